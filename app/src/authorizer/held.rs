@@ -1,0 +1,226 @@
+//! The roles, workgroups, members and budget codes on a form, with additions and removals staged.
+
+use grantbook_model::{
+    Expiry, Id, Level, Operation, Share, names,
+    views::{Detail, Named},
+};
+use leptos::prelude::*;
+
+use crate::{
+    shell::use_console,
+    ui::{Form, Icon, Picker, dotted, identity, kind_note, tag, until},
+};
+
+/// Something that a user or workgroup has.
+#[derive(Clone, PartialEq)]
+pub struct Held {
+    pub item: Named,
+    /// For a role.
+    pub scope: Option<Named>,
+    note: String,
+    /// It comes through a workgroup, so it cannot be removed here.
+    inherited: bool,
+}
+
+impl Held {
+    pub fn direct(item: Named) -> Held {
+        Held { note: kind_note(&item), item, scope: None, inherited: false }
+    }
+
+    pub fn roles(detail: &Detail) -> Vec<Held> {
+        let held = detail.roles.iter().map(|given| {
+            let scope = match given.scope.type_name.as_str() {
+                names::ORGANIZATION => "Whole organization".to_owned(),
+                kind => format!("In the {kind} {}", given.scope.name),
+            };
+            let note = dotted([
+                Some(scope),
+                given.via.as_ref().map(|via| format!("through {}", via.name)),
+                until(given.expires),
+            ]);
+            Held { item: given.role.clone(), scope: Some(given.scope.clone()), note, inherited: given.via.is_some() }
+        });
+        held.collect()
+    }
+
+    pub fn workgroups(detail: &Detail) -> Vec<Held> {
+        let held = detail.workgroups.iter().map(|row| {
+            let way = match &row.via {
+                Some(via) => format!("Through {}", via.name),
+                None if row.inherited => "Every person is in it".to_owned(),
+                None => "Direct member".to_owned(),
+            };
+            Held {
+                item: row.item.clone(),
+                scope: None,
+                note: dotted([Some(way), until(row.expires)]),
+                inherited: row.inherited,
+            }
+        });
+        held.collect()
+    }
+
+    fn key(&self) -> (Id, Option<Id>) {
+        (self.item.id, self.scope.as_ref().map(|scope| scope.id))
+    }
+}
+
+/// A list that only shows.
+pub fn held_list(held: Vec<Held>, when_empty: &'static str) -> AnyView {
+    if held.is_empty() {
+        return view! { <p class="rows-empty">{when_empty}</p> }.into_any();
+    }
+    let rows = held.into_iter().map(|held| view! { <li>{identity(&held.item, false, held.note)}</li> });
+    view! { <ul class="rows plain">{rows.collect_view()}</ul> }.into_any()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    Roles,
+    Workgroups,
+    Members,
+    BudgetCodes,
+}
+
+#[derive(Clone, Copy)]
+pub struct Staged {
+    link: Link,
+    present: StoredValue<Vec<Held>>,
+    added: RwSignal<Vec<Held>>,
+    removed: RwSignal<Vec<(Id, Option<Id>)>>,
+}
+
+impl Staged {
+    pub fn new(link: Link, detail: Option<&Detail>) -> Staged {
+        let present = detail.map(|detail| match link {
+            Link::Roles => Held::roles(detail),
+            Link::Workgroups => Held::workgroups(detail),
+            Link::BudgetCodes => detail.budget_codes.iter().cloned().map(Held::direct).collect(),
+            // There can be very many, so the server pages them.
+            Link::Members => Vec::new(),
+        });
+        let present = StoredValue::new(present.unwrap_or_default());
+        Staged { link, present, added: RwSignal::new(Vec::new()), removed: RwSignal::new(Vec::new()) }
+    }
+
+    pub fn reset(self) {
+        self.added.set(Vec::new());
+        self.removed.set(Vec::new());
+    }
+
+    /// `owner` is the user or workgroup whose form this is.
+    pub fn operations(self, owner: Id) -> Vec<Operation> {
+        let operation = |(item, scope): (Id, Option<Id>), is_given: bool| {
+            let expires = is_given.then_some(Expiry::NEVER);
+            match self.link {
+                Link::Roles => {
+                    Operation::SetAssignment { holder: owner, role: item, scope: scope.unwrap_or(item), expires }
+                }
+                Link::Workgroups => Operation::SetMembership { workgroup: item, member: owner, expires },
+                Link::Members => Operation::SetMembership { workgroup: owner, member: item, expires },
+                Link::BudgetCodes => Operation::SetShare {
+                    resource: item,
+                    holder: owner,
+                    share: is_given.then_some(Share::lasting(Level::View)),
+                },
+            }
+        };
+        let removals = self.removed.get().into_iter().map(|key| operation(key, false));
+        removals.chain(self.added.read().iter().map(|held| operation(held.key(), true))).collect()
+    }
+
+    fn add(self, held: Held) {
+        self.removed.write().retain(|&key| key != held.key());
+        // A role can be added again, to be given another scope.
+        let is_there = |other: &Held| !other.inherited && other.key() == held.key();
+        let is_present = self.link != Link::Roles && self.present.read_value().iter().any(is_there);
+        if !is_present && !self.added.read_untracked().iter().any(is_there) {
+            self.added.write().push(held);
+        }
+    }
+
+    /// Marks something present for removal, or takes that back.
+    pub fn remove_button(self, held: &Held) -> AnyView {
+        let (key, name) = (held.key(), held.item.name.clone());
+        let is_removed = move || self.removed.read().contains(&key);
+        let toggle = move |_| match is_removed() {
+            true => self.removed.write().retain(|&other| other != key),
+            false => self.removed.write().push(key),
+        };
+        view! {
+            <button
+                type="button"
+                class="button quiet"
+                class:icon-only=move || !is_removed()
+                class:keeps=is_removed
+                aria-label=move || format!("{} {name}", if is_removed() { "Keep" } else { "Remove" })
+                on:click=toggle
+            >
+                {move || if is_removed() { "Keep".into_any() } else { Icon::CLOSE.view() }}
+            </button>
+        }
+        .into_any()
+    }
+
+    /// The section of a form. `locked` says why it cannot be edited, and `extra` follows its rows.
+    pub fn view(
+        self,
+        form: Form,
+        heading: &'static str,
+        locked: Option<&'static str>,
+        extra: Option<AnyView>,
+    ) -> AnyView {
+        let organization = use_console().viewer.read().organization.clone();
+        let (label, type_names) = match self.link {
+            Link::Roles => ("Add a role", vec![names::ROLE]),
+            Link::Workgroups => ("Add to a workgroup", vec![names::WORKGROUP]),
+            Link::Members => ("Add users or workgroups", vec![names::USER, names::WORKGROUP]),
+            Link::BudgetCodes => ("Add a budget code", vec![names::BUDGET_CODE]),
+        };
+        let add = move |item: Named| {
+            self.add(Held { scope: (self.link == Link::Roles).then(|| organization.clone()), ..Held::direct(item) });
+        };
+        let present = self.present.get_value().into_iter().map(|held| {
+            let control = match held.inherited {
+                true => Some(tag("Inherited", "tag muted")),
+                false => locked.is_none().then(|| self.remove_button(&held)),
+            };
+            view! { <li>{identity(&held.item, false, held.note.clone())}{control}</li> }
+        });
+        let present = present.collect_view();
+        let added = move || self.added.get().into_iter().enumerate().map(|it| self.added_row(form, it)).collect_view();
+        let adder = match locked {
+            Some(reason) => view! { <p class="note">{reason}</p> }.into_any(),
+            None => view! { <Picker id=form.id(label) label type_names on_pick=add /> }.into_any(),
+        };
+        view! {
+            <fieldset class="section">
+                <legend>{heading}</legend>
+                {adder}
+                <ul class="rows" hidden=move || self.added.read().is_empty() && self.present.read_value().is_empty()>{added}{present}</ul>
+                {extra}
+            </fieldset>
+        }
+        .into_any()
+    }
+
+    fn added_row(self, form: Form, (index, held): (usize, Held)) -> AnyView {
+        let name = held.item.name.clone();
+        let scope = held.scope.map(|scope| {
+            let resting = if scope.is(names::ORGANIZATION) { "Whole organization".to_owned() } else { scope.name };
+            let choose = move |scope: Named| self.added.write().get_mut(index).map_or((), |held| held.scope = Some(scope));
+            let type_names = vec![names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
+            view! { <Picker id=form.id(&format!("scope {index}")) label=format!("Scope of {name}") type_names on_pick=choose resting placeholder="In…" /> }
+        });
+        view! {
+            <li class="added">
+                {identity(&held.item, false, "Added when you save".to_owned())}
+                {scope}
+                <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| drop(self.added.write().remove(index))>
+                    {Icon::CLOSE.view()}
+                </button>
+            </li>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,195 @@
+//! A role's form. Edits to its permissions are staged, and reviewed before they are saved.
+
+use grantbook_model::{
+    Details, Field, Fields, Id, Operation, ResourceType, Right, Role,
+    grid::Grid,
+    names,
+    views::{Detail, Named, Query, Relation},
+};
+use leptos::prelude::*;
+
+use super::{
+    Kind,
+    editor::{Editor, Edits, Text},
+    grid, limits,
+};
+use crate::{
+    related::related,
+    ui::{DescriptionField, FormTag, Icon, TextField, fetch, modal_actions, notice, tag},
+};
+
+/// What the grid and the review need in order to put a right into words.
+#[derive(Clone, Copy)]
+pub struct Vocabulary {
+    pub types: StoredValue<Vec<ResourceType>>,
+    pub places: RwSignal<Vec<Named>>,
+}
+
+impl Vocabulary {
+    pub fn place(self, id: Id) -> String {
+        let places = self.places.read();
+        places
+            .iter()
+            .find(|place| place.id == id)
+            .map_or("one that you cannot see".to_owned(), |place| place.name.clone())
+    }
+
+    /// Such as `Applications: run`.
+    pub fn subject(self, type_name: &str, action: &str) -> String {
+        let label = self.types.read_value().iter().find(|it| *it.name == *type_name).map(|it| it.label.clone());
+        let action = if action == names::ANY { "every action".to_owned() } else { names::in_words(action) };
+        format!("{}: {action}", label.as_deref().unwrap_or("Every type"))
+    }
+
+    pub fn extent(self, right: &Right) -> String {
+        let places: Vec<String> = right.environments.iter().map(|&id| self.place(id)).collect();
+        let reach = right.reach.label();
+        if places.is_empty() { reach.to_owned() } else { format!("{reach}, only in {}", places.join(", ")) }
+    }
+}
+
+fn definition(detail: Option<&Detail>) -> Role {
+    match detail.map(|detail| &detail.details) {
+        Some(Details::Role(role)) => (**role).clone(),
+        _ => Role::default(),
+    }
+}
+
+pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<ResourceType>) -> AnyView {
+    let (detail, copy_of) = (detail.as_ref(), copy_of.as_ref());
+    let editor = Editor::new(Kind::Role, detail.map(|detail| &detail.card));
+    let (console, form, id) = (editor.console, editor.form, editor.id());
+    let texts @ [name, description] =
+        [detail.map(|it| &it.card.item.key), detail.map(|it| &it.card.description)].map(Text::new);
+    if let Some(source) = copy_of {
+        name.value.set(format!("Copy of {}", source.card.item.key));
+        description.value.set(source.card.description.clone());
+    }
+    let saved = StoredValue::new(Grid::of(&definition(detail).permissions));
+    let Role { permissions, replacements, .. } = definition(detail.or(copy_of));
+    let staged = RwSignal::new(Grid::of(&permissions));
+    let places = RwSignal::new(detail.or(copy_of).map(|it| it.places.clone()).unwrap_or_default());
+    let vocabulary = Vocabulary { types: StoredValue::new(types), places };
+
+    let replaced: Vec<String> = replacements.keys().map(|&workspace| vocabulary.place(workspace)).collect();
+    let copied = replacements.into_iter().filter(|_| copy_of.is_some());
+    let copied: Vec<Operation> = copied
+        .map(|(workspace, set)| Operation::SetPermissions {
+            role: id,
+            workspace: Some(workspace),
+            permissions: Some(set),
+        })
+        .collect();
+    let edits = Signal::derive(move || {
+        let (old, new) = (saved.read_value(), staged.read());
+        let add: Vec<Right> = new.rights.difference(&old.rights).cloned().collect();
+        let remove: Vec<Right> = old.rights.difference(&new.rights).cloned().collect();
+        let rights = (*old != *new).then_some(Operation::EditRights { role: id, add, remove });
+        Edits {
+            fields: Fields { key: name.changed(), description: description.changed(), ..Fields::default() },
+            operations: rights.into_iter().chain(copied.clone()).collect(),
+        }
+    });
+    let save = Callback::new(move |overwrite: bool| editor.save(edits.get(), overwrite, |_| ()));
+    let submit = move |()| match saved.get_value() == staged.get() {
+        true => save.run(false),
+        false => console.open("Review the changes".to_owned(), move || {
+            review(id, vocabulary, saved.get_value(), staged.get(), save)
+        }),
+    };
+    let reset = Callback::new(move |()| {
+        texts.into_iter().for_each(Text::reset);
+        staged.set(saved.get_value());
+    });
+
+    let fixed = editor.is_built_in().then_some("Built-in roles cannot be changed. Duplicate it to make your own.");
+    let locked = fixed.or((!editor.allows(names::EDIT)).then_some("You can only view this role."));
+    let grid_locked =
+        fixed.or((!editor.allows(names::ASSIGN_PERMISSION)).then_some("You cannot change this role's permissions."));
+    let replacement_notice = (!replaced.is_empty()).then(|| {
+        notice(Icon::WORKSPACE, format!("Other permissions replace these in the workspace {}.", replaced.join(" and ")))
+    });
+    let has_footer = locked.is_none() || grid_locked.is_none();
+    view! {
+        <FormTag on_submit=submit>
+            <div class="field-row uneven">
+                <TextField form label="Name" value=name.value field=Field::Key locked />
+                <DescriptionField form value=description.value readonly=locked.is_some() />
+            </div>
+            {grid::section(vocabulary, saved, staged, grid_locked)}
+            {move || full_control_warning(&staged.read())}
+            {limits::section(form, vocabulary, staged, grid_locked.is_none())}
+            {replacement_notice}
+            {has_footer.then(|| editor.footer(edits, save, reset))}
+        </FormTag>
+    }
+    .into_any()
+}
+
+fn full_control_warning(grid: &Grid) -> Option<AnyView> {
+    let gives = |action: &str| grid.reach(names::ORGANIZATION, action) == Some(grantbook_model::Reach::All);
+    (gives(names::MANAGE_ACCESS) || gives(names::MANAGE_SETTINGS)).then(|| {
+        view! {
+            <div class="callout warning" role="status">
+                {Icon::WARNING.view()}
+                <span>"“Manage access” and “manage settings” on the organization each amount to full control: whoever holds either can give themselves everything else."</span>
+            </div>
+        }
+        .into_any()
+    })
+}
+
+fn review(role: Id, vocabulary: Vocabulary, old: Grid, new: Grid, save: Callback<bool>) -> AnyView {
+    let line = |subject: String, extent: String, is_gain: bool| {
+        let mark = if is_gain { tag("More", "tag success") } else { tag("Less", "tag danger") };
+        view! { <li>{mark}<span class="identity-text"><span class="identity-name">{subject}</span><span class="note">{extent}</span></span></li> }
+    };
+    let mut cells: Vec<(&str, &str)> = (old.rights.symmetric_difference(&new.rights))
+        .filter(|right| right.environments.is_empty())
+        .map(|right| (right.type_name.as_str(), right.action.as_str()))
+        .collect();
+    // Spelling out a row's "every action" can lower a cell that has no right of its own.
+    let types = vocabulary.types.read_value();
+    let rows = types.iter().filter(|row| old.reach(&row.name, names::ANY) > new.reach(&row.name, names::ANY));
+    cells.extend(rows.flat_map(|row| row.actions.iter().map(|action| (&*row.name, action.name.as_str()))));
+    cells.sort_unstable();
+    cells.dedup();
+    let cells = cells.into_iter().filter_map(|(type_name, action)| {
+        let (from, to) = (old.reach(type_name, action), new.reach(type_name, action));
+        let extent = format!("{} → {}", grid::reach_label(from), grid::reach_label(to));
+        (from != to).then(|| line(vocabulary.subject(type_name, action), extent, to > from))
+    });
+    let limited =
+        old.rights.symmetric_difference(&new.rights).filter(|right| !right.environments.is_empty()).map(|right| {
+            line(
+                vocabulary.subject(&right.type_name, &right.action),
+                vocabulary.extent(right),
+                new.rights.contains(right),
+            )
+        });
+    let lines = cells.chain(limited).collect_view();
+
+    let holders = fetch(move || async move {
+        if role == Id::NEW {
+            Ok(0)
+        } else {
+            related(role, Relation::Holders, Query::default()).await.map(|page| page.total)
+        }
+    });
+    let effect = move || match holders.get() {
+        Some(Ok(0)) => "Nobody that you can see holds this role yet.".to_owned(),
+        Some(Ok(count)) => format!("This takes effect at once for {}.", names::counted(count, "holder", "holders")),
+        _ => "This takes effect at once.".to_owned(),
+    };
+    let warning = full_control_warning(&new);
+    let confirm = view! { <button type="submit" class="button primary">"Save role"</button> }.into_any();
+    view! {
+        <FormTag on_submit=move |()| save.run(false)>
+            <p>{effect}</p>
+            <ul class="rows share-lists review" aria-label="Changes" tabindex="0">{lines}</ul>
+            {warning}
+            {modal_actions(confirm)}
+        </FormTag>
+    }
+    .into_any()
+}

@@ -1,0 +1,61 @@
+use grantbook_model::{Details, Field, Fields, names, views::Detail};
+use leptos::prelude::*;
+
+use super::{
+    Kind,
+    editor::{Editor, Edits, Text},
+    held::{Link, Staged},
+    link::open_link,
+};
+use crate::ui::{Checkbox, FormTag, TextField};
+
+pub fn form(detail: Option<Detail>) -> AnyView {
+    let detail = detail.as_ref();
+    let editor = Editor::new(Kind::User, detail.map(|detail| &detail.card));
+    let (console, form, id) = (editor.console, editor.form, editor.id());
+    let email =
+        detail.and_then(|detail| if let Details::User(user) = &detail.details { Some(&user.email) } else { None });
+    let texts @ [login, name, email] =
+        [detail.map(|it| &it.card.item.key), detail.map(|it| &it.name), email].map(Text::new);
+    let lists @ [roles, workgroups, codes] =
+        [Link::Roles, Link::Workgroups, Link::BudgetCodes].map(|it| Staged::new(it, detail));
+    let invites = RwSignal::new(true);
+
+    let edits = Signal::derive(move || Edits {
+        fields: Fields { key: login.changed(), name: name.changed(), email: email.changed(), ..Fields::default() },
+        operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
+    });
+    let save = Callback::new(move |overwrite: bool| {
+        let invitee = invites.get().then(|| name.changed().or(login.changed()).unwrap_or_default());
+        editor.save(edits.get(), overwrite, move |user| invitee.map_or((), |name| open_link(console, user, &name)));
+    });
+    let reset = Callback::new(move |()| {
+        texts.into_iter().for_each(Text::reset);
+        lists.into_iter().for_each(Staged::reset);
+    });
+
+    let viewer = console.viewer.get();
+    let locked = (!editor.allows(names::EDIT)).then_some("You can only view this user.");
+    let is_own = id == viewer.user.id && !viewer.manages_access;
+    let identity_locked = locked.or(is_own.then_some("An administrator can change this."));
+    let shows_codes = viewer.can_use(names::BUDGET_CODE) || detail.is_some_and(|it| !it.budget_codes.is_empty());
+    let invitation = editor
+        .is_new()
+        .then(|| view! { <Checkbox value=invites label="Make a one-time link for them to choose a password" /> });
+    view! {
+        <FormTag on_submit=move |()| save.run(false)>
+            <div class="field-row">
+                <TextField form label="Login" value=login.value field=Field::Key locked=identity_locked />
+                <TextField form label="Name" value=name.value field=Field::Name locked />
+                <TextField form label="Email" value=email.value field=Field::Email kind="email" locked=identity_locked />
+            </div>
+            {invitation}
+            // Who may assign also depends on the scope or the workgroup, so the server has the last word.
+            {roles.view(form, "Roles", None, None)}
+            {workgroups.view(form, "Workgroups", None, None)}
+            {shows_codes.then(|| codes.view(form, "Budget codes", None, None))}
+            {editor.footer(edits, save, reset)}
+        </FormTag>
+    }
+    .into_any()
+}

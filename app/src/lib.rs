@@ -1,0 +1,48 @@
+//! The console: pages, components, and the server functions that translate for the service.
+#![recursion_limit = "256"]
+
+mod authorizer;
+mod history;
+mod profile;
+mod related;
+mod remote;
+mod resources;
+mod search;
+#[cfg(feature = "ssr")]
+pub mod serve;
+mod sharing;
+mod shell;
+mod sign_in;
+mod ui;
+
+use leptos::prelude::*;
+use leptos_router::{
+    components::{ParentRoute, Route, Router, Routes},
+    path,
+};
+
+#[component]
+pub fn App() -> impl IntoView {
+    leptos_meta::provide_meta_context();
+    ui::provide_hydration();
+    view! {
+        <Router>
+            <Routes fallback=ui::NotFound>
+                <Route path=path!("/sign-in") view=sign_in::SignInPage />
+                <Route path=path!("/setup/:token") view=sign_in::SetUpPage />
+                <Route path=path!("/welcome/:token") view=sign_in::WelcomePage />
+                <ParentRoute path=path!("") view=shell::Layout>
+                    <Route path=path!("shared") view=resources::SharedPage />
+                    <Route path=path!("search") view=search::SearchPage />
+                    <Route path=path!("resources/:type") view=resources::ListPage />
+                    <Route path=path!("resources/:type/:id") view=resources::DetailPage />
+                    <Route path=path!("authorizer/matrix") view=authorizer::MatrixPage />
+                    <Route path=path!("authorizer/:tab/:id?") view=authorizer::AuthorizerPage />
+                    <Route path=path!("profile") view=profile::ProfilePage />
+                    <Route path=path!("profile/access") view=profile::MyAccessPage />
+                    <Route path=path!("*rest") view=ui::NotFound />
+                </ParentRoute>
+            </Routes>
+        </Router>
+    }
+}

@@ -1,0 +1,74 @@
+use grantbook_model::{Field, Fields, Operation};
+use leptos::{prelude::*, server_fn::codec::Json};
+
+use super::{devices::devices, frame, section};
+use crate::{
+    remote::Failure,
+    shell::use_console,
+    sign_in::password_hint,
+    ui::{Form, FormTag, TextField},
+};
+
+#[server(prefix = "/console", endpoint = "change_password", input = Json)]
+async fn change_password(current: String, new: String) -> Result<(), Failure> {
+    let visit = crate::serve::visit()?;
+    Ok(visit.caller?.change_password(&visit.session, &visit.client, &current, &new).await?)
+}
+
+#[component]
+pub fn ProfilePage() -> impl IntoView {
+    let sections =
+        [section("Details", details()), section("Password", password()), section("Signed-in devices", devices())];
+    frame("Profile", sections.collect_view().into_any())
+}
+
+fn details() -> AnyView {
+    let (console, form) = (use_console(), Form::new("profile"));
+    let viewer = console.viewer.get_untracked();
+    let [name, login, email] = [viewer.user.name, viewer.user.key, viewer.email].map(RwSignal::new);
+    let submit = move |()| {
+        let fields = Fields { name: Some(name.get()), ..Fields::default() };
+        form.perform(vec![Operation::Update { id: console.me(), fields }], move |_| console.saved("Name saved."));
+    };
+    let locked = Some("An administrator can change this.");
+    view! {
+        <FormTag on_submit=submit>
+            <TextField form label="Name" value=name field=Field::Name autocomplete="name" />
+            <div class="field-row">
+                <TextField form label="Login" value=login field=Field::Key locked />
+                <TextField form label="Email" value=email field=Field::Email locked />
+            </div>
+            {form.other_errors()}
+            <div class="actions">{form.submit("Save name", "button primary")}</div>
+        </FormTag>
+    }
+    .into_any()
+}
+
+fn password() -> AnyView {
+    let (console, form) = (use_console(), Form::new("password"));
+    let [current, new] = [(); 2].map(|()| RwSignal::new(String::new()));
+    let submit = move |()| {
+        form.run(change_password(current.get(), new.get()), move |()| {
+            current.try_set(String::new());
+            new.try_set(String::new());
+            console.saved("Password changed. Your other devices are signed out.");
+        });
+    };
+    view! {
+        <FormTag on_submit=submit>
+            // Tells password managers whose password this is.
+            <input type="text" hidden readonly autocomplete="username" value=console.viewer.read_untracked().user.key.clone() />
+            <div class="field-row">
+                <TextField form label="Current password" value=current field=Field::CurrentPassword kind="password" autocomplete="current-password" />
+                <TextField form label="New password" value=new field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() />
+            </div>
+            {form.other_errors()}
+            <div class="actions">
+                <span class="note leading">"This signs your other devices out."</span>
+                {form.submit("Change password", "button primary")}
+            </div>
+        </FormTag>
+    }
+    .into_any()
+}

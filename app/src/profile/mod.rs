@@ -1,0 +1,38 @@
+//! The signed-in person's own pages.
+
+mod access;
+mod account;
+mod devices;
+
+use leptos::prelude::*;
+
+pub use self::{access::MyAccessPage, account::ProfilePage};
+use crate::{
+    shell::use_console,
+    ui::{badge, text, title},
+};
+
+const PAGES: [(&str, &str); 2] = [("/profile", "Profile"), ("/profile/access", "My access")];
+
+fn frame(page_title: &str, content: AnyView) -> AnyView {
+    let console = use_console();
+    let tab = move |(path, label): (&'static str, &'static str)| {
+        view! { <a href=path aria-current=move || (console.address.path() == path).then_some("page")>{label}</a> }
+    };
+    view! {
+        {title(page_title)}
+        <div class="page narrow">
+            <header class="page-header large">
+                {move || badge(&console.viewer.read().user)}
+                <h1>{move || text(&console.viewer.read().user.name)}</h1>
+            </header>
+            <nav class="tabs" aria-label="Your pages">{PAGES.map(tab).collect_view()}</nav>
+            {content}
+        </div>
+    }
+    .into_any()
+}
+
+fn section(heading: &'static str, content: AnyView) -> AnyView {
+    view! { <section class="panel padded" aria-label=heading><h2>{heading}</h2>{content}</section> }.into_any()
+}

@@ -1,0 +1,78 @@
+//! The left menu. It shows only what this person can use.
+
+use grantbook_model::{
+    names,
+    views::{Viewer, path_of_list},
+};
+use leptos::prelude::*;
+
+use super::use_console;
+use crate::ui::{Address, Icon, text};
+
+const AUTHORIZER: [&str; 3] = [names::USER, names::ROLE, names::WORKGROUP];
+const CONFIGURATION: [&str; 3] = [names::ENVIRONMENT, names::WORKSPACE, names::BUDGET_CODE];
+
+struct Entry {
+    label: String,
+    icon: Icon,
+    href: String,
+    /// The entry is the current one on every path under this.
+    section: String,
+}
+
+impl Entry {
+    fn new(label: &str, icon: Icon, href: &str) -> Entry {
+        Entry { label: label.to_owned(), icon, href: href.to_owned(), section: href.to_owned() }
+    }
+
+    fn of_type((name, label): &(String, String)) -> Entry {
+        Entry::new(label, Icon::of_type(name), &path_of_list(name))
+    }
+}
+
+#[component]
+pub fn Navigation() -> impl IntoView {
+    let console = use_console();
+    let groups = move || {
+        let viewer = console.viewer.get();
+        let groups = [("", work(&viewer)), ("Configuration", configuration(&viewer))];
+        groups
+            .into_iter()
+            .filter(|(_, entries)| !entries.is_empty())
+            .map(|it| group(console.address, it))
+            .collect_view()
+    };
+    view! { <nav id="main-menu" class="side" aria-label="Main">{groups}</nav> }
+}
+
+fn work(viewer: &Viewer) -> Vec<Entry> {
+    let mine = Entry::new("My Applications", Icon::APPLICATION, &path_of_list(names::APPLICATION));
+    let mut entries: Vec<Entry> = viewer.can_use(names::APPLICATION).then_some(mine).into_iter().collect();
+    entries.push(Entry::new("Shared with me", Icon::SHARED, "/shared"));
+    let has_own_place =
+        |name: &str| name == names::APPLICATION || AUTHORIZER.contains(&name) || CONFIGURATION.contains(&name);
+    entries.extend(viewer.usable_types.iter().filter(|(name, _)| !has_own_place(name)).map(Entry::of_type));
+    entries
+}
+
+fn configuration(viewer: &Viewer) -> Vec<Entry> {
+    let authorizer = AUTHORIZER.into_iter().find(|name| viewer.can_use(name)).map(|first| Entry {
+        section: "/authorizer".to_owned(),
+        ..Entry::new("Authorizer", Icon::ROLE, &path_of_list(first))
+    });
+    let types = CONFIGURATION.iter().filter_map(|wanted| viewer.usable_types.iter().find(|(name, _)| name == wanted));
+    authorizer.into_iter().chain(types.map(Entry::of_type)).collect()
+}
+
+fn group(address: Address, (heading, entries): (&'static str, Vec<Entry>)) -> AnyView {
+    let link = move |Entry { label, icon, href, section }: Entry| {
+        let is_current =
+            move || address.path().strip_prefix(&section).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+        view! { <li><a href=href aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}</a></li> }
+    };
+    view! {
+        {(!heading.is_empty()).then(|| view! { <p class="side-heading">{heading}</p> })}
+        <ul>{entries.into_iter().map(link).collect_view()}</ul>
+    }
+    .into_any()
+}

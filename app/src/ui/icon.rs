@@ -1,0 +1,61 @@
+//! The icon set: strokes on a 24-unit square.
+
+use grantbook_model::names;
+use leptos::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Icon(&'static str);
+
+impl Icon {
+    pub const APPLICATION: Icon = Icon("M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h6v6h-6z");
+    pub const BACK: Icon = Icon("M14 6l-6 6 6 6");
+    pub const BARS: Icon = Icon("M4 7h16M4 12h16M4 17h16");
+    pub const BOX: Icon = Icon("M12 3l8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9");
+    pub const BUDGET: Icon = Icon("M3 7h18v11H3zM3 11h18M7 15h3");
+    pub const CHECK: Icon = Icon("M5 12.5l4.5 4.5L19 7.5");
+    pub const CLOSE: Icon = Icon("M6 6l12 12M18 6L6 18");
+    pub const COPY: Icon = Icon("M9 9h11v11H9zM5 15H4V4h11v1");
+    pub const DEVICE: Icon = Icon("M4 5h16v11H4zM9 20h6M12 16v4");
+    pub const EDIT: Icon = Icon("M4 20l1-4L16 5l3 3L8 19zM14 7l3 3");
+    pub const ENVIRONMENT: Icon = Icon("M12 4l9 4.5-9 4.5-9-4.5zM3 12.5l9 4.5 9-4.5M3 16.5l9 4.5 9-4.5");
+    pub const FORWARD: Icon = Icon("M10 6l6 6-6 6");
+    pub const KEY: Icon = Icon("M4 15.5a4 4 0 108 0 4 4 0 10-8 0M11 12.5L19.5 4M16 7.5l3 3");
+    pub const LINK: Icon = Icon("M10 14l4-4M11 7l1.5-1.5a4.2 4.2 0 016 6L17 13M13 17l-1.5 1.5a4.2 4.2 0 01-6-6L7 11");
+    pub const LOGO: Icon = Icon("M5 6a3 3 0 013-3h11v15H8a3 3 0 000 3h11M5 6v13.5M9.5 10.5l2 2 3.5-4");
+    pub const MORE: Icon =
+        Icon("M4.5 12a1 1 0 102 0 1 1 0 10-2 0M11 12a1 1 0 102 0 1 1 0 10-2 0M17.5 12a1 1 0 102 0 1 1 0 10-2 0");
+    pub const ORGANIZATION: Icon = Icon("M5 21V4h10v17M15 10h4v11M3 21h18M9 8h2M9 12h2M9 16h2");
+    pub const PAUSE: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M10 9v6M14 9v6");
+    pub const PLUS: Icon = Icon("M12 5v14M5 12h14");
+    pub const ROLE: Icon = Icon("M12 3l7 3v6c0 4-3 7.5-7 9-4-1.5-7-5-7-9V6zM9 12l2 2 4-4");
+    pub const SEARCH: Icon = Icon("M4 10.5a6.5 6.5 0 1013 0 6.5 6.5 0 10-13 0M15.5 15.5L20 20");
+    pub const SHARE: Icon = Icon("M12 15V4M8 8l4-4 4 4M5 13v7h14v-7");
+    pub const SHARED: Icon = Icon("M4 13l2.5-8h11l2.5 8v6H4zM4 13h5l1 2.5h4l1-2.5h5");
+    pub const SIGN_OUT: Icon = Icon("M10 4H5v16h5M10 12h10M16 8l4 4-4 4");
+    pub const TABLE: Icon = Icon("M4 5h16v14H4zM4 10h16M4 14.5h16M10 10v9");
+    pub const TRASH: Icon = Icon("M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5");
+    pub const USER: Icon = Icon("M8 8a4 4 0 108 0 4 4 0 10-8 0M4.5 20c1-3.5 4-5 7.5-5s6.5 1.5 7.5 5");
+    pub const WARNING: Icon = Icon("M12 4l9 16H3zM12 10v4.5M12 17.2v.1");
+    pub const WORKGROUP: Icon = Icon(
+        "M5.5 8.5a3.5 3.5 0 107 0 3.5 3.5 0 10-7 0M2.5 19.5c.8-3 3.3-4.5 6.5-4.5s5.7 1.5 6.5 4.5M15.5 5.2a3.5 3.5 0 010 6.6M18 15.3c1.8.7 3 2 3.5 4.2",
+    );
+    pub const WORKSPACE: Icon = Icon("M3 6h6l2 2.5h10V19H3z");
+
+    pub fn of_type(type_name: &str) -> Icon {
+        match type_name {
+            names::APPLICATION => Icon::APPLICATION,
+            names::BUDGET_CODE => Icon::BUDGET,
+            names::ENVIRONMENT => Icon::ENVIRONMENT,
+            names::ORGANIZATION => Icon::ORGANIZATION,
+            names::ROLE => Icon::ROLE,
+            names::USER => Icon::USER,
+            names::WORKGROUP => Icon::WORKGROUP,
+            names::WORKSPACE => Icon::WORKSPACE,
+            _ => Icon::BOX,
+        }
+    }
+
+    pub fn view(self) -> AnyView {
+        view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=self.0 /></svg> }.into_any()
+    }
+}

@@ -1,0 +1,87 @@
+//! How a resource is shown wherever it is mentioned.
+
+use grantbook_model::{
+    Expiry, names,
+    views::{Few, Named, path_of},
+};
+use leptos::prelude::*;
+
+use super::Icon;
+
+const TINTS: i64 = 6;
+
+/// Somebody's own text, isolated so that its direction cannot reorder what surrounds it.
+pub fn text(content: &str) -> AnyView {
+    view! { <bdi>{content.to_owned()}</bdi> }.into_any()
+}
+
+/// Initials for a user, and the type's icon for anything else.
+pub fn badge(item: &Named) -> AnyView {
+    if !item.is(names::USER) {
+        return view! { <span class="badge thing" aria-hidden="true">{Icon::of_type(&item.type_name).view()}</span> }
+            .into_any();
+    }
+    // Not from a remark in brackets, such as "(you)".
+    let name = item.name.split(" (").next().unwrap_or_default();
+    let words: Vec<&str> = name.split(|it: char| !it.is_alphanumeric()).filter(|word| word.starts_with(char::is_alphabetic)).collect();
+    let letters: Vec<char> = match words[..] {
+        [] => vec!['?'],
+        [only] => only.chars().take(2).collect(),
+        [first, .., last] => first.chars().take(1).chain(last.chars().take(1)).collect(),
+    };
+    let class = format!("badge tint-{}", item.id.get().rem_euclid(TINTS));
+    view! { <span class=class aria-hidden="true" data-initials=String::from_iter(letters)></span> }.into_any()
+}
+
+/// A badge, the name, and a quieter line under it.
+pub fn identity(item: &Named, linked: bool, note: String) -> AnyView {
+    let name = if linked { link_to(item) } else { text(&item.name) };
+    view! {
+        <span class="identity">
+            {badge(item)}
+            <span class="identity-text">
+                <span class="identity-name">{name}{deactivated_tag(item)}</span>
+                {(!note.is_empty()).then(|| view! { <span class="note">{text(&note)}</span> })}
+            </span>
+        </span>
+    }
+    .into_any()
+}
+
+pub fn link_to(item: &Named) -> AnyView {
+    view! { <a href=path_of(&item.type_name, item.id)>{text(&item.name)}</a> }.into_any()
+}
+
+pub fn deactivated_tag(item: &Named) -> Option<AnyView> {
+    (!item.active).then(|| tag("Deactivated", "tag muted"))
+}
+
+pub fn tag(label: &str, class: &'static str) -> AnyView {
+    view! { <span class=class>{label.to_owned()}</span> }.into_any()
+}
+
+/// What tells it from another of the same name: a user's login, or else its type.
+pub fn kind_note(item: &Named) -> String {
+    match item.type_name.as_str() {
+        names::USER if item.key != item.name => item.key.clone(),
+        type_name => names::as_title(type_name),
+    }
+}
+
+pub fn until(expires: Expiry) -> Option<String> {
+    expires.instant().map(|end| format!("until {}", end.day()))
+}
+
+/// The parts that are there, between dots.
+pub fn dotted(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+}
+
+/// `Ana, Ben and 3 more`.
+pub fn listed(few: &Few, name: impl Fn(&Named) -> String) -> String {
+    let shown: Vec<String> = few.first.iter().map(|item| format!("\u{2068}{}\u{2069}", name(item))).collect();
+    match few.total - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

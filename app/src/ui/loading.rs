@@ -1,0 +1,85 @@
+//! Fetching what a page shows.
+
+use grantbook_model::{Error, ErrorKind};
+use leptos::{prelude::*, task::spawn_local};
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::{load_page, problem, url};
+use crate::{remote::Answer, shell::Console};
+
+/// Data for the first view, fetched again when its arguments change and after every save.
+///
+/// Call it in a route's own component: one made while drawing other data would not hydrate.
+pub fn load<A, T, F>(
+    arguments: impl Fn() -> A + Send + Sync + 'static,
+    fetch: impl Fn(A) -> F + Send + Sync + 'static,
+) -> Resource<Answer<T>>
+where
+    A: Clone + PartialEq + Send + Sync + 'static,
+    T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    F: Future<Output = Answer<T>> + Send + 'static,
+{
+    let saves = use_context::<Console>().map(|console| console.saves);
+    Resource::new(move || (arguments(), saves.map(|saves| saves.get())), move |(arguments, _)| fetch(arguments))
+}
+
+/// Draws the data, and again only when it differs, so that a refetch leaves forms and focus alone.
+pub fn loaded<T>(data: Resource<Answer<T>>, draw: impl Fn(T) -> AnyView + Send + Sync + 'static) -> AnyView
+where
+    T: Clone + PartialEq + Send + Sync + 'static,
+{
+    let content = move || {
+        let answer = Memo::new(move |_| data.get());
+        move || answer.get().map(|answer| untrack(|| answer.map_or_else(|failure| problem(failure.0), &draw)))
+    };
+    view! { <Transition fallback=spinner>{content()}</Transition> }.into_any()
+}
+
+/// Data that only the browser asks for, as in a dialog. Of overlapping requests, the last one counts.
+pub fn fetch<T, F>(request: impl Fn() -> F + 'static) -> RwSignal<Option<Answer<T>>>
+where
+    T: Send + Sync + 'static,
+    F: Future<Output = Answer<T>> + 'static,
+{
+    let (answer, latest) = (RwSignal::new(None), StoredValue::new(0_u32));
+    Effect::new(move || {
+        let pending = request();
+        latest.update_value(|latest| *latest += 1);
+        let number = latest.get_value();
+        spawn_local(async move {
+            let result = pending.await;
+            if let Err(failure) = &result {
+                leave_if_signed_out(&failure.0);
+            }
+            if latest.try_get_value() == Some(number) {
+                answer.set(Some(result));
+            }
+        });
+    });
+    answer
+}
+
+/// Draws what [`fetch`] brought.
+pub fn fetched<T>(data: RwSignal<Option<Answer<T>>>, draw: impl Fn(T) -> AnyView + Send + Sync + 'static) -> AnyView
+where
+    T: Clone + Send + Sync + 'static,
+{
+    let content = move || match data.get() {
+        Some(Ok(value)) => untrack(|| draw(value)),
+        Some(Err(failure)) => super::alert(failure.0.message),
+        None => spinner(),
+    };
+    content.into_any()
+}
+
+fn spinner() -> AnyView {
+    view! { <div class="spinner" role="progressbar" aria-label="Loading"></div> }.into_any()
+}
+
+pub fn leave_if_signed_out(error: &Error) {
+    if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") {
+        let location = window().location();
+        let here = location.pathname().unwrap_or_default() + &location.search().unwrap_or_default();
+        load_page(&url("/sign-in", [("next".to_owned(), here)]));
+    }
+}

@@ -1,0 +1,17 @@
+//! The parts that pages are built from.
+
+mod browser;
+mod form;
+mod icon;
+mod label;
+mod loading;
+mod menu;
+mod modal;
+mod page;
+mod picker;
+mod theme;
+mod url;
+
+pub use self::{
+    browser::*, form::*, icon::*, label::*, loading::*, menu::*, modal::*, page::*, picker::*, theme::*, url::*,
+};

@@ -1,0 +1,48 @@
+//! A real `<dialog>`: the browser traps the focus in it, and gives it back afterwards.
+
+use leptos::{html, prelude::*, wasm_bindgen::JsCast};
+use web_sys::HtmlDialogElement;
+
+use super::Icon;
+
+pub fn modal(heading: String, content: AnyView, on_close: impl Fn() + 'static) -> AnyView {
+    let node = NodeRef::<html::Dialog>::new();
+    Effect::new(move || {
+        if let Some(dialog) = node.get().filter(|dialog| !dialog.open()) {
+            dialog.show_modal().ok();
+        }
+    });
+    // The event comes late, when the element may already hold the next dialog.
+    let closed = move |_: leptos::ev::Event| {
+        if node.try_get_untracked().flatten().is_some_and(|dialog| !dialog.open()) {
+            on_close();
+        }
+    };
+    view! {
+        <dialog node_ref=node aria-labelledby="dialog-heading" on:close=closed>
+            <h2 id="dialog-heading" title=heading.clone()>{heading.clone()}</h2>
+            {content}
+            <button type="button" class="button quiet icon-only dialog-close" aria-label="Close" on:click=|_| close_modal()>
+                {Icon::CLOSE.view()}
+            </button>
+        </dialog>
+    }
+    .into_any()
+}
+
+pub fn close_modal() {
+    if let Some(dialog) = document().query_selector("dialog[open]").ok().flatten() {
+        dialog.unchecked_into::<HtmlDialogElement>().close();
+    }
+}
+
+/// The last row of a dialog: Cancel, and its own button.
+pub fn modal_actions(confirm: AnyView) -> AnyView {
+    view! {
+        <div class="actions">
+            <button type="button" class="button" on:click=|_| close_modal()>"Cancel"</button>
+            {confirm}
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,170 @@
+//! The rule. Every answer that Grantbook gives comes from [`Access::grounds`].
+
+use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp};
+
+use crate::{
+    Graph, HeldRole, Scope, Target,
+    graph::lookup,
+    holdings::{Holdings, Way},
+};
+
+/// What one user may do, at one revision and instant.
+pub struct Access<'g> {
+    pub graph: &'g Graph,
+    pub user: Id,
+    pub now: Timestamp,
+    pub(crate) holdings: Holdings<'g>,
+    pub(crate) is_active: bool,
+}
+
+/// One reason why an action is allowed.
+#[derive(Clone, Copy, Debug)]
+pub enum Ground<'g> {
+    /// `lent` is the share with the role's workspace, when that is why its scope covers the resource.
+    Role { held: HeldRole<'g>, lent: Option<Share> },
+    /// The share's expiry is cut to that of the way to its holder.
+    Share { holder: Id, share: Share, backing: Option<HeldRole<'g>> },
+}
+
+impl Ground<'_> {
+    pub fn until(&self) -> Expiry {
+        match self {
+            Ground::Role { held, lent } => held.until.min(lent.map_or(Expiry::NEVER, |share| share.expires)),
+            Ground::Share { share, backing, .. } => share.expires.min(backing.map_or(Expiry::NEVER, |held| held.until)),
+        }
+    }
+}
+
+/// How a role's scope comes to cover a resource.
+#[derive(Clone, Copy)]
+pub(crate) enum Cover {
+    Direct,
+    Lent(Share),
+}
+
+impl<'g> Access<'g> {
+    pub fn new(graph: &'g Graph, user: Id, now: Timestamp) -> Access<'g> {
+        let is_active = graph.get(user).is_some_and(|it| it.active && it.user().is_some());
+        Access { graph, user, now, holdings: Holdings::of(graph, user, now), is_active }
+    }
+
+    pub fn allows(&self, action: &str, target: &Target) -> bool {
+        self.grounds(action, target).next().is_some()
+    }
+
+    /// [`Access::allows`] for a stored resource.
+    pub fn may(&self, action: &str, id: Id) -> bool {
+        Target::stored(self.graph, id).is_some_and(|target| self.allows(action, &target))
+    }
+
+    pub fn may_in_organization(&self, action: &str) -> bool {
+        self.may(action, self.graph.organization())
+    }
+
+    /// Every reason why the action is allowed, found lazily; none if it is denied.
+    pub fn grounds<'a>(&'a self, action: &str, target: &'a Target) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
+        let action = target.resource_type.action(action).filter(|_| self.is_active);
+        action.into_iter().flat_map(move |action| self.by_role(action, target).chain(self.by_share(action, target)))
+    }
+
+    fn by_role<'a>(&'a self, action: &'a Action, target: &'a Target) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
+        self.permitting(action, target, Reach::All).map(|(held, cover)| Ground::Role {
+            held,
+            lent: match cover {
+                Cover::Direct => None,
+                Cover::Lent(share) => Some(share),
+            },
+        })
+    }
+
+    fn by_share<'a>(
+        &'a self,
+        action: &'a Action,
+        target: &'a Target,
+    ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
+        let enough = self.shares_held(target).filter(|(_, share)| action.level.is_some_and(|it| share.level >= it));
+        enough.filter_map(move |(holder, share)| {
+            if !self.graph.settings().shares_need_role {
+                return Some(Ground::Share { holder, share, backing: None });
+            }
+            let (held, _) = self.permitting(action, target, Reach::Shared).max_by_key(|(held, _)| held.until)?;
+            Some(Ground::Share { holder, share, backing: Some(held) })
+        })
+    }
+
+    /// The roles in effect that cover the target and have a matching permission of at least this reach.
+    fn permitting<'a>(
+        &'a self,
+        action: &'a Action,
+        target: &'a Target,
+        reach: Reach,
+    ) -> impl Iterator<Item = (HeldRole<'g>, Cover)> + use<'a, 'g> {
+        self.roles().filter_map(move |held| {
+            let cover = self.cover(held.scope, action, target)?;
+            let matches = held.permissions_for(target.home).iter().any(|permission| {
+                permission.reach >= reach
+                    && permission.lists(&target.resource_type.name, &action.name)
+                    && permission.holds_in(target.environment())
+            });
+            matches.then_some((*held, cover))
+        })
+    }
+
+    pub(crate) fn cover(&self, scope: Scope, action: &Action, target: &Target) -> Option<Cover> {
+        match scope {
+            Scope::Organization => Some(Cover::Direct),
+            Scope::Environment(id) => (target.placement == Some(id)).then_some(Cover::Direct),
+            Scope::Workspace(id) if target.home == Some(id) => Some(Cover::Direct),
+            Scope::Workspace(id) => lookup(&target.shares, id)
+                .filter(|share| share.expires.is_live(self.now) && action.level.is_some_and(|it| share.level >= it))
+                .map(Cover::Lent),
+        }
+    }
+
+    /// The live shares on the target that were given to the user or to a workgroup they are in.
+    pub fn shares_held<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = (Id, Share)> + use<'a, 'g> {
+        let principals = &self.holdings.principals;
+        // Walks the shorter side, so a widely shared resource costs no more than the user's own holdings.
+        let few_shares = target.shares.len() <= principals.len();
+        let from_shares = (few_shares.then(|| target.shares.iter()).into_iter().flatten())
+            .filter_map(|&(holder, share)| Some((holder, share, *principals.get(&holder)?)));
+        let from_principals = ((!few_shares).then(|| principals.iter()).into_iter().flatten())
+            .filter_map(|(&holder, &way)| Some((holder, lookup(&target.shares, holder)?, way)));
+        from_shares
+            .chain(from_principals)
+            .filter(|(_, share, _)| share.expires.is_live(self.now))
+            .map(|(holder, share, way)| (holder, Share { expires: share.expires.min(way.until), ..share }))
+    }
+
+    /// The highest level that the user holds by share.
+    pub fn level(&self, target: &Target) -> Option<Level> {
+        self.shares_held(target).map(|(_, share)| share.level).max()
+    }
+
+    /// The roles that are in effect.
+    pub fn roles(&self) -> impl Iterator<Item = &HeldRole<'g>> {
+        self.holdings.roles.iter().filter(|held| held.in_effect)
+    }
+
+    /// Every role held, also those that are deactivated or in a deactivated workspace.
+    pub fn all_roles(&self) -> &[HeldRole<'g>] {
+        &self.holdings.roles
+    }
+
+    /// The user, and every workgroup that they are in.
+    pub fn principals(&self) -> impl Iterator<Item = Id> {
+        self.holdings.principals.keys().copied()
+    }
+
+    /// The workgroups that lead from the user to `holder`, ending with it; empty for the user.
+    pub fn way_to(&self, holder: Id) -> Vec<Id> {
+        let mut way = Vec::new();
+        let mut at = holder;
+        while let Some(&Way { from: Some(from), .. }) = self.holdings.principals.get(&at) {
+            way.push(at);
+            at = from;
+        }
+        way.reverse();
+        way
+    }
+}

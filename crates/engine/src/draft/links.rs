@@ -1,0 +1,102 @@
+//! Memberships, assignments and shares.
+
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Recipient, Result, Share, names};
+
+use super::Draft;
+use crate::{Assignment, holdings::Holdings};
+
+const PRINCIPALS: [&str; 2] = [names::USER, names::WORKGROUP];
+const SCOPES: [&str; 3] = [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
+const RECIPIENTS: [&str; 3] = [names::USER, names::WORKGROUP, names::WORKSPACE];
+
+impl Draft<'_> {
+    /// `None` ends the membership.
+    pub fn set_membership(&mut self, workgroup: Id, member: Id, after: Option<Expiry>) -> Result<()> {
+        let group = self.known_as(workgroup, &[names::WORKGROUP])?;
+        let joiner = self.known_as(member, &PRINCIPALS)?;
+        self.authorize(|actor| actor.change_membership(workgroup, joiner))?;
+        if group.is_everyone() {
+            return Err(Error::invalid("“Everyone” always holds every person, and nothing else."));
+        }
+        let before = self.graph.membership(workgroup, member);
+        let is_above = || Holdings::of(&self.graph, workgroup, self.now).principals.contains_key(&member);
+        if after > before && joiner.is(names::WORKGROUP) && is_above() {
+            let advice = if member == workgroup {
+                "Choose another workgroup.".to_owned()
+            } else {
+                format!("“{}” is already inside “{}”. Remove it from there first.", group.key, joiner.key)
+            };
+            return Err(Error::refused(Guard::NoCycles, advice));
+        }
+        self.request(Change::Membership { workgroup, member, before, after });
+        Ok(())
+    }
+
+    /// `None` ends the assignment.
+    pub fn set_assignment(&mut self, holder: Id, role: Id, scope: Id, after: Option<Expiry>) -> Result<()> {
+        let principal = self.known_as(holder, &PRINCIPALS)?;
+        let place = self.known_as(scope, &SCOPES)?;
+        self.authorize(|actor| actor.change_assignment(principal, scope))?;
+        if let Some(reserved) = self.known_as(role, &[names::ROLE])?.reserved()
+            && !place.is(reserved.scope_type())
+        {
+            let wanted = match reserved.scope_type() {
+                names::WORKSPACE => "a workspace",
+                names::ENVIRONMENT => "an environment",
+                _ => "the whole organization",
+            };
+            return Err(Error::invalid(format!("“{}” can only be assigned in {wanted}.", reserved.name())));
+        }
+        let before = self.graph.assignment(holder, role, scope);
+        self.request(Change::Assignment { holder, role, scope, before, after });
+        Ok(())
+    }
+
+    /// `None` ends the share.
+    pub fn set_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
+        self.write_share(resource, holder, after, true)
+    }
+
+    /// As [`Draft::set_share`], but `share_with` does not bind owners: a policy file names its creators so.
+    pub(crate) fn declare_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
+        self.write_share(resource, holder, after, after.is_none_or(|share| share.level != Level::Own))
+    }
+
+    fn write_share(&mut self, resource: Id, holder: Id, after: Option<Share>, is_bound: bool) -> Result<()> {
+        let shared = self.existing(resource)?;
+        let recipient = self.known_as(holder, &RECIPIENTS)?;
+        let before = self.graph.share(resource, holder);
+        self.authorize(|actor| actor.change_share(resource, holder, before, after))?;
+        if shared.is(names::ORGANIZATION) {
+            return Err(Error::invalid("The organization cannot be shared. Assign a role instead."));
+        }
+        let allowed = &self.graph.settings().share_with;
+        let is_new = after.is_some() && !before.is_some_and(|share| share.expires.is_live(self.now));
+        let is_allowed = recipient.type_name.parse().is_ok_and(|kind: Recipient| allowed.contains(&kind));
+        if is_bound && is_new && after != before && !is_allowed {
+            let kinds: Vec<String> = allowed.iter().map(|kind| format!("{}s", kind.as_ref())).collect();
+            return Err(Error::invalid(format!("This organization shares with {} only.", kinds.join(" and "))));
+        }
+        self.request(Change::Share { resource, holder, before, after });
+        Ok(())
+    }
+
+    /// Removes every membership, assignment and share that names the resource.
+    pub(super) fn unlink(&mut self, id: Id) {
+        let graph = self.graph.clone();
+        let memberships = (graph.groups_of(id).iter().map(|&(workgroup, expires)| (workgroup, id, expires)))
+            .chain(graph.members_of(id).filter(|it| it.0 != id).map(|(member, expires)| (id, member, expires)));
+        for (workgroup, member, expires) in memberships {
+            self.imply(Change::Membership { workgroup, member, before: Some(expires), after: None });
+        }
+        for Assignment { holder, role, scope, expires } in graph.assignments_of(id).chain(graph.assignments_naming(id))
+        {
+            self.imply(Change::Assignment { holder, role, scope, before: Some(expires), after: None });
+        }
+        let shares = (graph.shares_on(id).iter().map(|&(holder, share)| (id, holder, share)))
+            .chain(graph.shared_with(id).filter(|it| it.0 != id).map(|(resource, share)| (resource, id, share)));
+        for (resource, holder, share) in shares {
+            self.imply(Change::Share { resource, holder, before: Some(share), after: None });
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
+
+mod links;
+mod operations;
+mod resources;
+mod roles;
+mod types;
+
+use grantbook_model::{Change, CredentialEvent, Error, Id, Resource, Result, Timestamp, names};
+use sha2::{Digest, Sha256};
+
+use crate::{
+    Access, Graph,
+    guards::{self, Authority},
+};
+
+pub struct Draft<'g> {
+    before: &'g Graph,
+    graph: Graph,
+    now: Timestamp,
+    new_id: &'g mut (dyn FnMut() -> Id + Send),
+    actor: Option<Id>,
+    /// None when nothing limits the actor: the server itself, or an Administrator for good.
+    limits: Option<Access<'g>>,
+    steps: Vec<Step>,
+    last_created: Option<Id>,
+}
+
+struct Step {
+    change: Change,
+    /// False for what follows from a requested change, such as the shares that a deletion removes.
+    requested: bool,
+}
+
+/// Changes that passed every guard, and the graph that they produce.
+pub struct Outcome {
+    pub graph: Graph,
+    pub changes: Vec<Change>,
+    pub last_created: Option<Id>,
+}
+
+/// Changes whenever the resource's own fields do.
+pub fn version_of(resource: &Resource) -> String {
+    let digest = Sha256::digest(serde_json::to_vec(resource).unwrap_or_default());
+    digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl<'g> Draft<'g> {
+    /// With no actor, the server itself acts: at first start, in recovery, or to test a policy file.
+    pub fn new(
+        before: &'g Graph,
+        actor: Option<Id>,
+        now: Timestamp,
+        new_id: &'g mut (dyn FnMut() -> Id + Send),
+    ) -> Draft<'g> {
+        let limits = actor.map(|user| Access::new(before, user, now)).filter(|it| !it.is_lasting_administrator());
+        Draft { before, graph: before.clone(), now, new_id, actor, limits, steps: Vec::new(), last_created: None }
+    }
+
+    /// With the edits so far.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    /// Records a change to a person's secret, which the caller stores in the same transaction.
+    pub fn change_credential(&mut self, user: Id, event: CredentialEvent) -> Result<()> {
+        let account = self.known_as(user, &[names::USER])?;
+        // A link to one's own account would change the password without asking for the present one.
+        let is_own = self.actor == Some(user);
+        if is_own && event == CredentialEvent::LinkIssued {
+            return Err(Error::forbidden("Change your own password on your profile."));
+        }
+        if !is_own {
+            self.authorize(|actor| actor.require(names::EDIT, user))?;
+        }
+        if !account.is_person() || !account.active {
+            return Err(Error::invalid("Only an active person can sign in."));
+        }
+        self.request(Change::Credential { user, event });
+        Ok(())
+    }
+
+    /// Checks the guards against the state that the changes produce.
+    pub fn finish(self) -> Result<Outcome> {
+        for Step { change, .. } in self.steps.iter().filter(|step| step.requested) {
+            self.authorize(|actor| guards::check_gift(actor, change))?;
+            guards::check_owner_remains(&self.graph, change, self.now)?;
+        }
+        guards::check_administrator_remains(self.before, &self.graph)?;
+        let changes = self.steps.into_iter().map(|step| step.change).collect();
+        Ok(Outcome { graph: self.graph, changes, last_created: self.last_created })
+    }
+
+    fn authorize(&self, check: impl FnOnce(&Authority) -> Result<()>) -> Result<()> {
+        self.limits.as_ref().map_or(Ok(()), |actor| check(&Authority { actor, after: &self.graph }))
+    }
+
+    fn existing(&self, id: Id) -> Result<&Resource> {
+        self.graph.get(id).ok_or_else(Error::not_found)
+    }
+
+    /// A resource that the actor may name, of one of these types.
+    fn known_as(&self, id: Id, type_names: &[&str]) -> Result<&Resource> {
+        let resource = self.existing(id)?;
+        self.authorize(|actor| if actor.knows(id) { Ok(()) } else { Err(Error::not_found()) })?;
+        if !type_names.contains(&&*resource.type_name) {
+            return Err(Error::invalid(format!("Expected {}, not {}.", type_names.join(" or "), resource.phrase())));
+        }
+        Ok(resource)
+    }
+
+    fn request(&mut self, change: Change) {
+        self.push(change, true);
+    }
+
+    fn imply(&mut self, change: Change) {
+        self.push(change, false);
+    }
+
+    fn push(&mut self, change: Change, requested: bool) {
+        if !change.changes_nothing() {
+            self.graph.apply(&change);
+            self.steps.push(Step { change, requested });
+        }
+    }
+}
+
+fn replacing(before: &Resource, after: Resource) -> Change {
+    Change::Resource { before: Some(Box::new(before.clone())), after: Some(Box::new(after)) }
+}

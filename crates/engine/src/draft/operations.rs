@@ -1,0 +1,72 @@
+//! Operations, as they arrive from a console or another caller.
+
+use grantbook_model::{Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
+
+use super::{Draft, version_of};
+
+impl Draft<'_> {
+    pub fn perform_all(&mut self, operations: &[Operation]) -> Result<()> {
+        if operations.len() > limits::OPERATIONS_PER_BATCH {
+            return Err(Error::invalid(format!("Save at most {} changes at once.", limits::OPERATIONS_PER_BATCH)));
+        }
+        operations.iter().try_for_each(|operation| self.perform(operation))
+    }
+
+    pub fn perform(&mut self, operation: &Operation) -> Result<()> {
+        let last_created = self.last_created;
+        let real = |id: &Id| last_created.filter(|_| *id == Id::NEW).unwrap_or(*id);
+        match operation {
+            Operation::Create { type_name, fields } => self.create(type_name, fields, self.actor).map(drop),
+            Operation::Update { id, fields } => self.update(real(id), fields),
+            Operation::Delete { id, heir } => self.delete(real(id), heir.as_ref().map(real)),
+            Operation::EditRights { role, add, remove } => self.edit_rights(real(role), add, remove),
+            Operation::SetPermissions { role, workspace, permissions } => {
+                self.set_permissions(real(role), workspace.as_ref().map(real), permissions.clone())
+            }
+            Operation::SetMembership { workgroup, member, expires } => {
+                self.check_is_ahead(*expires)?;
+                self.set_membership(real(workgroup), real(member), *expires)
+            }
+            Operation::SetAssignment { holder, role, scope, expires } => {
+                self.check_is_ahead(*expires)?;
+                self.set_assignment(real(holder), real(role), real(scope), *expires)
+            }
+            Operation::SetShare { resource, holder, share } => {
+                self.check_is_ahead(share.map(|share| share.expires))?;
+                self.set_share(real(resource), real(holder), *share)
+            }
+            Operation::DefineType(definition) => self.define_type(definition.clone()),
+            Operation::RemoveType(name) => self.remove_type(name),
+            Operation::Configure(settings) => self.configure(settings.clone()),
+            Operation::ExpectVersion { id, version } => {
+                let resource = self.existing(*id)?;
+                self.authorize(|actor| actor.require(names::VIEW, *id))?;
+                unchanged(version_of(resource) == *version, || resource.phrase())
+            }
+            Operation::ExpectShare { resource, holder, share } => {
+                self.existing(*resource)?;
+                self.authorize(|actor| actor.require(names::VIEW, *resource))?;
+                let recipient = self.known_as(*holder, &[names::USER, names::WORKGROUP, names::WORKSPACE])?;
+                let present = self.graph.share(*resource, *holder).filter(|share| share.expires.is_live(self.now));
+                unchanged(present == *share, || format!("the access of {}", recipient.phrase()))
+            }
+        }
+    }
+
+    fn check_is_ahead(&self, expires: Option<Expiry>) -> Result<()> {
+        match expires {
+            Some(expires) if !expires.is_live(self.now) => {
+                Err(Error::invalid("That expiry has already passed. Choose a later one.").at(Field::Expires))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn unchanged(is_same: bool, what: impl FnOnce() -> String) -> Result<()> {
+    if is_same {
+        return Ok(());
+    }
+    let message = format!("Somebody else changed {} after you opened it, so nothing was saved.", what());
+    Err(Error::new(ErrorKind::Stale, message))
+}

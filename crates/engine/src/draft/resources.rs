@@ -1,0 +1,214 @@
+//! Creating, editing and deleting resources of any type.
+
+use grantbook_model::{
+    Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Resource, Result, Share, names,
+};
+
+use super::{Draft, replacing};
+use crate::text;
+
+impl Draft<'_> {
+    /// `owner` is recorded as the creator, and owns the result.
+    pub fn create(&mut self, type_name: &str, fields: &Fields, owner: Option<Id>) -> Result<Id> {
+        self.check_places(fields, None)?;
+        let (home, placement) = (fields.workspace.and_then(Place::id), fields.environment.and_then(Place::id));
+        self.authorize(|actor| actor.create(type_name, home, placement))?;
+        let resource_type = self.graph.resource_type(type_name).ok_or_else(Error::not_found)?;
+        if !resource_type.stored || type_name == names::ORGANIZATION {
+            return Err(Error::invalid(format!("Resources of the type {type_name:?} are not created here.")));
+        }
+        let type_name = resource_type.name.clone();
+        if let Some(owner) = owner {
+            self.known_as(owner, &[names::USER])?;
+        }
+
+        let id = (self.new_id)();
+        let key = match &fields.key {
+            Some(key) => key.clone(),
+            None => self.key_from_name(&type_name, fields.name.as_deref().unwrap_or_default(), id)?,
+        };
+        let blank = Resource { creator: owner, ..Resource::new(id, type_name, "") };
+        let resource = self.with_fields(blank, &Fields { key: Some(key), ..fields.clone() })?;
+        self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
+        if let Some(holder) = owner {
+            self.imply(Change::Share { resource: id, holder, before: None, after: Some(Share::lasting(Level::Own)) });
+        }
+        self.last_created = Some(id);
+        Ok(id)
+    }
+
+    pub fn update(&mut self, id: Id, fields: &Fields) -> Result<()> {
+        let before = self.existing(id)?;
+        self.authorize(|actor| actor.update(before, fields))?;
+        self.check_places(fields, Some(before))?;
+        let after = self.with_fields(before.clone(), fields)?;
+        let is_fixed = match before.reserved() {
+            Some(_) => after != *before,
+            None => before.is_built_in() && after.key != before.key,
+        };
+        if is_fixed {
+            return Err(built_in(before, "changed"));
+        }
+        self.request(replacing(before, after));
+        Ok(())
+    }
+
+    /// Removes the resource with its memberships, assignments and shares.
+    pub fn delete(&mut self, id: Id, heir: Option<Id>) -> Result<()> {
+        let resource = self.existing(id)?.clone();
+        self.authorize(|actor| actor.require(names::DELETE, id))?;
+        if resource.is_built_in() {
+            return Err(built_in(&resource, "deleted"));
+        }
+        if self.graph.contents_of(id).next().is_some() {
+            let message = format!("There are still resources in {}. Move or delete them first.", resource.phrase());
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
+        if let Some(heir) = heir {
+            self.transfer(id, heir)?;
+        }
+        self.unlink(id);
+        if resource.is(names::WORKSPACE) || resource.is(names::ENVIRONMENT) {
+            self.remove_from_roles(id);
+        }
+        self.request(Change::Resource { before: Some(Box::new(resource)), after: None });
+        Ok(())
+    }
+
+    /// Makes the heir an owner of all that `owner` owns and the actor may see.
+    fn transfer(&mut self, owner: Id, heir: Id) -> Result<()> {
+        if heir == owner || !self.known_as(heir, &[names::USER, names::WORKGROUP])?.active {
+            return Err(Error::invalid("Choose another active user or workgroup as the new owner."));
+        }
+        let owned: Vec<(Id, Share)> = (self.graph.shared_with(owner))
+            .filter(|&(id, share)| id != owner && share.level == Level::Own && share.expires.is_live(self.now))
+            .filter(|&(id, _)| self.limits.as_ref().is_none_or(|actor| actor.may_view(id)))
+            .collect();
+        for (resource, share) in owned {
+            if !self.graph.share(resource, heir).is_some_and(|held| held.includes(share)) {
+                self.set_share(resource, heir, Some(share))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn key_from_name(&self, type_name: &str, name: &str, id: Id) -> Result<String> {
+        if names::has_folded_keys(type_name) {
+            return Ok(String::new());
+        }
+        if name.trim().is_empty() {
+            return Err(Error::invalid("Enter a name.").at(Field::Name));
+        }
+        let slug = text::slug(name);
+        Ok(match slug.as_str() {
+            "" => id.to_string(),
+            taken if self.graph.id_of(type_name, taken).is_some() => format!("{slug}-{:06x}", id.get() & 0xff_ffff),
+            _ => slug,
+        })
+    }
+
+    /// A destination must be one that the actor may view or holds a role in.
+    fn check_places(&self, fields: &Fields, present: Option<&Resource>) -> Result<()> {
+        let places = [
+            (fields.workspace, present.and_then(|it| it.workspace), names::WORKSPACE, Field::Workspace),
+            (fields.environment, present.and_then(|it| it.environment), names::ENVIRONMENT, Field::Environment),
+        ];
+        for (wanted, present, type_name, field) in places {
+            let Some(id) = wanted.and_then(Place::id).filter(|&id| Some(id) != present) else { continue };
+            self.known_as(id, &[type_name]).map_err(|_| {
+                let advice = format!("That {type_name} does not exist, or you cannot see it. Choose one that you can.");
+                Error::refused(Guard::Placing, advice).at(field)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
+        let type_name = resource.type_name.clone();
+        check_applicable(&type_name, fields)?;
+        set_text(&mut resource.name, &fields.name, Field::Name, text::line)?;
+        set_text(&mut resource.key, &fields.key, Field::Key, |key| text::key(&type_name, key))?;
+        if let Some(other) = self.graph.find(&type_name, &resource.key).filter(|other| other.id != resource.id) {
+            let (noun, word) = (names::in_words(&type_name), text::key_word(&type_name));
+            let mut message = format!("Another {noun} already has this {word}");
+            if other.key != resource.key {
+                message.push_str("; letter case and Unicode form make no difference");
+            }
+            return Err(Error::new(ErrorKind::Duplicate, format!("{message}. Choose another.")).at(Field::Key));
+        }
+        set_text(&mut resource.description, &fields.description, Field::Description, text::paragraphs)?;
+        resource.active = fields.active.unwrap_or(resource.active);
+        resource.workspace = fields.workspace.map_or(resource.workspace, Place::id);
+        resource.environment = fields.environment.map_or(resource.environment, Place::id);
+        match &mut resource.details {
+            Details::User(user) => {
+                set_text(&mut user.email, &fields.email, Field::Email, text::email)?;
+                user.kind = fields.kind.unwrap_or(user.kind);
+            }
+            Details::Workspace(workspace) => {
+                set_text(&mut workspace.provider, &fields.provider, Field::Provider, text::line)?;
+                let reference = &fields.credential_reference;
+                set_text(&mut workspace.credential_reference, reference, Field::CredentialReference, text::line)?;
+            }
+            Details::BudgetCode(code) => {
+                code.soft_quota = fields.soft_quota.or(code.soft_quota);
+                code.hard_quota = fields.hard_quota.or(code.hard_quota);
+                let is_negative = [code.soft_quota, code.hard_quota].into_iter().flatten().any(|quota| quota.0 < 0);
+                if is_negative || code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
+                    let message = "Quotas cannot be negative, and the soft one cannot exceed the hard one.";
+                    return Err(Error::invalid(message).at(Field::Quota));
+                }
+            }
+            Details::Role(_) | Details::Plain => {}
+        }
+        Ok(resource)
+    }
+}
+
+fn set_text(
+    slot: &mut String,
+    given: &Option<String>,
+    field: Field,
+    clean: impl Fn(&str) -> Result<String>,
+) -> Result<()> {
+    if let Some(given) = given {
+        *slot = clean(given).map_err(|error| error.at(field))?;
+    }
+    Ok(())
+}
+
+fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
+    let is_user = type_name == names::USER;
+    let is_workspace = type_name == names::WORKSPACE;
+    let has_name = fields.name.as_ref().is_some_and(|name| !name.is_empty());
+    let has_quota = fields.soft_quota.or(fields.hard_quota).is_some();
+    let rules = [
+        (has_name, is_user || !names::has_folded_keys(type_name), Field::Name, "second name"),
+        (fields.active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
+        (
+            fields.workspace.and_then(Place::id).is_some(),
+            names::can_have_home(type_name),
+            Field::Workspace,
+            "workspace",
+        ),
+        (
+            fields.environment.and_then(Place::id).is_some(),
+            names::can_be_placed(type_name),
+            Field::Environment,
+            "environment",
+        ),
+        (fields.email.is_some(), is_user, Field::Email, "email"),
+        (fields.kind.is_some(), is_user, Field::Kind, "kind"),
+        (fields.provider.is_some(), is_workspace, Field::Provider, "provider"),
+        (fields.credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
+        (has_quota, type_name == names::BUDGET_CODE, Field::Quota, "quota"),
+    ];
+    match rules.into_iter().find(|&(given, applies, ..)| given && !applies) {
+        Some((.., field, what)) => Err(Error::invalid(format!("The type {type_name:?} has no {what}.")).at(field)),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn built_in(resource: &Resource, verb: &str) -> Error {
+    Error::invalid(format!("“{}” is built in and cannot be {verb}.", resource.display_name()))
+}

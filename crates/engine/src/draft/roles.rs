@@ -1,0 +1,105 @@
+//! A role's permissions.
+
+use grantbook_model::{Details, Error, Field, Id, Permission, Resource, Result, Right, Role, limits, names, policy};
+
+use super::{Draft, replacing, resources::built_in};
+use crate::Graph;
+
+impl Draft<'_> {
+    /// Sets the usual permissions or, with a workspace, its replacement set. `None` removes the set.
+    pub fn set_permissions(&mut self, role: Id, workspace: Option<Id>, set: Option<Vec<Permission>>) -> Result<()> {
+        self.existing(role)?;
+        self.authorize(|actor| actor.require(names::ASSIGN_PERMISSION, role))?;
+        let before = self.known_as(role, &[names::ROLE])?;
+        if let Some(workspace) = workspace {
+            self.known_as(workspace, &[names::WORKSPACE])?;
+        }
+        self.check_permissions(before, set.as_deref().unwrap_or_default()).map_err(|it| it.at(Field::Permissions))?;
+        let after = edited(before, |role| match (workspace, set) {
+            (None, set) => role.permissions = set.unwrap_or_default(),
+            (Some(workspace), Some(set)) => drop(role.replacements.insert(workspace, set)),
+            (Some(workspace), None) => drop(role.replacements.remove(&workspace)),
+        });
+        if before.reserved().is_some() && after != *before {
+            return Err(built_in(before, "changed"));
+        }
+        self.request(replacing(before, after));
+        Ok(())
+    }
+
+    pub fn edit_rights(&mut self, role: Id, add: &[Right], remove: &[Right]) -> Result<()> {
+        if add.len() + remove.len() > limits::PERMISSIONS_PER_SET {
+            return Err(too_many());
+        }
+        let mut permissions = self.existing(role)?.role().map(|role| role.permissions.clone()).unwrap_or_default();
+        remove.iter().for_each(|right| right.remove_from(&mut permissions));
+        add.iter().for_each(|right| right.add_to(&mut permissions));
+        self.set_permissions(role, None, Some(permissions))
+    }
+
+    /// Takes a deleted workspace or environment out of every role, without widening any.
+    pub(super) fn remove_from_roles(&mut self, place: Id) {
+        let narrow = |set: &mut Vec<Permission>| {
+            // An emptied list would mean every environment.
+            set.retain_mut(|it| !(it.environments.remove(&place) && it.environments.is_empty()));
+        };
+        let mut roles: Vec<Resource> = self.graph.all_of(names::ROLE).cloned().collect();
+        roles.sort_by_key(|role| role.id);
+        for before in roles {
+            let after = edited(&before, |role| {
+                role.replacements.remove(&place);
+                role.replacements.values_mut().chain([&mut role.permissions]).for_each(narrow);
+            });
+            self.imply(replacing(&before, after));
+        }
+    }
+
+    fn check_permissions(&self, role: &Resource, set: &[Permission]) -> Result<()> {
+        if set.iter().map(|permission| permission.actions.len()).sum::<usize>() > limits::PERMISSIONS_PER_SET {
+            return Err(too_many());
+        }
+        let present = || role.role().into_iter().flat_map(Role::all_permissions);
+        for permission in set {
+            if permission.actions.is_empty() {
+                return Err(Error::invalid("A permission needs at least one action."));
+            }
+            for action in &permission.actions {
+                self.graph.check_listed(&permission.type_name, action).map_err(Error::invalid)?;
+            }
+            // An editor can keep a limit to an environment that they cannot see, but not add one.
+            for &environment in &permission.environments {
+                if !present().any(|it| it.environments.contains(&environment)) {
+                    self.known_as(environment, &[names::ENVIRONMENT])?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Graph {
+    /// Whether a permission may list this type and action, either of which may be `*`.
+    pub(crate) fn check_listed(&self, type_name: &str, action: &str) -> Result<(), String> {
+        if type_name != names::ANY && self.resource_type(type_name).is_none() {
+            return Err(policy::unknown("type", type_name, self.types().map(|it| &*it.name)));
+        }
+        let types = self.types().filter(|it| type_name == names::ANY || *it.name == *type_name);
+        let known: Vec<&str> = types.flat_map(|it| &it.actions).map(|action| action.name.as_str()).collect();
+        if action == names::ANY || known.contains(&action) {
+            return Ok(());
+        }
+        Err(policy::unknown("action", action, known))
+    }
+}
+
+fn edited(resource: &Resource, edit: impl FnOnce(&mut Role)) -> Resource {
+    let mut resource = resource.clone();
+    if let Details::Role(role) = &mut resource.details {
+        edit(role);
+    }
+    resource
+}
+
+fn too_many() -> Error {
+    Error::invalid(format!("A role lists at most {} actions.", limits::PERMISSIONS_PER_SET))
+}

@@ -1,0 +1,129 @@
+//! What a user or workgroup holds: the workgroups it is in, at any depth, and their roles.
+
+use grantbook_model::{Expiry, Id, Permission, Resource, Role, Timestamp, names};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::{Assignment, Graph};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Organization,
+    Workspace(Id),
+    Environment(Id),
+}
+
+impl Scope {
+    pub fn id(self, graph: &Graph) -> Id {
+        match self {
+            Scope::Organization => graph.organization(),
+            Scope::Workspace(id) | Scope::Environment(id) => id,
+        }
+    }
+}
+
+/// An assignment that has not expired, as somebody holds it.
+#[derive(Clone, Copy, Debug)]
+pub struct HeldRole<'g> {
+    /// The user or workgroup that it was given to.
+    pub holder: Id,
+    pub role: &'g Resource,
+    pub definition: &'g Role,
+    pub scope: Scope,
+    /// The assignment's expiry, or that of the way to its holder if sooner.
+    pub until: Expiry,
+    /// False while the role or the workspace is deactivated.
+    pub in_effect: bool,
+}
+
+impl<'g> HeldRole<'g> {
+    pub(crate) fn of(graph: &'g Graph, assignment: Assignment) -> Option<HeldRole<'g>> {
+        let role = graph.get(assignment.role)?;
+        let (scope, scope_is_active) = if assignment.scope == graph.organization() {
+            (Scope::Organization, true)
+        } else {
+            match graph.get(assignment.scope)? {
+                place if place.is(names::WORKSPACE) => (Scope::Workspace(place.id), place.active),
+                place => (Scope::Environment(place.id), true),
+            }
+        };
+        Some(HeldRole {
+            holder: assignment.holder,
+            role,
+            definition: role.role()?,
+            scope,
+            until: assignment.expires,
+            in_effect: role.active && scope_is_active,
+        })
+    }
+
+    /// The set that applies to a resource with this home.
+    pub fn permissions_for(&self, home: Option<Id>) -> &'g [Permission] {
+        match self.scope {
+            Scope::Workspace(workspace) => self.definition.permissions_in(Some(workspace)),
+            _ => self.definition.permissions_in(home),
+        }
+    }
+}
+
+/// The longest-lasting way into a workgroup.
+#[derive(Clone, Copy)]
+pub(crate) struct Way {
+    pub until: Expiry,
+    /// The member through which it is entered; none for the start itself.
+    pub from: Option<Id>,
+}
+
+pub(crate) struct Holdings<'g> {
+    pub principals: FxHashMap<Id, Way>,
+    pub roles: Vec<HeldRole<'g>>,
+}
+
+impl<'g> Holdings<'g> {
+    /// Ignores whether `start` is deactivated. Ends on cycles, as a way is only ever replaced by a longer one.
+    pub fn of(graph: &'g Graph, start: Id, now: Timestamp) -> Holdings<'g> {
+        let mut principals = FxHashMap::with_capacity_and_hasher(16, FxBuildHasher);
+        let mut pending = vec![(start, Way { until: Expiry::NEVER, from: None })];
+        if let Some(everyone) = graph.everyone().filter(|_| graph.get(start).is_some_and(Resource::is_person)) {
+            pending.push((everyone, Way { until: Expiry::NEVER, from: Some(start) }));
+        }
+        // Breadth first, so that of two equally lasting ways the shorter is shown.
+        let mut next = 0;
+        while let Some(&(id, way)) = pending.get(next) {
+            next += 1;
+            if principals.get(&id).is_some_and(|known: &Way| known.until >= way.until) {
+                continue;
+            }
+            principals.insert(id, way);
+            let groups = graph.groups_of(id).iter().filter(|(_, expires)| expires.is_live(now));
+            pending
+                .extend(groups.map(|&(group, expires)| (group, Way { until: way.until.min(expires), from: Some(id) })));
+        }
+
+        let mut roles = Vec::new();
+        for (&holder, way) in &principals {
+            let live = graph.assignments_of(holder).filter(|assignment| assignment.expires.is_live(now));
+            let held =
+                live.filter_map(|it| HeldRole::of(graph, Assignment { expires: it.expires.min(way.until), ..it }));
+            roles.extend(held);
+        }
+        Holdings { principals, roles }
+    }
+}
+
+impl Graph {
+    /// The holders themselves and everything in them, at any depth, through memberships that `counts` accepts.
+    pub fn within(&self, holders: impl IntoIterator<Item = Id>, counts: impl Fn(Expiry) -> bool) -> FxHashSet<Id> {
+        let mut found = FxHashSet::default();
+        let mut pending: Vec<Id> = holders.into_iter().collect();
+        while let Some(id) = pending.pop() {
+            if !found.insert(id) {
+                continue;
+            }
+            if Some(id) == self.everyone() {
+                found.extend(self.all_of(names::USER).filter(|user| user.is_person()).map(|user| user.id));
+            }
+            pending.extend(self.members_of(id).filter(|&(_, expires)| counts(expires)).map(|(member, _)| member));
+        }
+        found
+    }
+}

@@ -1,0 +1,26 @@
+//! The access rule and its guards, in memory. Nothing here reads a file, a socket or a clock.
+//!
+//! A [`Graph`] is one organization at one revision. [`Access`] answers questions for one user.
+//! A [`Draft`] turns operations into changes, and refuses what the guards forbid.
+
+mod access;
+pub mod built_in;
+mod draft;
+mod explain;
+mod graph;
+mod guards;
+mod holdings;
+mod listing;
+pub mod policy;
+mod question;
+mod target;
+pub mod text;
+mod visibility;
+
+pub use access::{Access, Ground};
+pub use draft::{Draft, Outcome, version_of};
+pub use explain::Decision;
+pub use graph::{Assignment, Graph};
+pub use holdings::{HeldRole, Scope};
+pub use question::{Question, Subject};
+pub use target::Target;

@@ -1,0 +1,233 @@
+//! Sets each key that a policy gives, a list or a `shares` table as a whole, and leaves the rest alone.
+
+use std::collections::{BTreeMap, btree_map};
+
+use grantbook_model::{
+    Error, Fields, Id, ResourceType, Result, Settings, names,
+    policy::{Entry, Policy, Problem, Problems, TypeEntry},
+};
+use rustc_hash::FxHashMap;
+
+use super::resolve::Resolver;
+use crate::{Draft, Graph, built_in};
+
+pub fn apply(draft: &mut Draft, policy: &Policy) -> Result<(), Vec<Problem>> {
+    let mut applier = Applier { draft, problems: Problems::default() };
+    applier.settings(policy);
+    for entry in &policy.types {
+        let result = applier.draft.write_type(merged_type(applier.draft.graph(), entry));
+        applier.report(entry.name.line, result);
+    }
+    let entries = applier.resources(&policy.entries);
+    for &(id, entry) in &entries {
+        applier.permissions(id, entry);
+    }
+    applier.memberships(&entries);
+    for &(id, entry) in &entries {
+        applier.assignments(id, entry);
+        applier.shares(id, entry);
+    }
+    if let Some(first) = policy.types.first().filter(|_| applier.problems.is_empty()) {
+        let result = applier.draft.check_roles_fit_types();
+        applier.report(first.name.line, result);
+    }
+    applier.problems.or(())
+}
+
+fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
+    let name = &entry.name.text;
+    let mut merged = graph.resource_type(name).cloned().unwrap_or_else(|| ResourceType::standard(name));
+    if let Some(actions) = &entry.actions {
+        merged.actions = built_in::resource_type(name).map(|original| original.actions).unwrap_or_default();
+        merged.actions.retain(|kept| actions.iter().all(|given| given.name != kept.name));
+        merged.actions.extend(actions.iter().cloned());
+    }
+    merged.label = entry.label.clone().unwrap_or(merged.label);
+    merged.stored = entry.stored.unwrap_or(merged.stored);
+    merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored));
+    merged
+}
+
+/// What a list in the file asks for: by key, the value and its line.
+type Wanted<K, V> = BTreeMap<K, (V, u32)>;
+
+struct Applier<'a, 'g> {
+    draft: &'a mut Draft<'g>,
+    problems: Problems,
+}
+
+impl Applier<'_, '_> {
+    fn resolver(&mut self) -> Resolver<'_> {
+        Resolver { graph: self.draft.graph(), problems: &mut self.problems }
+    }
+
+    fn report(&mut self, line: u32, result: Result<()>) {
+        if let Err(error) = result {
+            self.problems.add(line, error);
+        }
+    }
+
+    fn settings(&mut self, policy: &Policy) {
+        let present = self.draft.graph().settings();
+        let wanted = Settings {
+            shares_need_role: policy.shares_need_role.unwrap_or(present.shares_need_role),
+            share_with: policy.share_with.clone().unwrap_or_else(|| present.share_with.clone()),
+        };
+        if wanted != *present {
+            let result = self.draft.configure(wanted);
+            self.report(1, result);
+        }
+    }
+
+    /// Places come first, so that what they hold can be created in them.
+    fn resources<'p>(&mut self, entries: &'p [Entry]) -> Vec<(Id, &'p Entry)> {
+        let mut ordered: Vec<&Entry> = entries.iter().collect();
+        ordered.sort_by_key(|entry| match entry.reference.type_name.as_str() {
+            names::WORKSPACE => (0, entry.reference.key.line),
+            names::ENVIRONMENT => (1, entry.reference.key.line),
+            _ => (2, entry.reference.key.line),
+        });
+        let mut lines: FxHashMap<Id, u32> = FxHashMap::default();
+        let mut resolved = Vec::with_capacity(entries.len());
+        for entry in ordered {
+            let line = entry.reference.key.line;
+            let Some(id) = self.resource(entry) else { continue };
+            match lines.insert(id, line) {
+                Some(first) => self.problems.add(
+                    line,
+                    format!("This has the same name as the entry on line {first}; letter case and Unicode form make no difference."),
+                ),
+                None => resolved.push((id, entry)),
+            }
+        }
+        resolved
+    }
+
+    fn resource(&mut self, entry: &Entry) -> Option<Id> {
+        let (type_name, key) = (&entry.reference.type_name, &entry.reference.key);
+        let mut resolver = self.resolver();
+        resolver.has_type(type_name, key.line).then_some(())?;
+        let fields = Fields {
+            key: Some(key.text.clone()),
+            workspace: resolver.place(names::WORKSPACE, entry.workspace.as_ref()),
+            environment: resolver.place(names::ENVIRONMENT, entry.environment.as_ref()),
+            ..entry.fields.clone()
+        };
+        let spelled = if names::has_folded_keys(type_name) { key.text.trim() } else { &key.text };
+        let present = self.draft.graph().find(type_name, spelled).map(|it| (it.id, it.is_built_in()));
+        let result = match present {
+            Some((id, true)) => self.draft.update(id, &Fields { key: None, ..fields }).map(|()| id),
+            Some((id, false)) => self.draft.update(id, &fields).map(|()| id),
+            None => self.draft.create(type_name, &fields, None),
+        };
+        let error: Error = match result {
+            Ok(id) => return Some(id),
+            Err(error) => error,
+        };
+        let line = entry.field_lines.iter().find(|(field, _)| Some(*field) == error.field).map_or(key.line, |it| it.1);
+        self.problems.add(line, error);
+        // Without the bad field, so that references to it do not add errors of their own.
+        present.map(|it| it.0).or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
+    }
+
+    fn permissions(&mut self, role: Id, entry: &Entry) {
+        let line = entry.reference.key.line;
+        if let Some(set) = entry.permissions.as_ref().and_then(|it| self.resolver().permissions(it)) {
+            let result = self.draft.set_permissions(role, None, Some(set));
+            self.report(line, result);
+        }
+        let Some(replacements) = &entry.replacements else { return };
+        let mut wanted = Wanted::new();
+        for (name, set) in replacements {
+            let (workspace, set) = (self.resolver().id(names::WORKSPACE, name), self.resolver().permissions(set));
+            if let (Some(workspace), Some(set)) = (workspace, set) {
+                self.want(&mut wanted, workspace, set, name.line);
+            }
+        }
+        let definition = self.draft.graph().get(role).and_then(|it| it.role());
+        let present = definition.into_iter().flat_map(|it| it.replacements.keys().copied()).collect();
+        self.replace(present, wanted, line, |draft, workspace, set| draft.set_permissions(role, Some(workspace), set));
+    }
+
+    /// All removals come first, so that turning a nesting around is no cycle on the way.
+    fn memberships(&mut self, entries: &[(Id, &Entry)]) {
+        let mut wanted = Wanted::new();
+        for &(workgroup, entry) in entries {
+            let Some(members) = &entry.members else { continue };
+            for (reference, expires) in members {
+                if let Some(member) = self.resolver().reference(reference) {
+                    self.want(&mut wanted, (workgroup, member), *expires, reference.key.line);
+                }
+            }
+            let present = self.draft.graph().members_of(workgroup).map(|(member, _)| member);
+            let unwanted = present.filter(|&member| !wanted.contains_key(&(workgroup, member))).collect();
+            self.replace(unwanted, Wanted::new(), entry.reference.key.line, |draft, member, expires| {
+                draft.set_membership(workgroup, member, expires)
+            });
+        }
+        self.replace(Vec::new(), wanted, 1, |draft, (group, member), expires| {
+            draft.set_membership(group, member, expires)
+        });
+    }
+
+    fn assignments(&mut self, holder: Id, entry: &Entry) {
+        let Some(roles) = &entry.roles else { return };
+        let mut wanted = Wanted::new();
+        for assignment in roles {
+            let role = self.resolver().id(names::ROLE, &assignment.role);
+            let scope = match &assignment.scope {
+                Some(reference) => self.resolver().reference(reference),
+                None => Some(self.draft.graph().organization()),
+            };
+            if let (Some(role), Some(scope)) = (role, scope) {
+                self.want(&mut wanted, (role, scope), assignment.expires, assignment.role.line);
+            }
+        }
+        let present = self.draft.graph().assignments_of(holder).map(|it| (it.role, it.scope)).collect();
+        self.replace(present, wanted, entry.reference.key.line, |draft, (role, scope), expires| {
+            draft.set_assignment(holder, role, scope, expires)
+        });
+    }
+
+    fn shares(&mut self, resource: Id, entry: &Entry) {
+        let Some(shares) = &entry.shares else { return };
+        let mut wanted = Wanted::new();
+        for (reference, share) in shares {
+            if let Some(holder) = self.resolver().reference(reference) {
+                self.want(&mut wanted, holder, *share, reference.key.line);
+            }
+        }
+        let present = self.draft.graph().shares_on(resource).iter().map(|share| share.0).collect();
+        self.replace(present, wanted, entry.reference.key.line, |draft, holder, share| {
+            draft.declare_share(resource, holder, share)
+        });
+    }
+
+    fn want<K: Ord, V: PartialEq>(&mut self, wanted: &mut Wanted<K, V>, key: K, value: V, line: u32) {
+        match wanted.entry(key) {
+            btree_map::Entry::Vacant(slot) => drop(slot.insert((value, line))),
+            btree_map::Entry::Occupied(first) if first.get().0 == value => {}
+            btree_map::Entry::Occupied(first) => {
+                self.problems.add(line, format!("This is also listed on line {}, with other values.", first.get().1));
+            }
+        }
+    }
+
+    /// Removes what is present and not wanted, then sets what is wanted.
+    fn replace<K: Ord, V>(
+        &mut self,
+        present: Vec<K>,
+        wanted: Wanted<K, V>,
+        line: u32,
+        set: impl Fn(&mut Draft, K, Option<V>) -> Result<()>,
+    ) {
+        for key in present.into_iter().filter(|key| !wanted.contains_key(key)) {
+            let result = set(self.draft, key, None);
+            self.report(line, result);
+        }
+        for (key, (value, line)) in wanted {
+            let result = set(self.draft, key, Some(value));
+            self.report(line, result);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A policy file's `expect` table.
+
+use grantbook_model::{
+    Timestamp, names,
+    policy::{Expectation, Name, Problem, Problems},
+};
+
+use super::resolve::Resolver;
+use crate::{Graph, Question, Subject};
+
+#[derive(Debug, Default)]
+pub struct Report {
+    pub passed: usize,
+    /// Each with its reason.
+    pub failures: Vec<Problem>,
+}
+
+/// An unknown name is a mistake in the file, not a denial: a typo would make any `deny` pass.
+pub fn check_expectations(graph: &Graph, rows: &[Expectation], now: Timestamp) -> Result<Report, Vec<Problem>> {
+    let mut problems = Problems::default();
+    let mut report = Report::default();
+    for row in rows {
+        check_names(&mut Resolver { graph, problems: &mut problems }, row);
+        for (action, expected) in &row.outcomes {
+            let question = question(row, &action.text);
+            if graph.check(&question, now) == *expected {
+                report.passed += 1;
+                continue;
+            }
+            let reasons = graph.explain(&question, now, &|_| true).reasons.join(" ");
+            let (should, is) = if *expected { ("allowed", "denied") } else { ("denied", "allowed") };
+            let message = format!("{} should be {should}, but is {is}. {reasons}", describe(&question));
+            report.failures.push(Problem { line: action.line, message });
+        }
+    }
+    report.failures.sort();
+    problems.or(report)
+}
+
+fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {
+    let text = |name: &'a Option<Name>| name.as_ref().map(|name| name.text.as_str());
+    let about = Subject {
+        type_name: &row.type_name.text,
+        key: text(&row.key).unwrap_or_default(),
+        workspace: text(&row.workspace),
+        environment: text(&row.environment),
+        owner: text(&row.owner),
+    };
+    Question { login: &row.user.text, action, about }
+}
+
+fn describe(Question { login, action, about }: &Question) -> String {
+    let mut words = format!("{login} {action} {}", about.type_name);
+    let details =
+        [(":", Some(about.key)), (" in workspace ", about.workspace), (" in environment ", about.environment)];
+    for (joint, value) in details {
+        if let Some(value) = value.filter(|value| !value.is_empty()) {
+            words.extend([joint, value]);
+        }
+    }
+    words
+}
+
+fn check_names(resolver: &mut Resolver, row: &Expectation) {
+    let type_name = &row.type_name.text;
+    resolver.id(names::USER, &row.user);
+    resolver.place(names::WORKSPACE, row.workspace.as_ref());
+    resolver.place(names::ENVIRONMENT, row.environment.as_ref());
+    if !resolver.has_type(type_name, row.type_name.line) {
+        return;
+    }
+    let is_stored = resolver.graph.resource_type(type_name).is_some_and(|it| it.stored);
+    if let Some(key) = row.key.as_ref().filter(|_| is_stored) {
+        resolver.id(type_name, key);
+    }
+    for (action, _) in &row.outcomes {
+        if action.text == names::ANY {
+            resolver.problems.add(action.line, "List each action by name.");
+        } else if let Err(message) = resolver.graph.check_listed(type_name, &action.text) {
+            resolver.problems.add(action.line, message);
+        } else if is_stored && row.key.is_none() && action.text != names::CREATE {
+            let message = format!("Only \"create\" is asked of a bare type. Write on = \"{type_name}:ID\".");
+            resolver.problems.add(action.line, message);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! From the names in a policy file to ids. An unknown name is reported with the nearest known one.
+
+use grantbook_model::{
+    Id, Permission, Place, names,
+    policy::{Name, PermissionEntry, Problems, Reference, unknown},
+};
+
+use crate::Graph;
+
+pub(super) struct Resolver<'a> {
+    pub graph: &'a Graph,
+    pub problems: &'a mut Problems,
+}
+
+impl Resolver<'_> {
+    pub fn has_type(&mut self, type_name: &str, line: u32) -> bool {
+        let known = self.graph.resource_type(type_name).is_some();
+        if !known {
+            self.problems.add(line, unknown("type", type_name, self.graph.types().map(|it| &*it.name)));
+        }
+        known
+    }
+
+    pub fn id(&mut self, type_name: &str, key: &Name) -> Option<Id> {
+        let id = self.graph.id_of(type_name, &key.text);
+        if id.is_none() && !self.problems.is_full() && self.has_type(type_name, key.line) {
+            let known = self.graph.all_of(type_name).map(|it| it.key.as_str());
+            self.problems.add(key.line, unknown(&names::in_words(type_name), &key.text, known));
+        }
+        id
+    }
+
+    pub fn reference(&mut self, reference: &Reference) -> Option<Id> {
+        self.id(&reference.type_name, &reference.key)
+    }
+
+    /// `None` leaves the place as it is.
+    pub fn place(&mut self, type_name: &str, key: Option<&Name>) -> Option<Place> {
+        match key? {
+            key if key.text.is_empty() => Some(Place::Nowhere),
+            key => self.id(type_name, key).map(Place::In),
+        }
+    }
+
+    /// Looks at every entry, so that each mistake is reported.
+    pub fn permissions(&mut self, entries: &[PermissionEntry]) -> Option<Vec<Permission>> {
+        let resolved: Vec<Option<Permission>> = entries.iter().map(|entry| self.permission(entry)).collect();
+        resolved.into_iter().collect()
+    }
+
+    fn permission(&mut self, entry: &PermissionEntry) -> Option<Permission> {
+        let type_name = &entry.type_name.text;
+        let environments: Vec<Option<Id>> =
+            entry.environments.iter().map(|it| self.id(names::ENVIRONMENT, it)).collect();
+        if type_name != names::ANY && !self.has_type(type_name, entry.type_name.line) {
+            return None;
+        }
+        let mut is_valid = true;
+        for action in &entry.actions {
+            if let Err(message) = self.graph.check_listed(type_name, &action.text) {
+                self.problems.add(action.line, message);
+                is_valid = false;
+            }
+        }
+        is_valid.then_some(Permission {
+            type_name: type_name.clone(),
+            actions: entry.actions.iter().map(|action| action.text.clone()).collect(),
+            reach: entry.reach,
+            environments: environments.into_iter().collect::<Option<_>>()?,
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! What a user may operate on, and what they may know to exist.
+
+use grantbook_model::{Error, Id, Reach, Resource, Result, names};
+
+use crate::{Access, Scope, Target};
+
+impl<'g> Access<'g> {
+    pub fn manages_organization(&self) -> bool {
+        self.may_in_organization(names::MANAGE_ACCESS)
+    }
+
+    /// As [`Access::allows`], except that an action which the type lacks takes `manage_access` on the organization.
+    pub fn may_operate_on(&self, action: &str, target: &Target) -> bool {
+        match target.resource_type.action(action) {
+            Some(_) => self.allows(action, target),
+            None => self.manages_organization(),
+        }
+    }
+
+    pub fn may_operate(&self, action: &str, id: Id) -> bool {
+        Target::stored(self.graph, id).is_some_and(|target| self.may_operate_on(action, &target))
+    }
+
+    pub fn may_view(&self, id: Id) -> bool {
+        self.may_operate(names::VIEW, id)
+    }
+
+    /// The resource, or the same error whether it is missing or hidden.
+    pub fn viewed(&self, id: Id) -> Result<&'g Resource> {
+        self.graph.get(id).filter(|_| self.may_view(id)).ok_or_else(Error::not_found)
+    }
+
+    /// Every resource of the type that the user may view, in no particular order.
+    pub fn viewable(&self, type_name: &str) -> Vec<&'g Resource> {
+        self.viewing(type_name).collect()
+    }
+
+    pub fn may_view_any(&self, type_name: &str) -> bool {
+        self.viewing(type_name).next().is_some()
+    }
+
+    fn viewing<'a>(&'a self, type_name: &'a str) -> Box<dyn Iterator<Item = &'g Resource> + 'a> {
+        match self.graph.resource_type(type_name).and_then(|it| it.action(names::VIEW)) {
+            Some(_) => self.reaching(names::VIEW, type_name, None),
+            None if self.manages_organization() => Box::new(self.graph.all_of(type_name)),
+            None => Box::new(std::iter::empty()),
+        }
+    }
+
+    /// Whether the user may see the resource's name, and refer to it in an operation.
+    pub fn may_name(&self, id: Id) -> bool {
+        let Some(resource) = self.graph.get(id) else { return false };
+        let is_known = match &*resource.type_name {
+            names::ORGANIZATION | names::WORKGROUP => true,
+            names::USER => resource.active,
+            // Whoever manages access somewhere has to choose among the roles.
+            names::ROLE => self.all_roles().iter().any(|held| held.role.id == id) || self.manages_any_scope(),
+            names::WORKSPACE | names::ENVIRONMENT => self.holds_role_in(id),
+            _ => false,
+        };
+        is_known || self.may_view(id)
+    }
+
+    pub fn named(&self, id: Id) -> Result<&'g Resource> {
+        self.graph.get(id).filter(|_| self.may_name(id)).ok_or_else(Error::not_found)
+    }
+
+    /// Every resource of the type that the user may name, in no particular order.
+    pub fn nameable(&self, type_name: &str) -> Vec<&'g Resource> {
+        if names::has_folded_keys(type_name) || matches!(type_name, names::ENVIRONMENT | names::ORGANIZATION) {
+            self.graph.all_of(type_name).filter(|resource| self.may_name(resource.id)).collect()
+        } else {
+            self.viewable(type_name)
+        }
+    }
+
+    /// Whether there is any place in which the user may create a resource of the type.
+    pub fn may_create_somewhere(&self, type_name: &str) -> bool {
+        let resource_type = self.graph.resource_type(type_name);
+        let Some(resource_type) = resource_type.filter(|it| it.stored && type_name != names::ORGANIZATION) else {
+            return false;
+        };
+        let in_some_place = |held: &crate::HeldRole| {
+            let fits = match held.scope {
+                Scope::Organization | Scope::Workspace(_) => names::can_have_home(type_name),
+                Scope::Environment(_) => names::can_be_placed(type_name),
+            };
+            let mut permissions = held.definition.all_permissions();
+            fits && permissions.any(|it| it.reach == Reach::All && it.lists(type_name, names::CREATE))
+        };
+        self.may_operate_on(names::CREATE, &Target::described(resource_type, None, None))
+            || (resource_type.action(names::CREATE).is_some() && self.roles().any(in_some_place))
+    }
+
+    fn holds_role_in(&self, place: Id) -> bool {
+        self.all_roles().iter().any(|held| held.scope.id(self.graph) == place)
+    }
+
+    fn manages_any_scope(&self) -> bool {
+        self.roles().any(|held| self.may(names::MANAGE_ACCESS, held.scope.id(self.graph)))
+    }
+}

@@ -1,0 +1,117 @@
+//! All answers agree: check, explain and both listings match a naive version of the rule.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::{Graph, Question, Subject};
+use grantbook_model::{Change, Expiry, Id, Resource, names};
+use grantbook_testkit::{
+    naive::{Naive, Thing},
+    random::Generator,
+};
+
+use crate::world::{now, year};
+
+fn organization(seed: u64) -> Graph {
+    let mut generator = Generator::new(seed, vec![year(2020), now(), year(2040)]);
+    let mut graph = generator.organization();
+    // Past the guards, as a directory may bring cycles.
+    for _ in 0..seed % 4 {
+        let [workgroup, member] = [(); 2].map(|()| generator.pick(&graph, &[names::WORKGROUP]));
+        if Some(workgroup) != graph.everyone() {
+            graph.apply(&Change::Membership { workgroup, member, before: None, after: Some(Expiry::NEVER) });
+        }
+    }
+    graph
+}
+
+fn ids(resources: Vec<&Resource>) -> BTreeSet<Id> {
+    let ids: BTreeSet<Id> = resources.iter().map(|it| it.id).collect();
+    assert_eq!(ids.len(), resources.len(), "a listing repeats itself");
+    ids
+}
+
+#[test]
+fn all_answers_agree() {
+    let mut outcomes = [0_usize; 2];
+    for seed in 0..60 {
+        let graph = organization(seed);
+        let naive = Naive::new(graph.facts(), now());
+        let users: Vec<_> = graph.all_of(names::USER).map(|user| (user, naive.principals(user.id))).collect();
+        let environments: Vec<Option<&Resource>> = graph.all_of(names::ENVIRONMENT).map(Some).chain([None]).collect();
+
+        for (type_name, definition) in &naive.types {
+            let actions = definition.actions.iter().map(|it| it.name.as_str()).filter(|&it| it != names::CREATE);
+            for (action, named) in
+                actions.chain(["unknown"]).flat_map(|it| environments.iter().map(move |named| (it, *named)))
+            {
+                let context = format!("seed {seed}: {action} {type_name} in {:?}", named.map(|it| &it.key));
+                let mut allowed = BTreeSet::new();
+                for resource in graph.all_of(type_name) {
+                    let environment = named.map(|it| it.key.as_str());
+                    let about = Subject { type_name, key: &resource.key, environment, ..Subject::default() };
+                    for (user, held) in &users {
+                        let expected =
+                            naive.allows(user.id, held, action, Thing::stored(resource), named.map(|it| it.id));
+                        assert_answers(&graph, &Question { login: &user.key, action, about }, expected, &context);
+                        allowed.extend(expected.then_some((user.id, resource.id)));
+                        outcomes[usize::from(expected)] += 1;
+                    }
+                    let who = graph.who_may(action, &graph.target(action, &about, None).unwrap(), now());
+                    assert_eq!(
+                        ids(who),
+                        allowed.iter().filter(|it| it.1 == resource.id).map(|it| it.0).collect(),
+                        "{context}"
+                    );
+                }
+                for (user, _) in &users {
+                    let reached = grantbook_engine::Access::new(&graph, user.id, now()).reachable(
+                        action,
+                        type_name,
+                        named.map(|it| it.id),
+                    );
+                    assert_eq!(
+                        ids(reached),
+                        allowed.iter().filter(|it| it.0 == user.id).map(|it| it.1).collect(),
+                        "{context}"
+                    );
+                }
+            }
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 20_000), "too one-sided to mean much: {outcomes:?}");
+}
+
+#[test]
+fn answers_about_creating_agree() {
+    for seed in 0..60 {
+        let graph = organization(seed);
+        let naive = Naive::new(graph.facts(), now());
+        let places = |type_name| graph.all_of(type_name).map(Some).chain([None]).collect::<Vec<_>>();
+        for (user, type_name) in graph.all_of(names::USER).flat_map(|user| naive.types.keys().map(move |it| (user, it)))
+        {
+            for (home, placement) in places(names::WORKSPACE)
+                .into_iter()
+                .flat_map(|it| places(names::ENVIRONMENT).into_iter().map(move |other| (it, other)))
+            {
+                let thing =
+                    Thing { type_name, id: None, home: home.map(|it| it.id), placement: placement.map(|it| it.id) };
+                let [workspace, environment] = [home, placement].map(|place| place.map(|it| it.key.as_str()));
+                let about = Subject { type_name, workspace, environment, ..Subject::default() };
+                let expected = naive.allows(user.id, &naive.principals(user.id), names::CREATE, thing, None);
+                assert_answers(
+                    &graph,
+                    &Question { login: &user.key, action: names::CREATE, about },
+                    expected,
+                    &format!("seed {seed}"),
+                );
+            }
+        }
+    }
+}
+
+fn assert_answers(graph: &Graph, question: &Question, expected: bool, context: &str) {
+    assert_eq!(graph.check(question, now()), expected, "{context}: {question:?}");
+    let decision = graph.explain(question, now(), &|_| true);
+    assert_eq!(decision.allowed, expected, "{context}: {question:?}");
+    assert!(!decision.reasons.is_empty(), "{context}: {question:?}");
+}

@@ -1,0 +1,233 @@
+//! Nobody climbs: whatever non-administrators try, each gain traces back to something that the actor had.
+//!
+//! This judges by the answers before and after, through the naive rule, and not by the guards' own reasoning.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use grantbook_engine::{Access, Draft, Graph};
+use grantbook_model::{
+    Change, ErrorKind, Expiry, Guard, Id, Level, Operation, OperationKind, Reach, Resource, Timestamp, names::*,
+};
+use grantbook_testkit::{
+    naive::{Naive, Thing},
+    random::{self, Generator},
+};
+use strum::VariantArray;
+
+use crate::world::{now, year};
+
+/// Only full control can do these.
+const CONFIGURING: [OperationKind; 3] =
+    [OperationKind::DefineType, OperationKind::RemoveType, OperationKind::Configure];
+const GUARDS: [Guard; 7] = [
+    Guard::GiveOnlyWhatYouHave,
+    Guard::WhoMayTry,
+    Guard::Sharing,
+    Guard::NoTakeover,
+    Guard::OwnerRemains,
+    Guard::Placing,
+    Guard::NoCycles,
+];
+
+#[test]
+fn nobody_climbs() {
+    let (mut accepted, mut refusals) = (BTreeMap::new(), BTreeSet::new());
+    for seed in 0..40 {
+        let mut generator = Generator::new(seed, vec![year(2035), year(2045)]);
+        let mut graph = generator.organization();
+        let mut new_id = random::ids(seed);
+        for _ in 0..700 {
+            let actor = generator.pick(&graph, &[USER]);
+            let access = Access::new(&graph, actor, now());
+            if access.manages_organization()
+                || access.may_in_organization(MANAGE_SETTINGS)
+                || !graph.get(actor).unwrap().active
+            {
+                continue;
+            }
+            let kind = generator.one(OperationKind::VARIANTS);
+            let operation = generator.operation(&graph, kind);
+            let mut draft = Draft::new(&graph, Some(actor), now(), &mut new_id);
+            match draft.perform(&operation).and_then(|()| draft.finish()) {
+                Ok(outcome) => {
+                    *accepted.entry(kind).or_insert(0) += 1;
+                    if !outcome.changes.is_empty() {
+                        let step = Step { before: &graph, after: &outcome.graph, actor, operation: &operation, seed };
+                        step.judge(&outcome.changes);
+                    }
+                    graph = outcome.graph;
+                }
+                Err(error) => {
+                    refusals.extend(if let ErrorKind::Refused(guard) = error.kind { Some(guard) } else { None })
+                }
+            }
+        }
+    }
+    for kind in OperationKind::VARIANTS {
+        let count = accepted.get(kind).copied().unwrap_or(0);
+        assert!(if CONFIGURING.contains(kind) { count == 0 } else { count >= 10 }, "{kind:?} passed {count} times");
+    }
+    assert!(refusals.is_superset(&GUARDS.into()), "some guards never had to act: {refusals:?}");
+}
+
+struct Step<'a> {
+    before: &'a Graph,
+    after: &'a Graph,
+    actor: Id,
+    operation: &'a Operation,
+    seed: u64,
+}
+
+/// One user's standing at one instant.
+struct Standing<'a> {
+    rule: &'a Naive,
+    user: Id,
+    held: BTreeSet<Id>,
+}
+
+impl<'a> Standing<'a> {
+    fn of(rule: &'a Naive, user: Id) -> Standing<'a> {
+        Standing { rule, user, held: rule.principals(user) }
+    }
+
+    fn may(&self, action: &str, thing: Thing, named: Option<Id>) -> bool {
+        self.rule.allows(self.user, &self.held, action, thing, named)
+    }
+
+    fn holds(&self, thing: Thing, level: Option<Level>) -> bool {
+        self.rule.has_share(thing, level, |holder| self.held.contains(&holder))
+    }
+
+    /// Whether they have the action, or the level that it takes, or could give themselves that level.
+    fn commands(&self, action: &str, thing: Thing, named: Option<Id>) -> bool {
+        let level = self.rule.types[thing.type_name].action(action).unwrap().level;
+        self.may(action, thing, named)
+            || self.holds(thing, level)
+            || (level.is_some() && self.rule.permits(&self.held, SHARE, thing, None, Reach::All))
+    }
+}
+
+impl Step<'_> {
+    fn judge(&self, changes: &[Change]) {
+        for instant in [now(), year(2040), year(2050)] {
+            self.judge_gains(instant);
+        }
+        let rule = Naive::new(self.before.facts(), now());
+        for change in changes {
+            if let Change::Resource { before: Some(before), after } = change {
+                self.judge_edit(&rule, before, after.as_deref());
+            }
+        }
+        assert!(self.after.has_lasting_administrator(), "{}", self.describe());
+        for group in self.after.all_of(WORKGROUP) {
+            let members = self.after.members_of(group.id).filter(|it| it.1.is_live(now())).map(|it| it.0);
+            assert!(!self.after.within(members, |it| it.is_live(now())).contains(&group.id), "{}", self.describe());
+        }
+        if let Operation::SetShare { resource, .. } = *self.operation {
+            let is_owned = |graph: &Graph| {
+                graph.shares_on(resource).iter().any(|it| it.1.level == Level::Own && it.1.expires == Expiry::NEVER)
+            };
+            assert!(is_owned(self.after) || !is_owned(self.before), "{}", self.describe());
+        }
+    }
+
+    fn judge_gains(&self, instant: Timestamp) {
+        let [old, new] = [self.before, self.after].map(|graph| Naive::new(graph.facts(), instant));
+        let present = Naive::new(self.before.facts(), now());
+        let (actor, manager) = (Standing::of(&old, self.actor), Standing::of(&present, self.actor));
+        let managed: Vec<Id> = old
+            .resources
+            .values()
+            .filter(|it| manager.may(MANAGE_ACCESS, Thing::stored(it), None))
+            .map(|it| it.id)
+            .collect();
+        let questions = self.questions(&old, &new);
+
+        for user in new.resources.values().filter(|it| it.is(USER) && old.resources.contains_key(&it.id)) {
+            let (was, is) = (Standing::of(&old, user.id), Standing::of(&new, user.id));
+            for &(action, thing, named) in &questions {
+                if !is.may(action, thing, named) || was.may(action, thing, named) {
+                    continue;
+                }
+                let level = old.types[thing.type_name].action(action).unwrap().level;
+                let is_managed = managed.iter().any(|&scope| {
+                    [thing.home, thing.placement].contains(&Some(scope))
+                        || old.has_share(thing, level, |it| it == scope)
+                });
+                // Where shares need a role, a permission that the actor has can wake a share that they have not.
+                let woke_a_share =
+                    was.holds(thing, level) && old.permits(&actor.held, action, thing, named, Reach::Shared);
+                assert!(
+                    actor.commands(action, thing, named) || is_managed || woke_a_share,
+                    "{} gained {action} on {thing:?} in {named:?} at {instant}; {}",
+                    user.key,
+                    self.describe()
+                );
+            }
+        }
+    }
+
+    /// Every action on what exists on both sides and has not moved, and every way to create an application.
+    fn questions<'r>(&self, old: &'r Naive, new: &Naive) -> Vec<(&'r str, Thing<'r>, Option<Id>)> {
+        let kept = |it: &&Resource| {
+            new.resources
+                .get(&it.id)
+                .is_some_and(|new| (new.workspace, new.environment) == (it.workspace, it.environment))
+        };
+        let places = |type_name| {
+            old.resources
+                .values()
+                .filter(|it| it.is(type_name))
+                .filter(kept)
+                .map(|it| Some(it.id))
+                .chain([None])
+                .collect::<Vec<_>>()
+        };
+        let mut questions = Vec::new();
+        for named in places(ENVIRONMENT) {
+            for resource in old
+                .resources
+                .values()
+                .filter(kept)
+                .filter(|it| named.is_none() || (it.is(APPLICATION) && it.environment.is_none()))
+            {
+                let actions = old.types[&*resource.type_name].actions.iter().filter(|it| it.name != CREATE);
+                questions.extend(actions.map(|action| (action.name.as_str(), Thing::stored(resource), named)));
+            }
+            questions.extend(
+                places(WORKSPACE)
+                    .into_iter()
+                    .map(|home| (CREATE, Thing { type_name: APPLICATION, id: None, home, placement: named }, None)),
+            );
+        }
+        questions
+    }
+
+    fn judge_edit(&self, rule: &Naive, before: &Resource, after: Option<&Resource>) {
+        let actor = Standing::of(rule, self.actor);
+        if let Some(after) =
+            after.filter(|after| (after.workspace, after.environment) != (before.workspace, before.environment))
+        {
+            let there =
+                Thing { type_name: &after.type_name, id: None, home: after.workspace, placement: after.environment };
+            assert!(
+                actor.may(DELETE, Thing::stored(before), None) && actor.may(CREATE, there, None),
+                "{}",
+                self.describe()
+            );
+        }
+        let is_taken =
+            after.is_none_or(|after| after.key != before.key || after.details != before.details || !after.active);
+        if before.is(USER) && before.active && is_taken {
+            let victim = Standing::of(rule, before.id);
+            for (action, thing, named) in self.questions(rule, rule) {
+                let is_beyond = victim.may(action, thing, named) && !actor.commands(action, thing, named);
+                assert!(!is_beyond, "took over an account with {action} on {thing:?}; {}", self.describe());
+            }
+        }
+    }
+
+    fn describe(&self) -> String {
+        format!("seed {}: {:?} did {:?}", self.seed, self.actor, self.operation)
+    }
+}

@@ -1,0 +1,10 @@
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod agreement;
+mod climbing;
+mod editing;
+mod giving;
+mod policies;
+mod protecting;
+mod rule;
+mod world;

@@ -1,0 +1,4 @@
+//! Files as people save them, read into model types.
+
+mod encoding;
+pub mod policy;

@@ -1,0 +1,50 @@
+//! The policy file: TOML, or JSON of the same shape.
+
+mod tables;
+mod tree;
+mod values;
+
+use grantbook_model::{
+    limits,
+    policy::{Policy, Problem},
+};
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
+
+use self::{tree::Node, values::Reader};
+use crate::encoding;
+
+/// The policy, or each mistake in its syntax and shape. Names are resolved when it is applied.
+pub fn read(bytes: &[u8]) -> Result<Policy, Vec<Problem>> {
+    if bytes.len() > limits::POLICY_FILE_BYTES {
+        let message = format!("A policy file is at most {} MiB.", limits::POLICY_FILE_BYTES >> 20);
+        return Err(vec![Problem { line: 1, message }]);
+    }
+    let source = encoding::decode(bytes).map_err(|problem| vec![problem])?;
+    // No TOML document starts with a brace.
+    if source.trim_start().starts_with('{') { read_json(&source) } else { read_toml(&source) }
+}
+
+fn read_json(source: &str) -> Result<Policy, Vec<Problem>> {
+    let root = serde_json::from_str(source).map_err(|error| {
+        vec![Problem { line: error.line() as u32, message: format!("This is not valid JSON: {error}.") }]
+    })?;
+    read_tree(Reader::new(source), Node::Json(root))
+}
+
+fn read_toml(source: &str) -> Result<Policy, Vec<Problem>> {
+    // Only the first syntax error: those after it are mostly its echoes.
+    let table = DeTable::parse(source).map_err(|error| {
+        let line = Reader::new(source).line_at(error.span().map_or(0, |span| span.start));
+        vec![Problem { line, message: format!("This is not valid TOML: {}.", error.message()) }]
+    })?;
+    let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+    read_tree(Reader::new(source), Node::Toml(&root))
+}
+
+fn read_tree<'a>(mut reader: Reader<'a>, root: Node<'a>) -> Result<Policy, Vec<Problem>> {
+    let policy = reader.policy(root);
+    reader.problems.or(policy.unwrap_or_default())
+}

@@ -1,0 +1,223 @@
+//! Reads the tables of a policy file.
+
+use grantbook_model::{
+    Action, Expiry, Field, Fields, OwnerProperty, Share, names,
+    policy::{AssignmentEntry, Entry, Expectation, Name, PermissionEntry, Policy, Reference, TypeEntry},
+};
+
+use super::{
+    tree::{Node, Shape},
+    values::{Reader, Record},
+};
+
+const TOP: [&str; 10] = [
+    "version",
+    "settings",
+    "types",
+    "roles",
+    "users",
+    "workgroups",
+    "workspaces",
+    "budget_codes",
+    "resources",
+    "expect",
+];
+
+/// Each table of named things, its type, and the keys of an entry.
+const NAMED: [(&str, &str, &[&str]); 5] = [
+    ("roles", names::ROLE, &["description", "active", "permissions", "in_workspace", "shares"]),
+    ("users", names::USER, &["name", "description", "email", "kind", "active", "roles", "shares"]),
+    ("workgroups", names::WORKGROUP, &["description", "members", "roles", "shares"]),
+    ("workspaces", names::WORKSPACE, &["description", "active", "provider", "credential_reference", "shares"]),
+    ("budget_codes", names::BUDGET_CODE, &["name", "description", "active", "soft_quota", "hard_quota", "shares"]),
+];
+const RESOURCE_KEYS: [&str; 5] = ["name", "description", "workspace", "environment", "shares"];
+
+const FIELD_KEYS: [(Field, &str); 7] = [
+    (Field::Name, "name"),
+    (Field::Description, "description"),
+    (Field::Email, "email"),
+    (Field::Workspace, "workspace"),
+    (Field::Environment, "environment"),
+    (Field::Provider, "provider"),
+    (Field::CredentialReference, "credential_reference"),
+];
+
+impl<'a> Reader<'a> {
+    pub fn policy(&mut self, root: Node<'a>) -> Option<Policy> {
+        let top = self.record(root, &TOP)?;
+        match top.get("version") {
+            Some(node) if matches!(self.shape(node), Shape::Number("1")) => {}
+            Some(node) => return self.fail(node, "This program reads version = 1 only."),
+            None => self.problems.add(1, "Start the file with version = 1."),
+        }
+
+        let mut policy = Policy::default();
+        let settings = self.optional(&top, "settings", |it, node| it.record(node, &["shares_need_role", "share_with"]));
+        if let Some(settings) = settings {
+            policy.shares_need_role = self.optional(&settings, "shares_need_role", Self::flag);
+            let share_with = self.optional(&settings, "share_with", |it, node| it.filled_list(node, Self::choice));
+            policy.share_with = share_with.map(|kinds| kinds.into_iter().collect());
+        }
+        policy.types = self.section(&top, "types", Self::resource_type);
+        for (table, type_name, keys) in NAMED {
+            policy.entries.extend(self.section(&top, table, |it, key, node| {
+                it.entry(Reference { type_name: type_name.to_owned(), key }, node, keys)
+            }));
+        }
+        policy.entries.extend(self.section(&top, "resources", Self::resource));
+        let rows = self.section(&top, "expect", |it, user, node| it.list(node, |it, row| it.expectation(&user, row)));
+        policy.expectations = rows.into_iter().flatten().collect();
+        Some(policy)
+    }
+
+    fn section<T>(
+        &mut self,
+        top: &Record<'a>,
+        key: &str,
+        entry: impl FnMut(&mut Self, Name, Node<'a>) -> Option<T>,
+    ) -> Vec<T> {
+        self.optional(top, key, |it, node| it.table(node, entry)).unwrap_or_default()
+    }
+
+    /// For lists where "empty" could be read as either none or all.
+    fn filled_list<T>(&mut self, node: Node<'a>, item: impl FnMut(&mut Self, Node<'a>) -> Option<T>) -> Option<Vec<T>> {
+        if matches!(self.shape(node), Shape::List(items) if items.is_empty()) {
+            return self.fail(node, "This list cannot be empty.");
+        }
+        self.list(node, item)
+    }
+
+    fn resource_type(&mut self, name: Name, node: Node<'a>) -> Option<TypeEntry> {
+        let record = self.record(node, &["label", "actions", "stored", "owner"])?;
+        Some(TypeEntry {
+            name,
+            label: self.optional(&record, "label", Self::text),
+            actions: self.optional(&record, "actions", |it, node| it.table(node, Self::action)),
+            stored: self.optional(&record, "stored", Self::flag),
+            owner: self.optional(&record, "owner", Self::owner_property),
+        })
+    }
+
+    fn action(&mut self, name: Name, node: Node<'a>) -> Option<Action> {
+        let takes = self.text(node)?;
+        let level = takes.parse().ok();
+        if level.is_none() && takes != "role" {
+            return self.fail(node, format!("Expected one of [\"role\", \"view\", \"edit\", \"own\"], not {takes:?}."));
+        }
+        Some(Action { name: name.text, level })
+    }
+
+    fn owner_property(&mut self, node: Node<'a>) -> Option<OwnerProperty> {
+        let record = self.record(node, &["property", "matches"])?;
+        let property = self.required(&record, "property", Self::text);
+        let matches = self.required(&record, "matches", Self::choice)?;
+        Some(OwnerProperty { property: property?, matches })
+    }
+
+    fn resource(&mut self, name: Name, node: Node<'a>) -> Option<Entry> {
+        let reference = self.reference(name)?;
+        if let Some((table, ..)) = NAMED.iter().find(|(_, type_name, _)| *type_name == reference.type_name) {
+            self.problems.add(reference.key.line, format!("List this under [{table}], not under [resources]."));
+            return None;
+        }
+        self.entry(reference, node, &RESOURCE_KEYS)
+    }
+
+    fn entry(&mut self, reference: Reference, node: Node<'a>, keys: &[&str]) -> Option<Entry> {
+        let record = &self.record(node, keys)?;
+        let fields = Fields {
+            name: self.optional(record, "name", Self::text),
+            description: self.optional(record, "description", Self::text),
+            active: self.optional(record, "active", Self::flag),
+            email: self.optional(record, "email", Self::text),
+            kind: self.optional(record, "kind", Self::choice),
+            provider: self.optional(record, "provider", Self::text),
+            credential_reference: self.optional(record, "credential_reference", Self::text),
+            soft_quota: self.optional(record, "soft_quota", Self::amount),
+            hard_quota: self.optional(record, "hard_quota", Self::amount),
+            ..Fields::default()
+        };
+        let replacement =
+            |it: &mut Self, workspace: Name, set: Node<'a>| Some((workspace, it.list(set, Self::permission)?));
+        Some(Entry {
+            reference,
+            fields,
+            field_lines: FIELD_KEYS
+                .iter()
+                .filter_map(|&(field, key)| Some((field, self.line(record.get(key)?))))
+                .collect(),
+            workspace: self.optional(record, "workspace", Self::name),
+            environment: self.optional(record, "environment", Self::name),
+            permissions: self.optional(record, "permissions", |it, node| it.list(node, Self::permission)),
+            replacements: self.optional(record, "in_workspace", |it, node| it.table(node, replacement)),
+            members: self.optional(record, "members", |it, node| it.list(node, Self::member)),
+            roles: self.optional(record, "roles", |it, node| it.list(node, Self::assignment)),
+            shares: self.optional(record, "shares", |it, node| it.table(node, Self::share)),
+        })
+    }
+
+    fn permission(&mut self, node: Node<'a>) -> Option<PermissionEntry> {
+        let record = self.record(node, &["type", "actions", "reach", "environments"])?;
+        let type_name = self.required(&record, "type", Self::name);
+        let actions = self.required(&record, "actions", |it, node| match it.shape(node) {
+            Shape::Text(text) if text == names::ANY => Some(vec![it.name(node)?]),
+            _ => it.filled_list(node, Self::name),
+        });
+        let reach = self.required(&record, "reach", Self::choice);
+        let environments = self.optional(&record, "environments", |it, node| it.filled_list(node, Self::name));
+        Some(PermissionEntry {
+            type_name: type_name?,
+            actions: actions?,
+            reach: reach?,
+            environments: environments.unwrap_or_default(),
+        })
+    }
+
+    fn reference_value(&mut self, node: Node<'a>) -> Option<Reference> {
+        self.name(node).and_then(|name| self.reference(name))
+    }
+
+    fn member(&mut self, node: Node<'a>) -> Option<(Reference, Expiry)> {
+        let record = self.record_or_text(node, &["member", "expires"])?;
+        self.required(&record, "member", Self::reference_value).zip(self.expiry(&record))
+    }
+
+    fn assignment(&mut self, node: Node<'a>) -> Option<AssignmentEntry> {
+        let record = self.record_or_text(node, &["role", "in", "expires"])?;
+        let scope = self.optional(&record, "in", Self::reference_value);
+        let (role, expires) = self.required(&record, "role", Self::name).zip(self.expiry(&record))?;
+        Some(AssignmentEntry { role, scope, expires })
+    }
+
+    fn share(&mut self, holder: Name, node: Node<'a>) -> Option<(Reference, Share)> {
+        let holder = self.reference(holder);
+        let record = self.record_or_text(node, &["level", "expires"])?;
+        let (level, expires) = self.required(&record, "level", Self::choice).zip(self.expiry(&record))?;
+        Some((holder?, Share { level, expires }))
+    }
+
+    fn expectation(&mut self, user: &Name, node: Node<'a>) -> Option<Expectation> {
+        let record = self.record(node, &["on", "workspace", "environment", "owner", "allow", "deny"])?;
+        if record.get("allow").or(record.get("deny")).is_none() {
+            self.problems.add(record.line, "Give \"allow\", \"deny\" or both.");
+        }
+        let mut outcomes = Vec::new();
+        for (key, expected) in [("allow", true), ("deny", false)] {
+            let actions = self.optional(&record, key, |it, node| it.list(node, Self::name));
+            outcomes.extend(actions.into_iter().flatten().map(|action| (action, expected)));
+        }
+        let Name { text: on, line } = self.required(&record, "on", Self::name)?;
+        let (type_name, key) =
+            on.split_once(':').map_or((on.as_str(), None), |(type_name, key)| (type_name, Some(key)));
+        Some(Expectation {
+            user: user.clone(),
+            type_name: Name { text: type_name.to_owned(), line },
+            key: key.map(|key| Name { text: key.to_owned(), line }),
+            workspace: self.optional(&record, "workspace", Self::name),
+            environment: self.optional(&record, "environment", Self::name),
+            owner: self.optional(&record, "owner", Self::name),
+            outcomes,
+        })
+    }
+}

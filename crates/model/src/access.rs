@@ -1,0 +1,74 @@
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantNames};
+
+use crate::Expiry;
+
+/// How much of one resource a share gives. Each level includes the ones before it.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, AsRefStr, EnumString, VariantNames,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Level {
+    View,
+    Edit,
+    Own,
+}
+
+impl Level {
+    pub const ALL: [Level; 3] = [Level::View, Level::Edit, Level::Own];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Level::View => "Can view",
+            Level::Edit => "Can edit",
+            Level::Own => "Owner",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Share {
+    pub level: Level,
+    pub expires: Expiry,
+}
+
+impl Share {
+    pub const fn lasting(level: Level) -> Share {
+        Share { level, expires: Expiry::NEVER }
+    }
+
+    /// Whether this gives at least as much as `other`, for at least as long.
+    pub fn includes(self, other: Share) -> bool {
+        self.level >= other.level && self.expires >= other.expires
+    }
+}
+
+/// What a share can be given to. The names are those of the resource types.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, AsRefStr, EnumString, VariantNames,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Recipient {
+    User,
+    Workgroup,
+    Workspace,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Settings {
+    pub shares_need_role: bool,
+    pub share_with: BTreeSet<Recipient>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            shares_need_role: false,
+            share_with: [Recipient::User, Recipient::Workgroup, Recipient::Workspace].into(),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray};
+
+use crate::{Expiry, Id, Resource, ResourceType, Settings, Share};
+
+/// One fact before and after a write; a missing side means that it did not exist.
+///
+/// The history stores this as JSON, so a released field or variant keeps its meaning for good.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
+#[serde(rename_all = "snake_case")]
+#[strum_discriminants(name(ChangeKind), derive(VariantArray, PartialOrd, Ord))]
+pub enum Change {
+    Settings {
+        before: Settings,
+        after: Settings,
+    },
+    Type {
+        before: Option<Box<ResourceType>>,
+        after: Option<Box<ResourceType>>,
+    },
+    Resource {
+        before: Option<Box<Resource>>,
+        after: Option<Box<Resource>>,
+    },
+    Membership {
+        workgroup: Id,
+        member: Id,
+        before: Option<Expiry>,
+        after: Option<Expiry>,
+    },
+    /// The scope is the organization, a workspace or an environment.
+    Assignment {
+        holder: Id,
+        role: Id,
+        scope: Id,
+        before: Option<Expiry>,
+        after: Option<Expiry>,
+    },
+    Share {
+        resource: Id,
+        holder: Id,
+        before: Option<Share>,
+        after: Option<Share>,
+    },
+    /// Records that a secret changed, never the secret.
+    Credential {
+        user: Id,
+        event: CredentialEvent,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CredentialEvent {
+    PasswordSet,
+    LinkIssued,
+}
+
+impl Change {
+    pub fn changes_nothing(&self) -> bool {
+        match self {
+            Change::Settings { before, after } => before == after,
+            Change::Type { before, after } => before == after,
+            Change::Resource { before, after } => before == after,
+            Change::Membership { before, after, .. } | Change::Assignment { before, after, .. } => before == after,
+            Change::Share { before, after, .. } => before == after,
+            Change::Credential { .. } => false,
+        }
+    }
+
+    /// The resources in whose history this change belongs.
+    pub fn subjects(&self) -> Vec<Id> {
+        match self {
+            Change::Settings { .. } | Change::Type { .. } => Vec::new(),
+            Change::Resource { before, after } => after.iter().chain(before).take(1).map(|it| it.id).collect(),
+            Change::Membership { workgroup, member, .. } => vec![*workgroup, *member],
+            Change::Assignment { holder, role, scope, .. } => vec![*holder, *role, *scope],
+            Change::Share { resource, holder, .. } => vec![*resource, *holder],
+            Change::Credential { user, .. } => vec![*user],
+        }
+    }
+}
+
+/// The way by which a change came in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Door {
+    Console,
+    /// First start.
+    Setup,
+    /// The command that restores administrator access.
+    Recovery,
+}

@@ -1,0 +1,46 @@
+//! Plain types shared by the server and the browser. Nothing here decides access.
+
+mod access;
+mod amount;
+mod change;
+mod error;
+pub mod grid;
+mod id;
+pub mod limits;
+pub mod names;
+mod operation;
+mod permission;
+pub mod policy;
+mod resource;
+mod resource_type;
+mod timestamp;
+pub mod views;
+
+pub use access::{Level, Recipient, Settings, Share};
+pub use amount::Amount;
+pub use change::{Change, ChangeKind, CredentialEvent, Door};
+pub use error::{Error, ErrorKind, Field, Guard, Result};
+pub use id::Id;
+pub use operation::{Fields, Operation, OperationKind, Place};
+pub use permission::{Permission, Reach, Right};
+pub use resource::{BudgetCode, Details, Reserved, Resource, Role, User, UserKind, Workspace};
+pub use resource_type::{Action, OwnerMatch, OwnerProperty, ResourceType};
+pub use timestamp::{Expiry, Timestamp};
+
+/// Serializes a type as the text that `Display` writes and `FromStr` reads.
+macro_rules! serde_as_text {
+    ($name:ty) => {
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+                to.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+                String::deserialize(from)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use serde_as_text;

@@ -1,0 +1,23 @@
+//! Every size limit, in one place. `docs/configuration.md` lists them for operators.
+
+/// Logins, names and resource ids, in characters.
+pub const NAME: usize = 256;
+pub const DESCRIPTION: usize = 2_000;
+pub const EMAIL: usize = 254;
+/// Names of types and actions.
+pub const IDENTIFIER: usize = 64;
+pub const PASSWORD_MIN: usize = 12;
+pub const PASSWORD_MAX: usize = 1_024;
+
+pub const TYPES: usize = 1_000;
+pub const ACTIONS_PER_TYPE: usize = 500;
+pub const PERMISSIONS_PER_SET: usize = 5_000;
+pub const OPERATIONS_PER_BATCH: usize = 2_000;
+
+pub const PAGE_SIZE: usize = 24;
+pub const PICKER_SIZE: usize = 8;
+
+pub const CONSOLE_REQUEST_BYTES: usize = 1024 * 1024;
+pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
+/// Mistakes reported for one policy file.
+pub const REPORTED_PROBLEMS: usize = 200;

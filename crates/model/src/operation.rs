@@ -1,0 +1,122 @@
+use serde::{Deserialize, Serialize};
+use strum::{EnumDiscriminants, VariantArray};
+
+use crate::{Amount, Expiry, Id, Permission, ResourceType, Right, Settings, Share, UserKind};
+
+/// What somebody asks to change. A batch of these is applied whole or not at all.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
+#[serde(rename_all = "snake_case")]
+#[strum_discriminants(name(OperationKind), derive(VariantArray, PartialOrd, Ord))]
+pub enum Operation {
+    /// Later operations of the batch call the result [`Id::NEW`].
+    Create {
+        type_name: String,
+        fields: Fields,
+    },
+    Update {
+        id: Id,
+        fields: Fields,
+    },
+    /// The heir becomes an owner of what a deleted user or workgroup owned.
+    Delete {
+        id: Id,
+        heir: Option<Id>,
+    },
+    /// Adds rights to a role's usual permissions, and removes others.
+    EditRights {
+        role: Id,
+        add: Vec<Right>,
+        remove: Vec<Right>,
+    },
+    /// Sets a role's usual permissions or, with a workspace, its replacement set there.
+    SetPermissions {
+        role: Id,
+        workspace: Option<Id>,
+        permissions: Option<Vec<Permission>>,
+    },
+    SetMembership {
+        workgroup: Id,
+        member: Id,
+        expires: Option<Expiry>,
+    },
+    SetAssignment {
+        holder: Id,
+        role: Id,
+        scope: Id,
+        expires: Option<Expiry>,
+    },
+    SetShare {
+        resource: Id,
+        holder: Id,
+        share: Option<Share>,
+    },
+    DefineType(ResourceType),
+    RemoveType(String),
+    Configure(Settings),
+    /// Refuses the batch if the resource has changed since this version was read.
+    ExpectVersion {
+        id: Id,
+        version: String,
+    },
+    /// Refuses the batch if the share is no longer this.
+    ExpectShare {
+        resource: Id,
+        holder: Id,
+        share: Option<Share>,
+    },
+}
+
+/// The fields of a resource to set. The others stay as they are, and empty text clears one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Fields {
+    pub key: Option<String>,
+    pub name: Option<String>,
+    pub description: Option<String>,
+    pub active: Option<bool>,
+    pub workspace: Option<Place>,
+    pub environment: Option<Place>,
+    pub email: Option<String>,
+    pub kind: Option<UserKind>,
+    pub provider: Option<String>,
+    pub credential_reference: Option<String>,
+    pub soft_quota: Option<Amount>,
+    pub hard_quota: Option<Amount>,
+}
+
+impl Fields {
+    pub fn keyed(key: &str) -> Fields {
+        Fields { key: Some(key.to_owned()), ..Fields::default() }
+    }
+
+    pub fn activity(active: bool) -> Fields {
+        Fields { active: Some(active), ..Fields::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Fields::default()
+    }
+}
+
+/// A home workspace or an environment, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Place {
+    Nowhere,
+    In(Id),
+}
+
+impl Place {
+    pub fn id(self) -> Option<Id> {
+        match self {
+            Place::Nowhere => None,
+            Place::In(id) => Some(id),
+        }
+    }
+}
+
+impl From<Option<Id>> for Place {
+    fn from(id: Option<Id>) -> Place {
+        id.map_or(Place::Nowhere, Place::In)
+    }
+}

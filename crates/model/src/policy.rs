@@ -1,0 +1,143 @@
+//! A policy file as read, with names not yet resolved. What the file leaves out is `None`.
+
+use std::{collections::BTreeSet, fmt};
+
+use crate::{Action, Expiry, Fields, OwnerProperty, Reach, Recipient, Share, limits};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Policy {
+    pub shares_need_role: Option<bool>,
+    pub share_with: Option<BTreeSet<Recipient>>,
+    pub types: Vec<TypeEntry>,
+    /// Users, roles, workgroups, workspaces, budget codes and resources alike.
+    pub entries: Vec<Entry>,
+    pub expectations: Vec<Expectation>,
+}
+
+/// A name and the line on which it stands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Name {
+    pub text: String,
+    pub line: u32,
+}
+
+/// `type:key`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reference {
+    pub type_name: String,
+    pub key: Name,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TypeEntry {
+    pub name: Name,
+    pub label: Option<String>,
+    pub actions: Option<Vec<Action>>,
+    pub stored: Option<bool>,
+    pub owner: Option<OwnerProperty>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub reference: Reference,
+    /// Without the key and the places, which are names here.
+    pub fields: Fields,
+    /// The line of each field, for errors that name one.
+    pub field_lines: Vec<(crate::Field, u32)>,
+    /// An empty name means none.
+    pub workspace: Option<Name>,
+    pub environment: Option<Name>,
+    pub permissions: Option<Vec<PermissionEntry>>,
+    pub replacements: Option<Vec<(Name, Vec<PermissionEntry>)>>,
+    pub members: Option<Vec<(Reference, Expiry)>>,
+    pub roles: Option<Vec<AssignmentEntry>>,
+    pub shares: Option<Vec<(Reference, Share)>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PermissionEntry {
+    pub type_name: Name,
+    pub actions: Vec<Name>,
+    pub reach: Reach,
+    pub environments: Vec<Name>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AssignmentEntry {
+    pub role: Name,
+    /// None for the organization.
+    pub scope: Option<Reference>,
+    pub expires: Expiry,
+}
+
+/// One row of the `expect` table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expectation {
+    pub user: Name,
+    pub type_name: Name,
+    /// None when the row asks about `create`.
+    pub key: Option<Name>,
+    pub workspace: Option<Name>,
+    pub environment: Option<Name>,
+    /// The owner of a resource that is not stored.
+    pub owner: Option<Name>,
+    /// Each action, and whether it should be allowed.
+    pub outcomes: Vec<(Name, bool)>,
+}
+
+/// A mistake in a policy file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+pub struct Problem {
+    pub line: u32,
+    pub message: String,
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.message)
+    }
+}
+
+/// Collects a file's mistakes, up to a limit.
+#[derive(Debug, Default)]
+pub struct Problems(Vec<Problem>);
+
+impl Problems {
+    pub fn add(&mut self, line: u32, message: impl fmt::Display) {
+        if !self.is_full() {
+            self.0.push(Problem { line, message: message.to_string() });
+        }
+    }
+
+    /// Once full, callers can skip the search for a helpful suggestion.
+    pub fn is_full(&self) -> bool {
+        self.0.len() >= limits::REPORTED_PROBLEMS
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// `value`, or the mistakes in the order of their lines.
+    pub fn or<T>(mut self, value: T) -> Result<T, Vec<Problem>> {
+        let was_full = self.is_full();
+        self.0.sort();
+        self.0.dedup();
+        if let Some(last) = self.0.last().filter(|_| was_full) {
+            let message = format!("Stopped after {} mistakes; there may be more.", limits::REPORTED_PROBLEMS);
+            self.0.push(Problem { line: last.line, message });
+        }
+        if self.0.is_empty() { Ok(value) } else { Err(self.0) }
+    }
+}
+
+/// A sentence for a name that is not known, with the nearest one that is.
+pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let name: String = name.chars().take(limits::NAME).collect();
+    let lowered = name.to_lowercase();
+    let nearest = known.into_iter().min_by_key(|known| (strsim::osa_distance(&lowered, &known.to_lowercase()), *known));
+    match nearest {
+        Some(nearest) => format!("Unknown {what} {name:?}. Did you mean {nearest:?}?"),
+        None => format!("Unknown {what} {name:?}."),
+    }
+}

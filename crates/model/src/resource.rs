@@ -1,0 +1,200 @@
+use std::{collections::BTreeMap, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantNames};
+
+use crate::{Amount, Id, Permission, names};
+
+/// Anything that can be asked about. Users, roles, workgroups and the organization are resources too.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Resource {
+    pub id: Id,
+    #[serde(rename = "type")]
+    pub type_name: Arc<str>,
+    /// What follows the colon in `type:key`: a login, a unique name, or an id that the caller chose.
+    pub key: String,
+    /// The display name; empty when the key serves as one.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub workspace: Option<Id>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub environment: Option<Id>,
+    pub active: bool,
+    /// Gives no access. It tells a person's own work from what was shared with them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub creator: Option<Id>,
+    pub details: Details,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Details {
+    Plain,
+    User(Box<User>),
+    Role(Box<Role>),
+    Workspace(Box<Workspace>),
+    BudgetCode(Box<BudgetCode>),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct User {
+    pub kind: UserKind,
+    pub email: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum UserKind {
+    #[default]
+    Person,
+    /// Uses the API and cannot sign in.
+    Service,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Role {
+    pub permissions: Vec<Permission>,
+    /// By workspace, the set that stands in for `permissions` there.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub replacements: BTreeMap<Id, Vec<Permission>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reserved: Option<Reserved>,
+}
+
+impl Role {
+    pub fn permissions_in(&self, workspace: Option<Id>) -> &[Permission] {
+        workspace.and_then(|id| self.replacements.get(&id)).unwrap_or(&self.permissions)
+    }
+
+    /// The usual permissions and those of every replacement set.
+    pub fn all_permissions(&self) -> impl Iterator<Item = &Permission> {
+        self.permissions.iter().chain(self.replacements.values().flatten())
+    }
+}
+
+/// The roles that every organization has and nobody can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Reserved {
+    Administrator,
+    WorkspaceAdministrator,
+    EnvironmentAdministrator,
+    ApiUser,
+}
+
+impl Reserved {
+    pub const ALL: [Reserved; 4] = [
+        Reserved::Administrator,
+        Reserved::WorkspaceAdministrator,
+        Reserved::EnvironmentAdministrator,
+        Reserved::ApiUser,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Reserved::Administrator => "Administrator",
+            Reserved::WorkspaceAdministrator => "Workspace Administrator",
+            Reserved::EnvironmentAdministrator => "Environment Administrator",
+            Reserved::ApiUser => "API User",
+        }
+    }
+
+    /// The type of the only scope in which the role can be assigned.
+    pub fn scope_type(self) -> &'static str {
+        match self {
+            Reserved::Administrator | Reserved::ApiUser => names::ORGANIZATION,
+            Reserved::WorkspaceAdministrator => names::WORKSPACE,
+            Reserved::EnvironmentAdministrator => names::ENVIRONMENT,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Workspace {
+    pub provider: String,
+    /// Where the account's secret is kept; never the secret.
+    pub credential_reference: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BudgetCode {
+    pub soft_quota: Option<Amount>,
+    pub hard_quota: Option<Amount>,
+}
+
+impl Resource {
+    pub fn new(id: Id, type_name: Arc<str>, key: &str) -> Resource {
+        let details = match &*type_name {
+            names::USER => Details::User(Box::default()),
+            names::ROLE => Details::Role(Box::default()),
+            names::WORKSPACE => Details::Workspace(Box::default()),
+            names::BUDGET_CODE => Details::BudgetCode(Box::default()),
+            _ => Details::Plain,
+        };
+        Resource {
+            id,
+            type_name,
+            key: key.to_owned(),
+            name: String::new(),
+            description: String::new(),
+            workspace: None,
+            environment: None,
+            active: true,
+            creator: None,
+            details,
+        }
+    }
+
+    pub fn is(&self, type_name: &str) -> bool {
+        *self.type_name == *type_name
+    }
+
+    pub fn display_name(&self) -> &str {
+        if self.name.is_empty() { &self.key } else { &self.name }
+    }
+
+    /// As policy files and the API write it: `type:key`.
+    pub fn reference(&self) -> String {
+        format!("{}:{}", self.type_name, self.key)
+    }
+
+    /// For sentences: `the service pool “Kafka”`.
+    pub fn phrase(&self) -> String {
+        format!("the {} “{}”", names::in_words(&self.type_name), self.display_name())
+    }
+
+    pub fn user(&self) -> Option<&User> {
+        match &self.details {
+            Details::User(user) => Some(user),
+            _ => None,
+        }
+    }
+
+    pub fn role(&self) -> Option<&Role> {
+        match &self.details {
+            Details::Role(role) => Some(role),
+            _ => None,
+        }
+    }
+
+    pub fn is_person(&self) -> bool {
+        self.user().is_some_and(|user| user.kind == UserKind::Person)
+    }
+
+    pub fn is_everyone(&self) -> bool {
+        self.is(names::WORKGROUP) && self.key == names::EVERYONE
+    }
+
+    pub fn reserved(&self) -> Option<Reserved> {
+        self.role().and_then(|role| role.reserved)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        self.is(names::ORGANIZATION) || self.is_everyone() || self.reserved().is_some()
+    }
+}

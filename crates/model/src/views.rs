@@ -1,0 +1,319 @@
+//! What the service tells a page. Each holds only what its viewer may see.
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantArray};
+
+use crate::{
+    Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Share, Timestamp, limits, names,
+};
+
+/// All that a picker may show of a resource.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Named {
+    pub id: Id,
+    pub type_name: String,
+    pub key: String,
+    pub name: String,
+    pub active: bool,
+}
+
+impl Named {
+    pub fn is(&self, type_name: &str) -> bool {
+        self.type_name == type_name
+    }
+}
+
+impl From<&Resource> for Named {
+    fn from(resource: &Resource) -> Named {
+        Named {
+            id: resource.id,
+            type_name: resource.type_name.to_string(),
+            key: resource.key.clone(),
+            name: resource.display_name().to_owned(),
+            active: resource.active,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Query {
+    pub search: String,
+    /// Counted from 0. One past the end gives the last page.
+    pub page: usize,
+    pub filter: Filter,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum Filter {
+    #[default]
+    All,
+    Owned,
+    /// Resources left with no active owner.
+    Ownerless,
+    Active,
+    Deactivated,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Page<T> {
+    pub items: Vec<T>,
+    pub total: usize,
+    pub page: usize,
+}
+
+impl<T> Page<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Page<U> {
+        Page { items: self.items.into_iter().map(convert).collect(), total: self.total, page: self.page }
+    }
+}
+
+/// The page that is shown when `wanted` is asked of `total` items.
+pub fn clamp_page(wanted: usize, total: usize) -> usize {
+    wanted.min(total.saturating_sub(1) / limits::PAGE_SIZE)
+}
+
+/// The signed-in person, and what their menus hold.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Viewer {
+    pub user: Named,
+    pub email: String,
+    pub organization: Named,
+    /// The types of which they can see or create a resource: name and label.
+    pub usable_types: Vec<(String, String)>,
+    /// Whether there is any workspace that they could choose.
+    pub knows_workspaces: bool,
+    pub manages_access: bool,
+    pub checks_access: bool,
+    pub reads_history: bool,
+}
+
+impl Viewer {
+    pub fn can_use(&self, type_name: &str) -> bool {
+        self.usable_types.iter().any(|(name, _)| name == type_name)
+    }
+
+    /// Where the console opens for them.
+    pub fn home(&self) -> String {
+        if self.can_use(names::APPLICATION) { path_of_list(names::APPLICATION) } else { "/shared".to_owned() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Card {
+    pub item: Named,
+    pub description: String,
+    pub version: String,
+    pub workspace: Option<Named>,
+    pub environment: Option<Named>,
+    /// The viewer's level by share.
+    pub level: Option<Level>,
+    pub owners: Few,
+    /// Who else holds a share, the viewer and the owners aside.
+    pub others: Few,
+    pub built_in: bool,
+    /// The actions that the viewer may do on it.
+    pub allowed: Vec<String>,
+}
+
+impl Card {
+    pub fn allows(&self, action: &str) -> bool {
+        self.allowed.iter().any(|allowed| allowed == action)
+    }
+}
+
+/// The first names of a list, and its length.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Few {
+    pub first: Vec<Named>,
+    pub total: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Listing {
+    pub type_name: String,
+    pub label: String,
+    pub may_create: bool,
+    /// How many there are before the search and the filter.
+    pub unfiltered: usize,
+    pub cards: Page<Card>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Detail {
+    pub card: Card,
+    pub type_label: String,
+    /// As stored: empty when the key serves as the name.
+    pub name: String,
+    pub details: Details,
+    pub roles: Vec<RoleGiven>,
+    pub workgroups: Vec<Row>,
+    pub budget_codes: Vec<Named>,
+    /// The environments and workspaces that a role's permissions name.
+    pub places: Vec<Named>,
+    pub last_sign_in: Option<Timestamp>,
+    pub has_password: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleGiven {
+    pub role: Named,
+    pub scope: Named,
+    pub expires: Expiry,
+    /// The workgroup that it comes through, unless it was given directly.
+    pub via: Option<Named>,
+}
+
+/// A list that hangs off one resource.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, VariantArray)]
+pub enum Relation {
+    /// A workgroup's members, direct and inherited.
+    Members,
+    /// Who holds a role, directly or through workgroups.
+    Holders,
+    /// What is shared directly with a user or workgroup.
+    SharedWith,
+    /// What a user can reach, with the actions.
+    Reach,
+    /// Who holds a share on a resource.
+    Shares,
+    /// Who can view a resource by role.
+    ThroughRoles,
+    /// What is placed in an environment or at home in a workspace.
+    Contents,
+}
+
+/// A line of a related list. Which parts are set depends on the [`Relation`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Row {
+    pub item: Named,
+    /// Whether the viewer may open it.
+    pub viewable: bool,
+    pub inherited: bool,
+    /// The workgroup or role that it comes through, where the viewer may know.
+    pub via: Option<Named>,
+    pub scope: Option<Named>,
+    pub level: Option<Level>,
+    pub expires: Expiry,
+    /// The people in a workgroup that the viewer may view.
+    pub people: Option<usize>,
+    pub actions: Vec<String>,
+}
+
+impl Row {
+    pub fn share(&self) -> Option<Share> {
+        self.level.map(|level| Share { level, expires: self.expires })
+    }
+}
+
+/// What the viewer can do in a resource's share dialog.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sharing {
+    /// The most that they can give, change or remove; none if they may not share.
+    pub highest: Option<Level>,
+    /// When their own hold on each level ends, which bounds what they give.
+    pub limits: Vec<Share>,
+    pub recipients: Vec<Recipient>,
+}
+
+impl Sharing {
+    /// The latest expiry that the viewer can give at this level.
+    pub fn longest(&self, level: Level) -> Expiry {
+        self.limits
+            .iter()
+            .filter(|limit| limit.level >= level)
+            .map(|limit| limit.expires)
+            .max()
+            .unwrap_or(Expiry::NEVER)
+    }
+}
+
+/// What to know before sharing with one recipient.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ShareAdvice {
+    pub present: Option<Share>,
+    /// Set if the recipient's roles would keep them from using the share.
+    pub warning: Option<String>,
+}
+
+/// What deleting a resource would remove with it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Deletion {
+    pub losses: Vec<String>,
+    pub owned: Few,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Matrix {
+    pub types: Vec<ResourceType>,
+    pub roles: Page<(Named, Vec<Permission>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HistoryEntry {
+    pub at: Timestamp,
+    /// Empty when the server itself acted.
+    pub actor: String,
+    pub door: Door,
+    pub sentences: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SignIn {
+    pub id: Id,
+    pub device: String,
+    pub address: String,
+    pub started: Timestamp,
+    pub seen: Timestamp,
+    pub is_current: bool,
+}
+
+/// A one-time link's secret part, shown once.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Link {
+    pub token: String,
+    pub expires: Timestamp,
+}
+
+impl Link {
+    pub fn path(&self) -> String {
+        format!("/welcome/{}", self.token)
+    }
+}
+
+/// What a new organization starts with, besides the built-ins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub enum Template {
+    Streaming,
+    Blank,
+}
+
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SetUp {
+    pub token: String,
+    pub organization: String,
+    pub login: String,
+    pub password: String,
+    pub template: Template,
+}
+
+/// Leaves out the token and the password.
+impl std::fmt::Debug for SetUp {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SetUp").field("organization", &self.organization).finish_non_exhaustive()
+    }
+}
+
+/// Where the console shows a resource.
+pub fn path_of(type_name: &str, id: Id) -> String {
+    format!("{}/{id}", path_of_list(type_name))
+}
+
+pub fn path_of_list(type_name: &str) -> String {
+    match type_name {
+        names::USER | names::ROLE | names::WORKGROUP => format!("/authorizer/{type_name}s"),
+        _ => format!("/resources/{type_name}"),
+    }
+}

@@ -1,0 +1,86 @@
+//! Every operation, and the only way to the database.
+//!
+//! A [`Service`] does what needs no identity, such as signing in. Everything else is a method of
+//! [`Caller`], which only authentication produces.
+
+mod caller;
+mod database;
+mod organizations;
+mod reads;
+mod secrets;
+mod sign_in;
+mod store;
+mod tenant;
+mod write;
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use grantbook_model::{Id, Result, Timestamp};
+use sea_orm::{ConnectionTrait, DatabaseConnection};
+use tokio::sync::Semaphore;
+
+pub use self::{
+    caller::Caller,
+    organizations::Founding,
+    secrets::new_token,
+    sign_in::{Client, SessionTable},
+    store::history::Audit,
+};
+use self::{database::Stored, tenant::Tenant};
+
+#[derive(Clone)]
+pub struct Service(Arc<Shared>);
+
+struct Shared {
+    database: DatabaseConnection,
+    tenants: Mutex<HashMap<Id, Arc<Tenant>>>,
+    /// Bounds the memory and cores that a flood of sign-ins can take.
+    hashing: Arc<Semaphore>,
+}
+
+/// The one place that reads the clock.
+#[expect(clippy::disallowed_methods)]
+pub fn now() -> Timestamp {
+    time::OffsetDateTime::now_utc().into()
+}
+
+impl Service {
+    /// Connects and migrates. The error is one line for the operator, without the URL's password.
+    pub async fn open(url: &str) -> Result<Service, String> {
+        let database = database::connect(url).await?;
+        database::migrate(&database).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
+        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
+        let hashing = Arc::new(Semaphore::new((cores / 2).clamp(1, 4)));
+        Ok(Service(Arc::new(Shared { database, tenants: Mutex::default(), hashing })))
+    }
+
+    /// Loads every organization, so that the first request need not.
+    pub async fn warm_up(&self) -> Result<()> {
+        for organization in self.organizations().await? {
+            self.tenant(organization).fresh().await?;
+        }
+        Ok(())
+    }
+
+    /// Whether a decision could be made now.
+    pub async fn is_ready(&self) -> bool {
+        let answer = database::promptly(async { self.database().execute_unprepared("SELECT 1").await.stored() });
+        answer.await.is_ok()
+    }
+
+    pub async fn close(&self) {
+        self.database().close_by_ref().await.ok();
+    }
+
+    fn database(&self) -> &DatabaseConnection {
+        &self.0.database
+    }
+
+    fn tenant(&self, organization: Id) -> Arc<Tenant> {
+        let mut tenants = self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner);
+        tenants.entry(organization).or_insert_with(|| Tenant::start(self.database().clone(), organization)).clone()
+    }
+}

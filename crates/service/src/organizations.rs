@@ -1,0 +1,205 @@
+//! Founding an organization, and restoring access to one.
+
+use grantbook_engine::{Draft, built_in, policy, text};
+use grantbook_model::{
+    CredentialEvent, Door, Error, Expiry, Field, Fields, Id, Reserved, Result, UserKind, names,
+    policy::Problem,
+    views::{Link, SetUp, Template},
+};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, TransactionTrait};
+use time::OffsetDateTime;
+use tower_sessions::Session;
+
+use crate::{
+    Client, Service,
+    database::{self, Lock, Stored},
+    now, secrets,
+    sign_in::{links, passwords},
+    store::{
+        entities::{organizations, setup_links},
+        history::{self, Author, Head},
+        rows, save,
+    },
+};
+
+const SETUP_LINK_SECONDS: i64 = 24 * 60 * 60;
+
+/// What a new organization starts with.
+pub struct Founding<'a> {
+    pub key: &'a str,
+    pub name: &'a str,
+    /// The login of the first Administrator.
+    pub administrator: &'a str,
+    /// Policy files, applied in order.
+    pub policies: Vec<&'a str>,
+    /// Logins and their passwords.
+    pub passwords: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Founding<'a> {
+    /// The organization `default`, with its Administrator `admin`.
+    pub fn first(template: Template) -> Founding<'a> {
+        Founding {
+            key: names::DEFAULT_ORGANIZATION,
+            name: "",
+            administrator: names::FIRST_ADMINISTRATOR,
+            policies: match template {
+                Template::Streaming => vec![include_str!("../templates/streaming.toml")],
+                Template::Blank => Vec::new(),
+            },
+            passwords: Vec::new(),
+        }
+    }
+}
+
+impl Service {
+    pub async fn organizations(&self) -> Result<Vec<Id>> {
+        let ids = organizations::Entity::find().select_only().column(organizations::Column::Id);
+        let ids: Vec<i64> =
+            ids.order_by_asc(organizations::Column::Key).into_tuple().all(self.database()).await.stored()?;
+        Ok(ids.into_iter().map(Id::from).collect())
+    }
+
+    /// By its key or, with none, the installation's only one.
+    pub(crate) async fn find_organization(&self, key: Option<&str>) -> Result<Option<Id>> {
+        let Some(key) = key.map(str::trim).filter(|key| !key.is_empty()) else {
+            let all = self.organizations().await?;
+            return Ok(all.first().copied().filter(|_| all.len() == 1));
+        };
+        if text::identifier(key).is_err() {
+            return Ok(None);
+        }
+        let found = organizations::Entity::find().filter(organizations::Column::Key.eq(key.to_ascii_lowercase()));
+        Ok(found.one(self.database()).await.stored()?.map(|row| row.id.into()))
+    }
+
+    /// Creates the installation's first organization. False, with nothing done, if it has one.
+    pub async fn found_first(&self, founding: &Founding<'_>) -> Result<bool> {
+        self.found_if(founding, true).await
+    }
+
+    /// Creates another organization. False, with nothing done, if its key is taken.
+    pub async fn found(&self, founding: &Founding<'_>) -> Result<bool> {
+        self.found_if(founding, false).await
+    }
+
+    async fn found_if(&self, founding: &Founding<'_>, must_be_first: bool) -> Result<bool> {
+        text::identifier(founding.key)?;
+        let key = founding.key.to_ascii_lowercase();
+        let name = text::line(founding.name).map_err(|error| error.at(Field::Organization))?;
+        let mut hashes = Vec::new();
+        for &(login, password) in &founding.passwords {
+            secrets::check_new_password(password, login)?;
+            hashes.push((login, self.hash_password(password).await?));
+        }
+
+        let mut new_id = secrets::new_id;
+        let (start, mut changes) = built_in::organization(&key, &name, &mut new_id);
+        let (outcome, accounts) = {
+            let mut draft = Draft::new(&start, None, now(), &mut new_id);
+            make_administrator(&mut draft, founding.administrator)?;
+            for source in &founding.policies {
+                let policy = grantbook_formats::policy::read(source.as_bytes()).map_err(first_problem)?;
+                policy::apply(&mut draft, &policy).map_err(first_problem)?;
+            }
+            let mut accounts = Vec::new();
+            for (login, hash) in hashes {
+                let user = draft.graph().id_of(names::USER, login.trim()).ok_or_else(Error::not_found)?;
+                draft.change_credential(user, CredentialEvent::PasswordSet)?;
+                accounts.push((user, hash));
+            }
+            (draft.finish()?, accounts)
+        };
+        changes.extend(outcome.changes);
+
+        let organization = start.organization();
+        let transaction = self.database().begin().await.stored()?;
+        database::lock(&transaction, Lock::Founding).await.stored()?;
+        let existing = organizations::Entity::find().all(&transaction).await.stored()?;
+        if existing.iter().any(|other| must_be_first || other.key == key) {
+            return Ok(false);
+        }
+        save::insert::<organizations::Entity>(&transaction, vec![rows::organization(&outcome.graph, &key)]).await?;
+        save::changes(&transaction, &outcome.graph, &changes).await?;
+        let author = Author { actor: None, login: String::new(), door: Door::Setup, at: now() };
+        history::append(&transaction, organization, Head::default(), &author, &changes).await?;
+        for (user, hash) in accounts {
+            passwords::replace(&transaction, organization, user, hash).await?;
+        }
+        setup_links::Entity::delete_many().exec(&transaction).await.stored()?;
+        transaction.commit().await.stored()?;
+        Ok(true)
+    }
+
+    /// The token of a new first-start link, unless the installation has an organization.
+    pub async fn new_setup_token(&self) -> Result<Option<String>> {
+        if !self.organizations().await?.is_empty() {
+            return Ok(None);
+        }
+        let token = secrets::new_token();
+        let expires_at = now().plus_seconds(SETUP_LINK_SECONDS).into();
+        let link = setup_links::Model { digest: secrets::digest(&token), expires_at };
+        save::insert::<setup_links::Entity>(self.database(), vec![link]).await?;
+        Ok(Some(token))
+    }
+
+    pub async fn check_setup_token(&self, token: &str) -> Result<()> {
+        find_setup_link(self.database(), token).await?.map(drop).ok_or_else(links::spent)
+    }
+
+    /// Spends the first-start link, and signs the first administrator in.
+    pub async fn set_up(&self, session: &Session, client: &Client, form: &SetUp) -> Result<()> {
+        self.check_setup_token(&form.token).await?;
+        if form.organization.trim().is_empty() {
+            return Err(Error::invalid("Enter the organization's name.").at(Field::Organization));
+        }
+        let founding = Founding {
+            name: &form.organization,
+            administrator: &form.login,
+            passwords: vec![(&form.login, &form.password)],
+            ..Founding::first(form.template)
+        };
+        if !self.found_first(&founding).await? {
+            return Err(links::spent());
+        }
+        self.sign_in(session, client, Some(founding.key), &form.login, &form.password).await
+    }
+
+    /// Makes the login an active person who holds Administrator, creating it if need be, and
+    /// returns a link that sets its password. For whoever can reach the database anyway.
+    pub async fn recover(&self, organization: Option<&str>, login: &str) -> Result<Link> {
+        let organization = self.find_organization(organization).await?.ok_or_else(|| {
+            Error::invalid("no such organization; on an installation with several, name one with --organization")
+        })?;
+        let write = self.begin(organization, None, Door::Recovery).await?;
+        let mut user = Id::NEW;
+        let outcome = write.draft(|draft| {
+            user = make_administrator(draft, login)?;
+            draft.change_credential(user, CredentialEvent::LinkIssued)
+        })?;
+        let written = write.store(outcome).await?;
+        let link = links::replace(written.transaction(), organization, user, None).await?;
+        written.commit().await?;
+        Ok(link)
+    }
+}
+
+fn make_administrator(draft: &mut Draft, login: &str) -> Result<Id> {
+    let user = match draft.graph().id_of(names::USER, login) {
+        Some(user) => user,
+        None => draft.create(names::USER, &Fields::keyed(login), None)?,
+    };
+    draft.update(user, &Fields { kind: Some(UserKind::Person), ..Fields::activity(true) })?;
+    let role = draft.graph().reserved(Reserved::Administrator).ok_or_else(Error::not_found)?;
+    draft.set_assignment(user, role, draft.graph().organization(), Some(Expiry::NEVER))?;
+    Ok(user)
+}
+
+async fn find_setup_link(connection: &impl ConnectionTrait, token: &str) -> Result<Option<setup_links::Model>> {
+    let link = setup_links::Entity::find_by_id(secrets::digest(token));
+    link.filter(setup_links::Column::ExpiresAt.gt(OffsetDateTime::from(now()))).one(connection).await.stored()
+}
+
+fn first_problem(problems: Vec<Problem>) -> Error {
+    Error::invalid(problems.first().map(Problem::to_string).unwrap_or_default())
+}

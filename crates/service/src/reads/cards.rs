@@ -1,0 +1,63 @@
+//! A resource as a card, and as a line of a list.
+
+use grantbook_engine::{Access, Target, version_of};
+use grantbook_model::{
+    Expiry, Id, Level, Resource, names,
+    views::{Card, Named, Row},
+};
+
+use super::paging::few;
+
+const NAMES_ON_A_CARD: usize = 3;
+
+/// The name, if the caller may know it.
+pub fn name(access: &Access, id: Id) -> Option<Named> {
+    access.named(id).ok().map(Named::from)
+}
+
+pub fn card(access: &Access, resource: &Resource) -> Card {
+    let target = Target::stored(access.graph, resource.id);
+    let holders = |wanted: &dyn Fn(Id, Level) -> bool| {
+        let shares = access.graph.shares_on(resource.id).iter().filter(|(_, share)| share.expires.is_live(access.now));
+        let holders =
+            shares.filter(|(id, share)| wanted(*id, share.level)).filter_map(|(id, _)| access.named(*id).ok());
+        few(holders.collect(), NAMES_ON_A_CARD, |holder| holder.id != access.user)
+    };
+    Card {
+        item: resource.into(),
+        description: resource.description.clone(),
+        version: version_of(resource),
+        workspace: resource.workspace.and_then(|id| name(access, id)),
+        environment: resource.environment.and_then(|id| name(access, id)),
+        level: target.as_ref().and_then(|target| access.level(target)),
+        owners: holders(&|_, level| level == Level::Own),
+        others: holders(&|holder, level| level != Level::Own && holder != access.user),
+        built_in: resource.is_built_in(),
+        allowed: target.map(|target| operable(access, &target)).unwrap_or_default(),
+    }
+}
+
+/// The type's own actions that are allowed, and the standard operations that it lacks an action for.
+fn operable(access: &Access, target: &Target) -> Vec<String> {
+    let own = target.resource_type.actions.iter().map(|action| action.name.as_str());
+    let lacking =
+        [names::EDIT, names::DELETE, names::SHARE].into_iter().filter(|it| target.resource_type.action(it).is_none());
+    own.chain(lacking)
+        .filter(|&it| it != names::CREATE && access.may_operate_on(it, target))
+        .map(str::to_owned)
+        .collect()
+}
+
+pub fn row(access: &Access, resource: &Resource) -> Row {
+    Row {
+        item: resource.into(),
+        viewable: access.may_view(resource.id),
+        inherited: false,
+        via: None,
+        scope: None,
+        level: None,
+        expires: Expiry::NEVER,
+        people: None,
+        actions: Vec::new(),
+    }
+}

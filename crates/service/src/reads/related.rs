@@ -1,0 +1,181 @@
+//! The lists that hang off one resource.
+
+use std::collections::{HashMap, HashSet};
+
+use grantbook_engine::{Access, Ground, Target};
+use grantbook_model::{
+    Error, Expiry, Id, Level, Resource, Result, Share, names,
+    views::{Page, Query, Relation, Row},
+};
+
+use super::{
+    cards::{name, row},
+    paging::{Search, page_by},
+};
+use crate::Caller;
+
+/// A row before it is known to be on the page.
+struct Entry<'g> {
+    resource: &'g Resource,
+    via: Option<Id>,
+    inherited: bool,
+    scope: Option<Id>,
+    level: Option<Level>,
+    expires: Expiry,
+}
+
+impl<'g> Entry<'g> {
+    fn of(resource: &'g Resource) -> Entry<'g> {
+        Entry { resource, via: None, inherited: false, scope: None, level: None, expires: Expiry::NEVER }
+    }
+
+    fn shared(resource: &'g Resource, share: Share) -> Entry<'g> {
+        Entry { level: Some(share.level), expires: share.expires, ..Entry::of(resource) }
+    }
+}
+
+impl Caller {
+    pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
+        let access = &self.access();
+        if !(relation == Relation::Reach && id == self.user) {
+            access.viewed(id)?;
+        }
+        let subject = Access::new(self.graph(), id, self.now);
+        let mut entries = match relation {
+            Relation::Members => members(access, id),
+            Relation::Holders => holders(access, id),
+            Relation::SharedWith => shared_with(access, id),
+            Relation::Reach => self.reach(access, &subject)?,
+            Relation::Shares => shares(access, id),
+            Relation::ThroughRoles => through_roles(access, id)?,
+            Relation::Contents => {
+                self.graph().contents_of(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
+            }
+        };
+        let search = Search::new(&query.search);
+        entries.retain(|entry| search.matches(entry.resource));
+
+        let is_shares = relation == Relation::Shares;
+        let page = page_by(entries, query.page, |entry| {
+            let is_late = if is_shares { entry.level != Some(Level::Own) } else { entry.inherited };
+            ((is_late, is_shares && entry.resource.id != self.user), entry.resource)
+        });
+        Ok(page.map(|entry| Row {
+            inherited: entry.inherited,
+            via: entry.via.and_then(|id| name(access, id)),
+            scope: entry.scope.and_then(|id| name(access, id)),
+            level: entry.level,
+            expires: entry.expires,
+            people: people_in(access, entry.resource),
+            actions: if relation == Relation::Reach { actions(&subject, entry.resource) } else { Vec::new() },
+            ..row(access, entry.resource)
+        }))
+    }
+
+    /// Asking about somebody else takes `check_access`, and shows only what the caller may view too.
+    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>) -> Result<Vec<Entry<'g>>> {
+        if subject.user != self.user {
+            self.require(names::CHECK_ACCESS)?;
+        }
+        let mut seen = HashSet::new();
+        let reached = self.listed_types().flat_map(|resource_type| {
+            let actions = resource_type.actions.iter().filter(|action| action.name != names::CREATE);
+            actions.flat_map(|action| subject.reachable(&action.name, &resource_type.name, None))
+        });
+        Ok(reached.filter(|it| seen.insert(it.id) && access.may_view(it.id)).map(Entry::of).collect())
+    }
+}
+
+fn actions(subject: &Access, resource: &Resource) -> Vec<String> {
+    let Some(target) = Target::stored(subject.graph, resource.id) else { return Vec::new() };
+    let all = target.resource_type.actions.iter().map(|action| &action.name);
+    all.filter(|action| *action != names::CREATE && subject.allows(action, &target)).cloned().collect()
+}
+
+/// Who is in a workgroup is for those who may view it; a picker shows its name only.
+fn people_in(access: &Access, workgroup: &Resource) -> Option<usize> {
+    (workgroup.is(names::WORKGROUP) && access.may_view(workgroup.id)).then(|| {
+        let within = access.graph.within([workgroup.id], |expires| expires.is_live(access.now));
+        within.into_iter().filter_map(|id| access.graph.get(id)).filter(|it| it.active && it.user().is_some()).count()
+    })
+}
+
+/// Everything below the workgroups, each with the one that it was reached from. It looks only
+/// into workgroups that the caller may view.
+fn inherited<'g>(access: &Access<'g>, tops: &[Id]) -> Vec<Entry<'g>> {
+    let graph = access.graph;
+    let mut found: HashMap<Id, Id> = HashMap::new();
+    let mut pending: Vec<(Id, Id)> = tops.iter().map(|&top| (top, top)).collect();
+    while let Some((group, top)) = pending.pop() {
+        if !graph.get(group).is_some_and(|it| it.is(names::WORKGROUP)) || !access.may_view(group) {
+            continue;
+        }
+        let people = graph.everyone().filter(|&everyone| everyone == group).into_iter();
+        let people = people.flat_map(|_| graph.all_of(names::USER)).filter(|user| user.is_person()).map(|user| user.id);
+        let members = graph.members_of(group).filter(|(_, expires)| expires.is_live(access.now)).map(|it| it.0);
+        for member in members.chain(people) {
+            found.entry(member).or_insert_with(|| {
+                pending.push((member, top));
+                top
+            });
+        }
+    }
+    let entry =
+        |(id, via): (Id, Id)| Some(Entry { via: Some(via), inherited: true, ..Entry::of(access.named(id).ok()?) });
+    found.into_iter().filter_map(entry).collect()
+}
+
+fn members<'g>(access: &Access<'g>, workgroup: Id) -> Vec<Entry<'g>> {
+    if access.graph.everyone() == Some(workgroup) {
+        return inherited(access, &[workgroup]).into_iter().map(|entry| Entry { via: None, ..entry }).collect();
+    }
+    let live = access.graph.members_of(workgroup).filter(|(_, expires)| expires.is_live(access.now));
+    let mut entries: Vec<Entry> =
+        live.filter_map(|(id, expires)| Some(Entry { expires, ..Entry::of(access.named(id).ok()?) })).collect();
+    let direct: Vec<Id> = entries.iter().map(|entry| entry.resource.id).collect();
+    let is_new = |id: Id| id != workgroup && direct.binary_search(&id).is_err();
+    entries.extend(inherited(access, &direct).into_iter().filter(|entry| is_new(entry.resource.id)));
+    entries
+}
+
+fn holders<'g>(access: &Access<'g>, id: Id) -> Vec<Entry<'g>> {
+    let mut entries = Vec::new();
+    for assignment in access.graph.assignments_naming(id).filter(|it| it.role == id && it.expires.is_live(access.now)) {
+        let (Ok(holder), true) = (access.named(assignment.holder), access.may_name(assignment.scope)) else { continue };
+        let (scope, expires) = (Some(assignment.scope), assignment.expires);
+        entries.push(Entry { scope, expires, ..Entry::of(holder) });
+        let people = inherited(access, &[holder.id]).into_iter().filter(|entry| entry.resource.is(names::USER));
+        entries.extend(people.map(|entry| Entry { scope, expires, ..entry }));
+    }
+    entries
+}
+
+fn shared_with<'g>(access: &Access<'g>, holder: Id) -> Vec<Entry<'g>> {
+    let shares = access.graph.shared_with(holder).filter(|(_, it)| it.expires.is_live(access.now));
+    shares.filter_map(|(id, share)| Some(Entry::shared(access.viewed(id).ok()?, share))).collect()
+}
+
+fn shares<'g>(access: &Access<'g>, resource: Id) -> Vec<Entry<'g>> {
+    let shares = access.graph.shares_on(resource).iter().filter(|(_, share)| share.expires.is_live(access.now));
+    shares.filter_map(|&(id, share)| Some(Entry::shared(access.named(id).ok()?, share))).collect()
+}
+
+/// For those who may share it, and so need to know who can see it anyway.
+fn through_roles<'g>(access: &Access<'g>, resource: Id) -> Result<Vec<Entry<'g>>> {
+    let target = Target::stored(access.graph, resource).ok_or_else(Error::not_found)?;
+    if !access.may_operate_on(names::SHARE, &target) {
+        return Ok(Vec::new());
+    }
+    let users = access.graph.who_may(names::VIEW, &target, access.now).into_iter();
+    let entry = |user: &'g Resource| {
+        let theirs = Access::new(access.graph, user.id, access.now);
+        let roles = theirs.grounds(names::VIEW, &target).filter_map(|ground| match ground {
+            Ground::Role { held, .. } => Some(held.role),
+            Ground::Share { .. } => None,
+        });
+        let role = roles.min_by_key(|role| (!access.may_name(role.id), &role.key))?;
+        let is_listed = access.graph.share(resource, user.id).is_some_and(|share| share.expires.is_live(access.now));
+        (!is_listed).then(|| Entry { via: Some(role.id), inherited: true, ..Entry::of(user) })
+    };
+    Ok(users.filter_map(entry).collect())
+}

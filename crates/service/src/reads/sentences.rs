@@ -1,0 +1,141 @@
+//! Changes in plain sentences, naming only what the reader may know of.
+
+use grantbook_engine::{Access, text};
+use grantbook_model::{Change, CredentialEvent, Details, Expiry, Id, Resource, Right, grid::Grid, names};
+
+pub struct Sentences<'a> {
+    pub access: &'a Access<'a>,
+    /// The changes recorded together, which name what they deleted.
+    pub entry: &'a [Change],
+}
+
+impl Sentences<'_> {
+    pub fn of(&self, change: &Change) -> Vec<String> {
+        let sentence = match change {
+            Change::Resource { before: Some(before), after: Some(after) } => return self.edits(before, after),
+            Change::Resource { after: Some(created), .. } => format!("Created {}", self.phrase(created.id)),
+            Change::Resource { before, .. } => {
+                format!("Deleted {}", self.phrase(before.as_ref().map_or(Id::NEW, |it| it.id)))
+            }
+            Change::Settings { .. } => "Changed the settings".to_owned(),
+            Change::Type { before, after } => {
+                let name = after.iter().chain(before).next().map(|it| &*it.name).unwrap_or_default();
+                format!("{} the type “{name}”", if after.is_some() { "Defined" } else { "Removed" })
+            }
+            Change::Membership { workgroup, member, after, .. } => {
+                let (member, workgroup) = (self.phrase(*member), self.phrase(*workgroup));
+                match after {
+                    Some(expires) => format!("Added {member} to {workgroup}{}", until(*expires)),
+                    None => format!("Removed {member} from {workgroup}"),
+                }
+            }
+            Change::Assignment { holder, role, scope, after, .. } => {
+                let is_everywhere = *scope == self.access.graph.organization();
+                let scope = if is_everywhere { String::new() } else { format!(" in {}", self.phrase(*scope)) };
+                let (holder, role) = (self.phrase(*holder), self.phrase(*role));
+                match after {
+                    Some(expires) => format!("Gave {role}{scope} to {holder}{}", until(*expires)),
+                    None => format!("Took {role}{scope} from {holder}"),
+                }
+            }
+            Change::Share { resource, holder, after, .. } => {
+                let (resource, holder) = (self.phrase(*resource), self.phrase(*holder));
+                match after {
+                    Some(share) => {
+                        format!("Shared {resource} with {holder} as {}{}", share.level.label(), until(share.expires))
+                    }
+                    None => format!("Stopped sharing {resource} with {holder}"),
+                }
+            }
+            Change::Credential { user, event } => match event {
+                CredentialEvent::PasswordSet => format!("Set the password of {}", self.phrase(*user)),
+                CredentialEvent::LinkIssued => format!("Made a one-time link for {}", self.phrase(*user)),
+            },
+        };
+        vec![format!("{sentence}.")]
+    }
+
+    fn phrase(&self, id: Id) -> String {
+        if self.access.graph.get(id).is_some() {
+            return self.access.named(id).map_or_else(|_| "something that you cannot see".to_owned(), Resource::phrase);
+        }
+        let deleted = self.entry.iter().find_map(|change| match change {
+            Change::Resource { before: Some(before), after: None } if before.id == id => Some(before),
+            _ => None,
+        });
+        let deleted = deleted.filter(|_| self.access.manages_organization());
+        deleted.map_or_else(|| "something since deleted".to_owned(), |resource| resource.phrase())
+    }
+
+    fn edits(&self, before: &Resource, after: &Resource) -> Vec<String> {
+        let mut sentences = Vec::new();
+        let mut compare = |what: &str, old: &str, new: &str| match (old, new) {
+            _ if old == new => {}
+            ("", _) => sentences.push(format!("Set the {what} to “{new}”.")),
+            (_, "") => sentences.push(format!("Cleared the {what}, which was “{old}”.")),
+            _ => sentences.push(format!("Changed the {what} from “{old}” to “{new}”.")),
+        };
+        compare(text::key_word(&after.type_name), &before.key, &after.key);
+        compare("name", &before.name, &after.name);
+        compare("description", &before.description, &after.description);
+        match (&before.details, &after.details) {
+            (Details::User(old), Details::User(new)) => {
+                compare("email", &old.email, &new.email);
+                compare("kind", old.kind.as_ref(), new.kind.as_ref());
+            }
+            (Details::Workspace(old), Details::Workspace(new)) => {
+                compare("provider", &old.provider, &new.provider);
+                compare("credential reference", &old.credential_reference, &new.credential_reference);
+            }
+            (Details::BudgetCode(old), Details::BudgetCode(new)) => {
+                for (what, old, new) in
+                    [("soft quota", old.soft_quota, new.soft_quota), ("hard quota", old.hard_quota, new.hard_quota)]
+                {
+                    let [old, new] = [old, new].map(|quota| quota.map(|it| it.to_string()).unwrap_or_default());
+                    compare(what, &old, &new);
+                }
+            }
+            (Details::Role(old), Details::Role(new)) => {
+                let (old_rights, new_rights) = (Grid::of(&old.permissions).rights, Grid::of(&new.permissions).rights);
+                sentences.extend(
+                    new_rights.difference(&old_rights).map(|right| format!("Permitted {}.", self.right(right))),
+                );
+                sentences
+                    .extend(old_rights.difference(&new_rights).map(|right| format!("Withdrew {}.", self.right(right))));
+                if old.replacements != new.replacements {
+                    sentences.push("Changed its replacement permissions for workspaces.".to_owned());
+                }
+            }
+            _ => {}
+        }
+        if before.active != after.active {
+            sentences.push(format!(
+                "{} {}.",
+                if after.active { "Reactivated" } else { "Deactivated" },
+                self.phrase(after.id)
+            ));
+        }
+        for (old, new) in [(before.workspace, after.workspace), (before.environment, after.environment)] {
+            match (old, new) {
+                (_, Some(place)) if old != new => sentences.push(format!("Moved it to {}.", self.phrase(place))),
+                (Some(place), None) => sentences.push(format!("Took it out of {}.", self.phrase(place))),
+                _ => {}
+            }
+        }
+        sentences
+    }
+
+    fn right(&self, right: &Right) -> String {
+        let word = |name: &str, any: &str| {
+            if name == names::ANY { any.to_owned() } else { format!("“{}”", names::in_words(name)) }
+        };
+        let places: Vec<String> = right.environments.iter().map(|&id| self.phrase(id)).collect();
+        let limit = if places.is_empty() { String::new() } else { format!(" in {}", places.join(" and ")) };
+        let reach = right.reach.label().to_lowercase();
+        format!("{} on {} ({reach}){limit}", word(&right.action, "every action"), word(&right.type_name, "every type"))
+    }
+}
+
+fn until(expires: Expiry) -> String {
+    expires.instant().map(|end| format!(", until {}", end.day_and_time())).unwrap_or_default()
+}

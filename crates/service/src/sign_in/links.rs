@@ -1,0 +1,97 @@
+//! One-time links that set a password: invitations and resets alike.
+
+use grantbook_model::{
+    CredentialEvent, Door, Error, ErrorKind, Id, Result,
+    views::{Link, Named},
+};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use time::OffsetDateTime;
+use tower_sessions::Session;
+
+use super::{Client, passwords};
+use crate::{
+    Caller, Service,
+    database::Stored,
+    now, secrets,
+    store::{entities::links, save},
+};
+
+const LIFETIME_SECONDS: i64 = 3 * 24 * 60 * 60;
+
+pub fn spent() -> Error {
+    Error::new(ErrorKind::NotFound, "This link has been used, replaced or has expired. Ask for a new one.")
+}
+
+/// A person has one link at a time.
+pub async fn replace(
+    transaction: &impl ConnectionTrait,
+    organization: Id,
+    user: Id,
+    issuer: Option<Id>,
+) -> Result<Link> {
+    remove(transaction, organization, user).await?;
+    let link = Link { token: secrets::new_token(), expires: now().plus_seconds(LIFETIME_SECONDS) };
+    let row = links::Model {
+        digest: secrets::digest(&link.token),
+        organization_id: organization.get(),
+        user_id: user.get(),
+        issuer_id: issuer.map(Id::get),
+        expires_at: link.expires.into(),
+    };
+    save::insert::<links::Entity>(transaction, vec![row]).await?;
+    Ok(link)
+}
+
+pub async fn remove(transaction: &impl ConnectionTrait, organization: Id, user: Id) -> Result<()> {
+    let links = links::Entity::delete_many()
+        .filter(links::Column::OrganizationId.eq(organization.get()))
+        .filter(links::Column::UserId.eq(user.get()));
+    links.exec(transaction).await.stored().map(drop)
+}
+
+async fn find(from: &impl ConnectionTrait, token: &str) -> Result<links::Model> {
+    let link = links::Entity::find_by_id(secrets::digest(token));
+    link.filter(links::Column::ExpiresAt.gt(OffsetDateTime::from(now()))).one(from).await.stored()?.ok_or_else(spent)
+}
+
+impl Caller {
+    pub async fn issue_link(&self, user: Id) -> Result<Link> {
+        let write = self.begin().await?;
+        let outcome = write.draft(|draft| draft.change_credential(user, CredentialEvent::LinkIssued))?;
+        let written = write.store(outcome).await?;
+        let link = replace(written.transaction(), self.organization(), user, Some(self.user)).await?;
+        written.commit().await?;
+        Ok(link)
+    }
+}
+
+impl Service {
+    /// Whose link this is. Looking does not spend it, as mail scanners open links.
+    pub async fn link_holder(&self, token: &str) -> Result<Named> {
+        let link = find(self.database(), token).await?;
+        let state = self.tenant(link.organization_id.into()).fresh().await?;
+        state.graph.get(link.user_id.into()).map(Named::from).ok_or_else(spent)
+    }
+
+    /// Sets the password, spends the link and signs the person in.
+    pub async fn redeem_link(&self, session: &Session, client: &Client, token: &str, password: &str) -> Result<()> {
+        let holder = self.link_holder(token).await?;
+        secrets::check_new_password(password, &holder.key)?;
+        let hash = self.hash_password(password).await?;
+
+        let organization = find(self.database(), token).await?.organization_id.into();
+        let write = self.begin(organization, Some(holder.id), Door::Console).await?;
+        let link = find(&write.transaction, token).await?;
+        // The issuer has seen the link, and the account may since have outgrown them.
+        write
+            .draft_as(link.issuer_id.map(Id::from), |draft| {
+                draft.change_credential(holder.id, CredentialEvent::LinkIssued)
+            })
+            .map_err(|_| spent())?;
+        let outcome = write.draft(|draft| draft.change_credential(holder.id, CredentialEvent::PasswordSet))?;
+        let written = write.store(outcome).await?;
+        let password = passwords::replace(written.transaction(), organization, holder.id, hash).await?;
+        written.commit().await?;
+        self.start_session(session, client, (organization, holder.id), password).await
+    }
+}

@@ -1,0 +1,67 @@
+//! Signing in and out, and what it rests on.
+
+mod device;
+pub mod links;
+pub mod passwords;
+mod sessions;
+mod throttle;
+
+use std::net::IpAddr;
+
+use grantbook_engine::Outcome;
+use grantbook_model::{Change, Result};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use time::OffsetDateTime;
+
+pub use self::sessions::SessionTable;
+use crate::{
+    Service,
+    database::{Stored, sql},
+    now,
+    store::entities::{known_browsers, links as link_rows, setup_links, sign_ins, throttles},
+};
+
+/// Where a request came from.
+#[derive(Clone)]
+pub struct Client {
+    pub address: IpAddr,
+    pub user_agent: String,
+    /// A random value that the browser keeps in a cookie.
+    pub browser_token: String,
+}
+
+/// Ends the sign-ins and links of those who can no longer sign in, so that reactivation revives none.
+pub async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
+    let stopped: Vec<i64> = (outcome.changes.iter())
+        .filter_map(|change| match change {
+            Change::Resource { before: Some(before), after: Some(after) } => {
+                (before.is_person() && !(after.is_person() && after.active)).then(|| after.id.get())
+            }
+            _ => None,
+        })
+        .collect();
+    for table in ["sign_ins", "links"].into_iter().filter(|_| !stopped.is_empty()) {
+        let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
+        let values = [outcome.graph.organization().get().into(), stopped.clone().into()];
+        transaction.execute_raw(sql(&text, values)).await.stored()?;
+    }
+    Ok(())
+}
+
+impl Service {
+    /// Frees space only: what has expired already counts for nothing.
+    pub async fn remove_expired(&self) -> Result<()> {
+        let (database, now) = (self.database(), now());
+        let at = OffsetDateTime::from(now);
+        sign_ins::Entity::delete_many().filter(sessions::is_live(now).not()).exec(database).await.stored()?;
+        throttles::Entity::delete_many().filter(throttles::Column::ExpiresAt.lt(at)).exec(database).await.stored()?;
+        link_rows::Entity::delete_many().filter(link_rows::Column::ExpiresAt.lt(at)).exec(database).await.stored()?;
+        setup_links::Entity::delete_many()
+            .filter(setup_links::Column::ExpiresAt.lt(at))
+            .exec(database)
+            .await
+            .stored()?;
+        let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));
+        browsers.exec(database).await.stored().map(drop)
+    }
+}

@@ -1,0 +1,113 @@
+//! Signing in with a password, and changing it.
+
+use grantbook_engine::text::fold;
+use grantbook_model::{CredentialEvent, Error, Field, Id, Result, limits, names};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use time::OffsetDateTime;
+use tower_sessions::Session;
+
+use super::{Client, links, throttle::Counters};
+use crate::{
+    Caller, Service,
+    database::Stored,
+    now, secrets,
+    store::{
+        entities::{known_browsers, passwords},
+        save,
+    },
+};
+
+pub async fn find(from: &impl ConnectionTrait, organization: Id, user: Id) -> Result<Option<passwords::Model>> {
+    let password = passwords::Entity::find()
+        .filter(passwords::Column::OrganizationId.eq(organization.get()))
+        .filter(passwords::Column::UserId.eq(user.get()));
+    password.one(from).await.stored()
+}
+
+/// Ends every sign-in that used the old password, and any link that could set another.
+pub async fn replace(transaction: &impl ConnectionTrait, organization: Id, user: Id, hash: String) -> Result<Id> {
+    if let Some(old) = find(transaction, organization, user).await? {
+        passwords::Entity::delete_by_id(old.id).exec(transaction).await.stored()?;
+    }
+    links::remove(transaction, organization, user).await?;
+    let id = secrets::new_id();
+    let row = passwords::Model { id: id.get(), organization_id: organization.get(), user_id: user.get(), hash };
+    save::insert::<passwords::Entity>(transaction, vec![row]).await?;
+    Ok(id)
+}
+
+impl Service {
+    /// An unknown, deactivated or passwordless login gets the same answer as a wrong password, after the same work.
+    pub async fn sign_in(
+        &self,
+        session: &Session,
+        client: &Client,
+        organization: Option<&str>,
+        login: &str,
+        password: &str,
+    ) -> Result<()> {
+        let login: String = login.trim().chars().take(limits::NAME + 1).collect();
+        let organization = self.find_organization(organization).await?;
+        let stored = match organization {
+            Some(organization) => {
+                let state = self.tenant(organization).fresh().await?;
+                let person = state.graph.find(names::USER, &login).filter(|user| user.active && user.is_person());
+                find(self.database(), organization, person.map_or(Id::NEW, |person| person.id)).await?
+            }
+            None => None,
+        };
+
+        let account = format!("{organization:?} {}", fold(&login));
+        let browser = known_browsers::Entity::find_by_id((
+            stored.as_ref().map_or(0, |it| it.id),
+            secrets::digest(&client.browser_token),
+        ))
+        .filter(known_browsers::Column::ExpiresAt.gt(OffsetDateTime::from(now())));
+        let counters = match browser.one(self.database()).await.stored()? {
+            Some(_) => Counters::known(&client.browser_token, &account),
+            None => Counters::stranger(client.address, &account),
+        };
+        let stored = self.check_guess(&counters, password, stored).await?;
+        let stored = stored.ok_or_else(|| Error::invalid("That login and password do not match."))?;
+        self.start_session(session, client, (stored.organization_id.into(), stored.user_id.into()), stored.id.into())
+            .await
+    }
+
+    /// The stored password, if the guess is right.
+    async fn check_guess(
+        &self,
+        counters: &Counters,
+        guess: &str,
+        stored: Option<passwords::Model>,
+    ) -> Result<Option<passwords::Model>> {
+        self.count_guess(counters).await?;
+        if !self.verify_password(guess, stored.as_ref().map(|row| row.hash.clone())).await? {
+            return Ok(None);
+        }
+        self.forgive_guess(counters).await?;
+        Ok(stored)
+    }
+}
+
+impl Caller {
+    /// Ends the person's other sign-ins, and carries this one on under a new id.
+    pub async fn change_password(&self, session: &Session, client: &Client, current: &str, new: &str) -> Result<()> {
+        let (service, organization) = (&self.service, self.organization());
+        secrets::check_new_password(new, &self.account()?.key)?;
+        let counters = Counters::known(&format!("{:?}", self.sign_in), "change");
+        let stored = find(service.database(), organization, self.user).await?;
+        let wrong = || Error::invalid("That is not your current password.").at(Field::CurrentPassword);
+        let checked = service.check_guess(&counters, current, stored).await?.ok_or_else(wrong)?;
+        let hash = service.hash_password(new).await?;
+
+        let write = self.begin().await?;
+        if find(&write.transaction, organization, self.user).await? != Some(checked) {
+            return Err(wrong());
+        }
+        let outcome = write.draft(|draft| draft.change_credential(self.user, CredentialEvent::PasswordSet))?;
+        let written = write.store(outcome).await?;
+        let password = replace(written.transaction(), organization, self.user, hash).await?;
+        written.commit().await?;
+        service.start_session(session, client, (organization, self.user), password).await
+    }
+}

@@ -1,0 +1,206 @@
+//! Browser sign-ins: tower-sessions on a table that knows whose each one is.
+
+use grantbook_model::{Door, Error, Id, Result, Timestamp, views::SignIn};
+use sea_orm::{
+    ActiveValue::Set, ColumnTrait, Condition, DatabaseConnection, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+};
+use serde::{Deserialize, Serialize};
+use time::OffsetDateTime;
+use tower_sessions::{
+    Session, SessionStore,
+    session::{self, Record},
+    session_store,
+};
+
+use super::{Client, device};
+use crate::{
+    Caller, Service,
+    database::{Stored, promptly, unavailable},
+    now, secrets,
+    store::{
+        entities::{known_browsers, last_sign_ins, sign_ins},
+        save,
+    },
+};
+
+const IDLE_SECONDS: i64 = 8 * 60 * 60;
+const LIFETIME_SECONDS: i64 = 7 * 24 * 60 * 60;
+/// Activity is written no more often than this.
+const SEEN_SECONDS: i64 = 60;
+const KNOWN_BROWSER_SECONDS: i64 = 365 * 24 * 60 * 60;
+/// One more ends the person's least recently used.
+const SIGN_INS_PER_PERSON: u64 = 50;
+const IDENTITY: &str = "identity";
+
+#[derive(Serialize, Deserialize)]
+struct Identity {
+    sign_in: Id,
+    organization: Id,
+    user: Id,
+    password: Option<Id>,
+    device: String,
+    address: String,
+}
+
+pub fn is_live(now: Timestamp) -> Condition {
+    Condition::all()
+        .add(sign_ins::Column::SeenAt.gt(OffsetDateTime::from(now.plus_seconds(-IDLE_SECONDS))))
+        .add(sign_ins::Column::StartedAt.gt(OffsetDateTime::from(now.plus_seconds(-LIFETIME_SECONDS))))
+}
+
+fn belongs_to(organization: Id, user: Id) -> Condition {
+    Condition::all()
+        .add(sign_ins::Column::OrganizationId.eq(organization.get()))
+        .add(sign_ins::Column::UserId.eq(user.get()))
+}
+
+impl Service {
+    pub fn session_table(&self) -> SessionTable {
+        SessionTable(self.database().clone())
+    }
+
+    /// Who is signed in, if they still are an active person.
+    pub async fn caller_of_session(&self, session: &Session) -> Result<Caller> {
+        let identity: Identity =
+            session.get(IDENTITY).await.map_err(|_| unavailable())?.ok_or_else(Error::signed_out)?;
+        let caller = self.caller(identity.organization, identity.user, Door::Console).await?;
+        if !caller.account()?.is_person() {
+            return Err(Error::signed_out());
+        }
+        Ok(Caller { sign_in: Some(identity.sign_in), ..caller })
+    }
+
+    /// Always under a new session id, so that one planted in the browser gains nothing.
+    pub(crate) async fn start_session(
+        &self,
+        session: &Session,
+        client: &Client,
+        (organization, user): (Id, Id),
+        password: Id,
+    ) -> Result<()> {
+        let identity = Identity {
+            sign_in: secrets::new_id(),
+            organization,
+            user,
+            password: Some(password),
+            device: device::describe(&client.user_agent),
+            address: client.address.to_string(),
+        };
+        let start = async {
+            session.flush().await?;
+            session.cycle_id().await?;
+            session.insert(IDENTITY, identity).await?;
+            session.save().await
+        };
+        start.await.map_err(|_| unavailable())?;
+
+        let (database, now) = (self.database(), now());
+        let last =
+            last_sign_ins::Model { organization_id: organization.get(), user_id: user.get(), signed_in_at: now.into() };
+        save::upsert::<last_sign_ins::Entity>(database, vec![last]).await?;
+        let browser = known_browsers::Model {
+            password_id: password.get(),
+            digest: secrets::digest(&client.browser_token),
+            expires_at: now.plus_seconds(KNOWN_BROWSER_SECONDS).into(),
+        };
+        save::upsert::<known_browsers::Entity>(database, vec![browser]).await?;
+
+        let surplus =
+            sign_ins::Entity::find().filter(belongs_to(organization, user)).order_by_desc(sign_ins::Column::SeenAt);
+        for row in surplus.offset(SIGN_INS_PER_PERSON).all(database).await.stored()? {
+            sign_ins::Entity::delete_by_id(row.digest).exec(database).await.stored()?;
+        }
+        Ok(())
+    }
+}
+
+impl Caller {
+    pub async fn sign_out(&self, session: &Session) -> Result<()> {
+        session.flush().await.map_err(|_| unavailable())
+    }
+
+    /// The caller's own, most recently used first.
+    pub async fn sign_ins(&self) -> Result<Vec<SignIn>> {
+        let rows =
+            sign_ins::Entity::find().filter(belongs_to(self.organization(), self.user)).filter(is_live(self.now));
+        let rows = rows.order_by_desc(sign_ins::Column::SeenAt).all(self.service.database()).await.stored()?;
+        let view = |row: sign_ins::Model| {
+            let Identity { sign_in: id, device, address, .. } = identity_of(&serde_json::from_str(&row.data).ok()?)?;
+            let (started, seen) = (row.started_at.into(), row.seen_at.into());
+            Some(SignIn { id, device, address, started, seen, is_current: Some(id) == self.sign_in })
+        };
+        Ok(rows.into_iter().filter_map(view).collect())
+    }
+
+    /// Ends one of the caller's other sign-ins, or all of them.
+    pub async fn end_other_sign_ins(&self, only: Option<Id>) -> Result<()> {
+        let others = belongs_to(self.organization(), self.user)
+            .add_option(self.sign_in.map(|current| sign_ins::Column::Id.ne(current.get())))
+            .add_option(only.map(|id| sign_ins::Column::Id.eq(id.get())));
+        let ended = sign_ins::Entity::delete_many().filter(others).exec(self.service.database()).await.stored()?;
+        if only.is_some() && ended.rows_affected == 0 { Err(Error::not_found()) } else { Ok(()) }
+    }
+}
+
+type Data = std::collections::HashMap<String, serde_json::Value>;
+
+fn identity_of(data: &Data) -> Option<Identity> {
+    Identity::deserialize(data.get(IDENTITY)?).ok()
+}
+
+#[derive(Clone, Debug)]
+pub struct SessionTable(DatabaseConnection);
+
+fn digest(id: &session::Id) -> Vec<u8> {
+    secrets::digest(id.0.to_le_bytes())
+}
+
+fn backend(error: impl ToString) -> session_store::Error {
+    session_store::Error::Backend(error.to_string())
+}
+
+#[async_trait::async_trait]
+impl SessionStore for SessionTable {
+    async fn create(&self, record: &mut Record) -> session_store::Result<()> {
+        let identity = identity_of(&record.data).ok_or_else(|| backend("a session needs a signed-in person"))?;
+        let row = sign_ins::Model {
+            digest: digest(&record.id),
+            id: identity.sign_in.get(),
+            organization_id: identity.organization.get(),
+            user_id: identity.user.get(),
+            password_id: identity.password.map(Id::get),
+            data: serde_json::to_string(&record.data).map_err(backend)?,
+            started_at: now().into(),
+            seen_at: now().into(),
+        };
+        save::insert::<sign_ins::Entity>(&self.0, vec![row]).await.map_err(backend)
+    }
+
+    /// Never inserts, or a request in flight could revive a sign-in that was just ended.
+    async fn save(&self, record: &Record) -> session_store::Result<()> {
+        let data = Set(serde_json::to_string(&record.data).map_err(backend)?);
+        self.update(&record.id, sign_ins::ActiveModel { data, ..Default::default() }).await
+    }
+
+    async fn load(&self, id: &session::Id) -> session_store::Result<Option<Record>> {
+        let now = now();
+        let find = async { sign_ins::Entity::find_by_id(digest(id)).filter(is_live(now)).one(&self.0).await.stored() };
+        let Some(row) = promptly(find).await.map_err(backend)? else { return Ok(None) };
+        if now.seconds_since(row.seen_at.into()) >= SEEN_SECONDS {
+            self.update(id, sign_ins::ActiveModel { seen_at: Set(now.into()), ..Default::default() }).await?;
+        }
+        let expiry_date = Timestamp::from(row.started_at).plus_seconds(LIFETIME_SECONDS).into();
+        Ok(Some(Record { id: *id, data: serde_json::from_str(&row.data).map_err(backend)?, expiry_date }))
+    }
+
+    async fn delete(&self, id: &session::Id) -> session_store::Result<()> {
+        sign_ins::Entity::delete_by_id(digest(id)).exec(&self.0).await.stored().map(drop).map_err(backend)
+    }
+}
+
+impl SessionTable {
+    async fn update(&self, id: &session::Id, columns: sign_ins::ActiveModel) -> session_store::Result<()> {
+        let update = sign_ins::Entity::update_many().set(columns).filter(sign_ins::Column::Digest.eq(digest(id)));
+        update.exec(&self.0).await.stored().map(drop).map_err(backend)
+    }
+}

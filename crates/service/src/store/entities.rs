@@ -1,0 +1,175 @@
+//! A SeaORM entity for each table. The migrations hold the constraints and say what columns mean.
+
+/// The primary key's columns, then the others.
+macro_rules! entity {
+    ($module:ident, $table:tt, key { $($key:ident: $key_type:ty),+ $(,)? } $($column:ident: $column_type:ty),* $(,)?) => {
+        pub mod $module {
+            use sea_orm::entity::prelude::*;
+
+            #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+            #[sea_orm(table_name = $table)]
+            pub struct Model {
+                $(#[sea_orm(primary_key, auto_increment = false)] pub $key: $key_type,)+
+                $(pub $column: $column_type,)*
+            }
+
+            #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+            pub enum Relation {}
+
+            impl ActiveModelBehavior for ActiveModel {}
+        }
+    };
+}
+
+entity! { organizations, "organizations",
+    key { id: i64 }
+    key: String,
+    revision: i64,
+    history_length: i64,
+    history_hash: Vec<u8>,
+    shares_need_role: bool,
+    share_with: Vec<String>,
+}
+
+entity! { resource_types, "resource_types",
+    key { organization_id: i64, name: String }
+    label: String,
+    stored: bool,
+    owner_property: Option<String>,
+    owner_matches: Option<String>,
+}
+
+entity! { actions, "actions",
+    key { organization_id: i64, type_name: String, name: String }
+    level: Option<String>,
+}
+
+entity! { resources, "resources",
+    key { organization_id: i64, id: i64 }
+    type_name: String,
+    key: String,
+    unique_key: String,
+    name: String,
+    description: String,
+    workspace_id: Option<i64>,
+    environment_id: Option<i64>,
+    active: bool,
+    creator_id: Option<i64>,
+}
+
+entity! { users, "users",
+    key { organization_id: i64, id: i64 }
+    kind: String,
+    email: String,
+}
+
+entity! { workgroups, "workgroups",
+    key { organization_id: i64, id: i64 }
+}
+
+entity! { workspaces, "workspaces",
+    key { organization_id: i64, id: i64 }
+    provider: String,
+    credential_reference: String,
+}
+
+entity! { budget_codes, "budget_codes",
+    key { organization_id: i64, id: i64 }
+    soft_quota: Option<i64>,
+    hard_quota: Option<i64>,
+}
+
+entity! { roles, "roles",
+    key { organization_id: i64, id: i64 }
+    reserved: Option<String>,
+}
+
+entity! { replacements, "replacements",
+    key { organization_id: i64, role_id: i64, workspace_id: i64 }
+}
+
+entity! { permissions, "permissions",
+    key { organization_id: i64, role_id: i64, position: i32 }
+    workspace_id: Option<i64>,
+    type_name: String,
+    actions: Vec<String>,
+    reach: String,
+    environment_ids: Vec<i64>,
+}
+
+entity! { memberships, "memberships",
+    key { organization_id: i64, workgroup_id: i64, member_id: i64 }
+    expires_at: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { assignments, "assignments",
+    key { organization_id: i64, holder_id: i64, role_id: i64, scope_id: i64 }
+    expires_at: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { shares, "shares",
+    key { organization_id: i64, resource_id: i64, holder_id: i64 }
+    level: String,
+    expires_at: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { history, "history",
+    key { organization_id: i64, position: i64 }
+    revision: i64,
+    format: i16,
+    recorded_at: TimeDateTimeWithTimeZone,
+    actor_id: Option<i64>,
+    actor_login: String,
+    door: String,
+    changes: String,
+    subject_ids: Vec<i64>,
+    previous_hash: Vec<u8>,
+    hash: Vec<u8>,
+}
+
+entity! { passwords, "passwords",
+    key { id: i64 }
+    organization_id: i64,
+    user_id: i64,
+    hash: String,
+}
+
+entity! { sign_ins, "sign_ins",
+    key { digest: Vec<u8> }
+    id: i64,
+    organization_id: i64,
+    user_id: i64,
+    password_id: Option<i64>,
+    data: String,
+    started_at: TimeDateTimeWithTimeZone,
+    seen_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { last_sign_ins, "last_sign_ins",
+    key { organization_id: i64, user_id: i64 }
+    signed_in_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { known_browsers, "known_browsers",
+    key { password_id: i64, digest: Vec<u8> }
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { throttles, "throttles",
+    key { digest: Vec<u8> }
+    attempts: i32,
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { links, "links",
+    key { digest: Vec<u8> }
+    organization_id: i64,
+    user_id: i64,
+    issuer_id: Option<i64>,
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { setup_links, "setup_links",
+    key { digest: Vec<u8> }
+    expires_at: TimeDateTimeWithTimeZone,
+}

@@ -1,0 +1,176 @@
+//! The history: the audit log, and the feed that keeps every server's graph current.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::Graph;
+use grantbook_model::{Change, Door, Error, Id, Result, Timestamp};
+use sea_orm::{
+    AccessMode, ActiveValue::Set, ColumnTrait, ConnectionTrait, EntityTrait, IsolationLevel, QueryFilter, QueryOrder,
+    QuerySelect, TransactionTrait, sea_query::LockType,
+};
+use sha2::{Digest, Sha256};
+
+use super::{
+    entities::{history, organizations},
+    load, rows, save,
+};
+use crate::{
+    Service,
+    database::{Stored, internal},
+};
+
+/// Covers the JSON of [`Change`] and the layout that [`hash`] digests. A released format is never edited.
+const FORMAT: i16 = 1;
+const CHANGES_PER_ENTRY: usize = 500;
+const ENTRIES_PER_READ: u64 = 100;
+
+/// The end of an organization's history. The hash tells a restored database from the one that was read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Head {
+    pub revision: i64,
+    pub length: i64,
+    pub hash: Vec<u8>,
+}
+
+impl Head {
+    pub fn of(row: organizations::Model) -> Head {
+        Head { revision: row.revision, length: row.history_length, hash: row.history_hash }
+    }
+}
+
+pub struct Author {
+    pub actor: Option<Id>,
+    pub login: String,
+    pub door: Door,
+    pub at: Timestamp,
+}
+
+/// An organization that is gone has nobody signed in.
+pub async fn organization(from: &impl ConnectionTrait, id: Id) -> Result<organizations::Model> {
+    organizations::Entity::find_by_id(id.get()).one(from).await.stored()?.ok_or_else(Error::signed_out)
+}
+
+pub async fn head(from: &impl ConnectionTrait, id: Id) -> Result<Head> {
+    organization(from, id).await.map(Head::of)
+}
+
+/// Waits for other writers, and keeps them out until the transaction ends.
+pub async fn lock_head(transaction: &impl ConnectionTrait, id: Id) -> Result<Head> {
+    let row =
+        organizations::Entity::find_by_id(id.get()).lock(LockType::NoKeyUpdate).one(transaction).await.stored()?;
+    row.map(Head::of).ok_or_else(Error::signed_out)
+}
+
+/// Records the changes as the next revision.
+pub async fn append(
+    to: &impl ConnectionTrait,
+    organization: Id,
+    mut head: Head,
+    author: &Author,
+    changes: &[Change],
+) -> Result<Head> {
+    head.revision += 1;
+    for changes in changes.chunks(CHANGES_PER_ENTRY) {
+        let subjects: BTreeSet<Id> = changes.iter().flat_map(Change::subjects).collect();
+        let mut entry = history::Model {
+            organization_id: organization.get(),
+            position: head.length + 1,
+            revision: head.revision,
+            format: FORMAT,
+            recorded_at: author.at.into(),
+            actor_id: author.actor.map(Id::get),
+            actor_login: author.login.clone(),
+            door: rows::word(author.door),
+            changes: serde_json::to_string(changes).map_err(internal)?,
+            subject_ids: subjects.into_iter().map(Id::get).collect(),
+            previous_hash: head.hash,
+            hash: Vec::new(),
+        };
+        entry.hash = hash(&entry);
+        head = head_after(&entry);
+        save::insert::<history::Entity>(to, vec![entry]).await?;
+    }
+    let row = organizations::ActiveModel {
+        revision: Set(head.revision),
+        history_length: Set(head.length),
+        history_hash: Set(head.hash.clone()),
+        ..Default::default()
+    };
+    let update = organizations::Entity::update_many().set(row).filter(organizations::Column::Id.eq(organization.get()));
+    update.exec(to).await.stored()?;
+    Ok(head)
+}
+
+/// Applies the entries after `head`, up to the position `until`, and returns how far it got.
+/// It stops before an entry that is missing, altered or does not follow the one before.
+pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: Head, until: i64) -> Result<Head> {
+    while head.length < until {
+        let entries = history::Entity::find()
+            .filter(history::Column::OrganizationId.eq(graph.organization().get()))
+            .filter(history::Column::Position.between(head.length + 1, until))
+            .order_by_asc(history::Column::Position)
+            .limit(ENTRIES_PER_READ);
+        let entries = entries.all(from).await.stored()?;
+        if entries.is_empty() {
+            break;
+        }
+        for entry in entries {
+            let follows = entry.position == head.length + 1 && entry.previous_hash == head.hash;
+            let Some(changes) = changes_of(&entry).filter(|_| follows && entry.hash == hash(&entry)) else {
+                return Ok(head);
+            };
+            changes.iter().for_each(|change| graph.apply(change));
+            head = head_after(&entry);
+        }
+    }
+    Ok(head)
+}
+
+/// None for a format that this version cannot read.
+pub fn changes_of(entry: &history::Model) -> Option<Vec<Change>> {
+    serde_json::from_str(&entry.changes).ok().filter(|_| entry.format == FORMAT)
+}
+
+fn head_after(entry: &history::Model) -> Head {
+    Head { revision: entry.revision, length: entry.position, hash: entry.hash.clone() }
+}
+
+/// SHA-256 of the numbers as 64-bit big-endian, then of the other columns, each after its length.
+fn hash(entry: &history::Model) -> Vec<u8> {
+    let mut digest = Sha256::new();
+    let recorded_at = Timestamp::from(entry.recorded_at).micros();
+    let actor = entry.actor_id.unwrap_or(0);
+    for number in [entry.format.into(), entry.organization_id, entry.position, entry.revision, recorded_at, actor] {
+        digest.update(i64::to_be_bytes(number));
+    }
+    let subjects: Vec<u8> = entry.subject_ids.iter().flat_map(|id| id.to_be_bytes()).collect();
+    let (login, door, changes) = (entry.actor_login.as_bytes(), entry.door.as_bytes(), entry.changes.as_bytes());
+    for bytes in [login, door, changes, &subjects, &entry.previous_hash] {
+        digest.update((bytes.len() as u64).to_be_bytes());
+        digest.update(bytes);
+    }
+    digest.finalize().to_vec()
+}
+
+/// The history replayed from its start, beside the tables.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Audit {
+    pub entries: i64,
+    pub first_bad_entry: Option<i64>,
+    pub matches_tables: bool,
+}
+
+impl Service {
+    pub async fn audit(&self, organization: Id) -> Result<Audit> {
+        let isolation = Some(IsolationLevel::RepeatableRead);
+        let snapshot = self.database().begin_with_config(isolation, Some(AccessMode::ReadOnly)).await.stored()?;
+        let tables = load::state(&snapshot, organization).await?;
+        let mut replayed = Graph::empty(organization);
+        let reached = replay(&snapshot, &mut replayed, Head::default(), tables.head.length).await?;
+        Ok(Audit {
+            entries: tables.head.length,
+            first_bad_entry: (reached != tables.head).then(|| (reached.length + 1).min(tables.head.length)),
+            matches_tables: replayed.facts() == tables.graph.facts(),
+        })
+    }
+}

@@ -1,0 +1,143 @@
+//! Builds an organization's graph from the tables.
+
+use std::{collections::HashMap, str::FromStr};
+
+use grantbook_engine::Graph;
+use grantbook_model::{
+    Action, Amount, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType, Result,
+    Role, Settings, Share, Timestamp, User, Workspace,
+};
+use sea_orm::{
+    ConnectionTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait},
+};
+use time::OffsetDateTime;
+
+use super::{
+    entities::*,
+    history::{self, Head},
+};
+use crate::{
+    database::{Stored, internal},
+    tenant::State,
+};
+
+/// The connection must see one moment: a snapshot, or a transaction that holds the organization's lock.
+pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<State> {
+    let row = history::organization(from, organization).await?;
+    let mut graph = Graph::empty(organization);
+    let share_with = row.share_with.iter().map(|kind| parse(kind)).collect::<Result<_>>()?;
+    let settings = Settings { shares_need_role: row.shares_need_role, share_with };
+    graph.apply(&Change::Settings { before: Settings::default(), after: settings });
+    load_types(from, &mut graph).await?;
+    load_resources(from, &mut graph).await?;
+    load_links(from, &mut graph).await?;
+    Ok(State { head: Head::of(row), graph })
+}
+
+async fn all<E: EntityTrait>(from: &impl ConnectionTrait, graph: &Graph) -> Result<Vec<E::Model>> {
+    E::find().filter(Expr::col("organization_id").eq(graph.organization().get())).all(from).await.stored()
+}
+
+fn parse<T: FromStr>(word: &str) -> Result<T> {
+    word.parse().map_err(|_| internal(format!("the database holds the unknown value {word:?}")))
+}
+
+fn expiry(expires_at: Option<OffsetDateTime>) -> Expiry {
+    expires_at.map(Timestamp::from).into()
+}
+
+async fn load_types(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+    let mut actions: HashMap<String, Vec<Action>> = HashMap::new();
+    for row in all::<actions::Entity>(from, graph).await? {
+        let level = row.level.as_deref().map(parse).transpose()?;
+        actions.entry(row.type_name).or_default().push(Action { name: row.name, level });
+    }
+    for row in all::<resource_types::Entity>(from, graph).await? {
+        let matches = row.owner_matches.as_deref().map(parse).transpose()?;
+        let mut definition = ResourceType {
+            actions: actions.remove(&row.name).unwrap_or_default(),
+            name: row.name.into(),
+            label: row.label,
+            stored: row.stored,
+            owner: row.owner_property.zip(matches).map(|(property, matches)| OwnerProperty { property, matches }),
+        };
+        definition.sort_actions();
+        graph.apply(&Change::Type { before: None, after: Some(Box::new(definition)) });
+    }
+    Ok(())
+}
+
+async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+    let mut details: HashMap<i64, Details> = HashMap::new();
+    details.extend(roles(from, graph).await?.into_iter().map(|(id, role)| (id, Details::Role(Box::new(role)))));
+    for row in all::<users::Entity>(from, graph).await? {
+        details.insert(row.id, Details::User(Box::new(User { kind: parse(&row.kind)?, email: row.email })));
+    }
+    for workspaces::Model { id, provider, credential_reference, .. } in all::<workspaces::Entity>(from, graph).await? {
+        details.insert(id, Details::Workspace(Box::new(Workspace { provider, credential_reference })));
+    }
+    for row in all::<budget_codes::Entity>(from, graph).await? {
+        let code = BudgetCode { soft_quota: row.soft_quota.map(Amount), hard_quota: row.hard_quota.map(Amount) };
+        details.insert(row.id, Details::BudgetCode(Box::new(code)));
+    }
+    for row in all::<resources::Entity>(from, graph).await? {
+        let resource = Resource {
+            id: row.id.into(),
+            type_name: row.type_name.into(),
+            key: row.key,
+            name: row.name,
+            description: row.description,
+            workspace: row.workspace_id.map(Id::from),
+            environment: row.environment_id.map(Id::from),
+            active: row.active,
+            creator: row.creator_id.map(Id::from),
+            details: details.remove(&row.id).unwrap_or(Details::Plain),
+        };
+        graph.apply(&Change::Resource { before: None, after: Some(Box::new(resource)) });
+    }
+    Ok(())
+}
+
+async fn roles(from: &impl ConnectionTrait, graph: &Graph) -> Result<HashMap<i64, Role>> {
+    let mut roles: HashMap<i64, Role> = HashMap::new();
+    for row in all::<roles::Entity>(from, graph).await? {
+        roles.insert(row.id, Role { reserved: row.reserved.as_deref().map(parse).transpose()?, ..Role::default() });
+    }
+    for row in all::<replacements::Entity>(from, graph).await? {
+        roles.entry(row.role_id).or_default().replacements.insert(row.workspace_id.into(), Vec::new());
+    }
+    let mut permissions = all::<permissions::Entity>(from, graph).await?;
+    permissions.sort_by_key(|row| row.position);
+    for row in permissions {
+        let role = roles.entry(row.role_id).or_default();
+        let set = match row.workspace_id {
+            Some(workspace) => role.replacements.entry(workspace.into()).or_default(),
+            None => &mut role.permissions,
+        };
+        set.push(Permission {
+            type_name: row.type_name,
+            actions: row.actions,
+            reach: parse(&row.reach)?,
+            environments: row.environment_ids.into_iter().map(Id::from).collect(),
+        });
+    }
+    Ok(roles)
+}
+
+async fn load_links(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+    for row in all::<memberships::Entity>(from, graph).await? {
+        let (workgroup, member) = (row.workgroup_id.into(), row.member_id.into());
+        graph.apply(&Change::Membership { workgroup, member, before: None, after: Some(expiry(row.expires_at)) });
+    }
+    for row in all::<assignments::Entity>(from, graph).await? {
+        let [holder, role, scope] = [row.holder_id, row.role_id, row.scope_id].map(Id::from);
+        graph.apply(&Change::Assignment { holder, role, scope, before: None, after: Some(expiry(row.expires_at)) });
+    }
+    for row in all::<shares::Entity>(from, graph).await? {
+        let share = Share { level: parse(&row.level)?, expires: expiry(row.expires_at) };
+        let (resource, holder) = (row.resource_id.into(), row.holder_id.into());
+        graph.apply(&Change::Share { resource, holder, before: None, after: Some(share) });
+    }
+    Ok(())
+}

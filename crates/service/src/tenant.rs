@@ -1,0 +1,117 @@
+//! One organization's graph in this server's memory, and how it is kept from going stale.
+
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use grantbook_engine::Graph;
+use grantbook_model::{Id, Result};
+use sea_orm::{AccessMode, ConnectionTrait, DatabaseConnection, IsolationLevel, TransactionTrait};
+use tokio::sync::{mpsc, oneshot};
+
+use crate::{
+    database::{Stored, promptly, unavailable},
+    store::{
+        history::{self, Head},
+        load,
+    },
+};
+
+/// Further behind than this many entries, loading the tables is the quicker way to catch up.
+const LONGEST_REPLAY: i64 = 2_000;
+
+/// The organization as it was at one point of its history.
+pub struct State {
+    pub head: Head,
+    pub graph: Graph,
+}
+
+type Waiter = oneshot::Sender<Result<Arc<State>>>;
+
+pub struct Tenant {
+    pub organization: Id,
+    state: Mutex<Option<Arc<State>>>,
+    waiters: mpsc::UnboundedSender<Waiter>,
+    /// Writers queue here and not in Postgres, where each would hold a connection that readers need.
+    pub writing: Arc<tokio::sync::Mutex<()>>,
+}
+
+impl Tenant {
+    pub fn start(database: DatabaseConnection, organization: Id) -> Arc<Tenant> {
+        let (waiters, queue) = mpsc::unbounded_channel();
+        let tenant = Arc::new(Tenant { organization, state: Mutex::default(), waiters, writing: Arc::default() });
+        tokio::spawn(answer_waiters(Arc::downgrade(&tenant), database, queue));
+        tenant
+    }
+
+    /// The state that Postgres confirmed by a query which started after this call.
+    pub async fn fresh(&self) -> Result<Arc<State>> {
+        let (waiter, answer) = oneshot::channel();
+        self.waiters.send(waiter).map_err(|_| unavailable())?;
+        answer.await.map_err(|_| unavailable())?
+    }
+
+    /// Possibly stale: a base to catch up from, never one to decide on.
+    pub fn last_known(&self) -> Option<Arc<State>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Keeps `next` unless a later state arrived while it was being worked out from `base`.
+    pub fn remember(&self, base: Option<&Arc<State>>, next: &Arc<State>) {
+        let mut known = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_outdated = |known: &Arc<State>| {
+            base.is_some_and(|base| Arc::ptr_eq(base, known)) || known.head.length < next.head.length
+        };
+        if known.as_ref().is_none_or(is_outdated) {
+            *known = Some(next.clone());
+        }
+    }
+
+    async fn confirm(&self, database: &DatabaseConnection) -> Result<Arc<State>> {
+        // Read before the query, so that a state ahead of the answer can only mean a restored database.
+        let base = self.last_known();
+        let head = promptly(history::head(database, self.organization)).await?;
+        let state = match replay(database, base.as_ref(), &head).await? {
+            Some(state) => state,
+            None => {
+                let isolation = Some(IsolationLevel::RepeatableRead);
+                let snapshot = database.begin_with_config(isolation, Some(AccessMode::ReadOnly)).await.stored()?;
+                Arc::new(load::state(&snapshot, self.organization).await?)
+            }
+        };
+        self.remember(base.as_ref(), &state);
+        Ok(state)
+    }
+}
+
+/// Everybody who is waiting when a query starts shares its answer. Later arrivals wait for the next.
+async fn answer_waiters(
+    tenant: Weak<Tenant>,
+    database: DatabaseConnection,
+    mut queue: mpsc::UnboundedReceiver<Waiter>,
+) {
+    let mut waiters = Vec::new();
+    while queue.recv_many(&mut waiters, usize::MAX).await > 0 {
+        let Some(tenant) = tenant.upgrade() else { return };
+        let answer = tenant.confirm(&database).await;
+        for waiter in waiters.drain(..) {
+            waiter.send(answer.clone()).ok();
+        }
+    }
+}
+
+/// Brings `base` up to `head` from the history. None if it does not lead there, as after a restore.
+pub async fn replay(
+    connection: &impl ConnectionTrait,
+    base: Option<&Arc<State>>,
+    head: &Head,
+) -> Result<Option<Arc<State>>> {
+    let Some(base) = base else { return Ok(None) };
+    if base.head == *head {
+        return Ok(Some(base.clone()));
+    }
+    if !(1..=LONGEST_REPLAY).contains(&(head.length - base.head.length)) {
+        return Ok(None);
+    }
+    let mut graph = base.graph.clone();
+    let reached = history::replay(connection, &mut graph, base.head.clone(), head.length).await?;
+    Ok((reached == *head).then(|| Arc::new(State { head: reached, graph })))
+}

@@ -1,0 +1,101 @@
+//! The one way to write: lock, catch up, check the guards, store, record.
+
+use std::sync::Arc;
+
+use grantbook_engine::{Draft, Graph, Outcome};
+use grantbook_model::{Door, Error, Id, Result};
+use sea_orm::{DatabaseTransaction, TransactionTrait};
+use tokio::sync::OwnedMutexGuard;
+
+use crate::{
+    Service,
+    database::Stored,
+    now, secrets, sign_in,
+    store::{
+        history::{self, Author},
+        load, save,
+    },
+    tenant::{self, State, Tenant},
+};
+
+/// A transaction that holds its organization's lock. Dropping it writes nothing.
+pub struct Write {
+    pub transaction: DatabaseTransaction,
+    tenant: Arc<Tenant>,
+    state: Arc<State>,
+    author: Author,
+    _turn: OwnedMutexGuard<()>,
+}
+
+impl Service {
+    /// With no actor, the server itself acts.
+    pub(crate) async fn begin(&self, organization: Id, actor: Option<Id>, door: Door) -> Result<Write> {
+        let tenant = self.tenant(organization);
+        let turn = tenant.writing.clone().lock_owned().await;
+        let transaction = self.database().begin().await.stored()?;
+        let base = tenant.last_known();
+        let head = history::lock_head(&transaction, organization).await?;
+        let state = match tenant::replay(&transaction, base.as_ref(), &head).await? {
+            Some(state) => state,
+            None => Arc::new(load::state(&transaction, organization).await?),
+        };
+        tenant.remember(base.as_ref(), &state);
+
+        // The actor may have been deactivated while this waited for the lock.
+        let account = actor.map(|id| state.graph.get(id).filter(|user| user.active).ok_or_else(Error::signed_out));
+        let login = account.transpose()?.map(|user| user.key.clone()).unwrap_or_default();
+        let author = Author { actor, login, door, at: now() };
+        Ok(Write { transaction, tenant, state, author, _turn: turn })
+    }
+}
+
+impl Write {
+    pub fn graph(&self) -> &Graph {
+        &self.state.graph
+    }
+
+    /// Runs the edits as the actor, and then the guards. Nothing is stored yet.
+    pub fn draft<E: From<Error>>(&self, edit: impl FnOnce(&mut Draft) -> Result<(), E>) -> Result<Outcome, E> {
+        self.draft_as(self.author.actor, edit)
+    }
+
+    pub fn draft_as<E: From<Error>>(
+        &self,
+        actor: Option<Id>,
+        edit: impl FnOnce(&mut Draft) -> Result<(), E>,
+    ) -> Result<Outcome, E> {
+        let mut new_id = secrets::new_id;
+        let mut draft = Draft::new(self.graph(), actor, self.author.at, &mut new_id);
+        edit(&mut draft)?;
+        Ok(draft.finish()?)
+    }
+
+    /// Stores the outcome. The caller may add rows that rest on it, and then commits.
+    pub async fn store(self, outcome: Outcome) -> Result<Written> {
+        let mut head = self.state.head.clone();
+        if !outcome.changes.is_empty() {
+            save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
+            sign_in::end_for_stopped_accounts(&self.transaction, &outcome).await?;
+            head = history::append(&self.transaction, self.tenant.organization, head, &self.author, &outcome.changes)
+                .await?;
+        }
+        Ok(Written { next: Arc::new(State { head, graph: outcome.graph }), write: self })
+    }
+}
+
+pub struct Written {
+    write: Write,
+    next: Arc<State>,
+}
+
+impl Written {
+    pub fn transaction(&self) -> &DatabaseTransaction {
+        &self.write.transaction
+    }
+
+    pub async fn commit(self) -> Result<Arc<State>> {
+        self.write.transaction.commit().await.stored()?;
+        self.write.tenant.remember(Some(&self.write.state), &self.next);
+        Ok(self.next)
+    }
+}

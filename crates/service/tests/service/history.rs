@@ -1,0 +1,116 @@
+//! Every change is recorded: replaying the history gives the same graph as loading the tables.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::Graph;
+use grantbook_model::{Change, ChangeKind, ErrorKind, Fields, Operation, OperationKind};
+use grantbook_service::{Audit, now};
+use grantbook_testkit::random::Generator;
+use strum::VariantArray;
+
+use crate::installation::Installation;
+
+async fn recorded(installation: &Installation, after: usize) -> Vec<Vec<Change>> {
+    let entries = installation
+        .database
+        .texts(&format!("SELECT changes FROM history WHERE position > {after} ORDER BY position"))
+        .await;
+    entries.iter().map(|entry| serde_json::from_str(entry).unwrap()).collect()
+}
+
+#[tokio::test]
+async fn every_change_is_recorded() {
+    let installation = Installation::new("users.keeper.roles = ['Administrator']", &[]).await;
+    let (admin, organization) = (installation.sign_in("admin").await, installation.organization().await);
+    let me = admin.id("admin").await;
+    let mut generator = Generator::new(7, vec![now().plus_seconds(86_400)]);
+    let (mut replayed, mut entries) = (Graph::empty(organization), 0);
+    let (mut operations, mut changes) = (BTreeSet::new(), BTreeSet::new());
+
+    for step in 0..500 {
+        if step % 10 == 0 {
+            for entry in recorded(&installation, entries).await {
+                entry.iter().for_each(|change| replayed.apply(change));
+                changes.extend(entry.iter().map(ChangeKind::from));
+                entries += 1;
+            }
+        }
+        let mut kind = || if step < 40 { OperationKind::Create } else { generator.one(OperationKind::VARIANTS) };
+        let kinds: Vec<OperationKind> = (0..=step % 3).map(|_| kind()).collect();
+        let batch: Vec<Operation> = kinds.iter().map(|&kind| generator.operation(&replayed, kind)).collect();
+        let touches_me = |it: &Operation| matches!(*it, Operation::Update { id, .. } | Operation::Delete { id, .. } | Operation::SetAssignment { holder: id, .. } if id == me);
+        if batch.iter().any(touches_me) {
+            continue;
+        }
+        match admin.request().await.perform(&batch).await {
+            Ok(_) => operations.extend(kinds),
+            Err(error) => assert!(error.http_status() < 500, "{batch:?}: {error}"),
+        }
+        if step % 25 == 24 {
+            let audit = installation.service.audit(organization).await.unwrap();
+            assert!(audit.matches_tables && audit.first_bad_entry.is_none(), "step {step}: {audit:?}");
+        }
+    }
+    assert_eq!(operations, OperationKind::VARIANTS.iter().copied().collect(), "every kind of operation must be tried");
+    assert_eq!(changes, ChangeKind::VARIANTS.iter().copied().collect(), "every kind of change must be made");
+}
+
+#[tokio::test]
+async fn a_refused_batch_writes_nothing_and_an_idle_one_adds_no_entry() {
+    let installation = Installation::new("", &[]).await;
+    let admin = installation.sign_in("admin").await;
+    let before = installation.database.dump().await;
+    let create = Operation::Create { type_name: "user".to_owned(), fields: Fields::keyed("kim") };
+    assert_eq!(admin.request().await.perform(&[create.clone(), create]).await.unwrap_err().kind, ErrorKind::Duplicate);
+    let idle = Operation::Update { id: admin.id("admin").await, fields: Fields::activity(true) };
+    admin.request().await.perform(&[idle]).await.unwrap();
+    assert_eq!(installation.database.dump().await, before);
+}
+
+#[tokio::test]
+async fn the_chain_names_an_entry_that_was_edited_or_removed() {
+    let installation = Installation::new("", &[]).await;
+    let (admin, organization) = (installation.sign_in("admin").await, installation.organization().await);
+    for key in ["a", "b", "c"] {
+        admin
+            .request()
+            .await
+            .perform(&[Operation::Create { type_name: "user".to_owned(), fields: Fields::keyed(key) }])
+            .await
+            .unwrap();
+    }
+    let audit = async || installation.service.audit(organization).await.unwrap();
+    assert_eq!(audit().await, Audit { entries: 4, first_bad_entry: None, matches_tables: true });
+    for (tampering, first_bad) in [
+        ("DELETE FROM history WHERE position = 4", 4),
+        ("UPDATE history SET actor_login = 'other' WHERE position = 3", 3),
+        ("DELETE FROM history WHERE position = 2", 2),
+    ] {
+        installation.database.execute(tampering).await;
+        assert_eq!(audit().await.first_bad_entry, Some(first_bad));
+    }
+}
+
+#[tokio::test]
+async fn the_tables_refuse_duplicates_and_dangling_rows_by_themselves() {
+    let installation = Installation::new("users.kim = {}", &[]).await;
+    for (sql, complaint) in [
+        ("UPDATE resources SET unique_key = 'admin' WHERE key = 'kim'", "unique constraint"),
+        ("UPDATE assignments SET role_id = 1", "foreign key"),
+        ("DELETE FROM resources WHERE key = 'admin'", "foreign key"),
+    ] {
+        assert!(installation.database.try_execute(sql).await.unwrap_err().contains(complaint), "{sql}");
+    }
+}
+
+/// Never regenerate the file: databases hold entries exactly like these.
+#[test]
+fn format_one_reads_and_writes_the_same() {
+    let stored = include_str!("history-format-1.jsonl");
+    let changes: Vec<Change> = stored.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    for (change, line) in changes.iter().zip(stored.lines()) {
+        assert_eq!(serde_json::to_string(change).unwrap(), line);
+    }
+    let kinds: BTreeSet<ChangeKind> = changes.iter().map(ChangeKind::from).collect();
+    assert_eq!(kinds, ChangeKind::VARIANTS.iter().copied().collect(), "add a line for each new kind of change");
+}

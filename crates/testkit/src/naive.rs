@@ -1,0 +1,116 @@
+//! The rule as the manual words it, over flat lists, with no index and no code of the engine's.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use grantbook_model::{Change, Id, Level, Reach, Resource, ResourceType, Timestamp};
+
+#[derive(Default)]
+pub struct Naive {
+    shares_need_role: bool,
+    pub types: BTreeMap<String, ResourceType>,
+    pub resources: BTreeMap<Id, Resource>,
+    /// Workgroup and member.
+    memberships: Vec<(Id, Id)>,
+    /// Holder, role and scope.
+    assignments: Vec<(Id, Id, Id)>,
+    /// Resource, holder and level.
+    shares: Vec<(Id, Id, Level)>,
+}
+
+/// A stored resource, or with no id one to be created.
+#[derive(Clone, Copy, Debug)]
+pub struct Thing<'a> {
+    pub type_name: &'a str,
+    pub id: Option<Id>,
+    pub home: Option<Id>,
+    pub placement: Option<Id>,
+}
+
+impl<'a> Thing<'a> {
+    pub fn stored(resource: &'a Resource) -> Thing<'a> {
+        Thing {
+            type_name: &resource.type_name,
+            id: Some(resource.id),
+            home: if resource.is("workspace") { Some(resource.id) } else { resource.workspace },
+            placement: if resource.is("environment") { Some(resource.id) } else { resource.environment },
+        }
+    }
+}
+
+impl Naive {
+    /// Keeps the facts that have not expired by `now`.
+    pub fn new(facts: Vec<Change>, now: Timestamp) -> Naive {
+        let mut naive = Naive::default();
+        for fact in facts {
+            match fact {
+                Change::Settings { after, .. } => naive.shares_need_role = after.shares_need_role,
+                Change::Type { after: Some(it), .. } => drop(naive.types.insert(it.name.to_string(), *it)),
+                Change::Resource { after: Some(it), .. } => drop(naive.resources.insert(it.id, *it)),
+                Change::Membership { workgroup, member, after: Some(expires), .. } if expires.is_live(now) => {
+                    naive.memberships.push((workgroup, member));
+                }
+                Change::Assignment { holder, role, scope, after: Some(expires), .. } if expires.is_live(now) => {
+                    naive.assignments.push((holder, role, scope));
+                }
+                Change::Share { resource, holder, after: Some(share), .. } if share.expires.is_live(now) => {
+                    naive.shares.push((resource, holder, share.level));
+                }
+                _ => {}
+            }
+        }
+        naive
+    }
+
+    /// The user, and every workgroup that they are in.
+    pub fn principals(&self, user: Id) -> BTreeSet<Id> {
+        let mut held = BTreeSet::from([user]);
+        if self.resources[&user].is_person() {
+            held.extend(self.resources.values().filter(|it| it.is_everyone()).map(|it| it.id));
+        }
+        while let Some(&(group, _)) =
+            self.memberships.iter().find(|(group, member)| held.contains(member) && !held.contains(group))
+        {
+            held.insert(group);
+        }
+        held
+    }
+
+    pub fn allows(&self, user: Id, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>) -> bool {
+        let Some(takes) = self.types[thing.type_name].action(action).map(|action| action.level) else { return false };
+        let by_share = self.has_share(thing, takes, |holder| held.contains(&holder))
+            && (!self.shares_need_role || self.permits(held, action, thing, named, Reach::Shared));
+        self.resources[&user].active && (by_share || self.permits(held, action, thing, named, Reach::All))
+    }
+
+    pub fn has_share(&self, thing: Thing, takes: Option<Level>, is_holder: impl Fn(Id) -> bool) -> bool {
+        let mut shares =
+            self.shares.iter().filter(|&&(resource, holder, _)| Some(resource) == thing.id && is_holder(holder));
+        shares.any(|&(_, _, level)| takes.is_some_and(|takes| level >= takes))
+    }
+
+    /// Whether an assignment covers the thing, and its role has a matching permission of at least this reach.
+    pub fn permits(&self, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>, reach: Reach) -> bool {
+        let takes = self.types[thing.type_name].action(action).and_then(|action| action.level);
+        self.assignments.iter().filter(|(holder, ..)| held.contains(holder)).any(|(_, role, scope)| {
+            let (role, scope) = (&self.resources[role], &self.resources[scope]);
+            let covers = match &*scope.type_name {
+                "organization" => true,
+                "environment" => thing.placement == Some(scope.id),
+                _ => {
+                    scope.active && (thing.home == Some(scope.id) || self.has_share(thing, takes, |it| it == scope.id))
+                }
+            };
+            let definition = role.role().unwrap();
+            let workspace = if scope.is("workspace") { Some(scope.id) } else { thing.home };
+            let set = workspace.and_then(|id| definition.replacements.get(&id)).unwrap_or(&definition.permissions);
+            let matches = set.iter().any(|it| {
+                [thing.type_name, "*"].contains(&it.type_name.as_str())
+                    && it.actions.iter().any(|listed| listed == action || listed == "*")
+                    && (it.reach == Reach::All || reach == Reach::Shared)
+                    && (it.environments.is_empty()
+                        || thing.placement.or(named).is_some_and(|id| it.environments.contains(&id)))
+            });
+            role.active && covers && matches
+        })
+    }
+}

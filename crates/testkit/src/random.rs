@@ -1,0 +1,216 @@
+//! Seeded random organizations and operations. They are small and dense, so that rules collide.
+
+use fastrand::Rng;
+use grantbook_engine::{Draft, Graph, built_in, version_of};
+use grantbook_model::{
+    Amount, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Reach, Recipient, Reserved,
+    ResourceType, Settings, Share, Timestamp, UserKind, names::*,
+};
+
+const STARTING: [(&str, usize); 8] = [
+    (WORKSPACE, 2),
+    (ENVIRONMENT, 2),
+    (USER, 6),
+    (WORKGROUP, 4),
+    (ROLE, 5),
+    (APPLICATION, 4),
+    ("note", 2),
+    (BUDGET_CODE, 1),
+];
+
+pub struct Generator {
+    pub rng: Rng,
+    /// The expiries that it gives, besides never.
+    pub expiries: Vec<Timestamp>,
+}
+
+pub fn ids(seed: u64) -> impl FnMut() -> Id + Send {
+    let mut rng = Rng::with_seed(seed);
+    move || Id::from_bits(rng.u64(..))
+}
+
+impl Generator {
+    pub fn new(seed: u64, expiries: Vec<Timestamp>) -> Generator {
+        Generator { rng: Rng::with_seed(seed), expiries }
+    }
+
+    /// With one Administrator, `admin`.
+    pub fn organization(&mut self) -> Graph {
+        let mut new_id = ids(self.rng.u64(..));
+        let (start, _) = built_in::organization(DEFAULT_ORGANIZATION, "", &mut new_id);
+        let mut draft = Draft::new(&start, None, Timestamp::from_micros(0), &mut new_id);
+        let mut note = ResourceType::standard("note");
+        note.set_action(SHARE, Some(Level::Edit));
+        note.set_action("publish", None);
+        draft.define_type(note).unwrap();
+        for (type_name, count) in STARTING {
+            for _ in 0..count {
+                let fields = self.new_fields(draft.graph(), type_name);
+                draft.create(type_name, &fields, None).unwrap();
+            }
+        }
+        let steps = [
+            (OperationKind::SetPermissions, 8),
+            (OperationKind::EditRights, 12),
+            (OperationKind::SetMembership, 14),
+            (OperationKind::SetAssignment, 26),
+            (OperationKind::SetShare, 70),
+            (OperationKind::Update, 5),
+            (OperationKind::Configure, 1),
+        ];
+        for kind in steps.into_iter().flat_map(|(kind, count)| vec![kind; count]) {
+            // Some are invalid, such as a cycle; what remains is still an organization.
+            let operation = self.operation(draft.graph(), kind);
+            draft.perform(&operation).ok();
+        }
+        let admin = draft.create(USER, &Fields::keyed(FIRST_ADMINISTRATOR), None).unwrap();
+        let role = start.reserved(Reserved::Administrator).unwrap();
+        draft.set_assignment(admin, role, start.organization(), Some(Expiry::NEVER)).unwrap();
+        draft.graph().clone()
+    }
+
+    /// The match is exhaustive, so a new kind of operation has to be added here.
+    pub fn operation(&mut self, graph: &Graph, kind: OperationKind) -> Operation {
+        let principals = [USER, WORKGROUP];
+        match kind {
+            OperationKind::Create => {
+                let type_name = self.one(&STARTING).0;
+                Operation::Create { type_name: type_name.to_owned(), fields: self.new_fields(graph, type_name) }
+            }
+            OperationKind::Update => {
+                let id = self.any(graph);
+                Operation::Update { id, fields: self.edit(graph, &graph.get(id).unwrap().type_name) }
+            }
+            OperationKind::Delete => {
+                Operation::Delete { id: self.any(graph), heir: self.rng.bool().then(|| self.pick(graph, &principals)) }
+            }
+            OperationKind::EditRights => {
+                let role = self.pick(graph, &[ROLE]);
+                let present = graph.get(role).and_then(|it| it.role()).into_iter().flat_map(|it| &it.permissions);
+                let remove = present.flat_map(Permission::rights).filter(|_| self.chance(10)).collect();
+                Operation::EditRights { role, add: self.permission(graph).rights().collect(), remove }
+            }
+            OperationKind::SetPermissions => Operation::SetPermissions {
+                role: self.pick(graph, &[ROLE]),
+                workspace: self.chance(40).then(|| self.pick(graph, &[WORKSPACE])),
+                permissions: self
+                    .chance(80)
+                    .then(|| (0..self.rng.usize(..4)).map(|_| self.permission(graph)).collect()),
+            },
+            OperationKind::SetMembership => Operation::SetMembership {
+                workgroup: self.pick(graph, &[WORKGROUP]),
+                member: self.pick(graph, &principals),
+                expires: self.term(),
+            },
+            OperationKind::SetAssignment => Operation::SetAssignment {
+                holder: self.pick(graph, &principals),
+                role: self.pick(graph, &[ROLE]),
+                scope: self.pick(graph, &[ORGANIZATION, WORKSPACE, ENVIRONMENT]),
+                expires: self.term(),
+            },
+            OperationKind::SetShare => {
+                let resource = self.any(graph);
+                let present = graph.shares_on(resource).iter().map(|share| share.0).collect::<Vec<_>>();
+                let holder = match present.is_empty() || self.chance(75) {
+                    true => self.pick(graph, &[USER, WORKGROUP, WORKSPACE]),
+                    false => self.one(&present),
+                };
+                let share = self.term().map(|expires| Share { level: self.one(&Level::ALL), expires });
+                Operation::SetShare { resource, holder, share }
+            }
+            OperationKind::DefineType => {
+                let mut definition = ResourceType::standard(self.one(&["ticket", "report"]));
+                definition.set_action("close", self.one(&[None, Some(Level::Edit)]));
+                definition.stored = self.rng.bool();
+                Operation::DefineType(definition)
+            }
+            OperationKind::RemoveType => Operation::RemoveType(self.one(&["ticket", "report"]).to_owned()),
+            OperationKind::Configure => Operation::Configure(Settings {
+                shares_need_role: self.chance(35),
+                share_with: if self.chance(15) {
+                    [Recipient::Workgroup].into()
+                } else {
+                    Settings::default().share_with
+                },
+            }),
+            OperationKind::ExpectVersion => {
+                let id = self.any(graph);
+                Operation::ExpectVersion { id, version: version_of(graph.get(id).unwrap()) }
+            }
+            OperationKind::ExpectShare => {
+                Operation::ExpectShare { resource: self.any(graph), holder: self.pick(graph, &principals), share: None }
+            }
+        }
+    }
+
+    pub fn one<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    /// A resource of one of these types, or the organization if there is none.
+    pub fn pick(&mut self, graph: &Graph, type_names: &[&str]) -> Id {
+        let mut ids: Vec<Id> = type_names.iter().flat_map(|name| graph.all_of(name)).map(|it| it.id).collect();
+        ids.sort();
+        if ids.is_empty() { graph.organization() } else { self.one(&ids) }
+    }
+
+    fn any(&mut self, graph: &Graph) -> Id {
+        self.pick(graph, &STARTING.map(|(type_name, _)| type_name))
+    }
+
+    fn chance(&mut self, percent: u8) -> bool {
+        self.rng.u8(..100) < percent
+    }
+
+    /// Mostly a grant, and mostly for good.
+    fn term(&mut self) -> Option<Expiry> {
+        let expiry = self.rng.choice(&self.expiries).copied().filter(|_| self.chance(30));
+        self.chance(85).then_some(expiry.into())
+    }
+
+    fn key(&mut self) -> String {
+        format!("n{}", self.rng.u32(..))
+    }
+
+    fn place(&mut self, graph: &Graph, type_name: &str) -> Option<Place> {
+        let exists = graph.all_of(type_name).next().is_some();
+        Some((exists && self.chance(60)).then(|| self.pick(graph, &[type_name])).into())
+    }
+
+    fn new_fields(&mut self, graph: &Graph, type_name: &str) -> Fields {
+        Fields {
+            key: Some(self.key()),
+            workspace: self.place(graph, WORKSPACE).filter(|_| can_have_home(type_name)),
+            environment: self.place(graph, ENVIRONMENT).filter(|_| can_be_placed(type_name)),
+            kind: (type_name == USER && self.chance(15)).then_some(UserKind::Service),
+            ..Fields::default()
+        }
+    }
+
+    fn edit(&mut self, graph: &Graph, type_name: &str) -> Fields {
+        let none = Fields::default();
+        match (type_name, self.rng.u8(..6)) {
+            (_, 0) => Fields::keyed(&self.key()),
+            (USER, 1) => Fields { email: Some(format!("{}@example.com", self.key())), ..none },
+            (USER, 2) => Fields { kind: Some(self.one(&[UserKind::Person, UserKind::Service])), ..none },
+            (WORKSPACE, 1) => Fields { provider: Some(self.key()), credential_reference: Some(self.key()), ..none },
+            (BUDGET_CODE, 1..4) => Fields { hard_quota: Some(Amount(self.rng.i64(0..1_000_000))), ..none },
+            _ if can_be_deactivated(type_name) => Fields::activity(self.rng.bool()),
+            _ if can_have_home(type_name) => Fields { key: None, ..self.new_fields(graph, type_name) },
+            _ => Fields { description: Some(self.key()), ..none },
+        }
+    }
+
+    fn permission(&mut self, graph: &Graph) -> Permission {
+        let type_name = if self.chance(12) { ANY } else { self.one(&STARTING).0 };
+        let definition = graph.resource_type(type_name).cloned().unwrap_or_else(|| ResourceType::standard(ANY));
+        let mut actions: Vec<&str> =
+            definition.actions.iter().map(|it| it.name.as_str()).filter(|_| self.chance(45)).collect();
+        if actions.is_empty() || (type_name != ANY && self.chance(25)) {
+            actions = vec![if type_name == ANY { VIEW } else { ANY }];
+        }
+        let reach = if self.chance(65) { Reach::All } else { Reach::Shared };
+        let limit = self.place(graph, ENVIRONMENT).and_then(Place::id).filter(|_| self.chance(35));
+        Permission { environments: limit.into_iter().collect(), ..Permission::new(type_name, &actions, reach) }
+    }
+}

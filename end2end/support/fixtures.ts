@@ -1,0 +1,49 @@
+import { test as base, expect } from "@playwright/test";
+
+import { Person } from "./person";
+import { Server } from "./server";
+
+export { expect };
+export { inspect } from "./inspect";
+
+interface Fixtures {
+  /** False starts the server on an empty database. */
+  demo: boolean;
+  server: Server;
+  /** A new browser that is not signed in. */
+  visitor: () => Promise<Person>;
+  /** A new browser, signed in as one of the demo's personas. */
+  signIn: (persona: string) => Promise<Person>;
+}
+
+export const test = base.extend<Fixtures>({
+  demo: [true, { option: true }],
+
+  server: async ({ demo }, use): Promise<void> => {
+    const server = await Server.start(demo ? ["--demo"] : []);
+    await use(server);
+    await server.stop();
+  },
+
+  visitor: async ({ browser, server }, use): Promise<void> => {
+    const people: Person[] = [];
+    await use(async () => {
+      const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
+      const person = new Person(await context.newPage(), server);
+      people.push(person);
+      return person;
+    });
+    for (const person of people) await person.page.context().close();
+    expect(people.flatMap((person) => person.problems), "the browser's console").toEqual([]);
+  },
+
+  signIn: async ({ visitor, server }, use): Promise<void> => {
+    await use(async (persona) => {
+      const person = await visitor();
+      await person.visit("/sign-in");
+      await person.submitSignIn(persona, server.passwordOf(persona));
+      await person.signedIn();
+      return person;
+    });
+  },
+});

@@ -1,0 +1,140 @@
+import { expect, type Locator, type Page, type Response } from "@playwright/test";
+
+import type { Server } from "./server";
+
+/** One person's browser. Any console error, CSP violation or request to another host fails the test. */
+export class Person {
+  readonly problems: string[] = [];
+  private readonly expectedStatuses = new Set<number>();
+
+  constructor(
+    readonly page: Page,
+    private readonly server: Server,
+  ) {
+    page.on("pageerror", (error) => this.problems.push(error.message));
+    page.on("console", (message) => {
+      const status = /^Failed to load resource: .* status of (\d+)/.exec(message.text());
+      const isExpected = status !== null && this.expectedStatuses.has(Number(status[1]));
+      if (["error", "warning"].includes(message.type()) && !isExpected) this.problems.push(message.text());
+    });
+    page.on("request", (request) => {
+      if (!request.url().startsWith(server.url)) this.problems.push(`A request to ${request.url()}`);
+    });
+  }
+
+  /** The browser logs every refused request as an error. A test names the refusals that it provokes. */
+  expectsRefusal(...statuses: number[]): void {
+    for (const status of statuses) this.expectedStatuses.add(status);
+  }
+
+  async visit(address: string): Promise<Response | null> {
+    const response = await this.page.goto(new URL(address, this.server.url).href);
+    await this.hydrated();
+    return response;
+  }
+
+  async reload(): Promise<Response | null> {
+    return this.visit(this.page.url());
+  }
+
+  async hydrated(): Promise<void> {
+    await expect(this.page.locator("html")).toHaveAttribute("data-hydrated", "true", { timeout: 60_000 });
+  }
+
+  async submitSignIn(login: string, password: string): Promise<void> {
+    await this.field("Login").fill(login);
+    await this.field("Password").fill(password);
+    await this.button("Sign in").click();
+  }
+
+  async signedIn(): Promise<void> {
+    await expect(this.button("Your account")).toBeVisible({ timeout: 60_000 });
+    await this.hydrated();
+  }
+
+  /** Follows a one-time link. */
+  async choosePassword(link: string, password: string): Promise<void> {
+    await this.visit(link);
+    await this.field("New password").fill(password);
+    await this.button("Set password and sign in").click();
+    await this.signedIn();
+  }
+
+  get dialog(): Locator {
+    return this.page.getByRole("dialog");
+  }
+
+  get main(): Locator {
+    return this.page.getByRole("main");
+  }
+
+  field(label: string, within: Locator | Page = this.page): Locator {
+    return within.getByLabel(label, { exact: true });
+  }
+
+  button(name: string, within: Locator | Page = this.page): Locator {
+    return within.getByRole("button", { name, exact: true });
+  }
+
+  link(name: string, within: Locator | Page = this.page): Locator {
+    return within.getByRole("link", { name, exact: true });
+  }
+
+  heading(name: string): Locator {
+    return this.page.getByRole("heading", { name, exact: true });
+  }
+
+  card(name: string): Locator {
+    return this.page.getByRole("article", { name, exact: true });
+  }
+
+  /** A line of a list, by the name that it starts with. */
+  row(name: string, within: Locator | Page = this.page): Locator {
+    return within.getByRole("listitem").filter({ has: this.page.getByText(name, { exact: true }) });
+  }
+
+  async open(entry: string): Promise<void> {
+    await this.link(entry, this.page.getByRole("navigation", { name: "Main" })).click();
+    await expect(this.page.getByRole("heading", { name: entry, level: 1 })).toBeVisible();
+  }
+
+  /** Opens a user, role or workgroup in the Authorizer. */
+  async select(tab: "Users" | "Roles" | "Workgroups", name: string): Promise<void> {
+    await this.visit(`/authorizer/${tab.toLowerCase()}?q=${encodeURIComponent(name)}`);
+    await this.row(name, this.page.getByRole("region", { name: tab })).getByRole("link").click();
+    await expect(this.heading(name)).toBeVisible();
+  }
+
+  /** Types in a picker and takes the match. */
+  async pick(label: string | RegExp, name: string): Promise<void> {
+    await this.page.getByRole("combobox", { name: label, exact: true }).fill(name);
+    const options = this.page.getByRole("listbox").getByRole("option");
+    await options.filter({ has: this.page.getByText(name, { exact: true }) }).first().click();
+  }
+
+  /** Chooses from the "…" menu of a resource. */
+  async choose(resource: string, action: string): Promise<void> {
+    await this.button(`Actions for ${resource}`).click();
+    await this.page.getByRole("menuitem", { name: action, exact: true }).click();
+  }
+
+  /** Presses a button that saves, and waits until the server has said yes and the page confirms it. */
+  async save(button: Locator = this.button("Save")): Promise<void> {
+    const answer = this.page.waitForResponse("**/console/perform");
+    await button.click();
+    const response = await answer;
+    expect(response.status(), await response.text()).toBe(200);
+    await expect(this.page.locator(".toast")).toBeVisible();
+  }
+
+  async confirm(label: string): Promise<void> {
+    await this.save(this.button(label, this.dialog));
+    await expect(this.dialog).toBeHidden();
+  }
+
+  async create(noun: string, name: string): Promise<void> {
+    await this.button(`New ${noun}`).click();
+    await this.field("Name", this.dialog).fill(name);
+    await this.confirm("Create");
+  }
+}

@@ -1,0 +1,157 @@
+// Every page and dialog passes axe and fits, in light, dark and at 360 px.
+import { expect, inspect, test } from "../support/fixtures";
+
+test("signing in, and a person's own pages", async ({ signIn, visitor }) => {
+  const stranger = await visitor();
+  await stranger.visit("/");
+  await inspect(stranger.page, "sign-in");
+
+  const author = await signIn("author");
+  const { page } = author;
+  author.expectsRefusal(404);
+  for (const [name, path] of [
+    ["profile", "/profile"],
+    ["my-access", "/profile/access"],
+    ["search", "/search?q=s"],
+    ["not-found", "/no/such/page"],
+  ]) {
+    await author.visit(path);
+    await inspect(page, name);
+  }
+  await author.button("Your account").click();
+  await inspect(page, "account-menu");
+  await page.keyboard.press("Escape");
+  await page.setViewportSize({ width: 360, height: 740 });
+  await author.button("Menu").click();
+  await author.open("Environments");
+});
+
+test("resources", async ({ signIn }) => {
+  const author = await signIn("author");
+  const { page } = author;
+  await inspect(page, "applications");
+  await author.link("Show as a table").click();
+  await expect(page.getByRole("table")).toBeVisible();
+  await author.button("Actions for Fraud checks").click();
+  await inspect(page, "table");
+  await author.visit("/shared");
+  await inspect(page, "shared");
+  await author.open("Environments");
+  await inspect(page, "environments");
+  await author.link("Production").click();
+  await author.link("Contents").click();
+  await expect(author.link("Clickstream")).toBeVisible();
+  await inspect(page, "environment");
+  await author.link("Clickstream").click();
+  await expect(author.row("Sample Teammate")).toBeVisible();
+  await inspect(page, "application");
+});
+
+test("the dialogs of a resource", async ({ signIn }) => {
+  const author = await signIn("author");
+  const { page } = author;
+  await author.choose("Clickstream", "Share");
+  await author.pick(/^Add people/, "Payments Lead");
+  await inspect(page, "share");
+  await page.getByText(/more through roles/).click();
+  await page.getByRole("combobox", { name: /^Add people/ }).fill("team");
+  await expect(page.getByRole("listbox")).toBeVisible();
+  await inspect(page, "share-picker");
+  await author.button("Close").click();
+  for (const [resource, action, name] of [
+    ["Fraud checks", "Who has access", "share-read-only"],
+    ["Clickstream", "Edit", "edit"],
+    ["Clickstream", "Delete", "delete"],
+  ]) {
+    await author.choose(resource, action);
+    await expect(author.button("Cancel")).toBeVisible();
+    await inspect(page, name);
+    await author.button("Cancel").click();
+  }
+  await author.button("New application").click();
+  await inspect(page, "create");
+});
+
+test("users", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.open("Authorizer");
+  await admin.field("Select Sample Analyst").check();
+  await inspect(page, "users");
+  await admin.button("Change the selected users").click();
+  await page.getByRole("menuitem", { name: "Assign a role" }).click();
+  await inspect(page, "bulk");
+  await admin.visit("/authorizer/users/new");
+  await inspect(page, "new-user");
+
+  await admin.visit("/authorizer/users");
+  await admin.row("Sample Author").getByRole("link").click();
+  await admin.pick("Add a role", "Release Manager");
+  await inspect(page, "user");
+  await admin.link("Effective access").click();
+  await expect(admin.link("Clickstream")).toBeVisible();
+  await inspect(page, "user-access");
+  await admin.link("History").click();
+  await expect(admin.main).toContainText("at first start");
+  await inspect(page, "user-history");
+});
+
+test("the dialogs of a user", async ({ signIn, visitor }) => {
+  const admin = await signIn("admin");
+  await admin.select("Users", "Sample Author");
+  for (const action of ["Deactivate", "Delete"]) {
+    await admin.choose("Sample Author", action);
+    await expect(admin.button("Cancel", admin.dialog)).toBeVisible();
+    await inspect(admin.page, `user-${action.toLowerCase()}`);
+    await admin.button("Close").click();
+  }
+  await admin.choose("Sample Author", "Make a password reset link");
+  const link = await admin.field("One-time link").inputValue();
+  await inspect(admin.page, "link");
+  const invited = await visitor();
+  await invited.visit(link);
+  await inspect(invited.page, "welcome");
+});
+
+test("roles", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.visit("/authorizer/roles");
+  await admin.row("Application Developer").getByRole("link").click();
+  await admin.field("Applications: delete").selectOption("None");
+  await admin.field("Dashboards: view").selectOption("All");
+  await inspect(page, "role");
+  await admin.button("Save").click();
+  await expect(admin.dialog).toContainText("holders");
+  await inspect(page, "role-review");
+  await admin.button("Close").click();
+  await admin.link("Holders").click();
+  await expect(admin.link("Engineering")).toBeVisible();
+  await inspect(page, "role-holders");
+  await admin.select("Roles", "Workspace Administrator");
+  await inspect(page, "role-built-in");
+  await admin.select("Roles", "Release Manager");
+  await admin.button("Remove Applications: run").scrollIntoViewIfNeeded();
+  await inspect(page, "role-limits");
+  await admin.link("Compare roles").click();
+  await expect(admin.link("Help Desk")).toBeVisible();
+  await inspect(page, "matrix");
+});
+
+test("workgroups, workspaces and budget codes", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.visit("/authorizer/workgroups");
+  await admin.row("Engineering").getByRole("link").click();
+  await expect(admin.link("Sample Author")).toBeVisible();
+  await inspect(page, "workgroup");
+  await admin.link("Shared with it").click();
+  await expect(admin.link("Staging")).toBeVisible();
+  await inspect(page, "workgroup-shared");
+  await admin.open("Workspaces");
+  await inspect(page, "workspaces");
+  await admin.open("Budget codes");
+  await admin.link("DEV").click();
+  await expect(admin.main).toContainText("800.00 a month");
+  await inspect(page, "budget-code");
+});

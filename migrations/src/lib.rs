@@ -1,0 +1,36 @@
+//! The database schema. A released migration is never edited: add another.
+
+use sea_orm_migration::prelude::*;
+
+pub use sea_orm_migration::MigratorTrait;
+
+const SCRIPTS: [Script; 2] = [
+    Script { name: "0001_access", sql: include_str!("0001_access.sql") },
+    Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
+];
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        SCRIPTS.into_iter().map(|script| Box::new(script) as Box<dyn MigrationTrait>).collect()
+    }
+}
+
+struct Script {
+    name: &'static str,
+    sql: &'static str,
+}
+
+impl MigrationName for Script {
+    fn name(&self) -> &str {
+        self.name
+    }
+}
+
+#[async_trait::async_trait]
+impl MigrationTrait for Script {
+    async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
+        manager.get_connection().execute_unprepared(self.sql).await.map(drop)
+    }
+}

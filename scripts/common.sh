@@ -1,0 +1,48 @@
+# shellcheck shell=bash
+# Shared by the scripts beside it: where the build cache is, and which compiler builds the wasm.
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cd "$ROOT"
+
+CACHE=${GRANTBOOK_BUILD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/grantbook}
+export CARGO_TARGET_DIR=$CACHE/host
+export GRANTBOOK_SITE=$CACHE/site
+WASM_TARGET_DIR=$CACHE/wasm
+WASM_TARGET=wasm32-unknown-unknown
+DEBIAN_WASM_LINKER=wasm-ld-22
+
+say() { printf '==> %s\n' "$*" >&2; }
+fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
+has() { command -v "$1" >/dev/null 2>&1; }
+
+has_wasm_target() {
+  [ -d "$(rustc --print target-libdir --target "$WASM_TARGET" 2>/dev/null)" ]
+}
+
+# Runs a cargo command for the browser half. Without a prebuilt wasm target, Debian's compiler
+# builds the standard library from Debian's matching source.
+wasm_cargo() {
+  local command=$1
+  shift
+  local arguments=(--locked --package grantbook-frontend --target "$WASM_TARGET" --target-dir "$WASM_TARGET_DIR")
+  if has_wasm_target; then
+    cargo "$command" "${arguments[@]}" "$@"
+  else
+    # CARGO_HOME/bin is searched for subcommands before PATH, and holds rustup's clippy.
+    local program=/usr/bin/cargo
+    [ "$command" = clippy ] && program=/usr/bin/cargo-clippy
+    PATH=/usr/bin:$PATH CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$DEBIAN_WASM_LINKER \
+      "$program" "$command" -Zbuild-std=std,panic_abort "${arguments[@]}" "$@"
+  fi
+}
+
+# Cargo judges freshness by file times, which say nothing across two checkouts that share a cache.
+forget_other_checkout() {
+  mkdir -p "$CACHE"
+  [ "$(cat "$CACHE/checkout" 2>/dev/null)" = "$ROOT" ] && return
+  find "$CACHE" -maxdepth 5 -path '*/.fingerprint/grantbook-*' -prune -exec rm -rf {} +
+  echo "$ROOT" >"$CACHE/checkout"
+}
+forget_other_checkout

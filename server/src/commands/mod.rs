@@ -1,0 +1,3 @@
+pub mod recover;
+pub mod serve;
+pub mod test;

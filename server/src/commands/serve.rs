@@ -1,0 +1,124 @@
+use std::{
+    io::{IsTerminal, stderr},
+    net::{IpAddr, SocketAddr, TcpListener},
+    process::ExitCode,
+    time::Duration,
+};
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, builder::FalseyValueParser};
+use grantbook_postgres::Postgres;
+use grantbook_service::Service;
+use ipnet::IpNet;
+use tokio::signal::unix::{SignalKind, signal};
+use tracing::Level;
+use tracing_subscriber::{filter::Targets, prelude::*};
+use url::Url;
+
+use crate::{
+    database::DatabaseArguments,
+    first_start,
+    http::{self, Site},
+};
+
+const CLEANING_INTERVAL: Duration = Duration::from_secs(600);
+/// How long requests may take to finish after a signal to stop.
+const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The address to listen on
+    #[arg(long, value_name = "ADDR", env = "GRANTBOOK_LISTEN", default_value = "127.0.0.1:3000")]
+    listen: String,
+    #[command(flatten)]
+    database: DatabaseArguments,
+    /// Where people reach this server; with https, cookies are marked Secure
+    #[arg(long, value_name = "URL", env = "GRANTBOOK_PUBLIC_URL", value_parser = origin)]
+    public_url: Option<String>,
+    /// Addresses or networks of proxies whose X-Forwarded-For is believed
+    #[arg(long, value_name = "ADDR", env = "GRANTBOOK_TRUSTED_PROXY", value_delimiter = ',', value_parser = network)]
+    trusted_proxy: Vec<IpNet>,
+    /// Fill an empty database with a sample organization, and print its sign-ins
+    #[arg(long, env = "GRANTBOOK_DEMO", value_parser = FalseyValueParser::new())]
+    demo: bool,
+}
+
+pub fn origin(text: &str) -> Result<String> {
+    let url = Url::parse(text)?;
+    if !matches!(url.scheme(), "http" | "https") || url.path() != "/" || url.query().is_some() {
+        bail!("give a scheme and a host with no path, such as https://access.example.com");
+    }
+    Ok(url.origin().ascii_serialization())
+}
+
+fn network(text: &str) -> Result<IpNet> {
+    let text = text.trim();
+    text.parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
+        .context("give an address or a network such as 10.0.0.0/8")
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    http::assets::check_present()?;
+    // Before the database, so that a taken port is reported at once.
+    let listener =
+        TcpListener::bind(&arguments.listen).with_context(|| format!("cannot listen on {}", arguments.listen))?;
+    listener.set_nonblocking(true)?;
+    let database = arguments.database.locate(|directory| Postgres::start(directory, &[]))?;
+    tokio::runtime::Runtime::new()?.block_on(async {
+        let service = database.open().await?;
+        let result = serve(service.clone(), listener, arguments).await;
+        tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
+        result.map(|()| ExitCode::SUCCESS)
+    })
+}
+
+async fn serve(service: Service, listener: TcpListener, arguments: Arguments) -> Result<()> {
+    start_logging();
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let local_url = local_url(listener.local_addr()?);
+    let url = arguments.public_url.clone().unwrap_or(local_url.clone());
+    let instructions = first_start::prepare(&service, &url, arguments.demo).await?;
+    service.warm_up().await?;
+    tokio::spawn(clean_up(service.clone()));
+    let router =
+        http::router(Site { service, public_url: arguments.public_url, trusted_proxies: arguments.trusted_proxy });
+
+    let (stop, stopping) = tokio::sync::oneshot::channel();
+    let connections = router.into_make_service_with_connect_info::<SocketAddr>();
+    let server = axum::serve(tokio::net::TcpListener::from_std(listener)?, connections);
+    let server = server.with_graceful_shutdown(async { stopping.await.unwrap_or(()) });
+    let signalled = async {
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+        stop.send(()).ok();
+        tokio::time::sleep(SHUTDOWN_PATIENCE).await;
+    };
+    let listening = if url == local_url { String::new() } else { format!(" (listening on {local_url})") };
+    println!("{instructions}Grantbook is ready at {url}{listening}");
+    tokio::select! {
+        result = server => Ok(result?),
+        () = signalled => Ok(()),
+    }
+}
+
+fn local_url(address: SocketAddr) -> String {
+    if address.ip().is_unspecified() {
+        format!("http://localhost:{}", address.port())
+    } else {
+        format!("http://{address}")
+    }
+}
+
+/// Only our own crates log: the others' messages can quote requests.
+fn start_logging() {
+    let format = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(!stderr().is_terminal());
+    tracing_subscriber::registry().with(format).with(Targets::new().with_target("grantbook", Level::INFO)).init();
+}
+
+async fn clean_up(service: Service) {
+    loop {
+        tokio::time::sleep(CLEANING_INTERVAL).await;
+        // A failure has been logged, and the next round catches up.
+        service.remove_expired().await.ok();
+    }
+}

@@ -1,0 +1,44 @@
+//! Where a request comes from.
+
+use std::net::IpAddr;
+
+use axum::http::{HeaderMap, header};
+use ipnet::IpNet;
+use tower_sessions::cookie::Cookie;
+
+/// The nearest address that is not a trusted proxy. What lies beyond it, anybody could have written.
+pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
+    let lines = headers.get_all("x-forwarded-for").iter().map(|line| line.to_str().unwrap_or_default());
+    let mut hops = lines.flat_map(|line| line.split(',')).rev();
+    let mut address = peer.to_canonical();
+    while trusted.iter().any(|network| network.contains(&address)) {
+        match hops.next().and_then(|hop| hop.trim().parse::<IpAddr>().ok()) {
+            Some(hop) => address = hop.to_canonical(),
+            None => break,
+        }
+    }
+    address
+}
+
+pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
+    let lines = headers.get_all(header::COOKIE).iter().filter_map(|line| line.to_str().ok());
+    lines.flat_map(Cookie::split_parse).flatten().find(|it| it.name() == name).map(|it| it.value().to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn seen(peer: &str, forwarded: &str) -> String {
+        let headers = HeaderMap::from_iter([("x-forwarded-for".parse().unwrap(), forwarded.parse().unwrap())]);
+        address(peer.parse().unwrap(), &headers, &["127.0.0.0/24".parse().unwrap()]).to_string()
+    }
+
+    #[test]
+    fn only_a_trusted_proxy_can_name_the_client() {
+        assert_eq!(seen("127.0.1.1", "192.0.2.1"), "127.0.1.1");
+        assert_eq!(seen("127.0.0.1", "192.0.2.9, 192.0.2.1, 127.0.0.2"), "192.0.2.1");
+        assert_eq!(seen("::ffff:127.0.0.1", "192.0.2.1"), "192.0.2.1");
+        assert_eq!(seen("127.0.0.1", "nonsense"), "127.0.0.1");
+    }
+}

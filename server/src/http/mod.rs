@@ -1,0 +1,44 @@
+//! The routes, and what stands in front of them.
+
+pub mod assets;
+mod client;
+mod console;
+mod defences;
+
+use std::sync::Arc;
+
+use axum::{Router, extract::State, http::StatusCode, middleware, routing::get};
+use grantbook_service::Service;
+use ipnet::IpNet;
+
+pub struct Site {
+    pub service: Service,
+    /// A scheme and a host, with no slash after it.
+    pub public_url: Option<String>,
+    pub trusted_proxies: Vec<IpNet>,
+}
+
+impl Site {
+    fn is_https(&self) -> bool {
+        self.public_url.as_ref().is_some_and(|url| url.starts_with("https:"))
+    }
+}
+
+pub fn router(site: Site) -> Router {
+    let site = Arc::new(site);
+    Router::new()
+        .route("/healthz", get("alive\n"))
+        .route("/readyz", get(ready))
+        .route("/assets/{name}", get(assets::serve))
+        .merge(console::router(&site))
+        .layer(middleware::map_response_with_state(site.clone(), defences::add_headers))
+        .with_state(site)
+}
+
+async fn ready(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
+    if site.service.is_ready().await {
+        (StatusCode::OK, "ready\n")
+    } else {
+        (StatusCode::SERVICE_UNAVAILABLE, "the database cannot be reached\n")
+    }
+}

@@ -1,0 +1,249 @@
+//! Every door is locked: each server function and page turns away an anonymous caller, a user with
+//! no access and another organization's Administrator, and lets an allowed caller through.
+
+use std::collections::BTreeSet;
+
+use grantbook_app::serve::page_paths;
+use grantbook_model::{
+    Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Reach, ResourceType, Settings, Share,
+    views::Relation,
+};
+use grantbook_testkit::TestDatabase;
+use serde_json::{Value, json};
+use strum::VariantArray;
+
+use crate::{
+    browser::{Answer, Browser},
+    process::{PASSWORD, Server, found},
+};
+
+/// Every name that outsiders must never see has this in it.
+const MARK: &str = "classified";
+const POLICY: &str = r#"
+types.spare = {}
+roles.classified-role.permissions = [{ type = "application", actions = ["view"], reach = "all" }]
+users = { nobody = {}, kim = { email = "classified@example.com", roles = ["classified-role"] } }
+workgroups.team = { description = "classified team", members = ["user:kim"] }
+[resources]
+"application:classified-app".shares = { "user:admin" = "view" }
+"application:doomed" = {}
+"#;
+
+enum Lock {
+    /// Open to anybody: a password or a token is the key, and other tests try those.
+    Public,
+    /// Outsiders get an error.
+    Refuses(Vec<Value>),
+    /// Outsiders get an answer, without what the allowed caller sees in it.
+    Filters(Value),
+    /// Anybody who is signed in, about themselves only.
+    Own(Value),
+}
+
+struct House {
+    database: TestDatabase,
+    server: Server,
+    admin: Browser,
+    application: Id,
+    doomed: Id,
+    user: Id,
+    role: Id,
+    workgroup: Id,
+    organization: Id,
+}
+
+impl House {
+    async fn new() -> House {
+        let database = TestDatabase::new().await;
+        found(&database, "default", POLICY, &["nobody"]).await;
+        found(&database, "other", "", &[]).await;
+        let server = Server::on(&database);
+        let admin = Browser::signed_in(&server, "default", "admin").await;
+        let id = async |reference| admin.id(reference).await.parse().unwrap();
+        House {
+            application: id("application:classified-app").await,
+            doomed: id("application:doomed").await,
+            user: id("user:kim").await,
+            role: id("role:classified-role").await,
+            workgroup: id("workgroup:team").await,
+            organization: id("organization:default").await,
+            database,
+            server,
+            admin,
+        }
+    }
+
+    async fn outsiders(&self) -> [Browser; 2] {
+        [
+            Browser::signed_in(&self.server, "default", "nobody").await,
+            Browser::signed_in(&self.server, "other", "admin").await,
+        ]
+    }
+
+    /// Rises with every change to the organization that the test guards.
+    async fn revision(&self) -> Vec<String> {
+        self.database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await
+    }
+
+    async fn lock_of(&self, function: &str) -> Lock {
+        let (id, all) = (self.application, json!({}));
+        match function {
+            "sign_in" | "count_organizations" | "check_setup_token" | "set_up" | "link_holder" | "redeem_link" => {
+                Lock::Public
+            }
+            "detail" | "deletion" | "sharing" => Lock::Refuses(vec![json!({ "id": id }), json!({ "id": self.user })]),
+            "history" => Lock::Refuses(vec![json!({ "id": id, "page": 0 })]),
+            "related" => Lock::Refuses(
+                Relation::VARIANTS
+                    .iter()
+                    .map(|it| json!({ "id": self.workgroup, "relation": it, "query": all }))
+                    .collect(),
+            ),
+            "share_advice" => Lock::Refuses(vec![json!({ "resource": id, "holder": self.user, "level": "view" })]),
+            "issue_link" => Lock::Refuses(vec![json!({ "user": self.user })]),
+            "end_other_sign_ins" => {
+                let other =
+                    Browser::signed_in(&self.server, "default", "admin").await.call("sign_ins", json!({})).await.json();
+                let current = other.as_array().unwrap().iter().find(|it| it["is_current"] == true).unwrap();
+                Lock::Refuses(vec![json!({ "only": current["id"] })])
+            }
+            // Each kind of operation has its own test below.
+            "perform" => Lock::Refuses(vec![json!({ "operations": [self.operation(OperationKind::Update)] })]),
+            "list" => Lock::Filters(json!({ "type_name": "application", "query": all })),
+            "pick" => Lock::Filters(json!({ "type_names": ["application", "role"], "text": "" })),
+            "search" | "shared_with_me" | "compare_roles" => Lock::Filters(json!({ "query": all })),
+            "viewer" | "types" | "own_detail" | "sign_ins" | "sign_out" => Lock::Own(json!({})),
+            "change_password" => Lock::Own(json!({ "current": PASSWORD, "new": PASSWORD })),
+            _ => panic!("say here how the server function {function:?} is locked"),
+        }
+    }
+
+    fn operation(&self, kind: OperationKind) -> Operation {
+        let (resource, holder, role, expires) = (self.application, self.user, self.role, Some(Expiry::NEVER));
+        let permission = Permission::new("application", &["run"], Reach::All);
+        match kind {
+            OperationKind::Create => Operation::Create { type_name: "user".to_owned(), fields: Fields::keyed("new") },
+            OperationKind::Update => Operation::Update { id: resource, fields: Fields::keyed("classified-renamed") },
+            OperationKind::Delete => Operation::Delete { id: self.doomed, heir: None },
+            OperationKind::EditRights => {
+                Operation::EditRights { role, add: permission.rights().collect(), remove: Vec::new() }
+            }
+            OperationKind::SetPermissions => {
+                Operation::SetPermissions { role, workspace: None, permissions: Some(vec![permission]) }
+            }
+            OperationKind::SetMembership => {
+                Operation::SetMembership { workgroup: self.workgroup, member: holder, expires: None }
+            }
+            OperationKind::SetAssignment => {
+                Operation::SetAssignment { holder: self.workgroup, role, scope: self.organization, expires }
+            }
+            OperationKind::SetShare => {
+                Operation::SetShare { resource, holder, share: Some(Share::lasting(Level::Own)) }
+            }
+            OperationKind::DefineType => Operation::DefineType(ResourceType::standard("note")),
+            OperationKind::RemoveType => Operation::RemoveType("spare".to_owned()),
+            OperationKind::Configure => {
+                Operation::Configure(Settings { shares_need_role: true, ..Settings::default() })
+            }
+            OperationKind::ExpectVersion => Operation::ExpectVersion { id: resource, version: "guess".to_owned() },
+            OperationKind::ExpectShare => Operation::ExpectShare { resource, holder: self.workgroup, share: None },
+        }
+    }
+}
+
+#[track_caller]
+fn assert_turned_away(answer: &Answer, statuses: &[u16], door: &str) {
+    assert!(statuses.contains(&answer.status) && !answer.text.contains(MARK), "{door}: {answer:?}");
+}
+
+#[tokio::test]
+async fn every_server_function_is_locked() {
+    let house = House::new().await;
+    let paths: BTreeSet<&str> = leptos::server_fn::axum::server_fn_paths().map(|(path, _)| path).collect();
+    assert!(paths.len() > 20, "{paths:?}");
+    for path in paths {
+        let function = path.strip_prefix("/console/").unwrap();
+        let (anonymous, outsiders) = (Browser::anonymous(&house.server), house.outsiders().await);
+        let admin = Browser::signed_in(&house.server, "default", "admin").await;
+        assert_eq!(admin.get(path).await.status, 405, "no GET may reach {path}");
+        let (calls, statuses, shows_mark): (_, &[u16], _) = match house.lock_of(function).await {
+            Lock::Public => continue,
+            Lock::Refuses(calls) => (calls, &[403, 404], false),
+            Lock::Filters(call) => (vec![call], &[200], true),
+            Lock::Own(call) => (vec![call], &[200], false),
+        };
+        for call in calls {
+            let revision = house.revision().await;
+            assert_turned_away(&anonymous.call(function, call.clone()).await, &[401], path);
+            for outsider in &outsiders {
+                assert_turned_away(&outsider.call(function, call.clone()).await, statuses, path);
+            }
+            assert!(function == "change_password" || house.revision().await == revision, "{path}");
+            let control = admin.call(function, call).await;
+            assert!(control.status == 200 && (control.text.contains(MARK) || !shows_mark), "{path}: {control:?}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn every_operation_is_locked() {
+    let house = House::new().await;
+    let [nobody, foreigner] = house.outsiders().await;
+    for &kind in OperationKind::VARIANTS {
+        let (call, door) = (json!({ "operations": [house.operation(kind)] }), format!("{kind:?}"));
+        let revision = house.revision().await;
+        assert_turned_away(&Browser::anonymous(&house.server).call("perform", call.clone()).await, &[401], &door);
+        assert_turned_away(&nobody.call("perform", call.clone()).await, &[403, 404], &door);
+        // What names nothing of ours acts on the foreigner's own organization.
+        let is_their_own = matches!(kind, OperationKind::Create | OperationKind::DefineType | OperationKind::Configure);
+        assert_turned_away(
+            &foreigner.call("perform", call.clone()).await,
+            &[if is_their_own { 200 } else { 404 }],
+            &door,
+        );
+        assert_eq!(house.revision().await, revision, "{door}");
+        let control = house.admin.call("perform", call).await;
+        assert_eq!(control.status, if kind == OperationKind::ExpectVersion { 412 } else { 200 }, "{door}: {control:?}");
+    }
+}
+
+#[tokio::test]
+async fn every_page_is_locked() {
+    let house = House::new().await;
+    let outsiders = house.outsiders().await;
+    let tabs = |path: String, tabs: &[&str]| tabs.iter().map(|tab| format!("{path}?tab={tab}")).collect::<Vec<_>>();
+    let routes = page_paths();
+    assert!(routes.len() > 8, "{routes:?}");
+    for route in routes {
+        // The URLs to try, what outsiders get, and whether the allowed caller sees the mark there.
+        let (urls, status, shows_mark) = match route.as_str() {
+            "/sign-in" | "/setup/{token}" | "/welcome/{token}" | "/{*rest}" => continue,
+            "/profile" | "/profile/access" => (vec![route.clone()], 200, false),
+            "/shared" | "/search" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
+            "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
+            "/resources/{type}/{id}" => {
+                (tabs(format!("/resources/application/{}", house.application), &["", "contents", "history"]), 404, true)
+            }
+            "/authorizer/{tab}" => {
+                (vec!["/authorizer/roles".to_owned(), "/authorizer/workgroups".to_owned()], 200, true)
+            }
+            "/authorizer/{tab}/{id}" => {
+                let mut urls = tabs(format!("/authorizer/users/{}", house.user), &["", "access", "history"]);
+                urls.extend(tabs(format!("/authorizer/roles/{}", house.role), &["", "holders"]));
+                urls.extend(tabs(format!("/authorizer/workgroups/{}", house.workgroup), &["", "shared"]));
+                urls.push(format!("/authorizer/roles/new?copy={}", house.role));
+                (urls, 404, true)
+            }
+            _ => panic!("say here how the page {route:?} is locked"),
+        };
+        for url in urls {
+            let anonymous = Browser::anonymous(&house.server).get(&url).await;
+            assert!(anonymous.status == 303 && anonymous.header("location").starts_with("/sign-in?next="), "{url}");
+            for outsider in &outsiders {
+                assert_turned_away(&outsider.get(&url).await, &[status], &url);
+            }
+            let control = house.admin.get(&url).await;
+            assert!(control.status == 200 && (control.text.contains(MARK) || !shows_mark), "{url}: {control:?}");
+        }
+    }
+}

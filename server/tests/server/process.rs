@@ -1,0 +1,94 @@
+//! The real binary, as a command and as a server on a free loopback port.
+
+use std::{
+    io::{BufRead, BufReader},
+    process::{Child, Command, ExitStatus, Stdio},
+};
+
+use grantbook_model::views::Template;
+use grantbook_service::{Founding, Service};
+use grantbook_testkit::TestDatabase;
+use nix::{
+    sys::signal::{Signal, kill},
+    unistd::Pid,
+};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_grantbook");
+pub const PASSWORD: &str = "a sample password";
+
+/// With none of the caller's own settings.
+pub fn grantbook(arguments: &[&str]) -> Command {
+    let mut command = Command::new(BINARY);
+    command.env_clear().env("PATH", std::env::var_os("PATH").unwrap()).args(arguments);
+    command
+}
+
+pub fn serve(arguments: &[&str]) -> Command {
+    let mut command = grantbook(&["serve", "--listen", "127.0.0.1:0"]);
+    command.args(arguments);
+    command
+}
+
+#[derive(Debug)]
+pub struct Finished {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn run(command: &mut Command) -> Finished {
+    let output = command.output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Finished { code: output.status.code().unwrap(), stdout, stderr }
+}
+
+pub struct Server {
+    child: Child,
+    pub url: String,
+    /// What it printed before it was ready.
+    pub printed: String,
+}
+
+impl Server {
+    pub fn start(command: &mut Command) -> Server {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+        let mut server = Server { child, url: String::new(), printed: String::new() };
+        loop {
+            let line = lines
+                .next()
+                .unwrap_or_else(|| panic!("the server ended before it was ready; run the tests with `make test`"));
+            if let Some(url) = line.strip_prefix("Grantbook is ready at ") {
+                server.url = url.split(' ').next_back().unwrap().trim_matches(['(', ')']).to_owned();
+                return server;
+            }
+            server.printed += &(line + "\n");
+        }
+    }
+
+    pub fn on(database: &TestDatabase) -> Server {
+        Server::start(&mut serve(&["--database-url", &database.url]))
+    }
+
+    pub fn stop(mut self, signal: Signal) -> ExitStatus {
+        kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
+        self.child.wait().unwrap()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+/// An organization in which `admin` and each of the logins can sign in with [`PASSWORD`].
+pub async fn found(database: &TestDatabase, key: &str, policy: &str, logins: &[&str]) {
+    let policy = format!("version = 1\n{policy}");
+    let passwords = logins.iter().chain(&["admin"]).map(|&login| (login, PASSWORD)).collect();
+    let founding = Founding { key, policies: vec![&policy], passwords, ..Founding::first(Template::Blank) };
+    let service = Service::open(&database.url).await.unwrap();
+    assert!(service.found(&founding).await.unwrap());
+    service.close().await;
+}
