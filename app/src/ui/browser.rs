@@ -43,6 +43,24 @@ pub fn focus_soon(selector: impl Into<String>) {
     });
 }
 
+/// Call before a redraw. If the focused control is replaced by it, its successor gets the focus.
+pub fn keep_focus() {
+    if cfg!(feature = "ssr") {
+        return;
+    }
+    let Some(focused) = document().active_element() else { return };
+    let mut marks = ["id", "aria-label", "href", "type"].into_iter();
+    let Some((name, value)) = marks.find_map(|name| Some((name, focused.get_attribute(name)?))) else { return };
+    request_animation_frame(move || {
+        let is_lost = !focused.is_connected() && document().active_element().is_none_or(|it| it.tag_name() == "BODY");
+        if is_lost && let Ok(all) = document().query_selector_all(&format!("main {}[{name}]", focused.tag_name())) {
+            let mut all =
+                (0..all.length()).filter_map(|index| all.get(index)).map(JsCast::unchecked_into::<HtmlElement>);
+            all.find(|it| it.get_attribute(name).as_ref() == Some(&value)).map(|successor| successor.focus());
+        }
+    });
+}
+
 /// With a full load, so that nothing of one person's pages outlives their sign-in.
 pub fn load_page(path: &str) {
     window().location().set_href(path).ok();

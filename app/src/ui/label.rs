@@ -23,7 +23,8 @@ pub fn badge(item: &Named) -> AnyView {
     }
     // Not from a remark in brackets, such as "(you)".
     let name = item.name.split(" (").next().unwrap_or_default();
-    let words: Vec<&str> = name.split(|it: char| !it.is_alphanumeric()).filter(|word| word.starts_with(char::is_alphabetic)).collect();
+    let words: Vec<&str> =
+        name.split(|it: char| !it.is_alphanumeric()).filter(|word| word.starts_with(char::is_alphabetic)).collect();
     let letters: Vec<char> = match words[..] {
         [] => vec!['?'],
         [only] => only.chars().take(2).collect(),

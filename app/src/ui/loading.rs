@@ -4,7 +4,7 @@ use grantbook_model::{Error, ErrorKind};
 use leptos::{prelude::*, task::spawn_local};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{load_page, problem, url};
+use super::{keep_focus, load_page, problem, url};
 use crate::{remote::Answer, shell::Console};
 
 /// Data for the first view, fetched again when its arguments change and after every save.
@@ -30,7 +30,10 @@ where
 {
     let content = move || {
         let answer = Memo::new(move |_| data.get());
-        move || answer.get().map(|answer| untrack(|| answer.map_or_else(|failure| problem(failure.0), &draw)))
+        move || {
+            keep_focus();
+            answer.get().map(|answer| untrack(|| answer.map_or_else(|failure| problem(failure.0), &draw)))
+        }
     };
     view! { <Transition fallback=spinner>{content()}</Transition> }.into_any()
 }

@@ -12,7 +12,8 @@ use sea_orm::{
 
 /// How long a request waits for a database that does not answer.
 const PATIENCE: Duration = Duration::from_secs(5);
-const CONNECTIONS: u32 = 12;
+const CONNECTIONS: u32 = 10;
+const POLLING_CONNECTIONS: u32 = 2;
 
 /// Keys of Postgres's advisory locks.
 #[derive(Clone, Copy)]
@@ -21,7 +22,15 @@ pub enum Lock {
     Founding = 0x6772_0002,
 }
 
-pub async fn connect(url: &str) -> Result<DatabaseConnection, String> {
+#[derive(Clone)]
+pub struct Pools {
+    /// Pings each connection before use, so that one which died in an outage fails no request after it.
+    pub general: DatabaseConnection,
+    /// For the freshness query alone: no ping doubles its cost, and no other work holds it up.
+    pub polling: DatabaseConnection,
+}
+
+pub async fn connect(url: &str) -> Result<Pools, String> {
     if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
         return Err("the database URL must start with postgres://".to_owned());
     }
@@ -31,14 +40,13 @@ pub async fn connect(url: &str) -> Result<DatabaseConnection, String> {
         Ok(Err(error)) => return Err(format!("cannot reach the database: {error}")),
         Err(_) => return Err(format!("cannot reach the database: no answer in {} seconds", PATIENCE.as_secs())),
     }
-    let mut options = ConnectOptions::new(url);
-    options
-        .max_connections(CONNECTIONS)
-        .acquire_timeout(PATIENCE)
-        .test_before_acquire_if_idle_for(Duration::from_secs(1))
-        .set_application_name("grantbook")
-        .sqlx_logging(false);
-    Database::connect(options).await.map_err(|error| format!("cannot reach the database: {error}"))
+    let pool = async |connections: u32, pings: bool| {
+        let mut options = ConnectOptions::new(url);
+        options.max_connections(connections).acquire_timeout(PATIENCE).test_before_acquire(pings);
+        options.set_application_name("grantbook").sqlx_logging(false);
+        Database::connect(options).await.map_err(|error| format!("cannot reach the database: {error}"))
+    };
+    Ok(Pools { general: pool(CONNECTIONS, true).await?, polling: pool(POLLING_CONNECTIONS, false).await? })
 }
 
 /// The migrator takes no lock of its own, and two servers may start at once.

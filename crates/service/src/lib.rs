@@ -29,13 +29,16 @@ pub use self::{
     sign_in::{Client, SessionTable},
     store::history::Audit,
 };
-use self::{database::Stored, tenant::Tenant};
+use self::{
+    database::{Pools, Stored},
+    tenant::Tenant,
+};
 
 #[derive(Clone)]
 pub struct Service(Arc<Shared>);
 
 struct Shared {
-    database: DatabaseConnection,
+    pools: Pools,
     tenants: Mutex<HashMap<Id, Arc<Tenant>>>,
     /// Bounds the memory and cores that a flood of sign-ins can take.
     hashing: Arc<Semaphore>,
@@ -50,11 +53,11 @@ pub fn now() -> Timestamp {
 impl Service {
     /// Connects and migrates. The error is one line for the operator, without the URL's password.
     pub async fn open(url: &str) -> Result<Service, String> {
-        let database = database::connect(url).await?;
-        database::migrate(&database).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
+        let pools = database::connect(url).await?;
+        database::migrate(&pools.general).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
         let hashing = Arc::new(Semaphore::new((cores / 2).clamp(1, 4)));
-        Ok(Service(Arc::new(Shared { database, tenants: Mutex::default(), hashing })))
+        Ok(Service(Arc::new(Shared { pools, tenants: Mutex::default(), hashing })))
     }
 
     /// Loads every organization, so that the first request need not.
@@ -72,15 +75,16 @@ impl Service {
     }
 
     pub async fn close(&self) {
+        self.0.pools.polling.close_by_ref().await.ok();
         self.database().close_by_ref().await.ok();
     }
 
     fn database(&self) -> &DatabaseConnection {
-        &self.0.database
+        &self.0.pools.general
     }
 
     fn tenant(&self, organization: Id) -> Arc<Tenant> {
         let mut tenants = self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner);
-        tenants.entry(organization).or_insert_with(|| Tenant::start(self.database().clone(), organization)).clone()
+        tenants.entry(organization).or_insert_with(|| Tenant::start(self.0.pools.clone(), organization)).clone()
     }
 }

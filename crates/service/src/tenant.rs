@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use grantbook_engine::Graph;
 use grantbook_model::{Id, Result};
-use sea_orm::{AccessMode, ConnectionTrait, DatabaseConnection, IsolationLevel, TransactionTrait};
+use sea_orm::{AccessMode, ConnectionTrait, IsolationLevel, TransactionTrait};
 use tokio::sync::{mpsc, oneshot};
 
 use crate::{
-    database::{Stored, promptly, unavailable},
+    database::{Pools, Stored, promptly, unavailable},
     store::{
         history::{self, Head},
         load,
@@ -35,10 +35,10 @@ pub struct Tenant {
 }
 
 impl Tenant {
-    pub fn start(database: DatabaseConnection, organization: Id) -> Arc<Tenant> {
+    pub fn start(pools: Pools, organization: Id) -> Arc<Tenant> {
         let (waiters, queue) = mpsc::unbounded_channel();
         let tenant = Arc::new(Tenant { organization, state: Mutex::default(), waiters, writing: Arc::default() });
-        tokio::spawn(answer_waiters(Arc::downgrade(&tenant), database, queue));
+        tokio::spawn(answer_waiters(Arc::downgrade(&tenant), pools, queue));
         tenant
     }
 
@@ -65,10 +65,18 @@ impl Tenant {
         }
     }
 
-    async fn confirm(&self, database: &DatabaseConnection) -> Result<Arc<State>> {
+    async fn confirm(&self, pools: &Pools) -> Result<Arc<State>> {
         // Read before the query, so that a state ahead of the answer can only mean a restored database.
         let base = self.last_known();
-        let head = promptly(history::head(database, self.organization)).await?;
+        let database = &pools.general;
+        let head = promptly(async {
+            match history::head(&pools.polling, self.organization).await {
+                // The connection may merely have been a dead one.
+                Err(_) => history::head(database, self.organization).await,
+                head => head,
+            }
+        });
+        let head = head.await?;
         let state = match replay(database, base.as_ref(), &head).await? {
             Some(state) => state,
             None => {
@@ -83,15 +91,11 @@ impl Tenant {
 }
 
 /// Everybody who is waiting when a query starts shares its answer. Later arrivals wait for the next.
-async fn answer_waiters(
-    tenant: Weak<Tenant>,
-    database: DatabaseConnection,
-    mut queue: mpsc::UnboundedReceiver<Waiter>,
-) {
+async fn answer_waiters(tenant: Weak<Tenant>, pools: Pools, mut queue: mpsc::UnboundedReceiver<Waiter>) {
     let mut waiters = Vec::new();
     while queue.recv_many(&mut waiters, usize::MAX).await > 0 {
         let Some(tenant) = tenant.upgrade() else { return };
-        let answer = tenant.confirm(&database).await;
+        let answer = tenant.confirm(&pools).await;
         for waiter in waiters.drain(..) {
             waiter.send(answer.clone()).ok();
         }
