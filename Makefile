@@ -1,4 +1,4 @@
-.PHONY: run dev test lint dist screenshots
+.PHONY: run dev test test-samples fuzz-api lint dist screenshots
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -11,8 +11,18 @@ dev:
 	@scripts/demo
 
 test:
-	@scripts/install build postgres npm browser
+	@scripts/install build postgres npm browser curl
 	@scripts/test
+
+# The tests that read public sample data, which is not in this repository.
+test-samples:
+	@scripts/install build postgres
+	@scripts/test-samples "$(SAMPLES)"
+
+# Generated requests against the OpenAPI document.
+fuzz-api:
+	@scripts/install build postgres
+	@scripts/fuzz-api
 
 lint:
 	@scripts/install build lint npm
@@ -26,4 +36,4 @@ dist:
 # Every page in light, dark and at 360 px, into end2end/screenshots.
 screenshots:
 	@scripts/install build postgres npm browser
-	@binary=$$(scripts/build) && cd end2end && GRANTBOOK_BINARY=$$binary SCREENSHOTS=1 npx playwright test pages
+	@SCREENSHOTS=1 scripts/test-browser pages

@@ -8,6 +8,8 @@ cd "$ROOT"
 CACHE=${GRANTBOOK_BUILD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/grantbook}
 export CARGO_TARGET_DIR=$CACHE/host
 export GRANTBOOK_SITE=$CACHE/site
+# Exists only where the installed Node.js is too old.
+export PATH=$CACHE/node/bin:$PATH
 WASM_TARGET_DIR=$CACHE/wasm
 WASM_TARGET=wasm32-unknown-unknown
 DEBIAN_WASM_LINKER=wasm-ld-22

@@ -50,6 +50,8 @@ impl HistoryTab {
 fn entry(entry: &HistoryEntry) -> AnyView {
     let door = match entry.door {
         Door::Console => "in the console",
+        Door::Api => "through the API",
+        Door::Policy => "with a policy file",
         Door::Setup => "at first start",
         Door::Recovery => "by the recover command",
     };

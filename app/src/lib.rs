@@ -3,6 +3,7 @@
 
 mod authorizer;
 mod history;
+mod keys;
 mod profile;
 mod related;
 mod remote;
@@ -15,6 +16,7 @@ mod shell;
 mod sign_in;
 mod ui;
 
+pub use self::ui::escape_html;
 use leptos::prelude::*;
 use leptos_router::{
     components::{ParentRoute, Route, Router, Routes},
@@ -40,6 +42,8 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("authorizer/:tab/:id?") view=authorizer::AuthorizerPage />
                     <Route path=path!("profile") view=profile::ProfilePage />
                     <Route path=path!("profile/access") view=profile::MyAccessPage />
+                    <Route path=path!("profile/keys") view=profile::KeysPage />
+                    <Route path=path!("share/:type/:id") view=sharing::ShareLinkPage />
                     <Route path=path!("*rest") view=ui::NotFound />
                 </ParentRoute>
             </Routes>

@@ -4,6 +4,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
+const KEY = "a sample key for the browser tests only";
+
 /** The real binary, on a free loopback port, with a private Postgres of its own. */
 export class Server {
   private constructor(
@@ -18,7 +20,7 @@ export class Server {
     if (binary === undefined) throw new Error("Set GRANTBOOK_BINARY, or run these tests with `make test`.");
     const directory = mkdtempSync(join(tmpdir(), "grantbook-end2end-"));
     const child = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--data-dir", directory, ...flags], {
-      env: { PATH: process.env.PATH },
+      env: { PATH: process.env.PATH, ...(flags.includes("--demo") && { GRANTBOOK_BOOTSTRAP_KEY: KEY }) },
       stdio: ["ignore", "pipe", "inherit"],
     });
     let output = "";
@@ -39,6 +41,24 @@ export class Server {
 
   passwordOf(persona: string): string {
     return this.printed(new RegExp(`^  ${persona} +(\\S+)`, "m"));
+  }
+
+  /** Asks the API, as the first administrator. */
+  async post(path: string, body: object): Promise<unknown> {
+    const headers = { authorization: `Bearer ${KEY}`, "content-type": "application/json" };
+    const response = await fetch(this.url + path, { method: "POST", headers, body: JSON.stringify(body) });
+    if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
+    return response.json();
+  }
+
+  async apply(policy: object): Promise<void> {
+    await this.post("/api/v1/policy", { version: 1, ...policy });
+  }
+
+  async may(login: string, action: string, reference: string, properties: object = {}): Promise<boolean> {
+    const [type, id] = reference.split(/:(.*)/);
+    const question = { subject: { type: "user", id: login }, action: { name: action }, resource: { type, id, properties } };
+    return ((await this.post("/access/v1/evaluation", question)) as { decision: boolean }).decision;
   }
 
   async stop(): Promise<void> {

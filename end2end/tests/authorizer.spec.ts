@@ -129,6 +129,13 @@ test("many users are changed at once, and a role is assigned in one scope", asyn
   await expect(admin.button("Keep Help Desk")).toBeHidden();
   await admin.link("Effective access").click();
   await expect(admin.row("Recommendations")).toContainText("run");
+
+  await admin.select("Users", "Help Desk Agent");
+  await admin.button("Remove Help Desk").click();
+  await admin.pick("Add a role", "Help Desk");
+  await admin.pick("Scope of Help Desk", "Growth");
+  await admin.save();
+  await expect(admin.row("Help Desk")).toHaveText([/In the workspace Growth/]);
 });
 
 test("deleting a user shows what they own and transfers it, and the last administrator stays", async ({ signIn }) => {

@@ -4,9 +4,10 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 2] = [
+const SCRIPTS: [Script; 3] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
+    Script { name: "0003_api", sql: include_str!("0003_api.sql") },
 ];
 
 pub struct Migrator;

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use anyhow::{Context, Result};
-use grantbook_model::{names, views::Template};
+use anyhow::{Result, anyhow};
+use grantbook_model::{Field, names, views::Template};
 use grantbook_service::{Founding, Service, new_token};
 
 use crate::database::variable;
@@ -25,14 +25,15 @@ pub async fn prepare(service: &Service, url: &str, demo: bool) -> Result<String>
                     If its passwords are lost, run `grantbook recover`.\n\n";
         return Ok(if demo { note.to_owned() } else { String::new() });
     }
-    let password = variable("GRANTBOOK_BOOTSTRAP_PASSWORD");
+    let (password, key) = (variable("GRANTBOOK_BOOTSTRAP_PASSWORD"), variable("GRANTBOOK_BOOTSTRAP_KEY"));
+    let mut founding = Founding::first(if demo { Template::Streaming } else { Template::Blank });
+    founding.passwords.extend(password.as_deref().map(|password| (names::FIRST_ADMINISTRATOR, password)));
+    founding.keys.extend(key.as_deref().map(|key| (names::FIRST_ADMINISTRATOR, key)));
     if demo {
-        return found_demo(service, password.as_deref()).await;
+        return found_demo(service, founding).await;
     }
-    if let Some(password) = &password {
-        let founding =
-            Founding { passwords: vec![(names::FIRST_ADMINISTRATOR, password)], ..Founding::first(Template::Blank) };
-        service.found_first(&founding).await.context("GRANTBOOK_BOOTSTRAP_PASSWORD")?;
+    if password.is_some() || key.is_some() {
+        found(service, &founding).await?;
     }
     let token = service.new_setup_token().await?;
     Ok(token
@@ -40,15 +41,24 @@ pub async fn prepare(service: &Service, url: &str, demo: bool) -> Result<String>
         .unwrap_or_default())
 }
 
-async fn found_demo(service: &Service, administrator_password: Option<&str>) -> Result<String> {
+/// Blames the variable whose value is refused.
+async fn found(service: &Service, founding: &Founding<'_>) -> Result<bool> {
+    service.found_first(founding).await.map_err(|error| match error.field {
+        Some(Field::Password) => anyhow!("GRANTBOOK_BOOTSTRAP_PASSWORD: {error}"),
+        Some(Field::Key) => anyhow!("GRANTBOOK_BOOTSTRAP_KEY: {error}"),
+        _ => error.into(),
+    })
+}
+
+async fn found_demo(service: &Service, given: Founding<'_>) -> Result<String> {
     let generated = PERSONAS.map(|_| new_token()[..DEMO_PASSWORD_LENGTH].to_owned());
-    let mut founding = Founding { name: "Sample Company", ..Founding::first(Template::Streaming) };
+    let mut founding = Founding { name: "Sample Company", ..given };
     founding.policies.push(DEMO);
     let mut text = "The sample organization's sign-ins, shown this once:\n\n".to_owned();
-    for ((login, about), generated) in PERSONAS.into_iter().zip(&generated) {
-        let given = administrator_password.filter(|_| login == names::FIRST_ADMINISTRATOR);
-        founding.passwords.push((login, given.unwrap_or(generated)));
-        writeln!(text, "  {login:<10}{:<18}{about}", given.map_or(generated.as_str(), |_| "(as you set it)"))?;
+    for ((login, about), password) in PERSONAS.into_iter().zip(&generated) {
+        let is_given = founding.passwords.iter().any(|(given, _)| *given == login);
+        founding.passwords.extend((!is_given).then_some((login, password.as_str())));
+        writeln!(text, "  {login:<10}{:<18}{about}", if is_given { "(as you set it)" } else { password })?;
     }
-    Ok(if service.found_first(&founding).await? { text + "\n" } else { String::new() })
+    Ok(if found(service, &founding).await? { text + "\n" } else { String::new() })
 }

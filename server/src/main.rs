@@ -1,5 +1,7 @@
 //! The `grantbook` binary.
 
+mod api;
+mod client;
 mod commands;
 mod database;
 mod first_start;
@@ -7,29 +9,46 @@ mod http;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Answers who may do what, and why.
+///
+/// The commands that ask a server find it through GRANTBOOK_URL and GRANTBOOK_API_KEY.
 #[derive(Parser)]
 #[command(name = "grantbook", version)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
+    /// Print the server's answer as JSON
+    #[arg(long, global = true)]
+    json: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Migrate the database and serve the console
+    /// Migrate the database and serve the console and the API
     Serve(commands::serve::Arguments),
+    #[command(flatten)]
+    Remote(commands::remote::Command),
     /// Check policy files' `expect` tables, with no server
     Test(commands::test::Arguments),
     /// Restore administrator access, from the server's own machine
     Recover(commands::recover::Arguments),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Exit 1 is a command's own "no". Any other failure is exit 2, with one line on standard error.
 fn main() -> ExitCode {
-    let result = match CommandLine::parse().command {
+    let CommandLine { command, json } = CommandLine::parse();
+    let result = match command {
+        Command::Remote(command) => commands::remote::run(command, json),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "grantbook", &mut script);
+            client::output::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
+        _ if json => Err(anyhow::anyhow!("--json is for the commands that ask a server")),
         Command::Serve(arguments) => commands::serve::run(arguments),
         Command::Test(arguments) => commands::test::run(&arguments),
         Command::Recover(arguments) => commands::recover::run(&arguments),
@@ -38,4 +57,9 @@ fn main() -> ExitCode {
         eprintln!("grantbook: {error:#}");
         ExitCode::from(2)
     })
+}
+
+#[test]
+fn the_command_line_is_well_formed() {
+    CommandLine::command().debug_assert();
 }

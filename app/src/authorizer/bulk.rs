@@ -1,7 +1,7 @@
 //! Changing many users at once, in one transaction.
 
 use grantbook_model::{
-    Error, Expiry, Fields, Id, Operation, names,
+    Error, Fields, Id, Operation, names,
     views::{Few, Named},
 };
 use leptos::prelude::*;
@@ -53,10 +53,9 @@ fn dialog(console: Console, ticked: RwSignal<Vec<Named>>, action: Action) -> Any
     let submit = move |()| {
         let target = target.get().map(|target| target.id);
         let scope = scope.get().map_or_else(|| console.viewer.read().organization.id, |scope| scope.id);
-        let expires = Some(Expiry::NEVER);
         let operation = |user: Id| match action {
-            Action::Assign => Some(Operation::SetAssignment { holder: user, role: target?, scope, expires }),
-            Action::Add => Some(Operation::SetMembership { workgroup: target?, member: user, expires }),
+            Action::Assign => Some(Operation::Assign { holder: user, role: target?, scope }),
+            Action::Add => Some(Operation::AddMember { workgroup: target?, member: user }),
             Action::Deactivate => Some(Operation::Update { id: user, fields: Fields::activity(false) }),
         };
         let Some(operations) = users.iter().map(|user| operation(user.id)).collect() else {

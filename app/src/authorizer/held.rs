@@ -1,7 +1,7 @@
 //! The roles, workgroups, members and budget codes on a form, with additions and removals staged.
 
 use grantbook_model::{
-    Expiry, Id, Level, Operation, Share, names,
+    Id, Level, Operation, Share, names,
     views::{Detail, Named},
 };
 use leptos::prelude::*;
@@ -111,8 +111,13 @@ impl Staged {
     /// `owner` is the user or workgroup whose form this is.
     pub fn operations(self, owner: Id) -> Vec<Operation> {
         let operation = |(item, scope): (Id, Option<Id>), is_given: bool| {
-            let expires = is_given.then_some(Expiry::NEVER);
+            let expires = None;
             match self.link {
+                Link::Roles if is_given => {
+                    Operation::Assign { holder: owner, role: item, scope: scope.unwrap_or(item) }
+                }
+                Link::Workgroups if is_given => Operation::AddMember { workgroup: item, member: owner },
+                Link::Members if is_given => Operation::AddMember { workgroup: owner, member: item },
                 Link::Roles => {
                     Operation::SetAssignment { holder: owner, role: item, scope: scope.unwrap_or(item), expires }
                 }
@@ -125,13 +130,15 @@ impl Staged {
                 },
             }
         };
-        let removals = self.removed.get().into_iter().map(|key| operation(key, false));
+        let is_added_back = |key: &(Id, Option<Id>)| self.added.read().iter().any(|held| held.key() == *key);
+        let removals =
+            self.removed.get().into_iter().filter(|key| !is_added_back(key)).map(|key| operation(key, false));
         removals.chain(self.added.read().iter().map(|held| operation(held.key(), true))).collect()
     }
 
     fn add(self, held: Held) {
-        self.removed.write().retain(|&key| key != held.key());
         // A role can be added again, to be given another scope.
+        self.removed.write().retain(|&key| key != held.key() || self.link == Link::Roles);
         let is_there = |other: &Held| !other.inherited && other.key() == held.key();
         let is_present = self.link != Link::Roles && self.present.read_value().iter().any(is_there);
         if !is_present && !self.added.read_untracked().iter().any(is_there) {

@@ -1,12 +1,12 @@
 //! One-time links that invite a person or reset their password.
 
 use grantbook_model::{Id, Timestamp, names, views::Detail};
-use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
+use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     remote::Failure,
     shell::Console,
-    ui::{Icon, MenuItem, absolute_url, close_modal, copy_to_clipboard, fetch, fetched, focus_soon},
+    ui::{Icon, MenuItem, absolute_url, fetch, fetched, secret},
 };
 
 /// The link, and when it expires.
@@ -29,32 +29,13 @@ pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
 pub fn open_link(console: Console, user: Id, name: &str) {
     console.open(format!("One-time link for “{name}”"), move || {
         fetched(fetch(move || issue_link(user)), |(link, expires): (String, Timestamp)| {
-            let link = StoredValue::new(absolute_url(&link));
-            let copied = RwSignal::new(false);
-            let copy = move |_| {
-                let link = link.get_value();
-                spawn_local(async move {
-                    match copy_to_clipboard(&link).await {
-                        true => drop(copied.try_set(true)),
-                        false => focus_soon("dialog input"),
-                    }
-                });
-            };
-            focus_soon("dialog input");
-            view! {
-                <div class="form">
-                    <p>"Send them this link. With it they choose a password and are signed in."</p>
-                    <div class="share-adder">
-                        <input class="code" readonly aria-label="One-time link" value=link.get_value() on:focus:target=|event| event.target().select() />
-                        <button type="button" class="button" aria-live="polite" on:click=copy>
-                            {Icon::COPY.view()}{move || if copied.get() { "Copied" } else { "Copy" }}
-                        </button>
-                    </div>
-                    <p class="note">{format!("It works once, until {}, and replaces any earlier link. It is not shown again.", expires.day_and_time())}</p>
-                    <div class="actions"><button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
-                </div>
-            }
-            .into_any()
+            let note = format!("It works once, until {}, and replaces any earlier link.", expires.day_and_time());
+            secret(
+                "Send them this link. With it they choose a password and are signed in.",
+                "One-time link",
+                absolute_url(&link),
+                note,
+            )
         })
     });
 }

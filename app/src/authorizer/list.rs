@@ -61,6 +61,7 @@ fn tools(console: Console, kind: Kind, listing: &Listing, ticked: Option<RwSigna
     if kind != Kind::Workgroup {
         filters.extend([("active", "Active"), ("deactivated", "Deactivated")]);
     }
+    filters.extend((kind == Kind::User).then_some(("services", "Services")));
     filters.push(("owned", "Owned by me"));
     filters.extend(console.viewer.read().manages_access.then_some(("ownerless", "No active owner")));
     let shown: Vec<Named> = listing.cards.items.iter().map(|card| card.item.clone()).collect();

@@ -2,7 +2,7 @@
 
 use grantbook_model::{
     ResourceType, UserKind, names,
-    views::{Detail, Relation, path_of_list},
+    views::{Card, Detail, Few, Relation, path_of_list},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 use serde::{Deserialize, Serialize};
@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Kind, NEW, link, role, user, workgroup};
 use crate::{
     history::{HISTORY_TAB, HistoryTab},
+    keys::KeyList,
     related::RelatedList,
     remote::{self, Answer, Failure},
     resources::{activity_item, delete_item, share_item},
@@ -19,6 +20,7 @@ use crate::{
 
 /// The parameter that names the role which a new one starts as a copy of.
 const COPY_OF: &str = "copy";
+const KEYS_TAB: (&str, &str) = ("keys", "API keys");
 
 #[server(prefix = "/console", endpoint = "types", input = Json)]
 async fn types() -> Result<Vec<ResourceType>, Failure> {
@@ -39,6 +41,7 @@ pub struct Data {
     selection: Resource<Answer<Selection>>,
     related: RelatedList,
     history: HistoryTab,
+    keys: KeyList,
     tab: Memo<String>,
 }
 
@@ -58,6 +61,9 @@ async fn select((type_name, selected, copy_of): (&'static str, String, String)) 
         "" => None,
         id => Some(remote::detail_at(type_name, id).await?),
     };
+    // The pane does not show who has shares, and a change there must not redraw a form that is being edited.
+    let detail =
+        detail.map(|it| Detail { card: Card { owners: Few::default(), others: Few::default(), ..it.card }, ..it });
     let types = if type_name == names::ROLE && !selected.is_empty() { types().await? } else { Vec::new() };
     Ok(Selection { type_name: type_name.to_owned(), is_new, detail, types })
 }
@@ -70,6 +76,7 @@ impl Data {
             selection: load(move || (kind.get().type_name(), selected.get(), address.get(COPY_OF)), select),
             related: RelatedList::load(move || selected.read().parse().ok().zip(relation_of(kind.get(), &tab.read()))),
             history: HistoryTab::load(selected),
+            keys: KeyList::load(move || selected.read().parse().ok().filter(|_| *tab.read() == KEYS_TAB.0)),
             tab,
         }
     }
@@ -117,6 +124,7 @@ impl Data {
             Kind::Role => vec![("", "Permissions"), ("holders", "Holders")],
             Kind::Workgroup => vec![("", "Details"), ("shared", "Shared with it")],
         };
+        sections.extend((kind == Kind::User).then_some(KEYS_TAB));
         sections.extend(viewer.reads_history.then_some(HISTORY_TAB));
         let (page_title, header) = (title(&detail.card.item.name), header(console, kind, &detail));
         let form = match kind {
@@ -126,6 +134,7 @@ impl Data {
         };
         let other_tab = move || match self.tab.read().as_str() {
             "" => ().into_any(),
+            tab if tab == KEYS_TAB.0 => self.keys.view(),
             tab => relation_of(kind, tab).map_or_else(|| self.history.view(), |relation| self.related.view(relation)),
         };
         view! {

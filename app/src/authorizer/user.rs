@@ -1,4 +1,4 @@
-use grantbook_model::{Details, Field, Fields, names, views::Detail};
+use grantbook_model::{Details, Field, Fields, UserKind, names, views::Detail};
 use leptos::prelude::*;
 
 use super::{
@@ -19,14 +19,21 @@ pub fn form(detail: Option<Detail>) -> AnyView {
         [detail.map(|it| &it.card.item.key), detail.map(|it| &it.name), email].map(Text::new);
     let lists @ [roles, workgroups, codes] =
         [Link::Roles, Link::Workgroups, Link::BudgetCodes].map(|it| Staged::new(it, detail));
-    let invites = RwSignal::new(true);
+    let (invites, is_service) = (RwSignal::new(true), RwSignal::new(false));
 
     let edits = Signal::derive(move || Edits {
-        fields: Fields { key: login.changed(), name: name.changed(), email: email.changed(), ..Fields::default() },
+        fields: Fields {
+            key: login.changed(),
+            name: name.changed(),
+            email: email.changed(),
+            kind: is_service.get().then_some(UserKind::Service),
+            ..Fields::default()
+        },
         operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
     });
     let save = Callback::new(move |overwrite: bool| {
-        let invitee = invites.get().then(|| name.changed().or(login.changed()).unwrap_or_default());
+        let invitee =
+            (invites.get() && !is_service.get()).then(|| name.changed().or(login.changed()).unwrap_or_default());
         editor.save(edits.get(), overwrite, move |user| invitee.map_or((), |name| open_link(console, user, &name)));
     });
     let reset = Callback::new(move |()| {
@@ -39,9 +46,14 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     let is_own = id == viewer.user.id && !viewer.manages_access;
     let identity_locked = locked.or(is_own.then_some("An administrator can change this."));
     let shows_codes = viewer.can_use(names::BUDGET_CODE) || detail.is_some_and(|it| !it.budget_codes.is_empty());
-    let invitation = editor
-        .is_new()
-        .then(|| view! { <Checkbox value=invites label="Make a one-time link for them to choose a password" /> });
+    let invitation = editor.is_new().then(|| {
+        view! {
+            <div class="section">
+                <Checkbox value=is_service label="This is a service: it uses API keys and cannot sign in" />
+                <div hidden=is_service><Checkbox value=invites label="Make a one-time link for them to choose a password" /></div>
+            </div>
+        }
+    });
     view! {
         <FormTag on_submit=move |()| save.run(false)>
             <div class="field-row">

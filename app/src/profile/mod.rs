@@ -8,11 +8,13 @@ use leptos::prelude::*;
 
 pub use self::{access::MyAccessPage, account::ProfilePage};
 use crate::{
+    keys::KeyList,
     shell::use_console,
     ui::{badge, text, title},
 };
 
-const PAGES: [(&str, &str); 2] = [("/profile", "Profile"), ("/profile/access", "My access")];
+const PAGES: [(&str, &str); 3] =
+    [("/profile", "Profile"), ("/profile/access", "My access"), ("/profile/keys", "API keys")];
 
 fn frame(page_title: &str, content: AnyView) -> AnyView {
     let console = use_console();
@@ -35,4 +37,10 @@ fn frame(page_title: &str, content: AnyView) -> AnyView {
 
 fn section(heading: &'static str, content: AnyView) -> AnyView {
     view! { <section class="panel padded" aria-label=heading><h2>{heading}</h2>{content}</section> }.into_any()
+}
+
+#[component]
+pub fn KeysPage() -> impl IntoView {
+    let me = use_console().me();
+    frame("API keys", section("API keys", KeyList::load(move || Some(me)).view()))
 }

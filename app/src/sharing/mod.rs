@@ -1,6 +1,7 @@
 //! The share dialog, the same for every type. Nothing is sent until OK, and then only the differences.
 
 mod entry;
+mod link;
 mod staged;
 
 use grantbook_model::{
@@ -9,6 +10,7 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
 
+pub use self::link::ShareLinkPage;
 use self::staged::Staged;
 use crate::{
     related::{related, row_note},

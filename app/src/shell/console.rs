@@ -66,6 +66,10 @@ impl Console {
         self.dialog.set(Some((heading, Arc::new(content))));
     }
 
+    pub fn has_dialog(self) -> bool {
+        self.dialog.read().is_some()
+    }
+
     pub(super) fn dialog_view(self) -> Option<AnyView> {
         let (heading, content) = self.dialog.get()?;
         Some(untrack(|| modal(heading, content(), move || self.dialog.set(None))))

@@ -92,6 +92,7 @@ fn PersonMenu() -> impl IntoView {
     let items = vec![
         go("Profile and devices", Icon::USER, "/profile"),
         go("My access", Icon::ROLE, "/profile/access"),
+        go("API keys", Icon::KEY, "/profile/keys"),
         choice("System theme", Theme::System),
         choice("Light theme", Theme::Light),
         choice("Dark theme", Theme::Dark),

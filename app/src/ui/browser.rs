@@ -66,6 +66,12 @@ pub fn load_page(path: &str) {
     window().location().set_href(path).ok();
 }
 
+/// The path and the query, as the browser has them.
+pub fn current_address() -> String {
+    let location = window().location();
+    location.pathname().unwrap_or_default() + &location.search().unwrap_or_default()
+}
+
 pub fn absolute_url(path: &str) -> String {
     if path.starts_with('/') { window().location().origin().unwrap_or_default() + path } else { path.to_owned() }
 }

@@ -64,7 +64,7 @@ pub fn tag(label: &str, class: &'static str) -> AnyView {
 /// What tells it from another of the same name: a user's login, or else its type.
 pub fn kind_note(item: &Named) -> String {
     match item.type_name.as_str() {
-        names::USER if item.key != item.name => item.key.clone(),
+        names::USER if item.key != item.name && !item.key.is_empty() => item.key.clone(),
         type_name => names::as_title(type_name),
     }
 }

@@ -4,7 +4,7 @@ use grantbook_model::{Error, ErrorKind};
 use leptos::{prelude::*, task::spawn_local};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{keep_focus, load_page, problem, url};
+use super::{current_address, keep_focus, load_page, problem, url};
 use crate::{remote::Answer, shell::Console};
 
 /// Data for the first view, fetched again when its arguments change and after every save.
@@ -21,6 +21,15 @@ where
 {
     let saves = use_context::<Console>().map(|console| console.saves);
     Resource::new(move || (arguments(), saves.map(|saves| saves.get())), move |(arguments, _)| fetch(arguments))
+}
+
+/// As [`load`], for data that no save outdates.
+pub fn load_once<T, F>(fetch: impl Fn() -> F + Send + Sync + 'static) -> Resource<Answer<T>>
+where
+    T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    F: Future<Output = Answer<T>> + Send + 'static,
+{
+    Resource::new(|| (), move |()| fetch())
 }
 
 /// Draws the data, and again only when it differs, so that a refetch leaves forms and focus alone.
@@ -81,8 +90,6 @@ fn spinner() -> AnyView {
 
 pub fn leave_if_signed_out(error: &Error) {
     if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") {
-        let location = window().location();
-        let here = location.pathname().unwrap_or_default() + &location.search().unwrap_or_default();
-        load_page(&url("/sign-in", [("next".to_owned(), here)]));
+        load_page(&url("/sign-in", [("next".to_owned(), current_address())]));
     }
 }

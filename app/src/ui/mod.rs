@@ -9,9 +9,11 @@ mod menu;
 mod modal;
 mod page;
 mod picker;
+mod secret;
 mod theme;
 mod url;
 
 pub use self::{
-    browser::*, form::*, icon::*, label::*, loading::*, menu::*, modal::*, page::*, picker::*, theme::*, url::*,
+    browser::*, form::*, icon::*, label::*, loading::*, menu::*, modal::*, page::*, picker::*, secret::*, theme::*,
+    url::*,
 };

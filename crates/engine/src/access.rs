@@ -1,5 +1,7 @@
 //! The rule. Every answer that Grantbook gives comes from [`Access::grounds`].
 
+use std::sync::OnceLock;
+
 use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp};
 
 use crate::{
@@ -15,6 +17,8 @@ pub struct Access<'g> {
     pub now: Timestamp,
     pub(crate) holdings: Holdings<'g>,
     pub(crate) is_active: bool,
+    /// Worked out on first use, as a list of roles asks once for each.
+    pub(crate) manages_any_scope: OnceLock<bool>,
 }
 
 /// One reason why an action is allowed.
@@ -45,7 +49,14 @@ pub(crate) enum Cover {
 impl<'g> Access<'g> {
     pub fn new(graph: &'g Graph, user: Id, now: Timestamp) -> Access<'g> {
         let is_active = graph.get(user).is_some_and(|it| it.active && it.user().is_some());
-        Access { graph, user, now, holdings: Holdings::of(graph, user, now), is_active }
+        Access {
+            graph,
+            user,
+            now,
+            holdings: Holdings::of(graph, user, now),
+            is_active,
+            manages_any_scope: OnceLock::new(),
+        }
     }
 
     pub fn allows(&self, action: &str, target: &Target) -> bool {

@@ -12,7 +12,7 @@ pub struct Decision {
 }
 
 impl Decision {
-    pub(crate) fn denied(reason: String) -> Decision {
+    pub fn denied(reason: String) -> Decision {
         Decision { allowed: false, reasons: vec![reason] }
     }
 }

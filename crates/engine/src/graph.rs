@@ -2,8 +2,8 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use grantbook_model::{Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, names};
-use imbl::{GenericHashMap, HashMap, OrdSet, shared_ptr::DefaultSharedPtr};
+use grantbook_model::{ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, names};
+use imbl::{GenericHashMap, HashMap, OrdMap, OrdSet, shared_ptr::DefaultSharedPtr};
 use rustc_hash::FxBuildHasher;
 
 use crate::text::unique_form;
@@ -25,6 +25,7 @@ pub struct Graph {
     contents: OrdSet<(Id, Id)>,
     /// Role and holder, and also scope and holder.
     assigned: OrdSet<(Id, Id)>,
+    keys: OrdMap<Id, Arc<ApiKey>>,
 }
 
 #[derive(Clone)]
@@ -63,6 +64,7 @@ impl Graph {
             shared: OrdSet::new(),
             contents: OrdSet::new(),
             assigned: OrdSet::new(),
+            keys: OrdMap::new(),
         }
     }
 
@@ -163,6 +165,14 @@ impl Graph {
         paired(&self.contents, place)
     }
 
+    pub fn key(&self, id: Id) -> Option<&ApiKey> {
+        self.keys.get(&id).map(|key| &**key)
+    }
+
+    pub fn keys_of(&self, user: Id) -> impl Iterator<Item = &ApiKey> {
+        self.keys.values().map(|key| &**key).filter(move |key| key.user == user)
+    }
+
     /// Takes the change as valid: it comes from a [`crate::Draft`], the history or the tables.
     pub fn apply(&mut self, change: &Change) {
         match change {
@@ -194,6 +204,8 @@ impl Graph {
                 self.edit(resource, |node| put(&mut node.shares, holder, after));
                 pair(&mut self.shared, (holder, resource), after.is_some());
             }
+            Change::Key { after: Some(key), .. } => drop(self.keys.insert(key.id, Arc::new((**key).clone()))),
+            Change::Key { before, after: None } => drop(before.as_ref().map(|key| self.keys.remove(&key.id))),
             Change::Credential { .. } => {}
         }
     }
@@ -217,6 +229,8 @@ impl Graph {
                 facts.push(Change::Share { resource: id, holder, before: None, after: Some(share) });
             }
         }
+        facts
+            .extend(self.keys.values().map(|key| Change::Key { before: None, after: Some(Box::new((**key).clone())) }));
         facts
     }
 

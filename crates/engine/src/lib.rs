@@ -13,12 +13,13 @@ mod holdings;
 mod listing;
 pub mod policy;
 mod question;
+pub mod return_url;
 mod target;
 pub mod text;
 mod visibility;
 
 pub use access::{Access, Ground};
-pub use draft::{Draft, Outcome, version_of};
+pub use draft::{Draft, Outcome, configuration_version, version_of};
 pub use explain::Decision;
 pub use graph::{Assignment, Graph};
 pub use holdings::{HeldRole, Scope};

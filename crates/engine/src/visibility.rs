@@ -65,6 +65,16 @@ impl<'g> Access<'g> {
         self.graph.get(id).filter(|_| self.may_name(id)).ok_or_else(Error::not_found)
     }
 
+    /// By its key, if the user may name it or do anything with it.
+    pub fn find(&self, type_name: &str, key: &str) -> Result<&'g Resource> {
+        let can_act = |target: Target| {
+            let mut actions = target.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
+            actions.any(|action| self.allows(&action.name, &target))
+        };
+        let is_known = |it: &&Resource| self.may_name(it.id) || Target::stored(self.graph, it.id).is_some_and(can_act);
+        self.graph.find(type_name, key).filter(is_known).ok_or_else(|| Error::missing(type_name, key))
+    }
+
     /// Every resource of the type that the user may name, in no particular order.
     pub fn nameable(&self, type_name: &str) -> Vec<&'g Resource> {
         if names::has_folded_keys(type_name) || matches!(type_name, names::ENVIRONMENT | names::ORGANIZATION) {
@@ -97,6 +107,9 @@ impl<'g> Access<'g> {
     }
 
     fn manages_any_scope(&self) -> bool {
-        self.roles().any(|held| self.may(names::MANAGE_ACCESS, held.scope.id(self.graph)))
+        let manages_one = |type_name| self.reaching(names::MANAGE_ACCESS, type_name, None).next().is_some();
+        *self
+            .manages_any_scope
+            .get_or_init(|| [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT].into_iter().any(manages_one))
     }
 }

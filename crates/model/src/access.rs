@@ -62,6 +62,28 @@ pub enum Recipient {
 pub struct Settings {
     pub shares_need_role: bool,
     pub share_with: BTreeSet<Recipient>,
+    /// Where a link to the share dialog may send people back to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub return_urls: Vec<String>,
+}
+
+/// The settings to change. The others stay as they are.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SettingsEdit {
+    pub shares_need_role: Option<bool>,
+    pub share_with: Option<BTreeSet<Recipient>>,
+    pub return_urls: Option<Vec<String>>,
+}
+
+impl Settings {
+    pub fn with(&self, edit: &SettingsEdit) -> Settings {
+        Settings {
+            shares_need_role: edit.shares_need_role.unwrap_or(self.shares_need_role),
+            share_with: edit.share_with.as_ref().unwrap_or(&self.share_with).clone(),
+            return_urls: edit.return_urls.as_ref().unwrap_or(&self.return_urls).clone(),
+        }
+    }
 }
 
 impl Default for Settings {
@@ -69,6 +91,7 @@ impl Default for Settings {
         Settings {
             shares_need_role: false,
             share_with: [Recipient::User, Recipient::Workgroup, Recipient::Workspace].into(),
+            return_urls: Vec::new(),
         }
     }
 }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
-use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray};
+use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray, VariantNames};
 
-use crate::{Expiry, Id, Resource, ResourceType, Settings, Share};
+use crate::{ApiKey, Expiry, Id, Resource, ResourceType, Settings, Share};
 
 /// One fact before and after a write; a missing side means that it did not exist.
 ///
@@ -42,6 +42,10 @@ pub enum Change {
         before: Option<Share>,
         after: Option<Share>,
     },
+    Key {
+        before: Option<Box<ApiKey>>,
+        after: Option<Box<ApiKey>>,
+    },
     /// Records that a secret changed, never the secret.
     Credential {
         user: Id,
@@ -64,6 +68,7 @@ impl Change {
             Change::Resource { before, after } => before == after,
             Change::Membership { before, after, .. } | Change::Assignment { before, after, .. } => before == after,
             Change::Share { before, after, .. } => before == after,
+            Change::Key { before, after } => before == after,
             Change::Credential { .. } => false,
         }
     }
@@ -76,17 +81,21 @@ impl Change {
             Change::Membership { workgroup, member, .. } => vec![*workgroup, *member],
             Change::Assignment { holder, role, scope, .. } => vec![*holder, *role, *scope],
             Change::Share { resource, holder, .. } => vec![*resource, *holder],
+            Change::Key { before, after } => after.iter().chain(before).take(1).map(|key| key.user).collect(),
             Change::Credential { user, .. } => vec![*user],
         }
     }
 }
 
 /// The way by which a change came in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Door {
     Console,
+    Api,
+    /// A policy file, applied through the API.
+    Policy,
     /// First start.
     Setup,
     /// The command that restores administrator access.

@@ -104,6 +104,15 @@ impl Error {
         Error::new(ErrorKind::NotFound, "That does not exist, or you have no access to it.")
     }
 
+    /// [`Error::not_found`], for a request that names several things.
+    pub fn missing(type_name: &str, key: &str) -> Error {
+        let [type_name, key] = [type_name, key].map(|text| text.chars().take(crate::limits::NAME).collect::<String>());
+        Error::new(
+            ErrorKind::NotFound,
+            format!("There is no {:?}, or you have no access to it.", format!("{type_name}:{key}")),
+        )
+    }
+
     pub fn signed_out() -> Error {
         Error::new(ErrorKind::SignedOut, "You are not signed in.")
     }

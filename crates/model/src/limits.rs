@@ -14,10 +14,21 @@ pub const ACTIONS_PER_TYPE: usize = 500;
 pub const PERMISSIONS_PER_SET: usize = 5_000;
 pub const OPERATIONS_PER_BATCH: usize = 2_000;
 
+pub const KEYS_PER_USER: usize = 100;
+pub const KEY_MIN: usize = 32;
+pub const RETURN_URLS: usize = 100;
+pub const URL: usize = 2_000;
+
 pub const PAGE_SIZE: usize = 24;
 pub const PICKER_SIZE: usize = 8;
 
 pub const CONSOLE_REQUEST_BYTES: usize = 1024 * 1024;
+pub const API_REQUEST_BYTES: usize = 4 * 1024 * 1024;
+pub const QUESTIONS_PER_BATCH: usize = 10_000;
+/// Items in one answer of the API.
+pub const SLICE_SIZE: usize = 10_000;
+/// Changes put into words for one policy file; the rest are counted.
+pub const REPORTED_CHANGES: usize = 1_000;
 pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
 /// Mistakes reported for one policy file.
 pub const REPORTED_PROBLEMS: usize = 200;

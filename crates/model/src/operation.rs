@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumDiscriminants, VariantArray};
 
-use crate::{Amount, Expiry, Id, Permission, ResourceType, Right, Settings, Share, UserKind};
+use crate::{Amount, Expiry, Id, Permission, ResourceType, Right, SettingsEdit, Share, UserKind};
 
 /// What somebody asks to change. A batch of these is applied whole or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
@@ -12,6 +12,12 @@ pub enum Operation {
     Create {
         type_name: String,
         fields: Fields,
+    },
+    /// As `Create`, for a user who then owns it in the actor's place.
+    Register {
+        type_name: String,
+        fields: Fields,
+        owner: Id,
     },
     Update {
         id: Id,
@@ -34,6 +40,17 @@ pub enum Operation {
         workspace: Option<Id>,
         permissions: Option<Vec<Permission>>,
     },
+    /// Adds a member for good, but leaves one who is there already, and their expiry, alone.
+    AddMember {
+        workgroup: Id,
+        member: Id,
+    },
+    /// As `AddMember`, for a role.
+    Assign {
+        holder: Id,
+        role: Id,
+        scope: Id,
+    },
     SetMembership {
         workgroup: Id,
         member: Id,
@@ -52,7 +69,10 @@ pub enum Operation {
     },
     DefineType(ResourceType),
     RemoveType(String),
-    Configure(Settings),
+    Configure(SettingsEdit),
+    RevokeKey(Id),
+    /// Refuses the batch if the settings or any type have changed since this version was read.
+    ExpectConfiguration(String),
     /// Refuses the batch if the resource has changed since this version was read.
     ExpectVersion {
         id: Id,
@@ -80,8 +100,8 @@ pub struct Fields {
     pub kind: Option<UserKind>,
     pub provider: Option<String>,
     pub credential_reference: Option<String>,
-    pub soft_quota: Option<Amount>,
-    pub hard_quota: Option<Amount>,
+    pub soft_quota: Option<Quota>,
+    pub hard_quota: Option<Quota>,
 }
 
 impl Fields {
@@ -118,5 +138,31 @@ impl Place {
 impl From<Option<Id>> for Place {
     fn from(id: Option<Id>) -> Place {
         id.map_or(Place::Nowhere, Place::In)
+    }
+}
+
+/// A budget code's limit for a month, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quota {
+    Unlimited,
+    Of(Amount),
+}
+
+impl Quota {
+    pub fn amount(self) -> Option<Amount> {
+        match self {
+            Quota::Unlimited => None,
+            Quota::Of(amount) => Some(amount),
+        }
+    }
+}
+
+/// Empty text is no limit.
+impl std::str::FromStr for Quota {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Quota> {
+        if text.is_empty() { Ok(Quota::Unlimited) } else { text.parse().map(Quota::Of) }
     }
 }

@@ -1,13 +1,13 @@
 //! A policy file as read, with names not yet resolved. What the file leaves out is `None`.
 
-use std::{collections::BTreeSet, fmt};
+use std::fmt;
 
-use crate::{Action, Expiry, Fields, OwnerProperty, Reach, Recipient, Share, limits};
+use crate::{Action, Expiry, Fields, OwnerProperty, Reach, SettingsEdit, Share, limits};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Policy {
-    pub shares_need_role: Option<bool>,
-    pub share_with: Option<BTreeSet<Recipient>>,
+    pub settings: SettingsEdit,
+    pub settings_line: u32,
     pub types: Vec<TypeEntry>,
     /// Users, roles, workgroups, workspaces, budget codes and resources alike.
     pub entries: Vec<Entry>,
@@ -19,6 +19,13 @@ pub struct Policy {
 pub struct Name {
     pub text: String,
     pub line: u32,
+}
+
+/// For a policy that comes from no file.
+impl From<&str> for Name {
+    fn from(text: &str) -> Name {
+        Name { text: text.to_owned(), line: 0 }
+    }
 }
 
 /// `type:key`.
@@ -96,6 +103,41 @@ impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "line {}: {}", self.line, self.message)
     }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ApplyOptions {
+    pub dry_run: bool,
+    /// Removes what the file does not name.
+    pub prune: bool,
+}
+
+/// Why a policy file was not applied.
+#[derive(Debug)]
+pub struct Rejection {
+    pub error: crate::Error,
+    /// What can be traced to a line.
+    pub problems: Vec<Problem>,
+}
+
+impl From<crate::Error> for Rejection {
+    fn from(error: crate::Error) -> Rejection {
+        Rejection { error, problems: Vec::new() }
+    }
+}
+
+impl From<Vec<Problem>> for Rejection {
+    fn from(problems: Vec<Problem>) -> Rejection {
+        Rejection { error: crate::Error::invalid("The policy file has errors, so nothing was changed."), problems }
+    }
+}
+
+/// What applying a policy file changed, or would change.
+#[derive(Debug)]
+pub struct Applied {
+    pub change_count: usize,
+    pub sentences: Vec<String>,
+    pub expectations: usize,
 }
 
 /// Collects a file's mistakes, up to a limit.

@@ -182,6 +182,14 @@ impl Resource {
         }
     }
 
+    /// The workspaces and environments that it is in or, for a role, that its permissions name.
+    pub fn places(&self) -> impl Iterator<Item = Id> {
+        let role = self.role().into_iter();
+        let named = role
+            .flat_map(|role| role.all_permissions().flat_map(|it| &it.environments).chain(role.replacements.keys()));
+        named.copied().chain(self.workspace).chain(self.environment)
+    }
+
     pub fn is_person(&self) -> bool {
         self.user().is_some_and(|user| user.kind == UserKind::Person)
     }

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantArray};
 
 use crate::{
-    Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Share, Timestamp, limits, names,
+    ApiKey, Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Share, Timestamp, limits,
+    names,
 };
 
 /// All that a picker may show of a resource.
@@ -54,6 +55,7 @@ pub enum Filter {
     Ownerless,
     Active,
     Deactivated,
+    Services,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,7 +126,7 @@ impl Card {
 }
 
 /// The first names of a list, and its length.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Few {
     pub first: Vec<Named>,
     pub total: usize,
@@ -267,6 +269,22 @@ pub struct SignIn {
     pub started: Timestamp,
     pub seen: Timestamp,
     pub is_current: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Keys {
+    pub keys: Vec<KeyUse>,
+    /// Whether their holder is active and has `use_api`; without that none works.
+    pub are_usable: bool,
+    pub may_manage: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct KeyUse {
+    pub key: ApiKey,
+    /// To within a minute.
+    pub used: Option<Timestamp>,
+    pub has_expired: bool,
 }
 
 /// A one-time link's secret part, shown once.

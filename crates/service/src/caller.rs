@@ -15,6 +15,8 @@ pub struct Caller {
     pub(crate) now: Timestamp,
     /// The browser's sign-in, for those who came through the console.
     pub(crate) sign_in: Option<Id>,
+    /// The key, for those who came through the API.
+    pub(crate) key: Option<Id>,
 }
 
 impl Service {
@@ -24,25 +26,40 @@ impl Service {
         if !state.graph.get(user).is_some_and(|account| account.active) {
             return Err(Error::signed_out());
         }
-        Ok(Caller { service: self.clone(), state, user, door, now: now(), sign_in: None })
+        Ok(Caller { service: self.clone(), state, user, door, now: now(), sign_in: None, key: None })
     }
 }
 
 impl Caller {
     /// Applies all of the operations or none. Returns the last resource created.
     pub async fn perform(&self, operations: &[Operation]) -> Result<Option<Id>> {
+        Ok(self.change(operations).await?.1)
+    }
+
+    /// As [`Caller::perform`], and also returns the caller as they stand afterwards.
+    pub async fn change(&self, operations: &[Operation]) -> Result<(Caller, Option<Id>)> {
         let write = self.begin().await?;
         let outcome = write.draft(|draft| draft.perform_all(operations))?;
         let created = outcome.last_created;
-        write.store(outcome).await?.commit().await?;
-        Ok(created)
+        Ok((self.at(write.store(outcome).await?.commit().await?), created))
+    }
+
+    pub(crate) fn at(&self, state: Arc<State>) -> Caller {
+        Caller { state, now: now(), ..self.clone() }
     }
 
     pub(crate) async fn begin(&self) -> Result<Write> {
-        self.service.begin(self.organization(), Some(self.user), self.door).await
+        let write = self.service.begin(self.organization(), Some(self.user), self.door).await?;
+        // The key may have been revoked while a long upload went on.
+        self.at(write.state()).check_key()?;
+        Ok(write)
     }
 
-    pub(crate) fn organization(&self) -> Id {
+    pub fn user(&self) -> Id {
+        self.user
+    }
+
+    pub fn organization(&self) -> Id {
         self.graph().organization()
     }
 

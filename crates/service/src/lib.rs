@@ -5,8 +5,12 @@
 
 mod caller;
 mod database;
+mod decisions;
+mod keys;
 mod organizations;
+mod policies;
 mod reads;
+mod receipts;
 mod secrets;
 mod sign_in;
 mod store;
@@ -20,11 +24,16 @@ use std::{
 
 use grantbook_model::{Id, Result, Timestamp};
 use sea_orm::{ConnectionTrait, DatabaseConnection};
-use tokio::sync::Semaphore;
+use tokio::{
+    runtime::{Handle, RuntimeFlavor},
+    sync::Semaphore,
+};
 
 pub use self::{
     caller::Caller,
+    decisions::{Decider, Found},
     organizations::Founding,
+    reads::{Record, Selection, Slice, Sliced},
     secrets::new_token,
     sign_in::{Client, SessionTable},
     store::history::Audit,
@@ -42,12 +51,21 @@ struct Shared {
     tenants: Mutex<HashMap<Id, Arc<Tenant>>>,
     /// Bounds the memory and cores that a flood of sign-ins can take.
     hashing: Arc<Semaphore>,
+    known_keys: keys::KnownKeys,
 }
 
 /// The one place that reads the clock.
 #[expect(clippy::disallowed_methods)]
 pub fn now() -> Timestamp {
     time::OffsetDateTime::now_utc().into()
+}
+
+/// Runs long computation without holding up the other requests on this thread.
+fn heavy<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::current().runtime_flavor() {
+        RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+        _ => work(),
+    }
 }
 
 impl Service {
@@ -57,7 +75,7 @@ impl Service {
         database::migrate(&pools.general).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
         let hashing = Arc::new(Semaphore::new((cores / 2).clamp(1, 4)));
-        Ok(Service(Arc::new(Shared { pools, tenants: Mutex::default(), hashing })))
+        Ok(Service(Arc::new(Shared { pools, tenants: Mutex::default(), hashing, known_keys: Default::default() })))
     }
 
     /// Loads every organization, so that the first request need not.

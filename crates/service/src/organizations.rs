@@ -3,7 +3,7 @@
 use grantbook_engine::{Draft, built_in, policy, text};
 use grantbook_model::{
     CredentialEvent, Door, Error, Expiry, Field, Fields, Id, Reserved, Result, UserKind, names,
-    policy::Problem,
+    policy::Rejection,
     views::{Link, SetUp, Template},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, TransactionTrait};
@@ -13,7 +13,7 @@ use tower_sessions::Session;
 use crate::{
     Client, Service,
     database::{self, Lock, Stored},
-    now, secrets,
+    keys, now, secrets,
     sign_in::{links, passwords},
     store::{
         entities::{organizations, setup_links},
@@ -34,6 +34,8 @@ pub struct Founding<'a> {
     pub policies: Vec<&'a str>,
     /// Logins and their passwords.
     pub passwords: Vec<(&'a str, &'a str)>,
+    /// Logins and their API keys.
+    pub keys: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Founding<'a> {
@@ -48,6 +50,7 @@ impl<'a> Founding<'a> {
                 Template::Blank => Vec::new(),
             },
             passwords: Vec::new(),
+            keys: Vec::new(),
         }
     }
 }
@@ -95,18 +98,24 @@ impl Service {
 
         let mut new_id = secrets::new_id;
         let (start, mut changes) = built_in::organization(&key, &name, &mut new_id);
+        let mut keys = Vec::new();
         let (outcome, accounts) = {
             let mut draft = Draft::new(&start, None, now(), &mut new_id);
             make_administrator(&mut draft, founding.administrator)?;
             for source in &founding.policies {
                 let policy = grantbook_formats::policy::read(source.as_bytes()).map_err(first_problem)?;
-                policy::apply(&mut draft, &policy).map_err(first_problem)?;
+                policy::apply(&mut draft, &policy, false).map_err(first_problem)?;
             }
             let mut accounts = Vec::new();
             for (login, hash) in hashes {
                 let user = draft.graph().id_of(names::USER, login.trim()).ok_or_else(Error::not_found)?;
                 draft.change_credential(user, CredentialEvent::PasswordSet)?;
                 accounts.push((user, hash));
+            }
+            for &(login, secret) in &founding.keys {
+                keys::check_chosen(secret)?;
+                let user = draft.graph().id_of(names::USER, login).ok_or_else(Error::not_found)?;
+                keys.push((draft.add_key(user, "First start", Expiry::NEVER)?.id, secret));
             }
             (draft.finish()?, accounts)
         };
@@ -125,6 +134,9 @@ impl Service {
         history::append(&transaction, organization, Head::default(), &author, &changes).await?;
         for (user, hash) in accounts {
             passwords::replace(&transaction, organization, user, hash).await?;
+        }
+        for (key, secret) in keys {
+            keys::store_secret(&transaction, organization, key, secret).await?;
         }
         setup_links::Entity::delete_many().exec(&transaction).await.stored()?;
         transaction.commit().await.stored()?;
@@ -200,6 +212,7 @@ async fn find_setup_link(connection: &impl ConnectionTrait, token: &str) -> Resu
     link.filter(setup_links::Column::ExpiresAt.gt(OffsetDateTime::from(now()))).one(connection).await.stored()
 }
 
-fn first_problem(problems: Vec<Problem>) -> Error {
-    Error::invalid(problems.first().map(Problem::to_string).unwrap_or_default())
+fn first_problem(rejection: impl Into<Rejection>) -> Error {
+    let Rejection { error, problems } = rejection.into();
+    problems.first().map_or(error, |problem| Error::invalid(problem.to_string()))
 }

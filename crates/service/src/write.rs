@@ -54,6 +54,10 @@ impl Write {
         &self.state.graph
     }
 
+    pub fn state(&self) -> Arc<State> {
+        self.state.clone()
+    }
+
     /// Runs the edits as the actor, and then the guards. Nothing is stored yet.
     pub fn draft<E: From<Error>>(&self, edit: impl FnOnce(&mut Draft) -> Result<(), E>) -> Result<Outcome, E> {
         self.draft_as(self.author.actor, edit)

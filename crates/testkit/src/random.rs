@@ -1,10 +1,10 @@
 //! Seeded random organizations and operations. They are small and dense, so that rules collide.
 
 use fastrand::Rng;
-use grantbook_engine::{Draft, Graph, built_in, version_of};
+use grantbook_engine::{Draft, Graph, built_in, configuration_version, version_of};
 use grantbook_model::{
-    Amount, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Reach, Recipient, Reserved,
-    ResourceType, Settings, Share, Timestamp, UserKind, names::*,
+    Amount, ApiKey, Change, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Quota, Reach,
+    Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind, names::*,
 };
 
 const STARTING: [(&str, usize); 8] = [
@@ -66,7 +66,13 @@ impl Generator {
         let admin = draft.create(USER, &Fields::keyed(FIRST_ADMINISTRATOR), None).unwrap();
         let role = start.reserved(Reserved::Administrator).unwrap();
         draft.set_assignment(admin, role, start.organization(), Some(Expiry::NEVER)).unwrap();
-        draft.graph().clone()
+        let mut graph = draft.graph().clone();
+        for user in [(); 4].map(|()| self.pick(&graph, &[USER])) {
+            let (id, created) = (Id::from_bits(self.rng.u64(..)), Timestamp::from_micros(0));
+            let key = ApiKey { id, user, name: self.key(), created, expires: Expiry::NEVER };
+            graph.apply(&Change::Key { before: None, after: Some(Box::new(key)) });
+        }
+        graph
     }
 
     /// The match is exhaustive, so a new kind of operation has to be added here.
@@ -77,6 +83,25 @@ impl Generator {
                 let type_name = self.one(&STARTING).0;
                 Operation::Create { type_name: type_name.to_owned(), fields: self.new_fields(graph, type_name) }
             }
+            OperationKind::Register => Operation::Register {
+                type_name: APPLICATION.to_owned(),
+                fields: self.new_fields(graph, APPLICATION),
+                owner: self.pick(graph, &[USER]),
+            },
+            OperationKind::AddMember => Operation::AddMember {
+                workgroup: self.pick(graph, &[WORKGROUP]),
+                member: self.pick(graph, &principals),
+            },
+            OperationKind::Assign => Operation::Assign {
+                holder: self.pick(graph, &principals),
+                role: self.pick(graph, &[ROLE]),
+                scope: self.pick(graph, &[ORGANIZATION, WORKSPACE, ENVIRONMENT]),
+            },
+            OperationKind::RevokeKey => {
+                let user = self.pick(graph, &[USER]);
+                Operation::RevokeKey(graph.keys_of(user).next().map_or(user, |key| key.id))
+            }
+            OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(configuration_version(graph)),
             OperationKind::Update => {
                 let id = self.any(graph);
                 Operation::Update { id, fields: self.edit(graph, &graph.get(id).unwrap().type_name) }
@@ -125,13 +150,14 @@ impl Generator {
                 Operation::DefineType(definition)
             }
             OperationKind::RemoveType => Operation::RemoveType(self.one(&["ticket", "report"]).to_owned()),
-            OperationKind::Configure => Operation::Configure(Settings {
-                shares_need_role: self.chance(35),
-                share_with: if self.chance(15) {
+            OperationKind::Configure => Operation::Configure(SettingsEdit {
+                shares_need_role: Some(self.chance(35)),
+                share_with: Some(if self.chance(15) {
                     [Recipient::Workgroup].into()
                 } else {
                     Settings::default().share_with
-                },
+                }),
+                return_urls: self.rng.bool().then(|| vec![format!("https://{}.example.com", self.key())]),
             }),
             OperationKind::ExpectVersion => {
                 let id = self.any(graph);
@@ -194,7 +220,7 @@ impl Generator {
             (USER, 1) => Fields { email: Some(format!("{}@example.com", self.key())), ..none },
             (USER, 2) => Fields { kind: Some(self.one(&[UserKind::Person, UserKind::Service])), ..none },
             (WORKSPACE, 1) => Fields { provider: Some(self.key()), credential_reference: Some(self.key()), ..none },
-            (BUDGET_CODE, 1..4) => Fields { hard_quota: Some(Amount(self.rng.i64(0..1_000_000))), ..none },
+            (BUDGET_CODE, 1..4) => Fields { hard_quota: Some(Quota::Of(Amount(self.rng.i64(0..1_000_000)))), ..none },
             _ if can_be_deactivated(type_name) => Fields::activity(self.rng.bool()),
             _ if can_have_home(type_name) => Fields { key: None, ..self.new_fields(graph, type_name) },
             _ => Fields { description: Some(self.key()), ..none },

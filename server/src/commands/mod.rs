@@ -1,3 +1,6 @@
+mod everyday;
+mod policy;
 pub mod recover;
+pub mod remote;
 pub mod serve;
 pub mod test;

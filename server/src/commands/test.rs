@@ -7,8 +7,8 @@ use std::{
 
 use anyhow::{Context, Result};
 use clap::Args;
-use grantbook_engine::policy::{Report, check_expectations, standalone};
-use grantbook_model::{limits, policy::Problem};
+use grantbook_engine::policy::{Report, standalone};
+use grantbook_model::{limits, policy::Rejection};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -28,7 +28,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
                 passed += report.passed;
                 failed += report.failures.len();
             }
-            Err(problems) => {
+            Err(Rejection { error, problems }) => {
+                problems.is_empty().then(|| eprintln!("{name}: {error}"));
                 problems.iter().for_each(|problem| eprintln!("{name}: {problem}"));
                 has_mistakes = true;
             }
@@ -49,7 +50,6 @@ pub fn read_policy_file(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn check(bytes: &[u8]) -> Result<Report, Vec<Problem>> {
-    let (policy, now) = (grantbook_formats::policy::read(bytes)?, grantbook_service::now());
-    check_expectations(&standalone(&policy, now)?, &policy.expectations, now)
+fn check(bytes: &[u8]) -> Result<Report, Rejection> {
+    Ok(standalone(&grantbook_formats::policy::read(bytes)?, grantbook_service::now())?.1)
 }

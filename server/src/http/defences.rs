@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use axum::{
-    extract::State,
+    extract::{Request, State},
     http::{HeaderMap, HeaderName, HeaderValue, header},
+    middleware::Next,
     response::Response,
 };
 
 use super::Site;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// Each applies unless the handler set its own.
 const HEADERS: [(HeaderName, &str); 5] = [
@@ -20,7 +23,10 @@ const HEADERS: [(HeaderName, &str); 5] = [
     (HeaderName::from_static("cross-origin-opener-policy"), "same-origin"),
 ];
 
-pub async fn add_headers(State(site): State<Arc<Site>>, mut response: Response) -> Response {
+pub async fn add_headers(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
+    let request_id = request.headers().get(REQUEST_ID).cloned();
+    let mut response = next.run(request).await;
+    response.headers_mut().extend(request_id.map(|id| (REQUEST_ID, id)));
     let https = site.is_https().then_some((header::STRICT_TRANSPORT_SECURITY, "max-age=31536000"));
     for (name, value) in HEADERS.into_iter().chain(https) {
         response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));

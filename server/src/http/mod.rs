@@ -7,7 +7,13 @@ mod defences;
 
 use std::sync::Arc;
 
-use axum::{Router, extract::State, http::StatusCode, middleware, routing::get};
+use axum::{
+    Router,
+    extract::State,
+    http::{HeaderMap, StatusCode, header},
+    middleware,
+    routing::get,
+};
 use grantbook_service::Service;
 use ipnet::IpNet;
 
@@ -19,6 +25,12 @@ pub struct Site {
 }
 
 impl Site {
+    /// What links to this server start with.
+    pub fn url(&self, headers: &HeaderMap) -> String {
+        let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
+        self.public_url.clone().unwrap_or_else(|| format!("http://{host}"))
+    }
+
     fn is_https(&self) -> bool {
         self.public_url.as_ref().is_some_and(|url| url.starts_with("https:"))
     }
@@ -30,8 +42,9 @@ pub fn router(site: Site) -> Router {
         .route("/healthz", get("alive\n"))
         .route("/readyz", get(ready))
         .route("/assets/{name}", get(assets::serve))
+        .merge(crate::api::router())
         .merge(console::router(&site))
-        .layer(middleware::map_response_with_state(site.clone(), defences::add_headers))
+        .layer(middleware::from_fn_with_state(site.clone(), defences::add_headers))
         .with_state(site)
 }
 

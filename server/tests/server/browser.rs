@@ -5,6 +5,12 @@ use serde_json::{Value, json};
 
 use crate::process::{PASSWORD, Server};
 
+pub fn client() -> Client {
+    #[expect(deprecated, reason = "the database driver uses ring, and one TLS library is enough")]
+    rustls::crypto::ring::default_provider().install_default().ok();
+    Client::builder().redirect(Policy::none()).no_proxy().tls_certs_only([]).build().unwrap()
+}
+
 #[derive(Clone)]
 pub struct Browser {
     client: Client,
@@ -45,8 +51,7 @@ impl Answer {
 
 impl Browser {
     pub fn anonymous(server: &Server) -> Browser {
-        let client = Client::builder().redirect(Policy::none()).no_proxy().build().unwrap();
-        Browser { client, url: server.url.clone(), cookie: String::new() }
+        Browser { client: client(), url: server.url.clone(), cookie: String::new() }
     }
 
     pub async fn signed_in(server: &Server, organization: &str, login: &str) -> Browser {

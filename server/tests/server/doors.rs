@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use grantbook_app::serve::page_paths;
 use grantbook_model::{
-    Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Reach, ResourceType, Settings, Share,
+    Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Reach, ResourceType, SettingsEdit, Share,
     views::Relation,
 };
 use grantbook_testkit::TestDatabase;
@@ -15,6 +15,7 @@ use strum::VariantArray;
 use crate::{
     browser::{Answer, Browser},
     process::{PASSWORD, Server, found},
+    program::Program,
 };
 
 /// Every name that outsiders must never see has this in it.
@@ -22,11 +23,12 @@ const MARK: &str = "classified";
 const POLICY: &str = r#"
 types.spare = {}
 roles.classified-role.permissions = [{ type = "application", actions = ["view"], reach = "all" }]
-users = { nobody = {}, kim = { email = "classified@example.com", roles = ["classified-role"] } }
+users = { nobody = {}, kim = { email = "classified@example.com", roles = ["classified-role", "API User"] } }
 workgroups.team = { description = "classified team", members = ["user:kim"] }
 [resources]
 "application:classified-app".shares = { "user:admin" = "view" }
 "application:doomed" = {}
+"application:linked".name = "classified link"
 "#;
 
 enum Lock {
@@ -50,6 +52,8 @@ struct House {
     role: Id,
     workgroup: Id,
     organization: Id,
+    key: Id,
+    configuration: String,
 }
 
 impl House {
@@ -60,7 +64,11 @@ impl House {
         let server = Server::on(&database);
         let admin = Browser::signed_in(&server, "default", "admin").await;
         let id = async |reference| admin.id(reference).await.parse().unwrap();
+        let program = Program::administrator(&server, "default");
+        let key = program.post("/api/v1/users/kim/keys", json!({ "name": "classified key" })).await.json();
         House {
+            key: key["id"].as_str().unwrap().parse().unwrap(),
+            configuration: program.get("/api/v1/settings").await.header("etag").trim_matches('"').to_owned(),
             application: id("application:classified-app").await,
             doomed: id("application:doomed").await,
             user: id("user:kim").await,
@@ -100,6 +108,9 @@ impl House {
                     .collect(),
             ),
             "share_advice" => Lock::Refuses(vec![json!({ "resource": id, "holder": self.user, "level": "view" })]),
+            "keys" => Lock::Refuses(vec![json!({ "user": self.user })]),
+            "create_key" => Lock::Refuses(vec![json!({ "user": self.user, "name": "another" })]),
+            "share_link" => Lock::Refuses(vec![json!({ "address": "/share/application/linked" })]),
             "issue_link" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "end_other_sign_ins" => {
                 let other =
@@ -124,6 +135,13 @@ impl House {
         match kind {
             OperationKind::Create => Operation::Create { type_name: "user".to_owned(), fields: Fields::keyed("new") },
             OperationKind::Update => Operation::Update { id: resource, fields: Fields::keyed("classified-renamed") },
+            OperationKind::Register => {
+                Operation::Register { type_name: "application".to_owned(), fields: Fields::keyed("new"), owner: holder }
+            }
+            OperationKind::AddMember => Operation::AddMember { workgroup: self.workgroup, member: holder },
+            OperationKind::Assign => Operation::Assign { holder, role, scope: self.organization },
+            OperationKind::RevokeKey => Operation::RevokeKey(self.key),
+            OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(self.configuration.clone()),
             OperationKind::Delete => Operation::Delete { id: self.doomed, heir: None },
             OperationKind::EditRights => {
                 Operation::EditRights { role, add: permission.rights().collect(), remove: Vec::new() }
@@ -143,7 +161,7 @@ impl House {
             OperationKind::DefineType => Operation::DefineType(ResourceType::standard("note")),
             OperationKind::RemoveType => Operation::RemoveType("spare".to_owned()),
             OperationKind::Configure => {
-                Operation::Configure(Settings { shares_need_role: true, ..Settings::default() })
+                Operation::Configure(SettingsEdit { shares_need_role: Some(true), ..SettingsEdit::default() })
             }
             OperationKind::ExpectVersion => Operation::ExpectVersion { id: resource, version: "guess".to_owned() },
             OperationKind::ExpectShare => Operation::ExpectShare { resource, holder: self.workgroup, share: None },
@@ -195,15 +213,15 @@ async fn every_operation_is_locked() {
         assert_turned_away(&Browser::anonymous(&house.server).call("perform", call.clone()).await, &[401], &door);
         assert_turned_away(&nobody.call("perform", call.clone()).await, &[403, 404], &door);
         // What names nothing of ours acts on the foreigner's own organization.
-        let is_their_own = matches!(kind, OperationKind::Create | OperationKind::DefineType | OperationKind::Configure);
-        assert_turned_away(
-            &foreigner.call("perform", call.clone()).await,
-            &[if is_their_own { 200 } else { 404 }],
-            &door,
-        );
+        let (foreign, control) = match kind {
+            OperationKind::Create | OperationKind::DefineType | OperationKind::Configure => (200, 200),
+            OperationKind::ExpectConfiguration => (412, 412),
+            OperationKind::ExpectVersion => (404, 412),
+            _ => (404, 200),
+        };
+        assert_turned_away(&foreigner.call("perform", call.clone()).await, &[foreign], &door);
         assert_eq!(house.revision().await, revision, "{door}");
-        let control = house.admin.call("perform", call).await;
-        assert_eq!(control.status, if kind == OperationKind::ExpectVersion { 412 } else { 200 }, "{door}: {control:?}");
+        assert_eq!(house.admin.call("perform", call).await.status, control, "{door}");
     }
 }
 
@@ -218,7 +236,8 @@ async fn every_page_is_locked() {
         // The URLs to try, what outsiders get, and whether the allowed caller sees the mark there.
         let (urls, status, shows_mark) = match route.as_str() {
             "/sign-in" | "/setup/{token}" | "/welcome/{token}" | "/{*rest}" => continue,
-            "/profile" | "/profile/access" => (vec![route.clone()], 200, false),
+            "/share/{type}/{id}" => (vec!["/share/application/linked".to_owned()], 404, true),
+            "/profile" | "/profile/access" | "/profile/keys" => (vec![route.clone()], 200, false),
             "/shared" | "/search" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
             "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
             "/resources/{type}/{id}" => {
@@ -228,7 +247,7 @@ async fn every_page_is_locked() {
                 (vec!["/authorizer/roles".to_owned(), "/authorizer/workgroups".to_owned()], 200, true)
             }
             "/authorizer/{tab}/{id}" => {
-                let mut urls = tabs(format!("/authorizer/users/{}", house.user), &["", "access", "history"]);
+                let mut urls = tabs(format!("/authorizer/users/{}", house.user), &["", "access", "keys", "history"]);
                 urls.extend(tabs(format!("/authorizer/roles/{}", house.role), &["", "holders"]));
                 urls.extend(tabs(format!("/authorizer/workgroups/{}", house.workgroup), &["", "shared"]));
                 urls.push(format!("/authorizer/roles/new?copy={}", house.role));

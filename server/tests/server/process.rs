@@ -83,11 +83,23 @@ impl Drop for Server {
     }
 }
 
+/// The API key of an organization's `admin`.
+pub fn key_of(organization: &str) -> String {
+    format!("a sample key for the tests of {organization}")
+}
+
 /// An organization in which `admin` and each of the logins can sign in with [`PASSWORD`].
 pub async fn found(database: &TestDatabase, key: &str, policy: &str, logins: &[&str]) {
     let policy = format!("version = 1\n{policy}");
     let passwords = logins.iter().chain(&["admin"]).map(|&login| (login, PASSWORD)).collect();
-    let founding = Founding { key, policies: vec![&policy], passwords, ..Founding::first(Template::Blank) };
+    let secret = key_of(key);
+    let founding = Founding {
+        key,
+        policies: vec![&policy],
+        passwords,
+        keys: vec![("admin", &secret)],
+        ..Founding::first(Template::Blank)
+    };
     let service = Service::open(&database.url).await.unwrap();
     assert!(service.found(&founding).await.unwrap());
     service.close().await;

@@ -141,3 +141,19 @@ async fn the_first_administrator_never_comes_back_by_itself() {
         Browser::anonymous(&restarted).call("sign_in", json!({ "login": "admin", "password": PASSWORD })).await;
     assert_eq!(attempt.status, 400);
 }
+
+#[tokio::test]
+async fn a_bootstrap_key_alone_founds_the_built_ins_and_an_administrator() {
+    let database = TestDatabase::new().await;
+    let start = |key: &str| {
+        let mut command = serve(&["--database-url", &database.url]);
+        command.env("GRANTBOOK_BOOTSTRAP_KEY", key);
+        command
+    };
+    assert_fails_in_one_line(&mut start("short"), "GRANTBOOK_BOOTSTRAP_KEY: A key is one line of at least 32");
+    let key = "any text will do: spaces, \"quotes\" and ünïcödé";
+    let server = Server::start(&mut start(key));
+    let roles = crate::program::Program::new(&server, key).get("/api/v1/roles").await.json();
+    assert!(server.printed.is_empty() && roles["total"] == 4, "{roles}");
+    assert!(!database.dump().await.contains("any text"));
+}

@@ -64,8 +64,10 @@ impl Draft<'_> {
 
     fn write_share(&mut self, resource: Id, holder: Id, after: Option<Share>, is_bound: bool) -> Result<()> {
         let shared = self.existing(resource)?;
-        let recipient = self.known_as(holder, &RECIPIENTS)?;
         let before = self.graph.share(resource, holder);
+        // A share can be ended even when its holder is hidden, or one to a deactivated user would outlast its owner's wish.
+        let is_ending = before.is_some() && after.is_none();
+        let recipient = if is_ending { self.existing(holder)? } else { self.known_as(holder, &RECIPIENTS)? };
         self.authorize(|actor| actor.change_share(resource, holder, before, after))?;
         if shared.is(names::ORGANIZATION) {
             return Err(Error::invalid("The organization cannot be shared. Assign a role instead."));

@@ -1,12 +1,13 @@
 //! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
 
+mod credentials;
 mod links;
 mod operations;
 mod resources;
 mod roles;
 mod types;
 
-use grantbook_model::{Change, CredentialEvent, Error, Id, Resource, Result, Timestamp, names};
+use grantbook_model::{Change, Error, Id, Resource, Result, Timestamp};
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -41,8 +42,16 @@ pub struct Outcome {
 
 /// Changes whenever the resource's own fields do.
 pub fn version_of(resource: &Resource) -> String {
-    let digest = Sha256::digest(serde_json::to_vec(resource).unwrap_or_default());
-    digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect()
+    fingerprint(serde_json::to_vec(resource))
+}
+
+/// Changes whenever the settings or a type do.
+pub fn configuration_version(graph: &Graph) -> String {
+    fingerprint(serde_json::to_vec(&(graph.settings(), graph.types().collect::<Vec<_>>())))
+}
+
+fn fingerprint(json: serde_json::Result<Vec<u8>>) -> String {
+    Sha256::digest(json.unwrap_or_default()).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl<'g> Draft<'g> {
@@ -66,29 +75,28 @@ impl<'g> Draft<'g> {
         self.now
     }
 
-    /// Records a change to a person's secret, which the caller stores in the same transaction.
-    pub fn change_credential(&mut self, user: Id, event: CredentialEvent) -> Result<()> {
-        let account = self.known_as(user, &[names::USER])?;
-        // A link to one's own account would change the password without asking for the present one.
-        let is_own = self.actor == Some(user);
-        if is_own && event == CredentialEvent::LinkIssued {
-            return Err(Error::forbidden("Change your own password on your profile."));
-        }
-        if !is_own {
-            self.authorize(|actor| actor.require(names::EDIT, user))?;
-        }
-        if !account.is_person() || !account.active {
-            return Err(Error::invalid("Only an active person can sign in."));
-        }
-        self.request(Change::Credential { user, event });
-        Ok(())
+    pub(crate) fn actor(&self) -> Option<Id> {
+        self.actor
+    }
+
+    /// Whether the actor may refer to it.
+    pub(crate) fn knows(&self, id: Id) -> bool {
+        self.authority().is_none_or(|actor| actor.knows(id))
+    }
+
+    pub(crate) fn sees(&self, id: Id) -> bool {
+        self.authority().is_none_or(|actor| actor.is_new(id) || actor.actor.may_view(id))
+    }
+
+    pub(crate) fn may_in_organization(&self, action: &str) -> bool {
+        self.limits.as_ref().is_none_or(|actor| actor.may_in_organization(action))
     }
 
     /// Checks the guards against the state that the changes produce.
     pub fn finish(self) -> Result<Outcome> {
         for Step { change, .. } in self.steps.iter().filter(|step| step.requested) {
             self.authorize(|actor| guards::check_gift(actor, change))?;
-            guards::check_owner_remains(&self.graph, change, self.now)?;
+            guards::check_owner_remains(self.before, &self.graph, change, self.now)?;
         }
         guards::check_administrator_remains(self.before, &self.graph)?;
         let changes = self.steps.into_iter().map(|step| step.change).collect();
@@ -96,7 +104,11 @@ impl<'g> Draft<'g> {
     }
 
     fn authorize(&self, check: impl FnOnce(&Authority) -> Result<()>) -> Result<()> {
-        self.limits.as_ref().map_or(Ok(()), |actor| check(&Authority { actor, after: &self.graph }))
+        self.authority().map_or(Ok(()), |actor| check(&actor))
+    }
+
+    fn authority(&self) -> Option<Authority<'_>> {
+        self.limits.as_ref().map(|actor| Authority { actor, after: &self.graph })
     }
 
     fn existing(&self, id: Id) -> Result<&Resource> {
@@ -105,8 +117,7 @@ impl<'g> Draft<'g> {
 
     /// A resource that the actor may name, of one of these types.
     fn known_as(&self, id: Id, type_names: &[&str]) -> Result<&Resource> {
-        let resource = self.existing(id)?;
-        self.authorize(|actor| if actor.knows(id) { Ok(()) } else { Err(Error::not_found()) })?;
+        let resource = self.graph.get(id).filter(|_| self.knows(id)).ok_or_else(Error::not_found)?;
         if !type_names.contains(&&*resource.type_name) {
             return Err(Error::invalid(format!("Expected {}, not {}.", type_names.join(" or "), resource.phrase())));
         }

@@ -2,7 +2,7 @@
 
 use grantbook_model::{Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
 
-use super::{Draft, version_of};
+use super::{Draft, configuration_version, version_of};
 
 impl Draft<'_> {
     pub fn perform_all(&mut self, operations: &[Operation]) -> Result<()> {
@@ -17,11 +17,27 @@ impl Draft<'_> {
         let real = |id: &Id| last_created.filter(|_| *id == Id::NEW).unwrap_or(*id);
         match operation {
             Operation::Create { type_name, fields } => self.create(type_name, fields, self.actor).map(drop),
+            Operation::Register { type_name, fields, owner } => {
+                if names::has_folded_keys(type_name) || !self.known_as(*owner, &[names::USER])?.active {
+                    return Err(Error::invalid(
+                        "Only a resource is registered for somebody else, and only for an active user.",
+                    ));
+                }
+                self.create(type_name, fields, Some(*owner)).map(drop)
+            }
             Operation::Update { id, fields } => self.update(real(id), fields),
             Operation::Delete { id, heir } => self.delete(real(id), heir.as_ref().map(real)),
             Operation::EditRights { role, add, remove } => self.edit_rights(real(role), add, remove),
             Operation::SetPermissions { role, workspace, permissions } => {
                 self.set_permissions(real(role), workspace.as_ref().map(real), permissions.clone())
+            }
+            Operation::AddMember { workgroup, member } => {
+                let expires = self.kept_or_lasting(self.graph.membership(real(workgroup), real(member)));
+                self.set_membership(real(workgroup), real(member), expires)
+            }
+            Operation::Assign { holder, role, scope } => {
+                let expires = self.kept_or_lasting(self.graph.assignment(real(holder), real(role), real(scope)));
+                self.set_assignment(real(holder), real(role), real(scope), expires)
             }
             Operation::SetMembership { workgroup, member, expires } => {
                 self.check_is_ahead(*expires)?;
@@ -37,7 +53,12 @@ impl Draft<'_> {
             }
             Operation::DefineType(definition) => self.define_type(definition.clone()),
             Operation::RemoveType(name) => self.remove_type(name),
-            Operation::Configure(settings) => self.configure(settings.clone()),
+            Operation::Configure(settings) => self.configure(settings),
+            Operation::RevokeKey(id) => self.revoke_key(*id),
+            Operation::ExpectConfiguration(version) => {
+                self.authorize(|actor| actor.configure())?;
+                unchanged(configuration_version(&self.graph) == *version, || "the settings or types".to_owned())
+            }
             Operation::ExpectVersion { id, version } => {
                 let resource = self.existing(*id)?;
                 self.authorize(|actor| actor.require(names::VIEW, *id))?;
@@ -46,14 +67,20 @@ impl Draft<'_> {
             Operation::ExpectShare { resource, holder, share } => {
                 self.existing(*resource)?;
                 self.authorize(|actor| actor.require(names::VIEW, *resource))?;
-                let recipient = self.known_as(*holder, &[names::USER, names::WORKGROUP, names::WORKSPACE])?;
                 let present = self.graph.share(*resource, *holder).filter(|share| share.expires.is_live(self.now));
-                unchanged(present == *share, || format!("the access of {}", recipient.phrase()))
+                let recipient = self.graph.get(*holder).filter(|_| self.knows(*holder));
+                unchanged(present == *share, || {
+                    recipient.map_or("a share".to_owned(), |it| format!("the access of {}", it.phrase()))
+                })
             }
         }
     }
 
-    fn check_is_ahead(&self, expires: Option<Expiry>) -> Result<()> {
+    fn kept_or_lasting(&self, present: Option<Expiry>) -> Option<Expiry> {
+        present.filter(|expires| expires.is_live(self.now)).or(Some(Expiry::NEVER))
+    }
+
+    pub(super) fn check_is_ahead(&self, expires: Option<Expiry>) -> Result<()> {
         match expires {
             Some(expires) if !expires.is_live(self.now) => {
                 Err(Error::invalid("That expiry has already passed. Choose a later one.").at(Field::Expires))

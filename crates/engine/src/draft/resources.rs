@@ -1,7 +1,7 @@
 //! Creating, editing and deleting resources of any type.
 
 use grantbook_model::{
-    Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Resource, Result, Share, names,
+    Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Quota, Resource, Result, Share, names,
 };
 
 use super::{Draft, replacing};
@@ -53,6 +53,14 @@ impl Draft<'_> {
         Ok(())
     }
 
+    /// Whether updating it with these fields would leave it as it is, as far as the actor can tell.
+    pub(crate) fn already_has(&self, id: Id, fields: &Fields) -> bool {
+        let Some(present) = self.graph.get(id) else { return false };
+        let only_names_it = Fields { key: Some(present.key.clone()), ..fields.clone() } == Fields::keyed(&present.key);
+        (only_names_it || self.sees(id))
+            && self.with_fields(present.clone(), fields).is_ok_and(|after| after == *present)
+    }
+
     /// Removes the resource with its memberships, assignments and shares.
     pub fn delete(&mut self, id: Id, heir: Option<Id>) -> Result<()> {
         let resource = self.existing(id)?.clone();
@@ -68,6 +76,9 @@ impl Draft<'_> {
             self.transfer(id, heir)?;
         }
         self.unlink(id);
+        if resource.is(names::USER) {
+            self.remove_keys_of(id);
+        }
         if resource.is(names::WORKSPACE) || resource.is(names::ENVIRONMENT) {
             self.remove_from_roles(id);
         }
@@ -151,8 +162,8 @@ impl Draft<'_> {
                 set_text(&mut workspace.credential_reference, reference, Field::CredentialReference, text::line)?;
             }
             Details::BudgetCode(code) => {
-                code.soft_quota = fields.soft_quota.or(code.soft_quota);
-                code.hard_quota = fields.hard_quota.or(code.hard_quota);
+                code.soft_quota = fields.soft_quota.map_or(code.soft_quota, Quota::amount);
+                code.hard_quota = fields.hard_quota.map_or(code.hard_quota, Quota::amount);
                 let is_negative = [code.soft_quota, code.hard_quota].into_iter().flatten().any(|quota| quota.0 < 0);
                 if is_negative || code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
                     let message = "Quotas cannot be negative, and the soft one cannot exceed the hard one.";

@@ -1,13 +1,15 @@
 //! Resource types and the organization's settings.
 
-use grantbook_model::{Change, Error, ErrorKind, Resource, ResourceType, Result, Settings, limits, names};
+use grantbook_model::{Change, Error, ErrorKind, Resource, ResourceType, Result, SettingsEdit, limits, names};
 
 use super::Draft;
-use crate::{built_in, text};
+use crate::{built_in, return_url, text};
 
 impl Draft<'_> {
-    pub fn configure(&mut self, after: Settings) -> Result<()> {
+    pub fn configure(&mut self, edit: &SettingsEdit) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
+        let after = self.graph.settings().with(edit);
+        return_url::check_list(&after.return_urls)?;
         if after.share_with.is_empty() {
             return Err(Error::invalid("share_with needs at least one of user, workgroup and workspace."));
         }
@@ -38,6 +40,12 @@ impl Draft<'_> {
     }
 
     pub fn remove_type(&mut self, name: &str) -> Result<()> {
+        self.erase_type(name)?;
+        self.check_roles_fit_types()
+    }
+
+    /// Leaves [`Draft::check_roles_fit_types`] to a caller that changes roles too.
+    pub(crate) fn erase_type(&mut self, name: &str) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
         let before = self.graph.resource_type(name).cloned().ok_or_else(Error::not_found)?;
         if built_in::is_type(name) {
@@ -45,7 +53,7 @@ impl Draft<'_> {
         }
         self.check_has_no_resources(name)?;
         self.request(Change::Type { before: Some(Box::new(before)), after: None });
-        self.check_roles_fit_types()
+        Ok(())
     }
 
     /// No role may list a type or action that is gone, or it would give a later one of that name.

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_model::{Change, Error, Expiry, Field, Guard, Id, Permission, Reach, Resource, Result, Share, names};
+use grantbook_model::{
+    Change, Error, Expiry, Field, Guard, Id, OwnerMatch, Permission, Reach, Resource, Result, Share, names,
+};
 use rustc_hash::FxHashMap;
 
 use super::Authority;
@@ -14,6 +16,9 @@ type Lack = Option<String>;
 pub(crate) fn check_gift(authority: &Authority, change: &Change) -> Result<()> {
     if authority.actor.manages_organization() {
         return Ok(());
+    }
+    if let Change::Resource { before, after: Some(after) } = change {
+        authority.check_email(before.as_deref(), after)?;
     }
     let lengthened = |before: &Option<Expiry>, after: &Option<Expiry>| after.filter(|_| after > before);
     let lack = match change {
@@ -28,6 +33,12 @@ pub(crate) fn check_gift(authority: &Authority, change: &Change) -> Result<()> {
             after.as_ref().and_then(|after| authority.lack_for_edit(before, after))
         }
         Change::Credential { user, .. } if *user != authority.actor.user => return authority.check_control(*user),
+        Change::Key { before, after } => {
+            let mut holders = before.iter().chain(after).map(|key| key.user);
+            return holders
+                .find(|&user| user != authority.actor.user)
+                .map_or(Ok(()), |user| authority.check_control(user));
+        }
         // Shares are bounded when they are tried; types and settings take full control.
         Change::Share { .. }
         | Change::Resource { before: None, .. }
@@ -55,6 +66,18 @@ impl Authority<'_> {
         }
         let stops = after.is_none_or(|after| before.active && !after.active);
         if identity_changes || stops { self.check_control(before.id) } else { Ok(()) }
+    }
+
+    /// Where an email names the owner of what is not stored, taking somebody's address takes what they own.
+    fn check_email(&self, before: Option<&Resource>, after: &Resource) -> Result<()> {
+        let email = |user: &Resource| user.user().map(|user| user.email.to_ascii_lowercase()).unwrap_or_default();
+        let (wanted, mut types) = (email(after), self.after.types());
+        let is_taken = !wanted.is_empty()
+            && before.is_none_or(|before| email(before) != wanted)
+            && types.any(|it| it.owner.as_ref().is_some_and(|owner| owner.matches == OwnerMatch::Email))
+            && self.after.all_of(names::USER).any(|other| other.id != after.id && email(other) == wanted);
+        let advice = "Another user has this email, and here it decides who owns things. Ask an administrator.";
+        if is_taken { Err(Error::refused(Guard::NoTakeover, advice).at(Field::Email)) } else { Ok(()) }
     }
 
     /// Controlling an account takes everything that it holds, before the changes and after them.

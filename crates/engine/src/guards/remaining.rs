@@ -14,14 +14,16 @@ pub(crate) fn check_administrator_remains(before: &Graph, after: &Graph) -> Resu
 }
 
 /// An owner who leaves must leave one behind who lasts as long, and is active if they were.
-pub(crate) fn check_owner_remains(after: &Graph, change: &Change, now: Timestamp) -> Result<()> {
+pub(crate) fn check_owner_remains(before: &Graph, after: &Graph, change: &Change, now: Timestamp) -> Result<()> {
     let &Change::Share { resource, holder, before: Some(lost), .. } = change else { return Ok(()) };
     let Some(owned) = after.get(resource).filter(|_| lost.level == Level::Own && lost.expires.is_live(now)) else {
         return Ok(());
     };
     let is_active = |id: Id| after.get(id).is_some_and(|it| it.active);
     let mut others = after.shares_on(resource).iter();
-    if others.any(|&(other, share)| share.includes(lost) && (is_active(other) || !is_active(holder))) {
+    let has_successor = others.any(|&(other, share)| share.includes(lost) && (is_active(other) || !is_active(holder)));
+    // An empty workgroup is nobody.
+    if has_successor && (after.has_active_owner(resource, now) || !before.has_active_owner(resource, now)) {
         return Ok(());
     }
     let advice = format!("This would leave {} without one. Make somebody else an owner first.", owned.phrase());

@@ -3,20 +3,24 @@
 use std::collections::{BTreeMap, btree_map};
 
 use grantbook_model::{
-    Error, Fields, Id, ResourceType, Result, Settings, names,
-    policy::{Entry, Policy, Problem, Problems, TypeEntry},
+    Error, Fields, Id, ResourceType, Result, Role, names,
+    policy::{Entry, Policy, Problems, Rejection, TypeEntry},
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolve::Resolver;
 use crate::{Draft, Graph, built_in};
 
-pub fn apply(draft: &mut Draft, policy: &Policy) -> Result<(), Vec<Problem>> {
-    let mut applier = Applier { draft, problems: Problems::default() };
+/// What the file asks for and is so already takes no permission, provided that the actor can see it.
+pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Rejection> {
+    let mut applier = Applier { draft, problems: Problems::default(), named: FxHashSet::default() };
     applier.settings(policy);
     for entry in &policy.types {
-        let result = applier.draft.write_type(merged_type(applier.draft.graph(), entry));
-        applier.report(entry.name.line, result);
+        let wanted = merged_type(applier.draft.graph(), entry);
+        if applier.draft.graph().resource_type(&wanted.name) != Some(&wanted) {
+            let result = applier.draft.write_type(wanted);
+            applier.report(entry.name.line, result);
+        }
     }
     let entries = applier.resources(&policy.entries);
     for &(id, entry) in &entries {
@@ -27,14 +31,17 @@ pub fn apply(draft: &mut Draft, policy: &Policy) -> Result<(), Vec<Problem>> {
         applier.assignments(id, entry);
         applier.shares(id, entry);
     }
-    if let Some(first) = policy.types.first().filter(|_| applier.problems.is_empty()) {
-        let result = applier.draft.check_roles_fit_types();
-        applier.report(first.name.line, result);
+    let Applier { problems, mut named, .. } = applier;
+    problems.or(())?;
+    if prune {
+        named.extend(entries.iter().map(|(id, _)| *id));
+        super::prune::prune(draft, policy, &named)?;
     }
-    applier.problems.or(())
+    Ok(draft.check_roles_fit_types()?)
 }
 
-fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
+/// The type as it would be with the entry's keys set.
+pub fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
     let name = &entry.name.text;
     let mut merged = graph.resource_type(name).cloned().unwrap_or_else(|| ResourceType::standard(name));
     if let Some(actions) = &entry.actions {
@@ -45,6 +52,7 @@ fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
     merged.label = entry.label.clone().unwrap_or(merged.label);
     merged.stored = entry.stored.unwrap_or(merged.stored);
     merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored));
+    merged.sort_actions();
     merged
 }
 
@@ -54,11 +62,13 @@ type Wanted<K, V> = BTreeMap<K, (V, u32)>;
 struct Applier<'a, 'g> {
     draft: &'a mut Draft<'g>,
     problems: Problems,
+    /// Whatever the file refers to.
+    named: FxHashSet<Id>,
 }
 
-impl Applier<'_, '_> {
-    fn resolver(&mut self) -> Resolver<'_> {
-        Resolver { graph: self.draft.graph(), problems: &mut self.problems }
+impl<'g> Applier<'_, 'g> {
+    fn resolver(&mut self) -> Resolver<'_, 'g> {
+        Resolver { draft: self.draft, problems: &mut self.problems, named: &mut self.named }
     }
 
     fn report(&mut self, line: u32, result: Result<()>) {
@@ -69,13 +79,9 @@ impl Applier<'_, '_> {
 
     fn settings(&mut self, policy: &Policy) {
         let present = self.draft.graph().settings();
-        let wanted = Settings {
-            shares_need_role: policy.shares_need_role.unwrap_or(present.shares_need_role),
-            share_with: policy.share_with.clone().unwrap_or_else(|| present.share_with.clone()),
-        };
-        if wanted != *present {
-            let result = self.draft.configure(wanted);
-            self.report(1, result);
+        if present.with(&policy.settings) != *present {
+            let result = self.draft.configure(&policy.settings);
+            self.report(policy.settings_line, result);
         }
     }
 
@@ -114,10 +120,12 @@ impl Applier<'_, '_> {
             ..entry.fields.clone()
         };
         let spelled = if names::has_folded_keys(type_name) { key.text.trim() } else { &key.text };
-        let present = self.draft.graph().find(type_name, spelled).map(|it| (it.id, it.is_built_in()));
+        let present = self.draft.graph().find(type_name, spelled).filter(|it| self.draft.knows(it.id));
+        let fields = if present.is_some_and(|it| it.is_built_in()) { Fields { key: None, ..fields } } else { fields };
+        let present = present.map(|it| it.id);
         let result = match present {
-            Some((id, true)) => self.draft.update(id, &Fields { key: None, ..fields }).map(|()| id),
-            Some((id, false)) => self.draft.update(id, &fields).map(|()| id),
+            Some(id) if self.draft.already_has(id, &fields) => Ok(id),
+            Some(id) => self.draft.update(id, &fields).map(|()| id),
             None => self.draft.create(type_name, &fields, None),
         };
         let error: Error = match result {
@@ -127,12 +135,14 @@ impl Applier<'_, '_> {
         let line = entry.field_lines.iter().find(|(field, _)| Some(*field) == error.field).map_or(key.line, |it| it.1);
         self.problems.add(line, error);
         // Without the bad field, so that references to it do not add errors of their own.
-        present.map(|it| it.0).or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
+        present.or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
     }
 
     fn permissions(&mut self, role: Id, entry: &Entry) {
         let line = entry.reference.key.line;
-        if let Some(set) = entry.permissions.as_ref().and_then(|it| self.resolver().permissions(it)) {
+        if let Some(set) = entry.permissions.as_ref().and_then(|it| self.resolver().permissions(it))
+            && !(self.draft.sees(role) && self.definition(role).is_some_and(|present| present.permissions == set))
+        {
             let result = self.draft.set_permissions(role, None, Some(set));
             self.report(line, result);
         }
@@ -144,34 +154,47 @@ impl Applier<'_, '_> {
                 self.want(&mut wanted, workspace, set, name.line);
             }
         }
-        let definition = self.draft.graph().get(role).and_then(|it| it.role());
-        let present = definition.into_iter().flat_map(|it| it.replacements.keys().copied()).collect();
+        let present = self.definition(role).into_iter().flat_map(|it| it.replacements.clone());
+        let present = present.filter(|(workspace, _)| self.draft.sees(role) && self.draft.knows(*workspace)).collect();
         self.replace(present, wanted, line, |draft, workspace, set| draft.set_permissions(role, Some(workspace), set));
+    }
+
+    fn definition(&self, role: Id) -> Option<&Role> {
+        self.draft.graph().get(role)?.role()
     }
 
     /// All removals come first, so that turning a nesting around is no cycle on the way.
     fn memberships(&mut self, entries: &[(Id, &Entry)]) {
-        let mut wanted = Wanted::new();
+        let set = |draft: &mut Draft, (workgroup, member), expires| draft.set_membership(workgroup, member, expires);
+        let mut additions = Wanted::new();
         for &(workgroup, entry) in entries {
             let Some(members) = &entry.members else { continue };
+            let mut wanted = Wanted::new();
             for (reference, expires) in members {
                 if let Some(member) = self.resolver().reference(reference) {
                     self.want(&mut wanted, (workgroup, member), *expires, reference.key.line);
                 }
             }
-            let present = self.draft.graph().members_of(workgroup).map(|(member, _)| member);
-            let unwanted = present.filter(|&member| !wanted.contains_key(&(workgroup, member))).collect();
-            self.replace(unwanted, Wanted::new(), entry.reference.key.line, |draft, member, expires| {
-                draft.set_membership(workgroup, member, expires)
-            });
+            let present = self.draft.graph().members_of(workgroup).filter(|it| self.draft.knows(it.0));
+            let present = present.map(|(member, expires)| ((workgroup, member), expires)).collect();
+            if self.check_is_seen(workgroup, entry) {
+                additions.extend(self.remove_unwanted(present, wanted, entry.reference.key.line, set));
+            }
         }
-        self.replace(Vec::new(), wanted, 1, |draft, (group, member), expires| {
-            draft.set_membership(group, member, expires)
-        });
+        self.replace(Vec::new(), additions, 1, set);
+    }
+
+    /// A list is set as a whole, so the actor has to be able to see what it holds now.
+    fn check_is_seen(&mut self, id: Id, entry: &Entry) -> bool {
+        let is_seen = self.draft.sees(id);
+        if !is_seen {
+            self.problems.add(entry.reference.key.line, "To set its members, roles or shares, you need “view” on it.");
+        }
+        is_seen
     }
 
     fn assignments(&mut self, holder: Id, entry: &Entry) {
-        let Some(roles) = &entry.roles else { return };
+        let Some(roles) = entry.roles.as_ref().filter(|_| self.check_is_seen(holder, entry)) else { return };
         let mut wanted = Wanted::new();
         for assignment in roles {
             let role = self.resolver().id(names::ROLE, &assignment.role);
@@ -183,21 +206,24 @@ impl Applier<'_, '_> {
                 self.want(&mut wanted, (role, scope), assignment.expires, assignment.role.line);
             }
         }
-        let present = self.draft.graph().assignments_of(holder).map(|it| (it.role, it.scope)).collect();
+        let present = self.draft.graph().assignments_of(holder);
+        let present = present.filter(|it| self.draft.knows(it.role) && self.draft.knows(it.scope));
+        let present = present.map(|it| ((it.role, it.scope), it.expires)).collect();
         self.replace(present, wanted, entry.reference.key.line, |draft, (role, scope), expires| {
             draft.set_assignment(holder, role, scope, expires)
         });
     }
 
     fn shares(&mut self, resource: Id, entry: &Entry) {
-        let Some(shares) = &entry.shares else { return };
+        let Some(shares) = entry.shares.as_ref().filter(|_| self.check_is_seen(resource, entry)) else { return };
         let mut wanted = Wanted::new();
         for (reference, share) in shares {
             if let Some(holder) = self.resolver().reference(reference) {
                 self.want(&mut wanted, holder, *share, reference.key.line);
             }
         }
-        let present = self.draft.graph().shares_on(resource).iter().map(|share| share.0).collect();
+        let present =
+            self.draft.graph().shares_on(resource).iter().copied().filter(|it| self.draft.knows(it.0)).collect();
         self.replace(present, wanted, entry.reference.key.line, |draft, holder, share| {
             draft.declare_share(resource, holder, share)
         });
@@ -213,21 +239,37 @@ impl Applier<'_, '_> {
         }
     }
 
-    /// Removes what is present and not wanted, then sets what is wanted.
-    fn replace<K: Ord, V>(
+    fn replace<K: Ord, V: PartialEq>(
         &mut self,
-        present: Vec<K>,
+        present: Vec<(K, V)>,
         wanted: Wanted<K, V>,
         line: u32,
-        set: impl Fn(&mut Draft, K, Option<V>) -> Result<()>,
+        set: impl Fn(&mut Draft, K, Option<V>) -> Result<()> + Copy,
     ) {
-        for key in present.into_iter().filter(|key| !wanted.contains_key(key)) {
-            let result = set(self.draft, key, None);
-            self.report(line, result);
-        }
-        for (key, (value, line)) in wanted {
+        for (key, (value, line)) in self.remove_unwanted(present, wanted, line, set) {
             let result = set(self.draft, key, Some(value));
             self.report(line, result);
         }
+    }
+
+    /// Returns what is still to be set.
+    fn remove_unwanted<K: Ord, V: PartialEq>(
+        &mut self,
+        present: Vec<(K, V)>,
+        mut wanted: Wanted<K, V>,
+        line: u32,
+        set: impl Fn(&mut Draft, K, Option<V>) -> Result<()>,
+    ) -> Wanted<K, V> {
+        for (key, value) in present {
+            match wanted.get(&key) {
+                Some((same, _)) if *same == value => drop(wanted.remove(&key)),
+                Some(_) => {}
+                None => {
+                    let result = set(self.draft, key, None);
+                    self.report(line, result);
+                }
+            }
+        }
+        wanted
     }
 }

@@ -1,12 +1,12 @@
 //! A policy file's `expect` table.
 
 use grantbook_model::{
-    Timestamp, names,
+    names,
     policy::{Expectation, Name, Problem, Problems},
 };
 
 use super::resolve::Resolver;
-use crate::{Graph, Question, Subject};
+use crate::{Draft, Question, Subject};
 
 #[derive(Debug, Default)]
 pub struct Report {
@@ -16,18 +16,19 @@ pub struct Report {
 }
 
 /// An unknown name is a mistake in the file, not a denial: a typo would make any `deny` pass.
-pub fn check_expectations(graph: &Graph, rows: &[Expectation], now: Timestamp) -> Result<Report, Vec<Problem>> {
+pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report, Vec<Problem>> {
+    let (graph, now) = (draft.graph(), draft.now());
     let mut problems = Problems::default();
     let mut report = Report::default();
     for row in rows {
-        check_names(&mut Resolver { graph, problems: &mut problems }, row);
+        check_names(&mut Resolver { draft, problems: &mut problems, named: &mut Default::default() }, row);
         for (action, expected) in &row.outcomes {
             let question = question(row, &action.text);
             if graph.check(&question, now) == *expected {
                 report.passed += 1;
                 continue;
             }
-            let reasons = graph.explain(&question, now, &|_| true).reasons.join(" ");
+            let reasons = graph.explain(&question, now, &|id| draft.knows(id)).reasons.join(" ");
             let (should, is) = if *expected { ("allowed", "denied") } else { ("denied", "allowed") };
             let message = format!("{} should be {should}, but is {is}. {reasons}", describe(&question));
             report.failures.push(Problem { line: action.line, message });
@@ -63,20 +64,23 @@ fn describe(Question { login, action, about }: &Question) -> String {
 
 fn check_names(resolver: &mut Resolver, row: &Expectation) {
     let type_name = &row.type_name.text;
-    resolver.id(names::USER, &row.user);
+    let is_another = resolver.id(names::USER, &row.user).is_some_and(|user| Some(user) != resolver.draft.actor());
+    if is_another && !resolver.draft.may_in_organization(names::CHECK_ACCESS) {
+        resolver.problems.add(row.user.line, "Asking about another user takes “check access” on the organization.");
+    }
     resolver.place(names::WORKSPACE, row.workspace.as_ref());
     resolver.place(names::ENVIRONMENT, row.environment.as_ref());
     if !resolver.has_type(type_name, row.type_name.line) {
         return;
     }
-    let is_stored = resolver.graph.resource_type(type_name).is_some_and(|it| it.stored);
+    let is_stored = resolver.draft.graph().resource_type(type_name).is_some_and(|it| it.stored);
     if let Some(key) = row.key.as_ref().filter(|_| is_stored) {
         resolver.id(type_name, key);
     }
     for (action, _) in &row.outcomes {
         if action.text == names::ANY {
             resolver.problems.add(action.line, "List each action by name.");
-        } else if let Err(message) = resolver.graph.check_listed(type_name, &action.text) {
+        } else if let Err(message) = resolver.draft.graph().check_listed(type_name, &action.text) {
             resolver.problems.add(action.line, message);
         } else if is_stored && row.key.is_none() && action.text != names::CREATE {
             let message = format!("Only \"create\" is asked of a bare type. Write on = \"{type_name}:ID\".");

@@ -1,21 +1,24 @@
-//! Applying a policy file to a draft, and checking its `expect` table.
+//! Applying a policy file to a draft, checking its `expect` table, and describing a graph as one.
 
 mod apply;
 mod expect;
+mod export;
+mod prune;
 mod resolve;
 
 use grantbook_model::{
     Id, Timestamp, names,
-    policy::{Policy, Problem},
+    policy::{Policy, Rejection},
 };
 
-pub use apply::apply;
+pub use apply::{apply, merged_type};
 pub use expect::{Report, check_expectations};
+pub use export::export;
 
 use crate::{Draft, Graph, built_in};
 
-/// The organization `default` with nothing in it but the built-ins and this policy.
-pub fn standalone(policy: &Policy, now: Timestamp) -> Result<Graph, Vec<Problem>> {
+/// The organization `default` with nothing in it but the built-ins and this policy, and how its expectations fare.
+pub fn standalone(policy: &Policy, now: Timestamp) -> Result<(Graph, Report), Rejection> {
     let mut count = 0;
     let mut new_id = || {
         count += 1;
@@ -23,6 +26,6 @@ pub fn standalone(policy: &Policy, now: Timestamp) -> Result<Graph, Vec<Problem>
     };
     let (graph, _) = built_in::organization(names::DEFAULT_ORGANIZATION, "", &mut new_id);
     let mut draft = Draft::new(&graph, None, now, &mut new_id);
-    apply(&mut draft, policy)?;
-    Ok(draft.graph().clone())
+    apply(&mut draft, policy, false)?;
+    Ok((draft.graph().clone(), check_expectations(&draft, &policy.expectations)?))
 }

@@ -4,27 +4,33 @@ use grantbook_model::{
     Id, Permission, Place, names,
     policy::{Name, PermissionEntry, Problems, Reference, unknown},
 };
+use rustc_hash::FxHashSet;
 
-use crate::Graph;
+use crate::Draft;
 
-pub(super) struct Resolver<'a> {
-    pub graph: &'a Graph,
+/// To it, what the draft's actor may not know of does not exist.
+pub(super) struct Resolver<'a, 'g> {
+    pub draft: &'a Draft<'g>,
     pub problems: &'a mut Problems,
+    /// Collects whatever it resolves.
+    pub named: &'a mut FxHashSet<Id>,
 }
 
-impl Resolver<'_> {
+impl Resolver<'_, '_> {
     pub fn has_type(&mut self, type_name: &str, line: u32) -> bool {
-        let known = self.graph.resource_type(type_name).is_some();
+        let known = self.draft.graph().resource_type(type_name).is_some();
         if !known {
-            self.problems.add(line, unknown("type", type_name, self.graph.types().map(|it| &*it.name)));
+            self.problems.add(line, unknown("type", type_name, self.draft.graph().types().map(|it| &*it.name)));
         }
         known
     }
 
     pub fn id(&mut self, type_name: &str, key: &Name) -> Option<Id> {
-        let id = self.graph.id_of(type_name, &key.text);
+        let id = self.draft.graph().id_of(type_name, &key.text).filter(|&id| self.draft.knows(id));
+        self.named.extend(id);
         if id.is_none() && !self.problems.is_full() && self.has_type(type_name, key.line) {
-            let known = self.graph.all_of(type_name).map(|it| it.key.as_str());
+            let known =
+                self.draft.graph().all_of(type_name).filter(|it| self.draft.knows(it.id)).map(|it| it.key.as_str());
             self.problems.add(key.line, unknown(&names::in_words(type_name), &key.text, known));
         }
         id
@@ -57,7 +63,7 @@ impl Resolver<'_> {
         }
         let mut is_valid = true;
         for action in &entry.actions {
-            if let Err(message) = self.graph.check_listed(type_name, &action.text) {
+            if let Err(message) = self.draft.graph().check_listed(type_name, &action.text) {
                 self.problems.add(action.line, message);
                 is_valid = false;
             }

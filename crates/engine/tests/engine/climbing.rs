@@ -17,8 +17,12 @@ use strum::VariantArray;
 use crate::world::{now, year};
 
 /// Only full control can do these.
-const CONFIGURING: [OperationKind; 3] =
-    [OperationKind::DefineType, OperationKind::RemoveType, OperationKind::Configure];
+const CONFIGURING: [OperationKind; 4] = [
+    OperationKind::DefineType,
+    OperationKind::RemoveType,
+    OperationKind::Configure,
+    OperationKind::ExpectConfiguration,
+];
 const GUARDS: [Guard; 7] = [
     Guard::GiveOnlyWhatYouHave,
     Guard::WhoMayTry,
@@ -36,7 +40,7 @@ fn nobody_climbs() {
         let mut generator = Generator::new(seed, vec![year(2035), year(2045)]);
         let mut graph = generator.organization();
         let mut new_id = random::ids(seed);
-        for _ in 0..700 {
+        for _ in 0..1_000 {
             let actor = generator.pick(&graph, &[USER]);
             let access = Access::new(&graph, actor, now());
             if access.manages_organization()

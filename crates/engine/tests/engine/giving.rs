@@ -199,3 +199,27 @@ fn share_with_binds_new_shares_but_not_the_creator() {
     fails(world.share("admin", "application:b", "other", Level::Own, FOR_GOOD), ErrorKind::Invalid);
     world.share("admin", "application:b", "workgroup:team", Level::View, FOR_GOOD).unwrap();
 }
+
+#[test]
+fn adding_somebody_again_keeps_their_expiry() {
+    let mut world = World::new(TEAM);
+    let (holder, role, scope, workgroup) =
+        (world.id("temp"), world.id("role:Runner"), world.graph.organization(), world.id("workgroup:inner"));
+    world.join("admin", "temp", "inner", until(2035)).unwrap();
+    let before = world.graph.facts();
+    world
+        .perform(
+            "admin",
+            &[Operation::Assign { holder, role, scope }, Operation::AddMember { workgroup, member: holder }],
+        )
+        .unwrap();
+    assert_eq!(world.graph.facts(), before);
+}
+
+#[test]
+fn managing_every_environment_is_enough_to_choose_among_the_roles() {
+    let keeper =
+        "[roles.Keeper]\npermissions = [{ type = 'environment', actions = ['view', 'manage_access'], reach = 'all' }]";
+    let mut world = World::new(&format!("{TEAM}{keeper}\n[users.keeper]\nroles = ['Keeper']"));
+    world.assign("keeper", "kim", "Runner", "environment:DEV", FOR_GOOD).unwrap();
+}

@@ -3,6 +3,7 @@
 mod agreement;
 mod climbing;
 mod editing;
+mod exporting;
 mod giving;
 mod policies;
 mod protecting;

@@ -4,15 +4,27 @@ use std::fs;
 
 use grantbook_engine::{Draft, policy};
 use grantbook_formats::policy::read;
+use grantbook_model::{Error, ErrorKind, Guard, Result};
 use grantbook_testkit::random;
 
 use crate::world::*;
 
 fn mistakes(source: &str) -> Vec<String> {
     let policy = read(source.as_bytes()).unwrap();
-    let checked = policy::standalone(&policy, now())
-        .and_then(|graph| policy::check_expectations(&graph, &policy.expectations, now()));
-    checked.unwrap_err().iter().map(ToString::to_string).collect()
+    policy::standalone(&policy, now()).err().unwrap().problems.iter().map(ToString::to_string).collect()
+}
+
+impl World {
+    fn apply(&mut self, actor: &str, source: &str, prune: bool) -> Result<()> {
+        let wanted = read(format!("version = 1\n{source}").as_bytes()).unwrap();
+        self.draft(actor, |draft| {
+            let applied = policy::apply(draft, &wanted, prune);
+            let checked = applied.and_then(|()| Ok(policy::check_expectations(draft, &wanted.expectations)?));
+            checked
+                .map(drop)
+                .map_err(|it| it.problems.first().map_or(it.error, |problem| Error::invalid(problem.to_string())))
+        })
+    }
 }
 
 #[test]
@@ -20,18 +32,17 @@ fn every_scenario_meets_its_expectations_and_applies_twice_without_change() {
     let mut passed = 0;
     for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenarios")).unwrap() {
         let mut policy = read(&fs::read(file.unwrap().path()).unwrap()).unwrap();
-        let graph = policy::standalone(&policy, now()).unwrap();
-        let report = policy::check_expectations(&graph, &policy.expectations, now()).unwrap();
+        let (graph, report) = policy::standalone(&policy, now()).unwrap();
         assert_eq!(report.failures, []);
         passed += report.passed;
 
         let mut new_id = random::ids(0);
         let mut draft = Draft::new(&graph, None, now(), &mut new_id);
-        policy::apply(&mut draft, &policy).unwrap();
+        policy::apply(&mut draft, &policy, true).unwrap();
         assert_eq!(draft.finish().unwrap().changes, []);
 
         policy.expectations.iter_mut().flat_map(|row| &mut row.outcomes).for_each(|outcome| outcome.1 ^= true);
-        assert_eq!(policy::check_expectations(&graph, &policy.expectations, now()).unwrap().passed, 0);
+        assert_eq!(policy::standalone(&policy, now()).unwrap().1.passed, 0);
     }
     assert_eq!(passed, 277);
 }
@@ -77,12 +88,67 @@ fn a_policy_sets_what_it_gives_and_leaves_the_rest() {
     let mut world = World::new(
         "[users]\nkim = { name = 'Kim', email = 'kim@example.com' }\nlee = {}\n[workgroups]\na.members = ['user:kim', 'workgroup:b']\nb = {}",
     );
-    let policy = read(
-        b"version = 1\nusers.kim.name = 'Kim B'\n[workgroups]\nb.members = ['workgroup:a']\na.members = ['user:lee']",
-    )
-    .unwrap();
-    world.draft("admin", |draft| policy::apply(draft, &policy).map_err(|problems| panic!("{problems:?}"))).unwrap();
+    world
+        .apply(
+            "admin",
+            "users.kim.name = 'Kim B'\n[workgroups]\nb.members = ['workgroup:a']\na.members = ['user:lee']",
+            false,
+        )
+        .unwrap();
     let kim = world.graph.find("user", "kim").unwrap();
     assert_eq!((&*kim.name, &*kim.user().unwrap().email), ("Kim B", "kim@example.com"));
     assert_eq!(world.graph.members_of(world.id("workgroup:a")).map(|it| it.0).collect::<Vec<_>>(), [world.id("lee")]);
+}
+
+const DELEGATED: &str = r#"
+types.note = {}
+roles.Desk.permissions = [{ type = "user", actions = ["*"], reach = "all" }, { type = "role", actions = ["view"], reach = "all" }]
+users.desk.roles = ["Desk"]
+users.kim = {}
+workspaces.shop = {}
+[resources]
+"environment:DEV".workspace = "shop"
+"note:secret-plan" = { environment = "DEV" }
+"application:mine".shares = { "user:kim" = "own" }
+"#;
+
+#[test]
+fn the_guards_hold_for_a_policy_and_it_reveals_nothing_hidden() {
+    let mut world = World::new(DELEGATED);
+    refused(world.apply("desk", "users.desk.roles = ['Desk', 'Administrator']", false), Guard::GiveOnlyWhatYouHave);
+    refused(world.apply("desk", "users.admin.email = 'desk@example.com'", false), Guard::NoTakeover);
+    refused(world.apply("admin", "users.admin.roles = []", false), Guard::AdministratorRemains);
+    refused(world.apply("admin", "resources.'application:mine'.shares = {}", false), Guard::OwnerRemains);
+    fails(world.apply("desk", "", true), ErrorKind::Forbidden);
+    for probe in [
+        "settings.shares_need_role = true",
+        "users.desk.roles = ['Desk']",
+        "resources.'note:secret-plan' = {}",
+        "expect.admin = [{ on = 'user', allow = ['create'] }]",
+    ] {
+        fails(world.apply("kim", probe, false), ErrorKind::Invalid);
+    }
+    let typo = world.apply("kim", "expect.kim = [{ on = 'note:secret-plam', deny = ['view'] }]", false).unwrap_err();
+    assert!(!typo.message.contains("secret-plan"), "{typo}");
+
+    world
+        .apply(
+            "kim",
+            "types.note = {}\nresources.'application:mine'.shares = { 'user:kim' = 'own', 'user:desk' = 'view' }",
+            false,
+        )
+        .unwrap();
+    assert!(world.may("desk", "view", "application:mine"));
+}
+
+#[test]
+fn pruning_removes_what_the_file_neither_declares_nor_refers_to() {
+    let mut world = World::new(DELEGATED);
+    assert!(fails(world.apply("admin", "users.kim = {}", true), ErrorKind::InUse).message.contains("your own user"));
+    world.apply("admin", "users.admin = {}\nworkgroups.team.members = ['user:kim']", true).unwrap();
+    let mut left: Vec<String> =
+        world.graph.resources().filter(|it| !it.is_built_in()).map(|it| it.reference()).collect();
+    left.sort();
+    assert_eq!(left, ["user:admin", "user:kim", "workgroup:team"]);
+    assert!(world.graph.resource_type("note").is_none());
 }

@@ -186,3 +186,47 @@ fn what_you_may_not_view_does_not_exist() {
     assert!(knows("user:owner") && knows("workgroup:inner"));
     assert!(!knows("user:idle") && !knows("role:Desk") && !knows("application:a"));
 }
+
+#[test]
+fn an_empty_workgroup_is_no_successor_to_an_owner() {
+    let mut world = World::new(PEOPLE);
+    world.create("admin", "workgroup", Fields::keyed("empty")).unwrap();
+    world.share("owner", "application:a", "workgroup:empty", Level::Own, FOR_GOOD).unwrap();
+    refused(world.share("owner", "application:a", "owner", Level::Own, None), Guard::OwnerRemains);
+}
+
+#[test]
+fn an_owner_can_end_the_share_of_somebody_hidden_but_not_make_one() {
+    let mut world = World::new(PEOPLE);
+    world.share("admin", "application:a", "idle", Level::View, FOR_GOOD).unwrap();
+    fails(world.share("owner", "application:a", "idle", Level::Edit, FOR_GOOD), ErrorKind::NotFound);
+    world.share("owner", "application:a", "idle", Level::View, None).unwrap();
+}
+
+#[test]
+fn where_an_email_names_owners_it_cannot_be_copied() {
+    let mut world = World::new(&format!(
+        "types.ticket = {{ stored = false, owner = {{ property = 'by', matches = 'email' }} }}{PEOPLE}"
+    ));
+    world.update("admin", "owner", email()).unwrap();
+    refused(world.update("desk", "weak", email()), Guard::NoTakeover);
+    refused(world.create("desk", "user", Fields { key: Some("twin".to_owned()), ..email() }), Guard::NoTakeover);
+}
+
+#[test]
+fn keys_need_use_api_and_are_no_way_into_a_stronger_account() {
+    let mut world = World::new(PEOPLE);
+    let add = |world: &mut World, actor: &str, user: &str| {
+        let user = world.id(user);
+        world.draft(actor, |draft| draft.add_key(user, "ci", grantbook_model::Expiry::NEVER).map(drop))
+    };
+    fails(add(&mut world, "admin", "robot"), ErrorKind::InUse);
+    refused(add(&mut world, "desk", "admin"), Guard::NoTakeover);
+    world.assign("admin", "robot", "API User", "", FOR_GOOD).unwrap();
+    fails(add(&mut world, "weak", "robot"), ErrorKind::NotFound);
+    add(&mut world, "admin", "robot").unwrap();
+    fails(add(&mut world, "robot", "robot"), ErrorKind::Duplicate);
+    let revoke = [Operation::RevokeKey(world.graph.keys_of(world.id("robot")).next().unwrap().id)];
+    refused(world.perform("desk", &revoke), Guard::NoTakeover);
+    world.perform("robot", &revoke).unwrap();
+}

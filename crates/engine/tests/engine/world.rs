@@ -28,7 +28,7 @@ impl World {
     pub fn new(source: &str) -> World {
         let source = format!("version = 1\n{source}\n[users.admin]\nroles = ['Administrator']");
         let policy = grantbook_formats::policy::read(source.as_bytes()).unwrap();
-        World { graph: policy::standalone(&policy, now()).unwrap(), batches: 0 }
+        World { graph: policy::standalone(&policy, now()).unwrap().0, batches: 0 }
     }
 
     /// A bare name is a user's.

@@ -1,8 +1,10 @@
 //! The policy file: TOML, or JSON of the same shape.
 
+mod document;
 mod tables;
 mod tree;
 mod values;
+mod write;
 
 use grantbook_model::{
     limits,
@@ -13,6 +15,7 @@ use toml::{
     de::{DeTable, DeValue},
 };
 
+pub use self::write::{Format, write};
 use self::{tree::Node, values::Reader};
 use crate::encoding;
 

@@ -24,7 +24,7 @@ const TOP: [&str; 10] = [
 ];
 
 /// Each table of named things, its type, and the keys of an entry.
-const NAMED: [(&str, &str, &[&str]); 5] = [
+pub const NAMED: [(&str, &str, &[&str]); 5] = [
     ("roles", names::ROLE, &["description", "active", "permissions", "in_workspace", "shares"]),
     ("users", names::USER, &["name", "description", "email", "kind", "active", "roles", "shares"]),
     ("workgroups", names::WORKGROUP, &["description", "members", "roles", "shares"]),
@@ -53,11 +53,14 @@ impl<'a> Reader<'a> {
         }
 
         let mut policy = Policy::default();
-        let settings = self.optional(&top, "settings", |it, node| it.record(node, &["shares_need_role", "share_with"]));
+        let settings = self
+            .optional(&top, "settings", |it, node| it.record(node, &["shares_need_role", "share_with", "return_urls"]));
         if let Some(settings) = settings {
-            policy.shares_need_role = self.optional(&settings, "shares_need_role", Self::flag);
+            policy.settings_line = settings.line;
+            policy.settings.return_urls = self.optional(&settings, "return_urls", |it, node| it.list(node, Self::text));
+            policy.settings.shares_need_role = self.optional(&settings, "shares_need_role", Self::flag);
             let share_with = self.optional(&settings, "share_with", |it, node| it.filled_list(node, Self::choice));
-            policy.share_with = share_with.map(|kinds| kinds.into_iter().collect());
+            policy.settings.share_with = share_with.map(|kinds| kinds.into_iter().collect());
         }
         policy.types = self.section(&top, "types", Self::resource_type);
         for (table, type_name, keys) in NAMED {
@@ -134,8 +137,8 @@ impl<'a> Reader<'a> {
             kind: self.optional(record, "kind", Self::choice),
             provider: self.optional(record, "provider", Self::text),
             credential_reference: self.optional(record, "credential_reference", Self::text),
-            soft_quota: self.optional(record, "soft_quota", Self::amount),
-            hard_quota: self.optional(record, "hard_quota", Self::amount),
+            soft_quota: self.optional(record, "soft_quota", Self::quota),
+            hard_quota: self.optional(record, "hard_quota", Self::quota),
             ..Fields::default()
         };
         let replacement =

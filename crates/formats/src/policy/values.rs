@@ -3,7 +3,7 @@
 use std::{collections::HashSet, str::FromStr};
 
 use grantbook_model::{
-    Amount, Expiry, Timestamp,
+    Expiry, Quota, Timestamp,
     policy::{Name, Problems, Reference, unknown},
 };
 use strum::VariantNames;
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
         text.parse().ok().or_else(|| self.fail(node, format!("Expected one of {:?}, not {text:?}.", T::VARIANTS)))
     }
 
-    pub fn amount(&mut self, node: Node<'a>) -> Option<Amount> {
+    pub fn quota(&mut self, node: Node<'a>) -> Option<Quota> {
         self.text(node)?.parse().map_or_else(|error| self.fail(node, error), Some)
     }
 

@@ -49,8 +49,14 @@ fn operable(access: &Access, target: &Target) -> Vec<String> {
 }
 
 pub fn row(access: &Access, resource: &Resource) -> Row {
+    // Whoever may share something sees that a hidden holder has a share, so as to end it.
+    let nameless = || Named {
+        key: String::new(),
+        name: format!("A {} that you cannot see", resource.type_name),
+        ..resource.into()
+    };
     Row {
-        item: resource.into(),
+        item: name(access, resource.id).unwrap_or_else(nameless),
         viewable: access.may_view(resource.id),
         inherited: false,
         via: None,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use grantbook_engine::{Access, text::fold};
 use grantbook_model::{
-    Expiry, Id, Level, Resource, Result, limits,
+    Details, Expiry, Id, Level, Resource, Result, limits,
     names::{self, counted},
     views::{Deletion, Detail, Named, RoleGiven, Row},
 };
@@ -36,7 +36,7 @@ impl Caller {
         Ok(describe(&self.access(), self.account()?))
     }
 
-    fn detail_in_graph(&self, id: Id) -> Result<Detail> {
+    pub fn detail_in_graph(&self, id: Id) -> Result<Detail> {
         let access = self.access();
         Ok(describe(&access, access.viewed(id)?))
     }
@@ -75,15 +75,16 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
     let subject = Access::new(graph, resource.id, access.now);
     let codes = graph.shared_with(resource.id).filter(|(_, share)| share.expires.is_live(access.now));
     let codes = codes.filter_map(|(id, _)| access.viewed(id).ok()).filter(|it| it.is(names::BUDGET_CODE));
-    let places: BTreeSet<Id> = (resource.role().into_iter())
-        .flat_map(|role| role.all_permissions().flat_map(|it| &it.environments).chain(role.replacements.keys()))
-        .copied()
-        .collect();
+    let places: BTreeSet<Id> = resource.places().collect();
+    let mut details = resource.details.clone();
+    if let Details::Role(role) = &mut details {
+        role.replacements.retain(|&workspace, _| access.may_name(workspace));
+    }
     Detail {
         card: card(access, resource),
         type_label: graph.resource_type(&resource.type_name).map(|it| it.label.clone()).unwrap_or_default(),
         name: resource.name.clone(),
-        details: resource.details.clone(),
+        details,
         roles: roles(access, &subject),
         workgroups: workgroups(access, &subject),
         budget_codes: by_name(codes.map(Named::from).collect(), |code| (false, code)),

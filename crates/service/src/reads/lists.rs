@@ -57,8 +57,7 @@ impl Caller {
     /// What others have shared with the caller, or with a workgroup they are in.
     pub fn shared_with_me(&self, query: &Query) -> Listing {
         let access = self.access();
-        let mut resources = access.shared();
-        resources.retain(|resource| resource.creator != Some(self.user) && access.may_view(resource.id));
+        let resources = self.shared_by_others(&access);
         Listing {
             type_name: String::new(),
             label: "Shared with me".to_owned(),
@@ -66,6 +65,12 @@ impl Caller {
             unfiltered: resources.len(),
             cards: page_of(resources, query).map(|resource| card(&access, resource)),
         }
+    }
+
+    pub(super) fn shared_by_others<'g>(&self, access: &Access<'g>) -> Vec<&'g Resource> {
+        let mut resources = access.shared();
+        resources.retain(|resource| resource.creator != Some(self.user) && access.may_view(resource.id));
+        resources
     }
 
     /// Everything that the caller may view, of any type.
@@ -93,11 +98,12 @@ impl Caller {
     }
 }
 
-fn passes(access: &Access, resource: &Resource, filter: Filter) -> bool {
+pub(super) fn passes(access: &Access, resource: &Resource, filter: Filter) -> bool {
     match filter {
         Filter::All => true,
         Filter::Active => resource.active,
         Filter::Deactivated => !resource.active,
+        Filter::Services => resource.user().is_some() && !resource.is_person(),
         Filter::Owned => Target::stored(access.graph, resource.id).and_then(|it| access.level(&it)) == Some(Level::Own),
         Filter::Ownerless => !resource.is_built_in() && !access.graph.has_active_owner(resource.id, access.now),
     }

@@ -5,6 +5,13 @@ mod detail;
 mod history;
 mod lists;
 mod paging;
+mod records;
 mod related;
-mod sentences;
+pub mod sentences;
 mod sharing;
+pub mod slicing;
+
+pub use self::{
+    records::{Record, Selection},
+    slicing::{Slice, Sliced},
+};

@@ -64,7 +64,7 @@ pub fn page_of<'g>(mut resources: Vec<&'g Resource>, query: &Query) -> Page<&'g 
     page_by(resources, query.page, |&resource| ((), resource))
 }
 
-pub fn few<'g, R: Ord>(resources: Vec<&'g Resource>, count: usize, rank: impl Fn(&Resource) -> R) -> Few {
+pub fn few<R: Ord>(resources: Vec<&Resource>, count: usize, rank: impl Fn(&Resource) -> R) -> Few {
     let page = page_by(resources, 0, |&resource| (rank(resource), resource));
     Few { first: page.items.into_iter().take(count).map(Named::from).collect(), total: page.total }
 }

@@ -11,6 +11,7 @@ use grantbook_model::{
 use super::{
     cards::{name, row},
     paging::{Search, page_by},
+    slicing::{Slice, Sliced, position},
 };
 use crate::Caller;
 
@@ -32,44 +33,76 @@ impl<'g> Entry<'g> {
     fn shared(resource: &'g Resource, share: Share) -> Entry<'g> {
         Entry { level: Some(share.level), expires: share.expires, ..Entry::of(resource) }
     }
+
+    fn into_row(self, access: &Access, subject: &Access, relation: Relation) -> Row {
+        Row {
+            inherited: self.inherited,
+            via: self.via.and_then(|id| name(access, id)),
+            scope: self.scope.and_then(|id| name(access, id)),
+            level: self.level,
+            expires: self.expires,
+            people: people_in(access, self.resource),
+            actions: if relation == Relation::Reach { actions(subject, self.resource) } else { Vec::new() },
+            ..row(access, self.resource)
+        }
+    }
 }
 
 impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
-        let access = &self.access();
+        let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
+        let is_shares = relation == Relation::Shares;
+        let mut entries = self.entries(access, subject, relation, &query.search)?;
+        if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
+            entries.extend(shares(access, id, false));
+        }
+        let page = page_by(entries, query.page, |entry| {
+            let is_late = if is_shares { entry.level != Some(Level::Own) } else { entry.inherited };
+            (
+                (
+                    is_shares && !access.may_name(entry.resource.id),
+                    is_late,
+                    is_shares && entry.resource.id != self.user,
+                ),
+                entry.resource,
+            )
+        });
+        Ok(page.map(|entry| entry.into_row(access, subject, relation)))
+    }
+
+    /// As [`Caller::related`], by cursor.
+    pub fn related_slice(&self, id: Id, relation: Relation, slice: &Slice) -> Result<Sliced<Row>> {
+        let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
+        let entries = self.entries(access, subject, relation, "")?;
+        let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope, entry.via]))?;
+        Ok(sliced.map(|entry| entry.into_row(access, subject, relation)))
+    }
+
+    fn entries<'g>(
+        &'g self,
+        access: &Access<'g>,
+        subject: &Access<'g>,
+        relation: Relation,
+        search: &str,
+    ) -> Result<Vec<Entry<'g>>> {
+        let id = subject.user;
         if !(relation == Relation::Reach && id == self.user) {
             access.viewed(id)?;
         }
-        let subject = Access::new(self.graph(), id, self.now);
         let mut entries = match relation {
             Relation::Members => members(access, id),
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
-            Relation::Reach => self.reach(access, &subject)?,
-            Relation::Shares => shares(access, id),
+            Relation::Reach => self.reach(access, subject)?,
+            Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Contents => {
                 self.graph().contents_of(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
             }
         };
-        let search = Search::new(&query.search);
+        let search = Search::new(search);
         entries.retain(|entry| search.matches(entry.resource));
-
-        let is_shares = relation == Relation::Shares;
-        let page = page_by(entries, query.page, |entry| {
-            let is_late = if is_shares { entry.level != Some(Level::Own) } else { entry.inherited };
-            ((is_late, is_shares && entry.resource.id != self.user), entry.resource)
-        });
-        Ok(page.map(|entry| Row {
-            inherited: entry.inherited,
-            via: entry.via.and_then(|id| name(access, id)),
-            scope: entry.scope.and_then(|id| name(access, id)),
-            level: entry.level,
-            expires: entry.expires,
-            people: people_in(access, entry.resource),
-            actions: if relation == Relation::Reach { actions(&subject, entry.resource) } else { Vec::new() },
-            ..row(access, entry.resource)
-        }))
+        Ok(entries)
     }
 
     /// Asking about somebody else takes `check_access`, and shows only what the caller may view too.
@@ -95,8 +128,10 @@ fn actions(subject: &Access, resource: &Resource) -> Vec<String> {
 /// Who is in a workgroup is for those who may view it; a picker shows its name only.
 fn people_in(access: &Access, workgroup: &Resource) -> Option<usize> {
     (workgroup.is(names::WORKGROUP) && access.may_view(workgroup.id)).then(|| {
-        let within = access.graph.within([workgroup.id], |expires| expires.is_live(access.now));
-        within.into_iter().filter_map(|id| access.graph.get(id)).filter(|it| it.active && it.user().is_some()).count()
+        inherited(access, &[workgroup.id])
+            .iter()
+            .filter(|it| it.resource.active && it.resource.user().is_some())
+            .count()
     })
 }
 
@@ -155,9 +190,11 @@ fn shared_with<'g>(access: &Access<'g>, holder: Id) -> Vec<Entry<'g>> {
     shares.filter_map(|(id, share)| Some(Entry::shared(access.viewed(id).ok()?, share))).collect()
 }
 
-fn shares<'g>(access: &Access<'g>, resource: Id) -> Vec<Entry<'g>> {
+/// Those whose holder the caller may name, or else the others.
+fn shares<'g>(access: &Access<'g>, resource: Id, nameable: bool) -> Vec<Entry<'g>> {
     let shares = access.graph.shares_on(resource).iter().filter(|(_, share)| share.expires.is_live(access.now));
-    shares.filter_map(|&(id, share)| Some(Entry::shared(access.named(id).ok()?, share))).collect()
+    let shares = shares.filter(|(id, _)| access.may_name(*id) == nameable);
+    shares.filter_map(|&(id, share)| Some(Entry::shared(access.graph.get(id)?, share))).collect()
 }
 
 /// For those who may share it, and so need to know who can see it anyway.

@@ -1,15 +1,35 @@
 //! Changes in plain sentences, naming only what the reader may know of.
 
+use std::collections::HashMap;
+
 use grantbook_engine::{Access, text};
 use grantbook_model::{Change, CredentialEvent, Details, Expiry, Id, Resource, Right, grid::Grid, names};
 
 pub struct Sentences<'a> {
-    pub access: &'a Access<'a>,
-    /// The changes recorded together, which name what they deleted.
-    pub entry: &'a [Change],
+    access: &'a Access<'a>,
+    deleted: HashMap<Id, &'a Resource>,
 }
 
-impl Sentences<'_> {
+impl<'a> Sentences<'a> {
+    /// `changes` are those made together, which name what they deleted.
+    pub fn new(access: &'a Access<'a>, changes: &'a [Change]) -> Sentences<'a> {
+        let deleted = changes.iter().filter_map(|change| match change {
+            Change::Resource { before: Some(before), after: None } => Some((before.id, &**before)),
+            _ => None,
+        });
+        Sentences { access, deleted: deleted.collect() }
+    }
+
+    /// For a list in which each sentence has to say what it is about.
+    pub fn standing_alone(&self, change: &Change) -> String {
+        match change {
+            Change::Resource { before: Some(_), after: Some(after) } => {
+                format!("Edited {}. {}", self.phrase(after.id), self.of(change).join(" ")).trim_end().to_owned()
+            }
+            _ => self.of(change).join(" "),
+        }
+    }
+
     pub fn of(&self, change: &Change) -> Vec<String> {
         let sentence = match change {
             Change::Resource { before: Some(before), after: Some(after) } => return self.edits(before, after),
@@ -47,6 +67,12 @@ impl Sentences<'_> {
                     None => format!("Stopped sharing {resource} with {holder}"),
                 }
             }
+            Change::Key { before, after } => {
+                let verb = if after.is_some() { "Created" } else { "Revoked" };
+                let key = after.iter().chain(before).next();
+                key.map(|key| format!("{verb} the API key “{}” of {}", key.name, self.phrase(key.user)))
+                    .unwrap_or_default()
+            }
             Change::Credential { user, event } => match event {
                 CredentialEvent::PasswordSet => format!("Set the password of {}", self.phrase(*user)),
                 CredentialEvent::LinkIssued => format!("Made a one-time link for {}", self.phrase(*user)),
@@ -59,11 +85,7 @@ impl Sentences<'_> {
         if self.access.graph.get(id).is_some() {
             return self.access.named(id).map_or_else(|_| "something that you cannot see".to_owned(), Resource::phrase);
         }
-        let deleted = self.entry.iter().find_map(|change| match change {
-            Change::Resource { before: Some(before), after: None } if before.id == id => Some(before),
-            _ => None,
-        });
-        let deleted = deleted.filter(|_| self.access.manages_organization());
+        let deleted = self.deleted.get(&id).filter(|_| self.access.manages_organization());
         deleted.map_or_else(|| "something since deleted".to_owned(), |resource| resource.phrase())
     }
 

@@ -1,9 +1,9 @@
 //! What the share dialog needs besides its lists.
 
-use grantbook_engine::{Access, Target};
+use grantbook_engine::{Access, Target, return_url};
 use grantbook_model::{
     Change, Error, Id, Level, Result, Share, names,
-    views::{ShareAdvice, Sharing},
+    views::{Named, ShareAdvice, Sharing},
 };
 
 use crate::Caller;
@@ -19,6 +19,14 @@ impl Caller {
             limits,
             recipients: self.graph().settings().share_with.iter().copied().collect(),
         })
+    }
+
+    /// Where an application's link to the share dialog leads, and the checked address to return to.
+    pub fn share_link(&self, type_name: &str, key: &str, return_to: Option<&str>) -> Result<(Named, Option<String>)> {
+        let return_to =
+            return_to.map(|url| return_url::check(&self.graph().settings().return_urls, url)).transpose()?;
+        let id = self.graph().id_of(type_name, key).ok_or_else(Error::not_found)?;
+        Ok((self.access().viewed(id)?.into(), return_to))
     }
 
     pub fn share_advice(&self, resource: Id, holder: Id, level: Level) -> Result<ShareAdvice> {

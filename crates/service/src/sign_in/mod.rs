@@ -18,7 +18,7 @@ use crate::{
     Service,
     database::{Stored, sql},
     now,
-    store::entities::{known_browsers, links as link_rows, setup_links, sign_ins, throttles},
+    store::entities::{known_browsers, links as link_rows, receipts, setup_links, sign_ins, throttles},
 };
 
 /// Where a request came from.
@@ -61,6 +61,7 @@ impl Service {
             .exec(database)
             .await
             .stored()?;
+        receipts::Entity::delete_many().filter(receipts::Column::ExpiresAt.lt(at)).exec(database).await.stored()?;
         let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));
         browsers.exec(database).await.stored().map(drop)
     }

@@ -29,6 +29,7 @@ entity! { organizations, "organizations",
     history_hash: Vec<u8>,
     shares_need_role: bool,
     share_with: Vec<String>,
+    return_urls: Vec<String>,
 }
 
 entity! { resource_types, "resource_types",
@@ -171,5 +172,27 @@ entity! { links, "links",
 
 entity! { setup_links, "setup_links",
     key { digest: Vec<u8> }
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { api_keys, "api_keys",
+    key { organization_id: i64, id: i64 }
+    user_id: i64,
+    name: String,
+    created_at: TimeDateTimeWithTimeZone,
+    expires_at: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { api_key_secrets, "api_key_secrets",
+    key { digest: Vec<u8> }
+    organization_id: i64,
+    key_id: i64,
+    used_at: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { receipts, "receipts",
+    key { digest: Vec<u8> }
+    request_digest: Vec<u8>,
+    created_id: i64,
     expires_at: TimeDateTimeWithTimeZone,
 }

@@ -126,6 +126,21 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: He
     Ok(head)
 }
 
+/// The organization as it was at that time, if it existed.
+pub async fn graph_at(from: &impl ConnectionTrait, organization: Id, at: Timestamp) -> Result<Option<Graph>> {
+    let last = history::Entity::find()
+        .filter(history::Column::OrganizationId.eq(organization.get()))
+        .filter(history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)))
+        .order_by_desc(history::Column::Position);
+    let Some(last) = last.one(from).await.stored()? else { return Ok(None) };
+    let mut graph = Graph::empty(organization);
+    let reached = replay(from, &mut graph, Head::default(), last.position).await?;
+    if reached != head_after(&last) {
+        return Err(internal(format!("history entry {} is missing or altered", reached.length + 1)));
+    }
+    Ok(Some(graph))
+}
+
 /// None for a format that this version cannot read.
 pub fn changes_of(entry: &history::Model) -> Option<Vec<Change>> {
     serde_json::from_str(&entry.changes).ok().filter(|_| entry.format == FORMAT)

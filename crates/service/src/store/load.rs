@@ -4,8 +4,8 @@ use std::{collections::HashMap, str::FromStr};
 
 use grantbook_engine::Graph;
 use grantbook_model::{
-    Action, Amount, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType, Result,
-    Role, Settings, Share, Timestamp, User, Workspace,
+    Action, Amount, ApiKey, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType,
+    Result, Role, Settings, Share, Timestamp, User, Workspace,
 };
 use sea_orm::{
     ConnectionTrait, EntityTrait, QueryFilter,
@@ -27,11 +27,17 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
     let row = history::organization(from, organization).await?;
     let mut graph = Graph::empty(organization);
     let share_with = row.share_with.iter().map(|kind| parse(kind)).collect::<Result<_>>()?;
-    let settings = Settings { shares_need_role: row.shares_need_role, share_with };
+    let settings =
+        Settings { shares_need_role: row.shares_need_role, share_with, return_urls: row.return_urls.clone() };
     graph.apply(&Change::Settings { before: Settings::default(), after: settings });
     load_types(from, &mut graph).await?;
     load_resources(from, &mut graph).await?;
     load_links(from, &mut graph).await?;
+    for row in all::<api_keys::Entity>(from, &graph).await? {
+        let (id, user, created) = (row.id.into(), row.user_id.into(), row.created_at.into());
+        let key = ApiKey { id, user, name: row.name, created, expires: expiry(row.expires_at) };
+        graph.apply(&Change::Key { before: None, after: Some(Box::new(key)) });
+    }
     Ok(State { head: Head::of(row), graph })
 }
 

@@ -1,7 +1,7 @@
 //! Model types as rows.
 
 use grantbook_engine::{Graph, text};
-use grantbook_model::{Details, Expiry, Id, Resource, ResourceType, Role, Settings, names};
+use grantbook_model::{ApiKey, Details, Expiry, Id, Resource, ResourceType, Role, Settings, names};
 use time::OffsetDateTime;
 
 use super::entities::*;
@@ -15,6 +15,18 @@ pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
         history_hash: Vec::new(),
         shares_need_role: graph.settings().shares_need_role,
         share_with: share_with(graph.settings()),
+        return_urls: graph.settings().return_urls.clone(),
+    }
+}
+
+pub fn api_key(organization_id: i64, key: &ApiKey) -> api_keys::Model {
+    api_keys::Model {
+        organization_id,
+        id: key.id.get(),
+        user_id: key.user.get(),
+        name: key.name.clone(),
+        created_at: key.created.into(),
+        expires_at: expires_at(key.expires),
     }
 }
 

@@ -29,6 +29,7 @@ struct Effect<'a> {
     memberships: Touched<2>,
     assignments: Touched<3>,
     shares: Touched<2>,
+    keys: BTreeSet<Id>,
 }
 
 impl<'a> Effect<'a> {
@@ -48,6 +49,7 @@ impl<'a> Effect<'a> {
                 &Change::Share { resource, holder, before, .. } => {
                     effect.shares.entry([resource, holder]).or_insert(before.is_some());
                 }
+                Change::Key { before, after } => effect.keys.extend(before.iter().chain(after).map(|key| key.id)),
                 // Secrets are stored by whoever has them.
                 Change::Credential { .. } => {}
             }
@@ -64,6 +66,7 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
         let row = organizations::ActiveModel {
             shares_need_role: Set(graph.settings().shares_need_role),
             share_with: Set(rows::share_with(graph.settings())),
+            return_urls: Set(graph.settings().return_urls.clone()),
             ..Default::default()
         };
         let update = organizations::Entity::update_many().set(row).filter(organizations::Column::Id.eq(organization));
@@ -72,9 +75,13 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
     delete::<memberships::Entity, 2>(to, organization, stored(&effect.memberships)).await?;
     delete::<assignments::Entity, 3>(to, organization, stored(&effect.assignments)).await?;
     delete::<shares::Entity, 2>(to, organization, stored(&effect.shares)).await?;
+    let revoked = effect.keys.iter().filter(|&&id| graph.key(id).is_none()).map(|&id| [id]).collect();
+    delete::<api_keys::Entity, 1>(to, organization, revoked).await?;
     save_types(to, graph, &effect.types).await?;
     save_resources(to, graph, &effect.resources).await?;
     insert_links(to, graph, &effect).await?;
+    let keys = effect.keys.iter().filter_map(|&id| graph.key(id)).map(|key| rows::api_key(organization, key));
+    insert::<api_keys::Entity>(to, keys.collect()).await?;
     for &name in effect.types.iter().filter(|name| graph.resource_type(name).is_none()) {
         resource_types::Entity::delete_by_id((organization, name.to_owned())).exec(to).await.stored()?;
     }

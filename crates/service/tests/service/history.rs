@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::Graph;
-use grantbook_model::{Change, ChangeKind, ErrorKind, Fields, Operation, OperationKind};
+use grantbook_model::{Change, ChangeKind, ErrorKind, Expiry, Fields, Operation, OperationKind};
 use grantbook_service::{Audit, now};
 use grantbook_testkit::random::Generator;
 use strum::VariantArray;
@@ -27,13 +27,16 @@ async fn every_change_is_recorded() {
     let (mut replayed, mut entries) = (Graph::empty(organization), 0);
     let (mut operations, mut changes) = (BTreeSet::new(), BTreeSet::new());
 
-    for step in 0..500 {
+    for step in 0..900 {
         if step % 10 == 0 {
             for entry in recorded(&installation, entries).await {
                 entry.iter().for_each(|change| replayed.apply(change));
                 changes.extend(entry.iter().map(ChangeKind::from));
                 entries += 1;
             }
+        }
+        if step % 10 == 5 {
+            admin.request().await.create_key(me, &format!("key {step}"), Expiry::NEVER).await.unwrap();
         }
         let mut kind = || if step < 40 { OperationKind::Create } else { generator.one(OperationKind::VARIANTS) };
         let kinds: Vec<OperationKind> = (0..=step % 3).map(|_| kind()).collect();
@@ -42,11 +45,15 @@ async fn every_change_is_recorded() {
         if batch.iter().any(touches_me) {
             continue;
         }
+        let batch = match replayed.keys_of(me).next().filter(|_| kinds == [OperationKind::RevokeKey]) {
+            Some(key) => vec![Operation::RevokeKey(key.id)],
+            None => batch,
+        };
         match admin.request().await.perform(&batch).await {
             Ok(_) => operations.extend(kinds),
             Err(error) => assert!(error.http_status() < 500, "{batch:?}: {error}"),
         }
-        if step % 25 == 24 {
+        if step % 50 == 49 {
             let audit = installation.service.audit(organization).await.unwrap();
             assert!(audit.matches_tables && audit.first_bad_entry.is_none(), "step {step}: {audit:?}");
         }

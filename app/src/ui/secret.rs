@@ -1,0 +1,32 @@
+use leptos::{prelude::*, task::spawn_local};
+
+use super::{Icon, close_modal, copy_to_clipboard, focus_soon};
+
+/// The content of a dialog that shows a link or a key, once.
+pub fn secret(lead: &'static str, label: &'static str, value: String, note: String) -> AnyView {
+    let (value, copied) = (StoredValue::new(value), RwSignal::new(false));
+    let copy = move |_| {
+        let value = value.get_value();
+        spawn_local(async move {
+            match copy_to_clipboard(&value).await {
+                true => drop(copied.try_set(true)),
+                false => focus_soon("dialog input"),
+            }
+        });
+    };
+    focus_soon("dialog input");
+    view! {
+        <div class="form">
+            <p>{lead}</p>
+            <div class="share-adder">
+                <input class="code" readonly aria-label=label value=value.get_value() on:focus:target=|event| event.target().select() />
+                <button type="button" class="button" aria-live="polite" on:click=copy>
+                    {Icon::COPY.view()}{move || if copied.get() { "Copied" } else { "Copy" }}
+                </button>
+            </div>
+            <p class="note">{format!("{note} It is not shown again.")}</p>
+            <div class="actions"><button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
+        </div>
+    }
+    .into_any()
+}

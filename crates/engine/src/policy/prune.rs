@@ -1,0 +1,29 @@
+//! Removing what a policy file does not name.
+
+use grantbook_model::{Error, ErrorKind, Id, Result, names, policy::Policy};
+use rustc_hash::FxHashSet;
+
+use crate::{Draft, built_in};
+
+/// Keeps the built-ins, and whatever the file declares or refers to.
+pub(super) fn prune(draft: &mut Draft, policy: &Policy, named: &FxHashSet<Id>) -> Result<()> {
+    if !draft.may_in_organization(names::MANAGE_ACCESS) {
+        return Err(Error::forbidden("Pruning takes “manage access” on the organization."));
+    }
+    let graph = draft.graph().clone();
+    let mut unnamed: Vec<_> = graph.resources().filter(|it| !it.is_built_in() && !named.contains(&it.id)).collect();
+    if let Some(own) = unnamed.iter().find(|it| Some(it.id) == draft.actor()) {
+        let message = format!("Pruning would delete your own user, {:?}, and its keys. Name it in the file.", own.key);
+        return Err(Error::new(ErrorKind::InUse, message));
+    }
+    // Places last, once they are empty.
+    unnamed.sort_by_key(|it| (it.is(names::WORKSPACE), it.is(names::ENVIRONMENT), &it.type_name, &it.key));
+    unnamed.into_iter().try_for_each(|resource| draft.delete(resource.id, None))?;
+
+    let mut used: FxHashSet<&str> = policy.types.iter().map(|entry| entry.name.text.as_str()).collect();
+    used.extend(named.iter().filter_map(|&id| graph.get(id)).map(|resource| &*resource.type_name));
+    let roles = named.iter().filter_map(|&id| graph.get(id)?.role());
+    used.extend(roles.flat_map(|role| role.all_permissions()).map(|permission| permission.type_name.as_str()));
+    let mut unused = graph.types().filter(|it| !built_in::is_type(&it.name) && !used.contains(&*it.name));
+    unused.try_for_each(|it| draft.erase_type(&it.name))
+}

@@ -1,0 +1,150 @@
+//! Prints a policy, without its `expect` table.
+
+use grantbook_model::{
+    Expiry, Quota,
+    policy::{AssignmentEntry, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
+};
+
+use super::{
+    document::{Table, Value, assignment, key},
+    tables::NAMED,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum Format {
+    Toml,
+    Json,
+}
+
+pub fn write(policy: &Policy, format: Format) -> String {
+    let (settings, mut sections) = (settings(policy), sections(policy));
+    sections.retain(|(_, entries)| !entries.is_empty());
+    if format == Format::Json {
+        let mut root = given([("version", Some(Value::Number(1))), ("settings", Some(Value::Table(settings)))]);
+        for (name, entries) in sections {
+            root.push((
+                name.to_owned(),
+                Value::Table(entries.into_iter().map(|(key, it)| (key, Value::Table(it))).collect()),
+            ));
+        }
+        return serde_json::to_string_pretty(&Value::Table(root)).unwrap_or_default() + "\n";
+    }
+    let mut out = "version = 1\n".to_owned();
+    let mut print = |header: String, table: &Table| {
+        out.push_str(&format!("\n[{header}]\n"));
+        out.extend(table.iter().map(|(name, value)| assignment(name, value)));
+    };
+    print("settings".to_owned(), &settings);
+    for (section, entries) in &sections {
+        entries.iter().for_each(|(name, table)| print(format!("{section}.{}", key(name)), table));
+    }
+    out
+}
+
+fn sections(policy: &Policy) -> Vec<(&'static str, Vec<(String, Table)>)> {
+    let mut sections =
+        vec![("types", policy.types.iter().map(|it| (it.name.text.clone(), resource_type(it))).collect())];
+    for (section, type_name, _) in NAMED {
+        let entries = policy.entries.iter().filter(|it| it.reference.type_name == type_name);
+        sections.push((section, entries.map(|it| (it.reference.key.text.clone(), entry(it))).collect()));
+    }
+    let others = policy.entries.iter().filter(|it| NAMED.iter().all(|named| named.1 != it.reference.type_name));
+    sections.push(("resources", others.map(|it| (reference(&it.reference), entry(it))).collect()));
+    sections
+}
+
+fn given<const N: usize>(pairs: [(&str, Option<Value>); N]) -> Table {
+    pairs.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+fn text(text: impl AsRef<str>) -> Value {
+    Value::Text(text.as_ref().to_owned())
+}
+
+fn name(name: &Name) -> Value {
+    text(&name.text)
+}
+
+fn list<T>(items: impl IntoIterator<Item = T>, item: impl Fn(T) -> Value) -> Value {
+    Value::List(items.into_iter().map(item).collect())
+}
+
+fn reference(reference: &Reference) -> String {
+    format!("{}:{}", reference.type_name, reference.key.text)
+}
+
+/// The first value alone, unless there is more to say.
+fn short(first: (&str, Value), scope: Option<Value>, expires: Expiry) -> Value {
+    match (scope, expires.instant().map(Value::Time)) {
+        (None, None) => first.1,
+        (scope, expires) => Value::Table(given([(first.0, Some(first.1)), ("in", scope), ("expires", expires)])),
+    }
+}
+
+fn settings(Policy { settings, .. }: &Policy) -> Table {
+    given([
+        ("shares_need_role", settings.shares_need_role.map(Value::Flag)),
+        ("share_with", settings.share_with.as_ref().map(|kinds| list(kinds, text))),
+        ("return_urls", settings.return_urls.as_ref().map(|urls| list(urls, text))),
+    ])
+}
+
+fn resource_type(entry: &TypeEntry) -> Table {
+    let actions = entry.actions.as_ref().map(|actions| {
+        Value::Table(actions.iter().map(|it| (it.name.clone(), it.level.map_or_else(|| text("role"), text))).collect())
+    });
+    let owner = entry
+        .owner
+        .as_ref()
+        .map(|it| given([("property", Some(text(&it.property))), ("matches", Some(text(it.matches)))]));
+    given([
+        ("label", entry.label.as_ref().map(text)),
+        ("actions", actions),
+        ("stored", entry.stored.map(Value::Flag)),
+        ("owner", owner.map(Value::Table)),
+    ])
+}
+
+fn entry(entry: &Entry) -> Table {
+    let fields = &entry.fields;
+    let quota = |quota: Quota| text(quota.amount().map(|amount| amount.to_string()).unwrap_or_default());
+    let replacements = entry.replacements.as_ref().map(|sets| {
+        Value::Table(sets.iter().map(|(workspace, set)| (workspace.text.clone(), list(set, permission))).collect())
+    });
+    let member = |(member, expires): &(Reference, Expiry)| short(("member", text(reference(member))), None, *expires);
+    let role =
+        |it: &AssignmentEntry| short(("role", name(&it.role)), it.scope.as_ref().map(reference).map(text), it.expires);
+    let shares = entry.shares.as_ref().map(|shares| {
+        Value::Table(
+            shares.iter().map(|(to, it)| (reference(to), short(("level", text(it.level)), None, it.expires))).collect(),
+        )
+    });
+    given([
+        ("name", fields.name.as_ref().map(text)),
+        ("description", fields.description.as_ref().map(text)),
+        ("email", fields.email.as_ref().map(text)),
+        ("kind", fields.kind.map(text)),
+        ("active", fields.active.map(Value::Flag)),
+        ("provider", fields.provider.as_ref().map(text)),
+        ("credential_reference", fields.credential_reference.as_ref().map(text)),
+        ("soft_quota", fields.soft_quota.map(quota)),
+        ("hard_quota", fields.hard_quota.map(quota)),
+        ("workspace", entry.workspace.as_ref().map(name)),
+        ("environment", entry.environment.as_ref().map(name)),
+        ("permissions", entry.permissions.as_ref().map(|set| list(set, permission))),
+        ("in_workspace", replacements),
+        ("members", entry.members.as_ref().map(|members| list(members, member))),
+        ("roles", entry.roles.as_ref().map(|roles| list(roles, role))),
+        ("shares", shares),
+    ])
+}
+
+fn permission(entry: &PermissionEntry) -> Value {
+    Value::Table(given([
+        ("type", Some(name(&entry.type_name))),
+        ("actions", Some(list(&entry.actions, name))),
+        ("reach", Some(text(entry.reach))),
+        ("environments", (!entry.environments.is_empty()).then(|| list(&entry.environments, name))),
+    ]))
+}

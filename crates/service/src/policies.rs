@@ -1,0 +1,66 @@
+//! Applying a policy file, and exporting one.
+
+use grantbook_engine::{Access, policy};
+use grantbook_formats::policy::{Format, read, write};
+use grantbook_model::{
+    Door, Error, ErrorKind, Result, limits, names,
+    policy::{Applied, ApplyOptions, Rejection},
+};
+
+use crate::{Caller, heavy, reads::sentences::Sentences};
+
+impl Caller {
+    /// A large file takes much memory, so only administrators may send one.
+    pub fn policy_size_limit(&self) -> usize {
+        if self.access().manages_organization() { limits::POLICY_FILE_BYTES } else { limits::API_REQUEST_BYTES }
+    }
+
+    /// All of it or none, under the same guards as any other change.
+    pub async fn apply_policy(&self, file: Vec<u8>, options: ApplyOptions) -> Result<Applied, Rejection> {
+        let wanted = heavy(move || read(&file))?;
+        let write = Caller { door: Door::Policy, ..self.clone() }.begin().await?;
+        let mut expectations = 0;
+        let outcome = heavy(|| {
+            let wanted = wanted;
+            write.draft(|draft| {
+                policy::apply(draft, &wanted, options.prune)?;
+                let report = policy::check_expectations(draft, &wanted.expectations)?;
+                expectations = report.passed;
+                if report.failures.is_empty() {
+                    return Ok(());
+                }
+                let message = "The result would fail the file's own expectations, so nothing was changed.";
+                let problems = report.failures.into_iter().take(limits::REPORTED_PROBLEMS).collect();
+                Err(Rejection { error: Error::new(ErrorKind::InUse, message), problems })
+            })
+        })?;
+
+        let sentences = {
+            let access = Access::new(&outcome.graph, self.user, self.now);
+            let sentences = Sentences::new(&access, &outcome.changes);
+            outcome
+                .changes
+                .iter()
+                .take(limits::REPORTED_CHANGES)
+                .map(|change| sentences.standing_alone(change))
+                .collect()
+        };
+        let applied = Applied { change_count: outcome.changes.len(), sentences, expectations };
+        if !options.dry_run {
+            write.store(outcome).await?.commit().await?;
+        }
+        Ok(applied)
+    }
+
+    /// Whole or not at all: a part of an organization, applied with pruning, would delete the rest.
+    pub fn export_policy(&self, format: Format) -> Result<String> {
+        self.require(names::MANAGE_ACCESS)?;
+        heavy(|| {
+            let access = self.access();
+            if !self.graph().resources().all(|resource| access.may_view(resource.id)) {
+                return Err(Error::forbidden("Exporting also takes “view” on every type. Ask an administrator."));
+            }
+            Ok(write(&policy::export(self.graph()), format))
+        })
+    }
+}

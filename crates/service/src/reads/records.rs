@@ -1,0 +1,89 @@
+//! Resources by their keys, as the API shows them.
+
+use std::collections::BTreeMap;
+
+use grantbook_engine::{Access, configuration_version, policy, version_of};
+use grantbook_model::{
+    Error, Id, Operation, Resource, ResourceType, Result, Settings, policy::TypeEntry, views::Filter,
+};
+
+use super::{
+    lists::passes,
+    paging::Search,
+    slicing::{Slice, Sliced, position},
+};
+use crate::Caller;
+
+#[derive(Debug)]
+pub struct Record {
+    pub resource: Resource,
+    pub version: String,
+    /// The keys of the workspaces and environments that it names, where the caller may know them.
+    pub places: BTreeMap<Id, String>,
+}
+
+/// Which of the resources that the caller may view.
+#[derive(Default)]
+pub struct Selection<'a> {
+    /// None for every type.
+    pub type_name: Option<&'a str>,
+    pub search: &'a str,
+    pub filter: Filter,
+    /// Workspaces or environments that they must be in.
+    pub places: Vec<Id>,
+    pub only_shared_with_me: bool,
+}
+
+impl Caller {
+    /// The id of something that the caller may refer to.
+    pub fn resolve(&self, type_name: &str, key: &str) -> Result<Id> {
+        Ok(self.access().find(type_name, key)?.id)
+    }
+
+    /// Everybody may read their own account.
+    pub fn record(&self, id: Id) -> Result<Record> {
+        let access = self.access();
+        Ok(record(&access, if id == self.user { self.account()? } else { access.viewed(id)? }))
+    }
+
+    /// Performs the operations on a resource that the caller may view, and returns what they made of it.
+    pub async fn update(&self, id: Id, operations: &[Operation]) -> Result<Record> {
+        self.record(id)?;
+        self.change(operations).await?.0.just_written(id)
+    }
+
+    /// A type as it would be with the entry's keys set.
+    pub fn merged_type(&self, entry: &TypeEntry) -> ResourceType {
+        policy::merged_type(self.graph(), entry)
+    }
+
+    pub(crate) fn just_written(&self, id: Id) -> Result<Record> {
+        Ok(record(&self.access(), self.graph().get(id).ok_or_else(Error::not_found)?))
+    }
+
+    pub fn records(&self, selection: &Selection, slice: &Slice) -> Result<Sliced<Record>> {
+        let (access, search) = (self.access(), Search::new(selection.search));
+        let mut resources = match selection.type_name {
+            Some(name) if self.listed_types().all(|it| *it.name != *name) => return Err(Error::missing("type", name)),
+            Some(name) => access.viewable(name),
+            None if selection.only_shared_with_me => self.shared_by_others(&access),
+            None => self.listed_types().flat_map(|it| access.viewable(&it.name)).collect(),
+        };
+        resources.retain(|it| {
+            selection.places.iter().all(|&place| [it.workspace, it.environment].contains(&Some(place)))
+                && search.matches_in_full(it)
+                && passes(&access, it, selection.filter)
+        });
+        Ok(slice.of(resources, |it| position(it, [None; 2]))?.map(|resource| record(&access, resource)))
+    }
+
+    /// The settings, and a version that covers the types too.
+    pub fn configuration(&self) -> (Settings, String) {
+        (self.graph().settings().clone(), configuration_version(self.graph()))
+    }
+}
+
+fn record(access: &Access, resource: &Resource) -> Record {
+    let places = resource.places().filter_map(|id| Some((id, access.named(id).ok()?.key.clone())));
+    Record { version: version_of(resource), places: places.collect(), resource: resource.clone() }
+}

@@ -1,0 +1,61 @@
+//! Paging by cursor. A cursor is a place in the order and not a count, so changes to a list
+//! between two requests neither repeat nor skip what stayed in it.
+
+use grantbook_model::{Error, Id, Resource, Result, limits};
+
+use crate::database::internal;
+
+pub struct Slice {
+    pub cursor: Option<String>,
+    pub limit: usize,
+}
+
+#[derive(Debug)]
+pub struct Sliced<T> {
+    pub items: Vec<T>,
+    pub total: usize,
+    /// The cursor for what follows, if anything does.
+    pub next: Option<String>,
+}
+
+impl<T> Sliced<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Sliced<U> {
+        Sliced { items: self.items.into_iter().map(convert).collect(), total: self.total, next: self.next }
+    }
+}
+
+/// A type, a key, and what tells apart two lines about one resource.
+pub type Position<'a> = (&'a str, &'a str, [Option<Id>; 2]);
+
+pub fn position(resource: &Resource, rest: [Option<Id>; 2]) -> Position<'_> {
+    (&resource.type_name, &resource.key, rest)
+}
+
+pub fn bad_cursor() -> Error {
+    Error::invalid("That cursor did not come from this list.")
+}
+
+impl Slice {
+    /// The items that follow the cursor, in the order of their positions.
+    pub fn of<'a, T>(&self, mut items: Vec<T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
+        let (total, limit) = (items.len(), self.limit.min(limits::SLICE_SIZE));
+        let (type_name, key, rest): (String, String, [Option<Id>; 2]) = match &self.cursor {
+            Some(cursor) => {
+                hex::decode(cursor).ok().and_then(|json| serde_json::from_slice(&json).ok()).ok_or_else(bad_cursor)?
+            }
+            None => Default::default(),
+        };
+        let start = (type_name.as_str(), key.as_str(), rest);
+        items.retain(|item| position(item) > start);
+
+        let has_more = items.len() > limit;
+        if has_more {
+            items.select_nth_unstable_by_key(limit, &position);
+            items.truncate(limit);
+        }
+        items.sort_unstable_by_key(&position);
+        let last = items.last().map_or(start, |item| position(item));
+        let next = has_more.then(|| serde_json::to_vec(&last).map(hex::encode)).transpose().map_err(internal)?;
+        Ok(Sliced { items, total, next })
+    }
+}

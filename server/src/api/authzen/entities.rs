@@ -1,0 +1,92 @@
+//! The standard's subject, action, resource and context. As it requires, unknown fields are ignored.
+
+use grantbook_engine::Subject as About;
+use grantbook_model::{Error, Result, Timestamp, names};
+use grantbook_service::Decider;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use crate::api::shapes::Time;
+
+type Properties = Option<Map<String, Value>>;
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Subject {
+    /// Always `user`.
+    #[serde(rename = "type")]
+    #[schemars(example = &"user")]
+    pub type_name: String,
+    /// A login. It is required, except in a subject search.
+    #[schemars(example = &"admin")]
+    pub id: Option<String>,
+    #[expect(dead_code, reason = "only its type is checked")]
+    properties: Properties,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Action {
+    #[schemars(example = &"view")]
+    pub name: String,
+    #[expect(dead_code, reason = "only its type is checked")]
+    properties: Properties,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(rename = "AskedResource")]
+pub struct Resource {
+    #[serde(rename = "type")]
+    #[schemars(example = &"application")]
+    pub type_name: String,
+    /// It is required, except for `create` and in a resource search.
+    pub id: Option<String>,
+    /// May hold `environment`, `workspace` and the type's owner property.
+    pub properties: Properties,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+pub struct Context {
+    /// Adds `reasons` to the decision's context.
+    pub explain: Option<bool>,
+    /// Answers for that past moment. It takes `read_audit`.
+    as_of: Option<Time>,
+}
+
+impl Context {
+    pub fn as_of(&self) -> Option<Timestamp> {
+        self.as_of.map(|time| time.0)
+    }
+}
+
+pub fn missing(field: &str) -> Error {
+    Error::invalid(format!("The field `{field}` is missing."))
+}
+
+impl Subject {
+    pub fn is_user(&self) -> bool {
+        self.type_name == names::USER
+    }
+
+    /// No user has an empty login, so another type of subject is simply unknown.
+    pub fn login(&self) -> Result<&str> {
+        let id = self.id.as_deref().ok_or_else(|| missing("subject.id"))?;
+        Ok(if self.is_user() { id } else { "" })
+    }
+}
+
+impl Resource {
+    pub fn about(&self, decider: &Decider, needs_id: bool) -> Result<About<'_>> {
+        let property = |name: &str| match self.properties.as_ref().and_then(|properties| properties.get(name)) {
+            None | Some(Value::Null) => Ok(None),
+            Some(Value::String(text)) => Ok(Some(text.as_str())),
+            Some(_) => Err(Error::invalid(format!("The field `resource.properties.{name}` must be a string."))),
+        };
+        Ok(About {
+            type_name: &self.type_name,
+            key: self.id.as_deref().or((!needs_id).then_some("")).ok_or_else(|| missing("resource.id"))?,
+            workspace: property(names::WORKSPACE)?,
+            environment: property(names::ENVIRONMENT)?,
+            owner: decider.owner_property(&self.type_name).map_or(Ok(None), property)?,
+        })
+    }
+}

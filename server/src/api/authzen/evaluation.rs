@@ -1,0 +1,158 @@
+use axum::Json;
+use grantbook_engine::Question;
+use grantbook_model::{Error, Result, limits, names};
+use grantbook_service::Decider;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{EnumString, VariantNames};
+
+use super::entities::{Action, Context, Resource, Subject, missing};
+use crate::api::{
+    input::Sent,
+    problem::Problem,
+    routes::Call,
+    shapes::{NoQuery, Object, Word},
+};
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Evaluation {
+    subject: Object<Subject>,
+    action: Object<Action>,
+    resource: Object<Resource>,
+    context: Option<Object<Context>>,
+}
+
+/// A question, of which any part can come from the batch's top level.
+#[derive(Default, Deserialize, JsonSchema)]
+struct BatchItem {
+    subject: Option<Object<Subject>>,
+    action: Option<Object<Action>>,
+    resource: Option<Object<Resource>>,
+    context: Option<Object<Context>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Batch {
+    subject: Option<Object<Subject>>,
+    action: Option<Object<Action>>,
+    resource: Option<Object<Resource>>,
+    context: Option<Object<Context>>,
+    evaluations: Option<Vec<Object<BatchItem>>>,
+    options: Option<Object<BatchOptions>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct BatchOptions {
+    /// Whether to stop after the first denial or the first permit.
+    evaluations_semantic: Option<Word<Semantic>>,
+}
+
+#[derive(Clone, Copy, EnumString, VariantNames)]
+#[strum(serialize_all = "snake_case")]
+enum Semantic {
+    ExecuteAll,
+    DenyOnFirstDeny,
+    PermitOnFirstPermit,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Decision {
+    decision: bool,
+    /// Only with `explain`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    context: Option<Explanation>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Explanation {
+    /// Each way in which it is allowed, or else what is missing.
+    reasons: Vec<String>,
+}
+
+#[derive(Default, Serialize, JsonSchema)]
+pub struct Decisions {
+    /// In the order of the questions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evaluations: Option<Vec<Decision>>,
+    /// Instead, when there were no items.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decision: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    context: Option<Explanation>,
+}
+
+pub async fn one(call: Call, _: NoQuery, Sent(asked): Sent<Evaluation>) -> Result<Json<Decision>, Problem> {
+    let context = asked.context.unwrap_or_default().0;
+    let decider = call.caller.decider(context.as_of()).await?;
+    let question = question(&decider, &asked.subject.0, &asked.action.0, &asked.resource.0)?;
+    Ok(Json(decide(&decider, &question, context.explain == Some(true))?))
+}
+
+pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Json<Decisions>, Problem> {
+    let alone = [Object(BatchItem::default())];
+    let items = batch.evaluations.as_deref().filter(|items| !items.is_empty());
+    if items.is_some_and(|items| items.len() > limits::QUESTIONS_PER_BATCH) {
+        return Err(Error::invalid(format!("A batch holds at most {} questions.", limits::QUESTIONS_PER_BATCH)).into());
+    }
+    let contexts: Vec<Option<&Context>> =
+        items.unwrap_or(&alone).iter().map(|item| either(&item.0.context, &batch.context)).collect();
+    let mut moments = contexts.iter().map(|context| context.and_then(Context::as_of));
+    let as_of = moments.next().flatten();
+    if moments.any(|other| other != as_of) {
+        return Err(Error::invalid("All questions of a batch need the same `as_of`.").into());
+    }
+    let decider = call.caller.decider(as_of).await?;
+
+    // All are read before any is decided, so that a mistake is reported wherever it stands.
+    let mut questions = Vec::new();
+    for (index, Object(item)) in items.unwrap_or(&alone).iter().enumerate() {
+        let field = |name: &str| {
+            missing(&if items.is_some() { format!("evaluations[{index}].{name}") } else { name.to_owned() })
+        };
+        let subject = either(&item.subject, &batch.subject).ok_or_else(|| field("subject"))?;
+        let action = either(&item.action, &batch.action).ok_or_else(|| field("action"))?;
+        let resource = either(&item.resource, &batch.resource).ok_or_else(|| field("resource"))?;
+        questions.push(question(&decider, subject, action, resource)?);
+    }
+    let stop_at = match batch.options.as_ref().and_then(|options| options.0.evaluations_semantic) {
+        None | Some(Word(Semantic::ExecuteAll)) => None,
+        Some(Word(Semantic::DenyOnFirstDeny)) => Some(false),
+        Some(Word(Semantic::PermitOnFirstPermit)) => Some(true),
+    };
+    let mut decisions: Vec<Decision> = Vec::new();
+    for (question, context) in questions.iter().zip(contexts) {
+        decisions.push(decide(&decider, question, context.is_some_and(|context| context.explain == Some(true)))?);
+        if decisions.last().map(|last| last.decision) == stop_at {
+            break;
+        }
+    }
+    Ok(Json(match decisions.pop_if(|_| items.is_none()) {
+        Some(Decision { decision, context }) => Decisions { decision: Some(decision), context, evaluations: None },
+        None => Decisions { evaluations: Some(decisions), ..Decisions::default() },
+    }))
+}
+
+fn either<'a, T>(own: &'a Option<Object<T>>, default: &'a Option<Object<T>>) -> Option<&'a T> {
+    own.as_ref().or(default.as_ref()).map(|object| &object.0)
+}
+
+fn question<'a>(
+    decider: &Decider,
+    subject: &'a Subject,
+    action: &'a Action,
+    resource: &'a Resource,
+) -> Result<Question<'a>> {
+    Ok(Question {
+        login: subject.login()?,
+        action: &action.name,
+        about: resource.about(decider, action.name != names::CREATE)?,
+    })
+}
+
+fn decide(decider: &Decider, question: &Question, explain: bool) -> Result<Decision> {
+    if !explain {
+        return Ok(Decision { decision: decider.check(question)?, context: None });
+    }
+    let explained = decider.explain(question)?;
+    Ok(Decision { decision: explained.allowed, context: Some(Explanation { reasons: explained.reasons }) })
+}

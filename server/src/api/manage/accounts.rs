@@ -1,0 +1,101 @@
+//! A user's reach, one-time links and API keys.
+
+use axum::{Json, http::Method};
+use grantbook_model::{ApiKey, Error, Operation, Timestamp, views::Relation};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{collection::Collection, kinds::Users, reference};
+use crate::api::{
+    input::Sent,
+    output::{Created, Done},
+    problem::Problem,
+    routes::{Call, Routes},
+    shapes::{List, NoQuery, Paging, Time},
+};
+
+#[derive(Serialize, JsonSchema)]
+struct Reached {
+    resource: String,
+    name: String,
+    actions: Vec<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct OneTimeLink {
+    url: String,
+    expires: Time,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Key {
+    id: String,
+    name: String,
+    created: Time,
+    expires: Option<Time>,
+    /// To within a minute.
+    last_used: Option<Time>,
+    /// Only in the answer that creates it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    secret: Option<String>,
+}
+
+impl Key {
+    fn of(key: &ApiKey, used: Option<Timestamp>, secret: Option<String>) -> Key {
+        let (created, expires) = (Time(key.created), Time::of(key.expires));
+        Key { id: key.id.to_string(), name: key.name.clone(), created, expires, last_used: used.map(Time), secret }
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct NewKey {
+    /// Unique for the user, so that a retry makes no second key.
+    name: String,
+    /// No later than that of the key which asks.
+    expires: Option<Time>,
+}
+
+pub fn add(routes: &mut Routes) {
+    let user = Users::item_path();
+    routes
+        .add(Method::GET, &format!("{user}/access"), "List what a user can reach", access)
+        .about("For another user, it takes `check_access`.");
+    routes
+        .add(Method::POST, &format!("{user}/link"), "Make a one-time link", link)
+        .about("With it, a person chooses a password. It replaces any earlier link.");
+    routes.add(Method::GET, &format!("{user}/keys"), "List the keys of a user", keys);
+    routes.add(Method::POST, &format!("{user}/keys"), "Create a key", create_key).about("The user needs `use_api`.");
+    routes.add(Method::DELETE, &format!("{user}/keys/{{key}}"), "Revoke a key", revoke_key);
+}
+
+async fn access(call: Call, paging: Paging, (): ()) -> Result<Json<List<Reached>>, Problem> {
+    let rows = call.caller.related_slice(Users::id(&call)?, Relation::Reach, &paging.slice())?;
+    Ok(List::of(rows, |row| Reached { resource: reference(&row.item), name: row.item.name, actions: row.actions }))
+}
+
+async fn link(call: Call, _: NoQuery, (): ()) -> Result<Created<OneTimeLink>, Problem> {
+    let link = call.caller.issue_link(Users::id(&call)?).await?;
+    Ok(Created {
+        value: OneTimeLink { url: call.site.url(&call.headers) + &link.path(), expires: Time(link.expires) },
+        address: None,
+    })
+}
+
+async fn keys(call: Call, paging: Paging, (): ()) -> Result<Json<List<Key>>, Problem> {
+    let keys = call.caller.keys(Users::id(&call)?).await?.keys;
+    let keys = paging.slice().of(keys.iter().collect(), |it| ("", &it.key.name, [None; 2]))?;
+    Ok(List::of(keys, |it| Key::of(&it.key, it.used, None)))
+}
+
+async fn create_key(call: Call, _: NoQuery, Sent(new): Sent<NewKey>) -> Result<Created<Key>, Problem> {
+    let (key, secret) = call.caller.create_key(Users::id(&call)?, &new.name, Time::expiry(new.expires)).await?;
+    Ok(Created { value: Key::of(&key, None, Some(secret)), address: None })
+}
+
+async fn revoke_key(call: Call, _: NoQuery, (): ()) -> Result<Done, Problem> {
+    let keys = call.caller.keys(Users::id(&call)?).await?.keys;
+    let key = keys.iter().find(|it| it.key.id.to_string() == call.segment("key")).ok_or_else(Error::not_found)?;
+    call.caller.perform(&[Operation::RevokeKey(key.key.id)]).await?;
+    Ok(Done)
+}

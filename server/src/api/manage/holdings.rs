@@ -1,0 +1,161 @@
+//! Assignments and memberships.
+
+use axum::{Json, http::Method};
+use grantbook_model::{
+    Expiry, Level, Operation, Result, names,
+    views::{Detail, Named, Relation, Row},
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{collection::Collection, kinds::Workgroups, reference, roles::Roles};
+use crate::api::{
+    input::MaybeSent,
+    output::Done,
+    problem::Problem,
+    routes::{Call, Routes},
+    shapes::{Given, List, NoQuery, Paging, Time, Word},
+};
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Term {
+    /// Without it, this lasts.
+    expires: Option<Time>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Scope {
+    /// A reference to a workspace or environment. Without it, the whole organization.
+    #[serde(rename = "in")]
+    place: Given<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Assignment {
+    role: String,
+    /// A reference to the scope; `null` for the organization.
+    #[serde(rename = "in")]
+    scope: Option<String>,
+    /// The workgroup that it comes through.
+    via: Option<String>,
+    expires: Option<Time>,
+}
+
+/// One end of a membership, an assignment or a share.
+#[derive(Serialize, JsonSchema)]
+struct Link {
+    reference: String,
+    name: String,
+    /// Whether it comes through a workgroup.
+    inherited: bool,
+    via: Option<String>,
+    /// For a role's holder: a reference to the scope, unless that is the organization.
+    #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
+    scope: Option<String>,
+    /// For what is shared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level: Option<Word<Level>>,
+    expires: Option<Time>,
+}
+
+fn scope(place: &Named) -> Option<String> {
+    (!place.is(names::ORGANIZATION)).then(|| reference(place))
+}
+
+fn link(row: Row) -> Link {
+    Link {
+        reference: reference(&row.item),
+        name: row.item.name,
+        inherited: row.inherited,
+        via: row.via.map(|via| via.key),
+        scope: row.scope.as_ref().and_then(scope),
+        level: row.level.map(Word),
+        expires: Time::of(row.expires),
+    }
+}
+
+pub fn add<C: Collection>(routes: &mut Routes) {
+    let (item, noun) = (C::item_path(), C::noun());
+    routes.add(Method::GET, &format!("{item}/roles"), &format!("List the roles of a {noun}"), roles::<C>);
+    let one = format!("{item}/roles/{{role}}");
+    routes.add(
+        Method::PUT,
+        &one,
+        &format!("Assign a role to a {noun}"),
+        |call, scope, MaybeSent(term): MaybeSent<Term>| assign::<C>(call, scope, Some(Time::expiry(term.expires))),
+    );
+    routes.add(Method::DELETE, &one, &format!("Take a role from a {noun}"), |call, scope, ()| {
+        assign::<C>(call, scope, None)
+    });
+    routes.add(
+        Method::GET,
+        &format!("{item}/workgroups"),
+        &format!("List the workgroups that a {noun} is in"),
+        workgroups::<C>,
+    );
+    add_related::<C>(routes, "shared", &format!("List what is shared with a {noun}"), Relation::SharedWith);
+}
+
+pub fn add_holders(routes: &mut Routes) {
+    add_related::<Roles>(routes, "holders", "List the holders of a role", Relation::Holders);
+}
+
+pub fn add_members(routes: &mut Routes) {
+    add_related::<Workgroups>(routes, "members", "List the members of a workgroup", Relation::Members);
+    let one = format!("{}/members/{{member}}", Workgroups::item_path());
+    routes.add(Method::PUT, &one, "Add a member", |call, _: NoQuery, MaybeSent(term): MaybeSent<Term>| {
+        join(call, Some(Time::expiry(term.expires)))
+    });
+    routes.add(Method::DELETE, &one, "Remove a member", |call, _: NoQuery, ()| join(call, None));
+}
+
+fn add_related<C: Collection>(routes: &mut Routes, segment: &str, summary: &str, relation: Relation) {
+    routes.add(
+        Method::GET,
+        &format!("{}/{segment}", C::item_path()),
+        summary,
+        move |call: Call, paging: Paging, ()| async move {
+            Ok(List::of(call.caller.related_slice(C::id(&call)?, relation, &paging.slice())?, link))
+        },
+    );
+}
+
+fn detail<C: Collection>(call: &Call) -> Result<Detail> {
+    let id = C::id(call)?;
+    if id == call.caller.user() { call.caller.own_detail() } else { call.caller.detail_in_graph(id) }
+}
+
+async fn roles<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<Assignment>>, Problem> {
+    let roles = detail::<C>(&call)?.roles;
+    let roles = paging
+        .slice()
+        .of(roles.iter().collect(), |it| ("", &it.role.key, [Some(it.scope.id), it.via.as_ref().map(|via| via.id)]))?;
+    Ok(List::of(roles, |it| Assignment {
+        role: it.role.key.clone(),
+        scope: scope(&it.scope),
+        via: it.via.as_ref().map(|via| via.key.clone()),
+        expires: Time::of(it.expires),
+    }))
+}
+
+async fn workgroups<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<Link>>, Problem> {
+    let rows = detail::<C>(&call)?.workgroups;
+    Ok(List::of(paging.slice().of(rows.iter().collect(), |row| ("", &row.item.key, [None; 2]))?, |row| {
+        link(row.clone())
+    }))
+}
+
+async fn assign<C: Collection>(call: Call, scope: Scope, expires: Option<Expiry>) -> Result<Done, Problem> {
+    let (holder, role) = (C::id(&call)?, call.caller.resolve(names::ROLE, call.segment("role"))?);
+    let scope = scope.place.0.map_or(Ok(call.caller.organization()), |place| call.resolve(&place))?;
+    call.caller.perform(&[Operation::SetAssignment { holder, role, scope, expires }]).await?;
+    Ok(Done)
+}
+
+async fn join(call: Call, expires: Option<Expiry>) -> Result<Done, Problem> {
+    let (workgroup, member) = (Workgroups::id(&call)?, call.resolve(call.segment("member"))?);
+    call.caller.perform(&[Operation::SetMembership { workgroup, member, expires }]).await?;
+    Ok(Done)
+}

@@ -1,0 +1,66 @@
+use axum::{Json, http::Method};
+use grantbook_formats::policy::Format;
+use grantbook_model::policy::ApplyOptions;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::ROOT;
+use crate::api::{
+    input::PolicyFile,
+    output::PolicyText,
+    problem::Problem,
+    routes::{Call, Routes},
+    shapes::{Given, Word},
+};
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Applying {
+    /// Checks everything and reports the changes, without making them.
+    dry_run: Given<bool>,
+    /// Also removes what the file does not name.
+    prune: Given<bool>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Exporting {
+    /// By default TOML.
+    format: Given<Word<Format>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Applied {
+    dry_run: bool,
+    change_count: usize,
+    /// The first 1,000, in words.
+    changes: Vec<String>,
+    /// How many expectations of the file hold.
+    expectations: usize,
+}
+
+pub fn add(routes: &mut Routes) {
+    let path = format!("{ROOT}/policy");
+    routes
+        .add(Method::GET, &path, "Export the organization", export)
+        .about("It takes `manage_access`, and `view` on everything.");
+    routes
+        .add(Method::POST, &path, "Apply a policy file", apply)
+        .about("TOML or JSON, in one transaction. Applying it again changes nothing.");
+}
+
+async fn export(call: Call, query: Exporting, (): ()) -> Result<PolicyText, Problem> {
+    let format = query.format.0.map_or(Format::Toml, |format| format.0);
+    Ok(PolicyText(call.caller.export_policy(format)?, format))
+}
+
+async fn apply(call: Call, query: Applying, PolicyFile(file): PolicyFile) -> Result<Json<Applied>, Problem> {
+    let options = ApplyOptions { dry_run: query.dry_run.0 == Some(true), prune: query.prune.0 == Some(true) };
+    let it = call.caller.apply_policy(file, options).await?;
+    Ok(Json(Applied {
+        dry_run: options.dry_run,
+        change_count: it.change_count,
+        changes: it.sentences,
+        expectations: it.expectations,
+    }))
+}

@@ -1,0 +1,56 @@
+use axum::{Json, http::Method};
+use grantbook_model::{self as model, Level, Operation, views::Relation};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{collection::Collection, reference};
+use crate::api::{
+    input::Sent,
+    output::Done,
+    problem::Problem,
+    routes::{Call, Routes},
+    shapes::{List, NoQuery, Paging, Time, Word},
+};
+
+#[derive(Serialize, JsonSchema)]
+struct Share {
+    /// A reference to a user, workgroup or workspace.
+    holder: String,
+    name: String,
+    level: Option<Word<Level>>,
+    expires: Option<Time>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ShareEdit {
+    level: Word<Level>,
+    /// Without it, the share lasts.
+    expires: Option<Time>,
+}
+
+pub fn add<C: Collection>(routes: &mut Routes) {
+    let (all, noun) = (format!("{}/shares", C::item_path()), C::noun());
+    routes.add(Method::GET, &all, &format!("List the shares of a {noun}"), list::<C>);
+    let one = format!("{all}/{{holder}}");
+    routes.add(Method::PUT, &one, &format!("Share a {noun}"), |call, _: NoQuery, Sent(edit): Sent<ShareEdit>| {
+        set::<C>(call, Some(model::Share { level: edit.level.0, expires: Time::expiry(edit.expires) }))
+    });
+    routes.add(Method::DELETE, &one, &format!("Stop sharing a {noun}"), |call, _: NoQuery, ()| set::<C>(call, None));
+}
+
+async fn list<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<Share>>, Problem> {
+    let rows = call.caller.related_slice(C::id(&call)?, Relation::Shares, &paging.slice())?;
+    Ok(List::of(rows, |row| Share {
+        holder: reference(&row.item),
+        name: row.item.name,
+        level: row.level.map(Word),
+        expires: Time::of(row.expires),
+    }))
+}
+
+async fn set<C: Collection>(call: Call, share: Option<model::Share>) -> Result<Done, Problem> {
+    let (resource, holder) = (C::id(&call)?, call.resolve(call.segment("holder"))?);
+    call.caller.perform(&[Operation::SetShare { resource, holder, share }]).await?;
+    Ok(Done)
+}

@@ -1,0 +1,44 @@
+//! The two APIs for other software: AuthZEN decisions, and management.
+
+mod authzen;
+mod input;
+mod manage;
+mod openapi;
+mod output;
+mod problem;
+mod reference;
+mod routes;
+mod shapes;
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    body::Bytes,
+    http::header,
+    routing::{any, get},
+};
+
+use self::routes::Routes;
+use crate::http::{Site, assets};
+
+pub fn router() -> Router<Arc<Site>> {
+    let mut routes = Routes::default();
+    authzen::add(&mut routes);
+    manage::add(&mut routes);
+    let (router, document) = routes.finish();
+
+    let json = ([(header::CONTENT_TYPE, "application/json")], Bytes::from(format!("{document:#}\n")));
+    let page = reference::page(&document, assets::paths());
+    let page = (
+        [(header::CONTENT_TYPE, "text/html; charset=utf-8"), (header::CONTENT_SECURITY_POLICY, reference::POLICY)],
+        Bytes::from(page),
+    );
+    router
+        .method_not_allowed_fallback(problem::wrong_method)
+        .route("/.well-known/authzen-configuration", get(authzen::metadata))
+        .route("/api/v1/openapi.json", get(json))
+        .route("/api/v1/docs", get(page))
+        .route("/api/{*rest}", any(problem::no_route))
+        .route("/access/{*rest}", any(problem::no_route))
+}

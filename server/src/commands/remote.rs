@@ -1,0 +1,231 @@
+//! The command line of everything that asks a server.
+
+use std::{path::PathBuf, process::ExitCode};
+
+use anyhow::Result;
+use clap::{Args, Subcommand};
+
+use super::{everyday, policy};
+use crate::client::{Client, output::Output};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide one question and say why. Exit 0 if allowed, 1 if denied
+    Check(Check),
+    /// Make the organization match a policy file, in one transaction
+    Apply {
+        file: PathBuf,
+        /// Check it and list the changes, without making them
+        #[arg(long)]
+        dry_run: bool,
+        /// Also remove what the file does not name
+        #[arg(long)]
+        prune: bool,
+    },
+    /// Print the organization as a policy file
+    Export {
+        /// [default: toml]
+        #[arg(long, value_parser = ["toml", "json"])]
+        format: Option<String>,
+    },
+    /// Create, list, deactivate and activate users
+    #[command(subcommand)]
+    User(User),
+    /// Create and list roles
+    #[command(subcommand)]
+    Role(Role),
+    /// Create and list workgroups
+    #[command(subcommand)]
+    Workgroup(Workgroup),
+    /// Add, remove and list a workgroup's members
+    #[command(subcommand)]
+    Member(Member),
+    /// Create, list and revoke API keys
+    #[command(subcommand)]
+    Key(Key),
+    /// Give a role to a user or workgroup
+    Assign {
+        #[command(flatten)]
+        assignment: Assignment,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// Take a role from a user or workgroup
+    Unassign(Assignment),
+    /// Share a resource
+    Share {
+        #[command(flatten)]
+        share: Share,
+        #[arg(long, default_value = "view", value_parser = ["view", "edit", "own"])]
+        level: String,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// Stop sharing a resource
+    Unshare(Share),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A login
+    pub user: String,
+    pub action: String,
+    /// For `create`, a bare type will do
+    #[arg(value_name = "TYPE:ID")]
+    pub resource: String,
+    #[arg(long)]
+    pub environment: Option<String>,
+    /// For `create`, and for types that are not stored
+    #[arg(long)]
+    pub workspace: Option<String>,
+    /// Another property of the resource, such as its owner's
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub property: Vec<String>,
+}
+
+#[derive(Subcommand)]
+pub enum User {
+    /// Create a person or a service
+    Create {
+        login: String,
+        #[arg(long)]
+        name: Option<String>,
+        #[arg(long)]
+        email: Option<String>,
+        /// It uses API keys, and cannot sign in
+        #[arg(long)]
+        service: bool,
+    },
+    /// List the users that you may view
+    List(Search),
+    /// Print a one-time link with which a person chooses a password
+    Link { login: String },
+    /// Stop a user's sign-ins, keys and access, and keep what they were given
+    Deactivate { login: String },
+    /// Undo a deactivation
+    Activate { login: String },
+}
+
+#[derive(Subcommand)]
+pub enum Role {
+    /// Create a role
+    Create {
+        name: String,
+        #[arg(long)]
+        description: Option<String>,
+        /// Actions on every resource in scope, such as application:view,run
+        #[arg(long, value_name = "TYPE:ACTIONS")]
+        allow: Vec<String>,
+        /// Actions on what the holder owns or was shared
+        #[arg(long, value_name = "TYPE:ACTIONS")]
+        allow_shared: Vec<String>,
+    },
+    /// List the roles that you may view
+    List(Search),
+}
+
+#[derive(Subcommand)]
+pub enum Workgroup {
+    /// Create a workgroup
+    Create {
+        name: String,
+        #[arg(long)]
+        description: Option<String>,
+    },
+    /// List the workgroups that you may view
+    List(Search),
+}
+
+#[derive(Subcommand)]
+pub enum Member {
+    /// Add a member, or change their expiry
+    Add {
+        #[command(flatten)]
+        membership: Membership,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// Remove a member
+    Remove(Membership),
+    /// List the members, direct and inherited
+    List { workgroup: String },
+}
+
+#[derive(Subcommand)]
+pub enum Key {
+    /// Create a key, and print it this once
+    Create {
+        login: String,
+        name: String,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// List a user's keys
+    List { login: String },
+    /// Revoke a key
+    Revoke { login: String, name: String },
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Only those with this in a name, login, email or description
+    #[arg(long, default_value = "", hide_default_value = true)]
+    pub search: String,
+}
+
+#[derive(Args)]
+pub struct Term {
+    /// When it ends, such as 2030-01-01T00:00:00Z
+    #[arg(long, value_name = "TIME")]
+    pub expires: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Assignment {
+    pub role: String,
+    /// A login, or workgroup:NAME
+    pub holder: String,
+    /// workspace:NAME or environment:ID [default: the whole organization]
+    #[arg(long = "in", value_name = "SCOPE")]
+    pub scope: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Membership {
+    pub workgroup: String,
+    /// A login, or workgroup:NAME
+    pub member: String,
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct Share {
+    #[arg(value_name = "TYPE:ID")]
+    pub resource: String,
+    /// A login, workgroup:NAME or workspace:NAME
+    pub holder: String,
+}
+
+pub fn run(command: Command, json: bool) -> Result<ExitCode> {
+    let (client, output) = (&Client::from_environment()?, Output { json });
+    let everyday = everyday::Everyday { client, output };
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+        match command {
+            Command::Check(check) => return policy::check(client, output, check).await,
+            Command::Apply { file, dry_run, prune } => {
+                return policy::apply(client, output, &file, dry_run, prune).await;
+            }
+            Command::Export { format } => policy::export(client, output, format).await,
+            Command::User(command) => everyday.user(command).await,
+            Command::Role(command) => everyday.role(command).await,
+            Command::Workgroup(command) => everyday.workgroup(command).await,
+            Command::Member(command) => everyday.member(command).await,
+            Command::Key(command) => everyday.key(command).await,
+            Command::Assign { assignment, term } => everyday.assign(assignment, Some(term)).await,
+            Command::Unassign(assignment) => everyday.assign(assignment, None).await,
+            Command::Share { share, level, term } => everyday.share(share, Some((level, term))).await,
+            Command::Unshare(share) => everyday.share(share, None).await,
+        }
+        .map(|()| ExitCode::SUCCESS)
+    })
+}

@@ -1,0 +1,161 @@
+//! Every door is locked, for the API: each route in the OpenAPI document, which is each route there is.
+
+use grantbook_testkit::TestDatabase;
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use crate::{
+    browser::{Answer, Browser},
+    process::{Server, found},
+    program::{Program, question},
+};
+
+/// Whatever outsiders must never see has this in it. The keys in the paths do not, as errors repeat them.
+const MARK: &str = "classified";
+const POLICY: &str = r#"
+types.spare = {}
+roles.it = { description = "classified" }
+users = { nobody.roles = ["API User"], it = { email = "classified@example.com", roles = ["API User"] } }
+workgroups = { it.description = "classified", other = {} }
+workspaces.it.description = "classified"
+budget_codes.it.description = "classified"
+resources."application:it" = { description = "classified", shares = { "user:admin" = "view" } }
+resources."application:classified" = {}
+"#;
+
+/// What any holder of a key may read: their own account, the shape of the organization, and lists of what they see.
+fn is_filtered(method: &Method, route: &str) -> bool {
+    let route = route.trim_start_matches("/api/v1/");
+    method == Method::GET
+        && (!route.contains('{') && route != "policy" || ["resources/{type}", "types/{type}"].contains(&route))
+}
+
+fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
+    let type_name = if route.contains("/types/") { "spare" } else { "application" };
+    let fills = [
+        ("{type}", type_name),
+        ("{holder}", "workgroup:other"),
+        ("{member}", "user:it"),
+        ("{role}", "it"),
+        ("{key}", key_id),
+    ];
+    let path = fills.iter().fold(route.to_owned(), |path, (name, value)| path.replace(name, value));
+    let path = ["{id}", "{login}", "{name}"].iter().fold(path, |path, name| path.replace(name, "it"));
+    let body = match (method.as_str(), route.rsplit('/').next().unwrap()) {
+        ("GET" | "DELETE", _) | ("POST", "link") | ("PUT", "{role}" | "{member}") => Value::Null,
+        ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
+            question("admin", "view", "application:it")
+        }
+        ("POST", "users") => json!({ "login": "new" }),
+        ("POST", "{type}" | "budget-codes") => json!({ "id": "new" }),
+        ("POST", "roles" | "workgroups" | "workspaces" | "keys") | ("PATCH", "settings") => json!({ "name": "new" }),
+        ("POST", "policy") => json!({ "version": 1, "users": { "it": { "name": "Renamed" } } }),
+        ("PATCH", _) => json!({ "description": "classified still" }),
+        ("PUT", "{holder}") => json!({ "level": "view" }),
+        ("PUT", "{type}") => json!({ "label": "Spares" }),
+        _ => panic!("say here what {method} {route} is sent"),
+    };
+    (path, body)
+}
+
+#[tokio::test]
+async fn every_route_is_locked() {
+    let database = TestDatabase::new().await;
+    found(&database, "default", POLICY, &[]).await;
+    found(&database, "other", "", &[]).await;
+    let server = Server::on(&database);
+    let (admin, foreigner) = (Program::administrator(&server, "default"), Program::administrator(&server, "other"));
+    let (nobody, browser) = (admin.as_user("nobody").await, Browser::signed_in(&server, "default", "admin").await);
+    let key = admin.post("/api/v1/users/it/keys", json!({ "name": "classified" })).await.json();
+    let revision = async || database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await;
+
+    let document = Program::new(&server, "").get("/api/v1/openapi.json").await.json();
+    let routes = document["paths"].as_object().unwrap().iter();
+    let routes =
+        routes.flat_map(|(route, methods)| methods.as_object().unwrap().keys().map(move |method| (method, route)));
+    let mut routes: Vec<(Method, &String)> =
+        routes.map(|(method, route)| (method.to_uppercase().parse().unwrap(), route)).collect();
+    assert!(routes.len() > 80);
+    // What deletes comes last, and a thing after its parts.
+    routes.sort_by_key(|(method, route)| {
+        (
+            method == Method::DELETE,
+            std::cmp::Reverse(route.matches('/').count() - usize::from(route.contains("/resources/"))),
+        )
+    });
+
+    for (method, route) in routes {
+        let (path, body) = request_for(&method, route, key["id"].as_str().unwrap());
+        let send = async |program: &Program| program.send(method.clone(), &path, body.clone()).await;
+        let check = |answer: Answer, statuses: &[u16]| {
+            assert!(statuses.contains(&answer.status) && !answer.text.contains(MARK), "{method} {route}: {answer:?}")
+        };
+        let before = revision().await;
+        check(send(&Program::new(&server, "")).await, &[401]);
+        check(send(&Program::new(&server, "not a key of any organization at all")).await, &[401]);
+        check(Answer::to(browser.request(method.clone(), &path)).await, &[401]);
+        let is_policy = route.ends_with("/policy") && method == Method::POST;
+        check(
+            send(&nobody).await,
+            if is_filtered(&method, route) {
+                &[200]
+            } else if is_policy {
+                &[400]
+            } else {
+                &[403, 404]
+            },
+        );
+        // A route that names nothing of ours acts on the foreigner's own organization.
+        let names_ours = path.split('/').any(|segment| segment == "it");
+        let is_foreign_policy = is_policy.then(|| json!({ "version": 1 }));
+        let foreign = foreigner.send(method.clone(), &path, is_foreign_policy.unwrap_or(body.clone())).await;
+        check(foreign, if names_ours { &[404] } else { &[200, 201, 204, 404] });
+        assert_eq!(revision().await, before, "{method} {route}");
+        let control = send(&admin).await;
+        assert!(control.status < 300, "{method} {route}: {control:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_key_stops_on_the_next_request_however_it_is_ended() {
+    let (database, server, admin) =
+        crate::program::installation("users.robot = { kind = 'service', roles = ['API User'] }").await;
+    let robot = admin.as_user("robot").await;
+    let status = async || robot.get("/api/v1/me").await.status;
+    let listed = async || admin.get("/api/v1/users/robot/keys").await.json()["items"][0].clone();
+    assert!(listed().await["last_used"].is_null() && status().await == 200 && listed().await["last_used"].is_string());
+    assert!(listed().await.get("secret").is_none() && !database.dump().await.contains(&robot.key[4..]));
+
+    for (method, expected) in [(Method::DELETE, 403), (Method::PUT, 200)] {
+        admin.change(method, "/api/v1/users/robot/roles/API%20User", Value::Null).await;
+        assert_eq!(status().await, expected);
+    }
+    for (active, expected) in [(false, 401), (true, 200)] {
+        admin.change(Method::PATCH, "/api/v1/users/robot", json!({ "active": active })).await;
+        assert_eq!(status().await, expected);
+    }
+    assert_eq!(admin.post("/api/v1/users/robot/link", Value::Null).await.status, 400, "a service cannot sign in");
+
+    let brief = robot
+        .post("/api/v1/users/robot/keys", json!({ "name": "until", "expires": "2099-01-01T00:00:00Z" }))
+        .await
+        .json();
+    let brief = Program::new(&server, brief["secret"].as_str().unwrap());
+    assert_eq!(brief.post("/api/v1/users/robot/keys", json!({ "name": "for good" })).await.status, 403);
+    // The changed hash makes the server load the tables anew.
+    database
+        .execute(
+            "UPDATE api_keys SET expires_at = now() WHERE name = 'until'; UPDATE organizations SET history_hash = 'x'",
+        )
+        .await;
+    assert_eq!(brief.get("/api/v1/me").await.status, 401);
+
+    admin
+        .change(
+            Method::DELETE,
+            &format!("/api/v1/users/robot/keys/{}", listed().await["id"].as_str().unwrap()),
+            Value::Null,
+        )
+        .await;
+    assert_eq!(status().await, 401);
+}
