@@ -14,6 +14,6 @@ export default defineConfig(
   {
     files: ["tests/**"],
     extends: [playwright.configs["flat/recommended"]],
-    rules: { "playwright/expect-expect": ["error", { assertFunctionNames: ["inspect"] }] },
+    rules: { "playwright/expect-expect": ["error", { assertFunctionNames: ["inspect", "expectAnswers"] }] },
   },
 );

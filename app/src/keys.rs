@@ -61,7 +61,7 @@ fn list(console: Console, user: Id, Keys { keys, are_usable, may_manage }: Keys)
         false => view! { <ul class="rows" aria-label="Keys">{keys.into_iter().map(|it| row(console, it, may_manage)).collect_view()}</ul> }.into_any(),
     };
     view! {
-        <div class="keys">
+        <div class="stack">
             <div class="toolbar">
                 <p class="note">"A key lets a program do whatever its user may."</p>
                 <a class="button" href="/api/v1/docs" rel="external">"API reference"</a>

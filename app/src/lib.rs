@@ -2,8 +2,11 @@
 #![recursion_limit = "256"]
 
 mod authorizer;
+mod budgets;
+mod configuration;
 mod history;
 mod keys;
+mod places;
 mod profile;
 mod related;
 mod remote;
@@ -44,6 +47,9 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("profile/access") view=profile::MyAccessPage />
                     <Route path=path!("profile/keys") view=profile::KeysPage />
                     <Route path=path!("share/:type/:id") view=sharing::ShareLinkPage />
+                    <Route path=path!("spending") view=budgets::SpendingPage />
+                    <Route path=path!("types") view=configuration::TypesPage />
+                    <Route path=path!("settings") view=configuration::SettingsPage />
                     <Route path=path!("*rest") view=ui::NotFound />
                 </ParentRoute>
             </Routes>

@@ -8,7 +8,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     remote::{Answer, Failure},
-    ui::{INNER_LIST, SearchBox, dotted, identity, kind_note, load, loaded, pager, tag, until, use_address},
+    ui::{INNER_LIST, SearchBox, dotted, identity, kind_note, load, loaded, pager, tag, text, until, use_address},
 };
 
 #[server(prefix = "/console", endpoint = "related", input = Json)]
@@ -63,6 +63,10 @@ fn wording(relation: Relation) -> (&'static str, &'static str) {
         }
         Relation::Reach => ("Resources", "No role or share reaches any resource yet."),
         Relation::Shares | Relation::ThroughRoles => ("People with access", "It is not shared with anybody."),
+        Relation::Assigned => ("Members", "Nobody has a role here yet."),
+        Relation::LentOut => {
+            ("Lent resources", "Nothing is lent. To lend a resource, choose a workspace in its Share dialog.")
+        }
         Relation::Contents => ("Contents", "Nothing that you can see is here yet."),
     }
 }
@@ -74,7 +78,7 @@ pub fn row_note(row: &Row) -> String {
     dotted([
         Some(kind_note(&row.item)),
         people,
-        scope.map(|scope| format!("in {}", scope.name)),
+        scope.map(|scope| format!("{} {}", if row.level.is_some() { "lent to" } else { "in" }, scope.name)),
         row.via.as_ref().map(|via| format!("through {}", via.name)),
         until(row.expires),
     ])
@@ -84,6 +88,11 @@ fn line(relation: Relation, row: &Row) -> AnyView {
     let tags: Vec<AnyView> = match relation {
         Relation::Members | Relation::Holders if row.inherited => vec![tag("Inherited", "tag muted")],
         Relation::Members | Relation::Holders => vec![tag("Direct", "tag")],
+        Relation::Assigned => row
+            .role
+            .iter()
+            .map(|role| view! { <span class="tag accent">{text(&role.name)}</span> }.into_any())
+            .collect(),
         Relation::Reach => row.actions.iter().map(|action| tag(&names::in_words(action), "tag")).collect(),
         _ => row.level.map(|level| tag(level.label(), "tag")).into_iter().collect(),
     };

@@ -13,7 +13,7 @@ use crate::{
 
 #[server(prefix = "/console", endpoint = "search", input = Json)]
 async fn search(query: Query) -> Result<Page<Named>, Failure> {
-    Ok(crate::serve::caller()?.search(&query))
+    Ok(crate::serve::caller()?.search(&query)?)
 }
 
 #[component]

@@ -1,14 +1,13 @@
 import { test as base, expect } from "@playwright/test";
 
 import { Person } from "./person";
-import { Server } from "./server";
+import { Server, type Start } from "./server";
 
 export { expect };
 export { inspect } from "./inspect";
 
 interface Fixtures {
-  /** False starts the server on an empty database. */
-  demo: boolean;
+  start: Start;
   server: Server;
   /** A new browser that is not signed in. */
   visitor: () => Promise<Person>;
@@ -17,10 +16,10 @@ interface Fixtures {
 }
 
 export const test = base.extend<Fixtures>({
-  demo: [true, { option: true }],
+  start: ["demo", { option: true }],
 
-  server: async ({ demo }, use): Promise<void> => {
-    const server = await Server.start(demo ? ["--demo"] : []);
+  server: async ({ start }, use): Promise<void> => {
+    const server = await Server.start(start);
     await use(server);
     await server.stop();
   },

@@ -106,8 +106,9 @@ export class Person {
   }
 
   /** Types in a picker and takes the match. */
-  async pick(label: string | RegExp, name: string): Promise<void> {
-    await this.page.getByRole("combobox", { name: label, exact: true }).fill(name);
+  async pick(picker: string | RegExp | Locator, name: string): Promise<void> {
+    const isLabel = typeof picker === "string" || picker instanceof RegExp;
+    await (isLabel ? this.page.getByRole("combobox", { name: picker, exact: true }) : picker).fill(name);
     const options = this.page.getByRole("listbox").getByRole("option");
     await options.filter({ has: this.page.getByText(name, { exact: true }) }).first().click();
   }
@@ -132,9 +133,11 @@ export class Person {
     await expect(this.dialog).toBeHidden();
   }
 
-  async create(noun: string, name: string): Promise<void> {
+  /** The places are a workspace, an environment or both, by the labels of their fields. */
+  async create(noun: string, name: string, places: Record<string, string> = {}): Promise<void> {
     await this.button(`New ${noun}`).click();
     await this.field("Name", this.dialog).fill(name);
+    for (const [label, place] of Object.entries(places)) await this.pick(label, place);
     await this.confirm("Create");
   }
 }

@@ -1,10 +1,14 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const KEY = "a sample key for the browser tests only";
+const PASSWORD = "a sample password";
+
+/** With the sample organization, with the built-ins and `admin` alone, or not set up. */
+export type Start = "demo" | "blank" | "empty";
 
 /** The real binary, on a free loopback port, with a private Postgres of its own. */
 export class Server {
@@ -15,12 +19,16 @@ export class Server {
     private readonly output: string,
   ) {}
 
-  static async start(flags: string[]): Promise<Server> {
+  static async start(start: Start): Promise<Server> {
     const binary = process.env.GRANTBOOK_BINARY;
     if (binary === undefined) throw new Error("Set GRANTBOOK_BINARY, or run these tests with `make test`.");
     const directory = mkdtempSync(join(tmpdir(), "grantbook-end2end-"));
-    const child = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--data-dir", directory, ...flags], {
-      env: { PATH: process.env.PATH, ...(flags.includes("--demo") && { GRANTBOOK_BOOTSTRAP_KEY: KEY }) },
+    const child = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--data-dir", directory, ...(start === "demo" ? ["--demo"] : [])], {
+      env: {
+        PATH: process.env.PATH,
+        GRANTBOOK_BOOTSTRAP_KEY: start === "empty" ? "" : KEY,
+        GRANTBOOK_BOOTSTRAP_PASSWORD: start === "blank" ? PASSWORD : "",
+      },
       stdio: ["ignore", "pipe", "inherit"],
     });
     let output = "";
@@ -40,6 +48,7 @@ export class Server {
   }
 
   passwordOf(persona: string): string {
+    if (!this.output.includes("sign-ins")) return PASSWORD;
     return this.printed(new RegExp(`^  ${persona} +(\\S+)`, "m"));
   }
 
@@ -49,6 +58,18 @@ export class Server {
     const response = await fetch(this.url + path, { method: "POST", headers, body: JSON.stringify(body) });
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
     return response.json();
+  }
+
+  /** A one-time link for anybody. */
+  async linkFor(login: string): Promise<string> {
+    return ((await this.post(`/api/v1/users/${login}/link`, {})) as { url: string }).url;
+  }
+
+  /** Creates another organization, and returns its first administrator's one-time link. */
+  createOrganization(id: string): string {
+    const flags = ["--data-dir", this.directory, "--public-url", this.url];
+    const printed = execFileSync(this.child.spawnfile, ["organization", "create", id, ...flags], { env: {} });
+    return printed.toString().trim().split("\n")[1];
   }
 
   async apply(policy: object): Promise<void> {

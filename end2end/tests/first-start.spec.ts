@@ -1,6 +1,6 @@
 import { expect, inspect, test } from "../support/fixtures";
 
-test.use({ demo: false });
+test.use({ start: "empty" });
 
 test("first start, then a role, a workgroup and a user who signs in by the link", async ({ server, visitor }) => {
   const admin = await visitor();

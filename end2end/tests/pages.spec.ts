@@ -152,6 +152,48 @@ test("workgroups, workspaces and budget codes", async ({ signIn }) => {
   await inspect(page, "workspaces");
   await admin.open("Budget codes");
   await admin.link("DEV").click();
-  await expect(admin.main).toContainText("800.00 a month");
+  await expect(admin.main).toContainText("800.00 USD a month");
+  await expect(page.getByRole("list", { name: "Charges" })).toBeVisible();
   await inspect(page, "budget-code");
+  await admin.open("Spending");
+  await inspect(page, "spending");
+});
+
+test("inside a workspace", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.pick("Workspace filter", "Payments");
+  await expect(page.getByRole("article")).toHaveCount(2);
+  await inspect(page, "filtered");
+  await admin.choose("Fraud checks", "Move");
+  await inspect(page, "move");
+  await admin.button("Cancel").click();
+  await admin.open("Workspaces");
+  await admin.choose("Payments", "Edit");
+  await expect(admin.field("Provider")).toHaveValue("AWS");
+  await inspect(page, "workspace-edit");
+  await admin.button("Cancel").click();
+  await admin.link("Payments").click();
+  await expect(admin.row("Payments Lead")).toBeVisible();
+  await inspect(page, "workspace");
+  await admin.button("Assign roles").click();
+  await admin.pick("Users and workgroups", "Forecasting");
+  await admin.pick("Roles", "Analyst");
+  await inspect(page, "assign");
+});
+
+test("types, settings and templates", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.open("Resource types");
+  await inspect(page, "types");
+  await admin.button("New type").click();
+  await page.getByLabel(/The application keeps/).check();
+  await inspect(page, "type-editor");
+  await admin.button("Close").click();
+  await admin.open("Settings");
+  await inspect(page, "settings");
+  await admin.button("Preview Data science platform").click();
+  await expect(admin.dialog).toContainText("Changed the setting shares_need_role");
+  await inspect(page, "template");
 });

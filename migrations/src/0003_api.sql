@@ -26,6 +26,7 @@ CREATE TABLE api_key_secrets (
 CREATE TABLE receipts (
     digest         bytea PRIMARY KEY,
     request_digest bytea       NOT NULL,
-    created_id     bigint      NOT NULL,
+    -- As it was then: the caller may have lost sight of it since.
+    record         text        NOT NULL,
     expires_at     timestamptz NOT NULL
 );

@@ -4,10 +4,11 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 3] = [
+const SCRIPTS: [Script; 4] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
+    Script { name: "0004_charges", sql: include_str!("0004_charges.sql") },
 ];
 
 pub struct Migrator;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use anyhow::{Result, anyhow};
-use grantbook_model::{Field, names, views::Template};
+use grantbook_model::{Amount, Field, Template, names};
 use grantbook_service::{Founding, Service, new_token};
 
 use crate::database::variable;
@@ -60,5 +60,26 @@ async fn found_demo(service: &Service, given: Founding<'_>) -> Result<String> {
         founding.passwords.extend((!is_given).then_some((login, password.as_str())));
         writeln!(text, "  {login:<10}{:<18}{about}", if is_given { "(as you set it)" } else { password })?;
     }
-    Ok(if found(service, &founding).await? { text + "\n" } else { String::new() })
+    if !found(service, &founding).await? {
+        return Ok(String::new());
+    }
+    for organization in service.organizations().await? {
+        service.add_sample_charges(organization, &sample_charges()).await?;
+    }
+    Ok(text + "\n")
+}
+
+/// A year of made-up costs, growing slowly.
+fn sample_charges() -> Vec<([&'static str; 3], Amount, i64)> {
+    const SPENDERS: [([&str; 3], i128); 4] = [
+        (["DEV", "author", "Growth"], 90),
+        (["DEV", "teammate", "Payments"], 55),
+        (["PRD", "operator", "Payments"], 640),
+        (["PRD", "operator", "Growth"], 310),
+    ];
+    let charge = |days: i64, (parties, usual): ([&'static str; 3], i128)| {
+        let percent = i128::from(100 - days / 8 + days * 37 % 23);
+        (parties, Amount(usual * percent * 100), days)
+    };
+    (0..365).step_by(9).flat_map(|days| SPENDERS.map(|spender| charge(days, spender))).collect()
 }

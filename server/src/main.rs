@@ -34,6 +34,9 @@ enum Command {
     Test(commands::test::Arguments),
     /// Restore administrator access, from the server's own machine
     Recover(commands::recover::Arguments),
+    /// Create and list the organizations of an installation, from the server's own machine
+    #[command(subcommand)]
+    Organization(commands::organization::Command),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
         _ if json => Err(anyhow::anyhow!("--json is for the commands that ask a server")),
         Command::Serve(arguments) => commands::serve::run(arguments),
         Command::Test(arguments) => commands::test::run(&arguments),
+        Command::Organization(command) => commands::organization::run(command),
         Command::Recover(arguments) => commands::recover::run(&arguments),
     };
     result.unwrap_or_else(|error| {

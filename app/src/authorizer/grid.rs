@@ -24,17 +24,21 @@ pub fn reach_class(reach: Option<Reach>) -> &'static str {
 struct Cells {
     vocabulary: Vocabulary,
     saved: StoredValue<Grid>,
+    usual: StoredValue<Option<Grid>>,
     staged: RwSignal<Grid>,
     is_editable: bool,
 }
 
+/// `usual` is given while a replacement set is shown, and `sets` is the way to the other sets.
 pub fn section(
     vocabulary: Vocabulary,
     saved: StoredValue<Grid>,
+    usual: StoredValue<Option<Grid>>,
     staged: RwSignal<Grid>,
     locked: Option<&'static str>,
+    sets: Option<AnyView>,
 ) -> AnyView {
-    let cells = Cells { vocabulary, saved, staged, is_editable: locked.is_none() };
+    let cells = Cells { vocabulary, saved, usual, staged, is_editable: locked.is_none() };
     let every_type = ResourceType { label: "Every type".to_owned(), ..ResourceType::standard(names::ANY) };
     let rows = [every_type].into_iter().chain(vocabulary.types.get_value()).map(|row| cells.row(row)).collect_view();
     let legend = "“Own and shared” reaches what the holder owns or was shared. “All” reaches everything in the assignment's scope.";
@@ -42,6 +46,7 @@ pub fn section(
         <fieldset class="section">
             <legend>"Permissions"</legend>
             <p class="note">{locked.unwrap_or(legend)}</p>
+            {sets}
             <div class="scroller" role="region" aria-label="Permission grid" tabindex="0">
                 <table class="table grid">
                     <thead>
@@ -92,8 +97,18 @@ impl Cells {
         let original = usable(self.saved.read_value().reach(&type_name, &action));
         let place = StoredValue::new((type_name, action));
         let reach = Memo::new(move |_| place.with_value(|(row, action)| usable(self.staged.read().reach(row, action))));
+        let usual = self
+            .usual
+            .read_value()
+            .as_ref()
+            .map(|grid| place.with_value(|(row, action)| usable(grid.reach(row, action))));
+        let usual = move || {
+            usual.filter(|&usual| usual != reach.get()).map(
+                |usual| view! { <span class="usual">{format!("Usual: {}", reach_label(usual).to_lowercase())}</span> },
+            )
+        };
         if !self.is_editable {
-            return view! { <span class=reach_class(reach.get())>{reach_label(reach.get())}</span> }.into_any();
+            return view! { <span><span class=reach_class(reach.get())>{reach_label(reach.get())}</span>{usual}</span> }.into_any();
         }
 
         let floor = Memo::new(move |_| place.with_value(|(row, action)| usable(self.staged.read().floor(row, action))));
@@ -110,6 +125,6 @@ impl Cells {
             move || format!("{}{}", reach_class(reach.get()), if reach.get() == original { "" } else { " edited" });
         let why =
             move || floor.get().map(|floor| format!("At least “{}”, because of the row “Every type”", floor.label()));
-        view! { <span class=class title=why>{chooser}</span> }.into_any()
+        view! { <span><span class=class title=why>{chooser}</span>{usual}</span> }.into_any()
     }
 }

@@ -9,6 +9,7 @@ mod link;
 mod list;
 mod matrix;
 mod pane;
+mod replacement;
 mod role;
 mod user;
 mod workgroup;

@@ -1,16 +1,17 @@
 //! The right side: the selected item's heading, tabs and form.
 
 use grantbook_model::{
-    ResourceType, UserKind, names,
-    views::{Card, Detail, Few, Relation, path_of_list},
+    Id, ResourceType, UserKind, names,
+    views::{Card, Detail, Few, Named, Relation, path_of_list},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, NEW, link, role, user, workgroup};
+use super::{Kind, NEW, link, replacement::IN_WORKSPACE, role, user, workgroup};
 use crate::{
     history::{HISTORY_TAB, HistoryTab},
     keys::KeyList,
+    places::name_of,
     related::RelatedList,
     remote::{self, Answer, Failure},
     resources::{activity_item, delete_item, share_item},
@@ -34,6 +35,8 @@ struct Selection {
     /// The selected item or, for a new role, the one that it copies.
     detail: Option<Detail>,
     types: Vec<ResourceType>,
+    /// The workspace whose replacement set a role's grid shows.
+    workspace: Option<Named>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +58,9 @@ fn relation_of(kind: Kind, tab: &str) -> Option<Relation> {
     }
 }
 
-async fn select((type_name, selected, copy_of): (&'static str, String, String)) -> Answer<Selection> {
+async fn select(
+    (type_name, selected, copy_of, workspace): (&'static str, String, String, Option<Id>),
+) -> Answer<Selection> {
     let is_new = selected == NEW;
     let detail = match if is_new { &copy_of } else { &selected }.as_str() {
         "" => None,
@@ -65,7 +70,11 @@ async fn select((type_name, selected, copy_of): (&'static str, String, String)) 
     let detail =
         detail.map(|it| Detail { card: Card { owners: Few::default(), others: Few::default(), ..it.card }, ..it });
     let types = if type_name == names::ROLE && !selected.is_empty() { types().await? } else { Vec::new() };
-    Ok(Selection { type_name: type_name.to_owned(), is_new, detail, types })
+    let workspace = match workspace {
+        Some(id) => Some(name_of(id).await?),
+        None => None,
+    };
+    Ok(Selection { type_name: type_name.to_owned(), is_new, detail, types, workspace })
 }
 
 impl Data {
@@ -73,7 +82,17 @@ impl Data {
         let address = use_console().address;
         let tab = Memo::new(move |_| address.get(TAB));
         Data {
-            selection: load(move || (kind.get().type_name(), selected.get(), address.get(COPY_OF)), select),
+            selection: load(
+                move || {
+                    (
+                        kind.get().type_name(),
+                        selected.get(),
+                        address.get(COPY_OF),
+                        address.get(IN_WORKSPACE).parse().ok(),
+                    )
+                },
+                select,
+            ),
             related: RelatedList::load(move || selected.read().parse().ok().zip(relation_of(kind.get(), &tab.read()))),
             history: HistoryTab::load(selected),
             keys: KeyList::load(move || selected.read().parse().ok().filter(|_| *tab.read() == KEYS_TAB.0)),
@@ -88,7 +107,9 @@ impl Data {
             let back = move || console.address.keeping_list(&path_of_list(kind.type_name()));
             let content = match selection {
                 Selection { is_new: true, detail, types, .. } => self.creating(kind, detail, types),
-                Selection { detail: Some(detail), types, .. } => self.showing(console, kind, detail, types),
+                Selection { detail: Some(detail), types, workspace, .. } => {
+                    self.showing(console, kind, detail, types, workspace)
+                }
                 _ => nothing_selected(kind),
             };
             view! { <a class="back narrow-only" href=back>{Icon::BACK.view()}{kind.label()}</a>{content} }.into_any()
@@ -99,7 +120,7 @@ impl Data {
         let heading = format!("New {}", kind.type_name());
         let form = match kind {
             Kind::User => user::form(None),
-            Kind::Role => role::form(None, copy_of, types),
+            Kind::Role => role::form(None, copy_of, types, None),
             Kind::Workgroup => workgroup::form(None, self.related),
         };
         crate::ui::focus_soon(".split-pane input");
@@ -114,7 +135,14 @@ impl Data {
         .into_any()
     }
 
-    fn showing(self, console: Console, kind: Kind, detail: Detail, types: Vec<ResourceType>) -> AnyView {
+    fn showing(
+        self,
+        console: Console,
+        kind: Kind,
+        detail: Detail,
+        types: Vec<ResourceType>,
+        workspace: Option<Named>,
+    ) -> AnyView {
         let viewer = console.viewer.get();
         let mut sections = match kind {
             Kind::User if viewer.checks_access || detail.card.item.id == viewer.user.id => {
@@ -129,7 +157,7 @@ impl Data {
         let (page_title, header) = (title(&detail.card.item.name), header(console, kind, &detail));
         let form = match kind {
             Kind::User => user::form(Some(detail)),
-            Kind::Role => role::form(Some(detail), None, types),
+            Kind::Role => role::form(Some(detail), None, types, workspace),
             Kind::Workgroup => workgroup::form(Some(detail), self.related),
         };
         let other_tab = move || match self.tab.read().as_str() {

@@ -11,11 +11,11 @@ use leptos::prelude::*;
 use super::{
     Kind,
     editor::{Editor, Edits, Text},
-    grid, limits,
+    grid, limits, replacement,
 };
 use crate::{
     related::related,
-    ui::{DescriptionField, FormTag, Icon, TextField, fetch, modal_actions, notice, tag},
+    ui::{DescriptionField, FormTag, Icon, TextField, fetch, modal_actions, tag},
 };
 
 /// What the grid and the review need in order to put a right into words.
@@ -55,7 +55,12 @@ fn definition(detail: Option<&Detail>) -> Role {
     }
 }
 
-pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<ResourceType>) -> AnyView {
+pub fn form(
+    detail: Option<Detail>,
+    copy_of: Option<Detail>,
+    types: Vec<ResourceType>,
+    workspace: Option<Named>,
+) -> AnyView {
     let (detail, copy_of) = (detail.as_ref(), copy_of.as_ref());
     let editor = Editor::new(Kind::Role, detail.map(|detail| &detail.card));
     let (console, form, id) = (editor.console, editor.form, editor.id());
@@ -65,13 +70,15 @@ pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<Resource
         name.value.set(format!("Copy of {}", source.card.item.key));
         description.value.set(source.card.description.clone());
     }
-    let saved = StoredValue::new(Grid::of(&definition(detail).permissions));
+    let in_workspace = workspace.as_ref().map(|workspace| workspace.id);
+    let saved = StoredValue::new(Grid::of(definition(detail).permissions_in(in_workspace)));
     let Role { permissions, replacements, .. } = definition(detail.or(copy_of));
-    let staged = RwSignal::new(Grid::of(&permissions));
+    let staged = RwSignal::new(Grid::of(definition(detail.or(copy_of)).permissions_in(in_workspace)));
+    let usual = StoredValue::new(in_workspace.map(|_| Grid::of(&permissions)));
     let places = RwSignal::new(detail.or(copy_of).map(|it| it.places.clone()).unwrap_or_default());
     let vocabulary = Vocabulary { types: StoredValue::new(types), places };
 
-    let replaced: Vec<String> = replacements.keys().map(|&workspace| vocabulary.place(workspace)).collect();
+    let replaced: Vec<Named> = places.get().into_iter().filter(|place| replacements.contains_key(&place.id)).collect();
     let copied = replacements.into_iter().filter(|_| copy_of.is_some());
     let copied: Vec<Operation> = copied
         .map(|(workspace, set)| Operation::SetPermissions {
@@ -84,7 +91,7 @@ pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<Resource
         let (old, new) = (saved.read_value(), staged.read());
         let add: Vec<Right> = new.rights.difference(&old.rights).cloned().collect();
         let remove: Vec<Right> = old.rights.difference(&new.rights).cloned().collect();
-        let rights = (*old != *new).then_some(Operation::EditRights { role: id, add, remove });
+        let rights = (*old != *new).then_some(Operation::EditRights { role: id, workspace: in_workspace, add, remove });
         Edits {
             fields: Fields { key: name.changed(), description: description.changed(), ..Fields::default() },
             operations: rights.into_iter().chain(copied.clone()).collect(),
@@ -106,9 +113,7 @@ pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<Resource
     let locked = fixed.or((!editor.allows(names::EDIT)).then_some("You can only view this role."));
     let grid_locked =
         fixed.or((!editor.allows(names::ASSIGN_PERMISSION)).then_some("You cannot change this role's permissions."));
-    let replacement_notice = (!replaced.is_empty()).then(|| {
-        notice(Icon::WORKSPACE, format!("Other permissions replace these in the workspace {}.", replaced.join(" and ")))
-    });
+    let sets = detail.and_then(|_| replacement::chooser(console, id, replaced, workspace, grid_locked.is_none()));
     let has_footer = locked.is_none() || grid_locked.is_none();
     view! {
         <FormTag on_submit=submit>
@@ -116,10 +121,9 @@ pub fn form(detail: Option<Detail>, copy_of: Option<Detail>, types: Vec<Resource
                 <TextField form label="Name" value=name.value field=Field::Key locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />
             </div>
-            {grid::section(vocabulary, saved, staged, grid_locked)}
+            {grid::section(vocabulary, saved, usual, staged, grid_locked, sets)}
             {move || full_control_warning(&staged.read())}
             {limits::section(form, vocabulary, staged, grid_locked.is_none())}
-            {replacement_notice}
             {has_footer.then(|| editor.footer(edits, save, reset))}
         </FormTag>
     }

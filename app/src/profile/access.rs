@@ -1,13 +1,13 @@
 use grantbook_model::views::{Detail, Relation};
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{frame, section};
+use super::frame;
 use crate::{
     authorizer::{Held, held_list},
     related::RelatedList,
     remote::Failure,
     shell::use_console,
-    ui::{load, loaded},
+    ui::{load, loaded, section},
 };
 
 #[server(prefix = "/console", endpoint = "own_detail", input = Json)]

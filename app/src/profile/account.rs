@@ -1,12 +1,12 @@
 use grantbook_model::{Field, Fields, Operation};
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{devices::devices, frame, section};
+use super::{devices::devices, frame};
 use crate::{
     remote::Failure,
     shell::use_console,
     sign_in::password_hint,
-    ui::{Form, FormTag, TextField},
+    ui::{Form, FormTag, TextField, section},
 };
 
 #[server(prefix = "/console", endpoint = "change_password", input = Json)]

@@ -10,7 +10,7 @@ pub use self::{access::MyAccessPage, account::ProfilePage};
 use crate::{
     keys::KeyList,
     shell::use_console,
-    ui::{badge, text, title},
+    ui::{badge, section, text, title},
 };
 
 const PAGES: [(&str, &str); 3] =
@@ -33,10 +33,6 @@ fn frame(page_title: &str, content: AnyView) -> AnyView {
         </div>
     }
     .into_any()
-}
-
-fn section(heading: &'static str, content: AnyView) -> AnyView {
-    view! { <section class="panel padded" aria-label=heading><h2>{heading}</h2>{content}</section> }.into_any()
 }
 
 #[component]

@@ -6,7 +6,7 @@ use grantbook_model::{
 };
 use leptos::prelude::*;
 
-use super::{delete::open_delete, edit::open_edit};
+use super::{delete::open_delete, edit::open_edit, moving::open_move};
 use crate::{
     sharing::open_share,
     shell::Console,
@@ -15,6 +15,13 @@ use crate::{
 
 pub fn card_menu(console: Console, card: &Card) -> AnyView {
     let mut items = vec![edit_item(console, card), share_item(console, card)];
+    if names::can_have_home(&card.item.type_name) && console.viewer.read_untracked().knows_workspaces {
+        let moved = card.clone();
+        items.push(
+            MenuItem::new("Move", Icon::MOVE, move || open_move(console, &moved))
+                .only_if(card.allows(names::DELETE), "Only an owner can"),
+        );
+    }
     items.extend(names::can_be_deactivated(&card.item.type_name).then(|| activity_item(console, card)));
     items.push(delete_item(console, card));
     menu(format!("Actions for {}", card.item.name), Icon::MORE.view(), items)
@@ -45,7 +52,11 @@ pub fn delete_item(console: Console, card: &Card) -> MenuItem {
 
 pub fn activity_item(console: Console, card: &Card) -> MenuItem {
     let item = card.item.clone();
-    let (label, icon) = if item.active { ("Deactivate", Icon::PAUSE) } else { ("Reactivate", Icon::CHECK) };
+    let (label, icon) = match item.active {
+        true if item.is(names::BUDGET_CODE) => ("Retire", Icon::PAUSE),
+        true => ("Deactivate", Icon::PAUSE),
+        false => ("Reactivate", Icon::CHECK),
+    };
     MenuItem::new(label, icon, move || open_activity(console, item.clone(), label))
         .only_if(!card.built_in, "It is built in")
         .only_if(card.allows(names::EDIT), "You can only view it")
@@ -63,8 +74,8 @@ fn open_activity(console: Console, item: Named, verb: &'static str) {
             "Roles assigned in it give nothing until it is reactivated. Its resources are kept."
         }
         (names::WORKSPACE, false) => "Roles assigned in it take effect again.",
-        (_, true) => "It is marked as no longer in use. Its shares are kept.",
-        (_, false) => "It is marked as in use again.",
+        (_, true) => "It takes no more charges, only refunds. Its charges and shares are kept.",
+        (_, false) => "It takes charges again.",
     };
     console.open(format!("{verb} “{}”?", item.name), move || {
         let form = Form::new("activity");

@@ -27,12 +27,7 @@ pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
                         {card_menu(console, card)}
                     </header>
                     <p class="card-description">{text(&card.description)}</p>
-                    <dl class="facts">
-                        <dt>"Owner"</dt>
-                        <dd>{people(console, &card.owners, "Nobody")}</dd>
-                        <dt>"Shared with"</dt>
-                        <dd>{people(console, &card.others, "Nobody else")}</dd>
-                    </dl>
+                    {facts(console, card)}
                     <footer class="tags">{level_tag(card)}{deactivated_tag(&card.item)}{places(card)}</footer>
                 </article>
             </li>
@@ -74,11 +69,20 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
     .into_any()
 }
 
+fn facts(console: Console, card: &Card) -> AnyView {
+    let Some(tile) = &card.tile else {
+        let (owners, others) = (people(console, &card.owners, "Nobody"), people(console, &card.others, "Nobody else"));
+        return view! { <dl class="facts"><dt>"Owner"</dt><dd>{owners}</dd><dt>"Shared with"</dt><dd>{others}</dd></dl> }.into_any();
+    };
+    let count = |count: usize, one: &'static str, many: &'static str| view! { <p><strong>{count}</strong>{if count == 1 { one } else { many }}</p> };
+    view! { <div class="counts">{count(tile.people, " person", " people")}{count(tile.resources, " resource", " resources")}</div> }.into_any()
+}
+
 fn subtitle(card: &Card, shows_type: bool) -> String {
     match &card.item {
         item if shows_type => names::as_title(&item.type_name),
         item if item.key != item.name => item.key.clone(),
-        _ => String::new(),
+        _ => card.tile.as_ref().map(|tile| tile.provider.clone()).unwrap_or_default(),
     }
 }
 

@@ -11,7 +11,9 @@ use super::{
     cards::{level_tag, people},
 };
 use crate::{
+    budgets::{SpendingView, open_charge},
     history::{HISTORY_TAB, HistoryTab},
+    places::members,
     related::RelatedList,
     remote,
     sharing::open_share,
@@ -19,42 +21,72 @@ use crate::{
     ui::{Icon, TAB, badge, deactivated_tag, load, loaded, tabs, tag, text, title, use_segment},
 };
 
-const CONTENTS_TAB: (&str, &str) = ("contents", "Contents");
+/// What a tab shows.
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    List(Relation),
+    Spending,
+    History,
+}
 
-fn relation_of(tab: &str) -> Option<Relation> {
-    match tab {
-        "" => Some(Relation::Shares),
-        "contents" => Some(Relation::Contents),
-        _ => None,
-    }
+/// Each tab's value in the URL, its label and its content. The first is the one that opens.
+fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
+    let list = |value, label, relation| (value, label, Section::List(relation));
+    let mut sections = match type_name {
+        names::WORKSPACE => vec![
+            list("", "Members", Relation::Assigned),
+            list("contents", "Resources", Relation::Contents),
+            list("borrowed", "Lent to it", Relation::SharedWith),
+            list("lent", "Lent by it", Relation::LentOut),
+            list("shares", "Shares", Relation::Shares),
+        ],
+        names::ENVIRONMENT => vec![
+            list("", "Who has access", Relation::Shares),
+            list("members", "Members", Relation::Assigned),
+            list("contents", "Contents", Relation::Contents),
+        ],
+        names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Shares)],
+        _ => vec![list("", "Who has access", Relation::Shares)],
+    };
+    sections.push((HISTORY_TAB.0, HISTORY_TAB.1, Section::History));
+    sections
 }
 
 #[component]
 pub fn DetailPage() -> impl IntoView {
     let console = use_console();
     let (type_name, id) = (use_segment("type"), use_segment("id"));
-    let tab = Memo::new(move |_| console.address.get(TAB));
+    let open = Memo::new(move |_| {
+        sections(&type_name.read()).into_iter().find(|it| it.0 == console.address.get(TAB)).map(|it| it.2)
+    });
     let detail = load(
         move || (type_name.get(), id.get()),
         |(type_name, id)| async move { remote::detail_at(&type_name, &id).await },
     );
-    let related = RelatedList::load(move || id.read().parse().ok().zip(relation_of(&tab.read())));
+    let related = RelatedList::load(move || match open.get()? {
+        Section::List(relation) => Some((id.read().parse().ok()?, relation)),
+        _ => None,
+    });
+    let spending =
+        SpendingView::load(move || id.read().parse().ok().filter(|_| open.get() == Some(Section::Spending)).map(Some));
     let history = HistoryTab::load(id);
 
     let content = loaded(detail, move |detail: Detail| {
-        let item = &detail.card.item;
-        let mut sections = vec![("", "Who has access")];
-        sections.extend((item.is(names::ENVIRONMENT) || item.is(names::WORKSPACE)).then_some(CONTENTS_TAB));
-        sections.extend(console.viewer.read().reads_history.then_some(HISTORY_TAB));
+        let (card, reads_history) = (detail.card.clone(), console.viewer.read().reads_history);
+        let shown = sections(&card.item.type_name).into_iter().filter(|it| it.2 != Section::History || reads_history);
+        let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
+        let section = move || match open.get() {
+            Some(Section::List(Relation::Assigned)) => members(console, &card, related),
+            Some(Section::List(relation)) => related.view(relation),
+            Some(Section::Spending) => spending.view(),
+            Some(Section::History) | None => history.view(),
+        };
         view! {
-            {title(&item.name)}
+            {title(&detail.card.item.name)}
             {header(console, &detail)}
             <div class="columns">
                 <section class="panel padded" aria-label="About">{about(console, &detail)}</section>
-                <section class="panel padded" aria-label="Access">
-                    {tabs("Sections", sections)}
-                    {move || relation_of(&tab.read()).map_or_else(|| history.view(), |relation| related.view(relation))}
-                </section>
+                <section class="panel padded" aria-label="Details">{tabs}{section}</section>
             </div>
         }
         .into_any()
@@ -64,6 +96,10 @@ pub fn DetailPage() -> impl IntoView {
 
 fn header(console: Console, detail: &Detail) -> AnyView {
     let (card, item) = (&detail.card, detail.card.item.clone());
+    let code = item.clone();
+    let charge = (code.is(names::BUDGET_CODE) && (card.allows(names::CHARGE) || card.allows(names::EDIT))).then(|| {
+        view! { <button type="button" class="button" on:click=move |_| open_charge(console, &code)>{Icon::PLUS.view()}"Record a charge"</button> }
+    });
     let share = card.allows(names::SHARE).then(|| {
         view! {
             <button type="button" class="button primary" on:click=move |_| open_share(console, &item)>{Icon::SHARE.view()}"Share"</button>
@@ -75,7 +111,7 @@ fn header(console: Console, detail: &Detail) -> AnyView {
             {badge(&card.item)}
             <h1>{text(&card.item.name)}</h1>
             {deactivated_tag(&card.item)}
-            <div class="actions">{share}{card_menu(console, card)}</div>
+            <div class="actions">{charge}{share}{card_menu(console, card)}</div>
         </header>
     }
     .into_any()
@@ -99,8 +135,9 @@ fn about(console: Console, detail: &Detail) -> AnyView {
         }
         Details::BudgetCode(it) => {
             let quotas = [("Soft quota", it.soft_quota), ("Hard quota", it.hard_quota)];
-            facts
-                .extend(quotas.map(|(label, quota)| (label, quota.map(|quota| format!("{quota} a month").into_any()))));
+            facts.extend(quotas.map(|(label, quota)| {
+                (label, quota.map(|quota| format!("{} a month", console.viewer.read().currency.show(quota)).into_any()))
+            }));
         }
         _ => {}
     }

@@ -20,7 +20,7 @@ const LAYOUT: &str = "as";
 
 #[server(prefix = "/console", endpoint = "shared_with_me", input = Json)]
 async fn shared_with_me(query: Query) -> Result<Listing, Failure> {
-    Ok(crate::serve::caller()?.shared_with_me(&query))
+    Ok(crate::serve::caller()?.shared_with_me(&query)?)
 }
 
 #[component]

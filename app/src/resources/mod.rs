@@ -6,6 +6,7 @@ mod delete;
 mod detail;
 mod edit;
 mod list;
+mod moving;
 
 pub use self::{
     actions::{activity_item, delete_item, share_item},

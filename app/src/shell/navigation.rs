@@ -61,14 +61,19 @@ fn configuration(viewer: &Viewer) -> Vec<Entry> {
         ..Entry::new("Authorizer", Icon::ROLE, &path_of_list(first))
     });
     let types = CONFIGURATION.iter().filter_map(|wanted| viewer.usable_types.iter().find(|(name, _)| name == wanted));
-    authorizer.into_iter().chain(types.map(Entry::of_type)).collect()
+    let spending =
+        viewer.can_use(names::BUDGET_CODE).then(|| Entry::new("Spending", Icon::CHART, crate::budgets::PATH));
+    let settings =
+        [Entry::new("Resource types", Icon::TYPES, "/types"), Entry::new("Settings", Icon::SETTINGS, "/settings")];
+    let settings = settings.into_iter().filter(|_| viewer.manages_settings);
+    authorizer.into_iter().chain(types.map(Entry::of_type)).chain(spending).chain(settings).collect()
 }
 
 fn group(address: Address, (heading, entries): (&'static str, Vec<Entry>)) -> AnyView {
     let link = move |Entry { label, icon, href, section }: Entry| {
         let is_current =
             move || address.path().strip_prefix(&section).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
-        view! { <li><a href=href aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}</a></li> }
+        view! { <li><a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}</a></li> }
     };
     view! {
         {(!heading.is_empty()).then(|| view! { <p class="side-heading">{heading}</p> })}

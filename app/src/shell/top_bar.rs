@@ -5,7 +5,7 @@ use leptos::{ev, html, prelude::*, task::spawn_local};
 use super::use_console;
 use crate::{
     sign_in::sign_out,
-    ui::{Icon, MAIN_LIST, MenuItem, Theme, badge, load_page, menu, text, url},
+    ui::{Icon, MAIN_LIST, MenuItem, Theme, WORKSPACE, badge, load_page, menu, text, url},
 };
 
 #[component]
@@ -28,6 +28,7 @@ pub fn TopBar(menu_open: RwSignal<bool>) -> impl IntoView {
                 <span class="brand-name">"Grantbook"</span>
             </a>
             <GlobalSearch />
+            <crate::places::WorkspaceFilter />
             <span class="organization note">{move || text(&console.viewer.read().organization.name)}</span>
             <PersonMenu />
         </header>
@@ -51,7 +52,10 @@ fn GlobalSearch() -> impl IntoView {
     let search = move |event: ev::SubmitEvent| {
         event.prevent_default();
         if let Some(input) = input.get_untracked() {
-            address.go(url("/search", [(MAIN_LIST.search.to_owned(), input.value())]));
+            address.go(url(
+                "/search",
+                [(MAIN_LIST.search.to_owned(), input.value()), (WORKSPACE.to_owned(), address.get(WORKSPACE))],
+            ));
             input.set_value("");
         }
     };

@@ -1,9 +1,6 @@
 //! First start.
 
-use grantbook_model::{
-    Field, names,
-    views::{SetUp, Template},
-};
+use grantbook_model::{Field, Template, names, views::SetUp};
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use super::{gate, password_hint};
@@ -24,11 +21,6 @@ async fn set_up(form: SetUp) -> Result<(), Failure> {
     Ok(visit.service.set_up(&visit.session, &visit.client, &form).await?)
 }
 
-const TEMPLATES: [(Template, &str, &str); 2] = [
-    (Template::Streaming, "Streaming platform", "Administrator, Application Developer, Operations and Analyst."),
-    (Template::Blank, "Blank", "Only the built-in types and the administrator roles."),
-];
-
 #[component]
 pub fn SetUpPage() -> impl IntoView {
     let token = use_segment("token");
@@ -47,7 +39,8 @@ fn SetUpForm(token: String) -> impl IntoView {
         let request = set_up(SetUp { token: token.clone(), organization, login, password, template: template.get() });
         form.run(request, |()| load_page("/authorizer/users"));
     };
-    let choice = move |(option, label, about): (Template, &'static str, &'static str)| {
+    let choice = move |option: Template| {
+        let (label, about) = option.words();
         view! {
             <label class="option-card">
                 <input type="radio" name="template" checked=option == template.get_untracked() on:change=move |_| template.set(option) />
@@ -63,7 +56,7 @@ fn SetUpForm(token: String) -> impl IntoView {
             <TextField form label="Password" value=password field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() />
             <fieldset>
                 <legend>"Start with"</legend>
-                {TEMPLATES.map(choice).collect_view()}
+                {Template::ALL.map(choice).collect_view()}
             </fieldset>
             {form.other_errors()}
             {form.submit("Create organization", "button primary wide")}

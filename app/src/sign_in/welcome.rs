@@ -10,8 +10,9 @@ use crate::{
 };
 
 #[server(prefix = "/console", endpoint = "link_holder", input = Json)]
-async fn link_holder(token: String) -> Result<Named, Failure> {
-    Ok(crate::serve::visit()?.service.link_holder(&token).await?)
+async fn link_holder(token: String) -> Result<(Named, Option<String>), Failure> {
+    let service = crate::serve::visit()?.service;
+    Ok((service.link_holder(&token).await?, service.link_organization(&token).await?))
 }
 
 #[server(prefix = "/console", endpoint = "redeem_link", input = Json)]
@@ -24,13 +25,14 @@ async fn redeem_link(token: String, password: String) -> Result<(), Failure> {
 pub fn WelcomePage() -> impl IntoView {
     let token = use_segment("token");
     let holder = load(move || token.get(), link_holder);
-    let content = loaded(holder, move |holder: Named| {
+    let content = loaded(holder, move |(holder, organization): (Named, Option<String>)| {
         let form = Form::new("welcome");
         let (login, password) = (RwSignal::new(holder.key), RwSignal::new(String::new()));
         let submit = move |()| form.run(redeem_link(token.get(), password.get()), |()| load_page("/"));
         view! {
             <h1>"Choose a password"</h1>
             <FormTag on_submit=submit>
+                {organization.map(|id| view! { <TextField form label="Organization" value=RwSignal::new(id) field=Field::Organization locked=Some("The sign-in page will ask for this.") /> })}
                 <TextField form label="Login" value=login field=Field::Key autocomplete="username" locked=Some("You will sign in with this.") />
                 <TextField form label="New password" value=password field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() autofocus=true />
                 {form.other_errors()}

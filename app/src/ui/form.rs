@@ -187,8 +187,15 @@ pub fn TextField(
 }
 
 #[component]
-pub fn DescriptionField(form: Form, value: RwSignal<String>, #[prop(optional)] readonly: bool) -> impl IntoView {
-    let (id, error) = (form.id("Description"), form.message_for(Field::Description));
+pub fn DescriptionField(
+    form: Form,
+    value: RwSignal<String>,
+    #[prop(optional)] readonly: bool,
+    #[prop(default = "Description")] label: &'static str,
+    #[prop(default = Field::Description)] field: Field,
+    #[prop(optional, into)] hint: String,
+) -> impl IntoView {
+    let (id, error) = (form.id(label), form.message_for(field));
     let node = NodeRef::<html::Textarea>::new();
     mirror(value, move || node.get().map(|it| it.value()), move |text| node.get().map(|it| it.set_value(text)));
     let input = view! {
@@ -204,7 +211,7 @@ pub fn DescriptionField(form: Form, value: RwSignal<String>, #[prop(optional)] r
             on:input:target=move |event| value.set(event.target().value())
         ></textarea>
     };
-    labelled(id, "Description", String::new(), error, input.into_any())
+    labelled(id, label, hint, error, input.into_any())
 }
 
 /// Keeps an input showing the signal. What was typed or autofilled before hydration wins, once.

@@ -12,6 +12,7 @@ impl Icon {
     pub const BARS: Icon = Icon("M4 7h16M4 12h16M4 17h16");
     pub const BOX: Icon = Icon("M12 3l8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9");
     pub const BUDGET: Icon = Icon("M3 7h18v11H3zM3 11h18M7 15h3");
+    pub const CHART: Icon = Icon("M4 4v16h16M9 16v-5M13.5 16V7M18 16v-7");
     pub const CHECK: Icon = Icon("M5 12.5l4.5 4.5L19 7.5");
     pub const CLOSE: Icon = Icon("M6 6l12 12M18 6L6 18");
     pub const COPY: Icon = Icon("M9 9h11v11H9zM5 15H4V4h11v1");
@@ -24,16 +25,20 @@ impl Icon {
     pub const LOGO: Icon = Icon("M5 6a3 3 0 013-3h11v15H8a3 3 0 000 3h11M5 6v13.5M9.5 10.5l2 2 3.5-4");
     pub const MORE: Icon =
         Icon("M4.5 12a1 1 0 102 0 1 1 0 10-2 0M11 12a1 1 0 102 0 1 1 0 10-2 0M17.5 12a1 1 0 102 0 1 1 0 10-2 0");
+    pub const MOVE: Icon = Icon("M4 12h15M14 7l5 5-5 5");
     pub const ORGANIZATION: Icon = Icon("M5 21V4h10v17M15 10h4v11M3 21h18M9 8h2M9 12h2M9 16h2");
     pub const PAUSE: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M10 9v6M14 9v6");
     pub const PLUS: Icon = Icon("M12 5v14M5 12h14");
     pub const ROLE: Icon = Icon("M12 3l7 3v6c0 4-3 7.5-7 9-4-1.5-7-5-7-9V6zM9 12l2 2 4-4");
     pub const SEARCH: Icon = Icon("M4 10.5a6.5 6.5 0 1013 0 6.5 6.5 0 10-13 0M15.5 15.5L20 20");
+    pub const SETTINGS: Icon =
+        Icon("M4 8h9M17 8h3M13 8a2 2 0 104 0 2 2 0 10-4 0M4 16h3M11 16h9M7 16a2 2 0 104 0 2 2 0 10-4 0");
     pub const SHARE: Icon = Icon("M12 15V4M8 8l4-4 4 4M5 13v7h14v-7");
     pub const SHARED: Icon = Icon("M4 13l2.5-8h11l2.5 8v6H4zM4 13h5l1 2.5h4l1-2.5h5");
     pub const SIGN_OUT: Icon = Icon("M10 4H5v16h5M10 12h10M16 8l4 4-4 4");
     pub const TABLE: Icon = Icon("M4 5h16v14H4zM4 10h16M4 14.5h16M10 10v9");
     pub const TRASH: Icon = Icon("M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5");
+    pub const TYPES: Icon = Icon("M4 4h7l9 9-7 7-9-9zM8 8v.1");
     pub const USER: Icon = Icon("M8 8a4 4 0 108 0 4 4 0 10-8 0M4.5 20c1-3.5 4-5 7.5-5s6.5 1.5 7.5 5");
     pub const WARNING: Icon = Icon("M12 4l9 16H3zM12 10v4.5M12 17.2v.1");
     pub const WORKGROUP: Icon = Icon(

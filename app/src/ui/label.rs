@@ -54,7 +54,7 @@ pub fn link_to(item: &Named) -> AnyView {
 }
 
 pub fn deactivated_tag(item: &Named) -> Option<AnyView> {
-    (!item.active).then(|| tag("Deactivated", "tag muted"))
+    (!item.active).then(|| tag(if item.is(names::BUDGET_CODE) { "Retired" } else { "Deactivated" }, "tag muted"))
 }
 
 pub fn tag(label: &str, class: &'static str) -> AnyView {

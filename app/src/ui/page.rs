@@ -65,3 +65,7 @@ pub fn problem(error: Error) -> AnyView {
 pub fn NotFound() -> impl IntoView {
     problem(Error::not_found())
 }
+
+pub fn section(heading: &'static str, content: AnyView) -> AnyView {
+    view! { <section class="panel padded" aria-label=heading><h2>{heading}</h2>{content}</section> }.into_any()
+}

@@ -1,6 +1,9 @@
 //! The URL holds selection, tab, search and page.
 
-use grantbook_model::views::{Page, Query};
+use grantbook_model::{
+    Id,
+    views::{Page, Query},
+};
 use leptos::prelude::*;
 use leptos_router::{
     NavigateOptions,
@@ -21,6 +24,7 @@ pub struct ListKeys {
 pub const MAIN_LIST: ListKeys = ListKeys { search: "q", page: "page" };
 pub const INNER_LIST: ListKeys = ListKeys { search: "find", page: "part" };
 pub const FILTER: &str = "show";
+pub const WORKSPACE: &str = "workspace";
 pub const TAB: &str = "tab";
 
 #[derive(Clone, Copy)]
@@ -51,9 +55,20 @@ impl Address {
         self.query.read().get(name).unwrap_or_default()
     }
 
+    /// The one that the top bar's filter is set to.
+    pub fn workspace(self) -> Option<Id> {
+        self.get(WORKSPACE).parse().ok()
+    }
+
+    /// Another path, with the workspace filter as it is now.
+    pub fn keeping_workspace(self, path: &str) -> String {
+        url(path, [(WORKSPACE.to_owned(), self.get(WORKSPACE))])
+    }
+
     pub fn list_query(self, keys: ListKeys) -> Query {
         Query {
             search: self.get(keys.search),
+            workspace: self.workspace().filter(|_| keys == MAIN_LIST),
             page: self.get(keys.page).parse::<usize>().unwrap_or(1).clamp(1, 1_000_000) - 1,
             filter: if keys == MAIN_LIST { self.get(FILTER).parse().unwrap_or_default() } else { Default::default() },
         }
@@ -68,7 +83,7 @@ impl Address {
 
     /// Another path, with the main list as it is now.
     pub fn keeping_list(self, path: &str) -> String {
-        url(path, [MAIN_LIST.search, MAIN_LIST.page, FILTER].map(|name| (name.to_owned(), self.get(name))))
+        url(path, [MAIN_LIST.search, MAIN_LIST.page, FILTER, WORKSPACE].map(|name| (name.to_owned(), self.get(name))))
     }
 
     pub fn go(self, url: String) {

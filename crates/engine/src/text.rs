@@ -68,6 +68,9 @@ pub fn key(type_name: &str, text: &str) -> Result<String> {
     if unique.trim().is_empty() {
         return Err(Error::invalid(format!("Enter the {}.", key_word(type_name))));
     }
+    if matches!(&*unique, "." | "..") {
+        return Err(Error::invalid("This cannot be “.” or “..”, which have another meaning in a web address."));
+    }
     if unique.len() > FOLDED_BYTES {
         return Err(Error::invalid("This is too long once its ligatures are spelled out."));
     }
@@ -135,7 +138,7 @@ mod tests {
 
     #[test]
     fn keys_are_bounded_visible_single_lines() {
-        for bad in ["", " ", "\u{200b}", "a\nb", "a\0", &"x".repeat(257), &"\u{fdfa}".repeat(200)] {
+        for bad in ["", " ", "..", "\u{200b}", "a\nb", "a\0", &"x".repeat(257), &"\u{fdfa}".repeat(200)] {
             assert!(key("user", bad).is_err(), "{bad:?}");
         }
         assert_eq!(key("user", " Kim ").unwrap(), "Kim");

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
-use crate::Expiry;
+use crate::{Currency, Expiry};
 
 /// How much of one resource a share gives. Each level includes the ones before it.
 #[derive(
@@ -65,6 +65,8 @@ pub struct Settings {
     /// Where a link to the share dialog may send people back to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub return_urls: Vec<String>,
+    #[serde(default, skip_serializing_if = "Currency::is_default")]
+    pub currency: Currency,
 }
 
 /// The settings to change. The others stay as they are.
@@ -74,6 +76,7 @@ pub struct SettingsEdit {
     pub shares_need_role: Option<bool>,
     pub share_with: Option<BTreeSet<Recipient>>,
     pub return_urls: Option<Vec<String>>,
+    pub currency: Option<Currency>,
 }
 
 impl Settings {
@@ -82,6 +85,7 @@ impl Settings {
             shares_need_role: edit.shares_need_role.unwrap_or(self.shares_need_role),
             share_with: edit.share_with.as_ref().unwrap_or(&self.share_with).clone(),
             return_urls: edit.return_urls.as_ref().unwrap_or(&self.return_urls).clone(),
+            currency: edit.currency.unwrap_or(self.currency),
         }
     }
 }
@@ -92,6 +96,7 @@ impl Default for Settings {
             shares_need_role: false,
             share_with: [Recipient::User, Recipient::Workgroup, Recipient::Workspace].into(),
             return_urls: Vec::new(),
+            currency: Currency::default(),
         }
     }
 }

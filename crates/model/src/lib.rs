@@ -14,11 +14,13 @@ mod permission;
 pub mod policy;
 mod resource;
 mod resource_type;
+pub mod spending;
+mod template;
 mod timestamp;
 pub mod views;
 
 pub use access::{Level, Recipient, Settings, SettingsEdit, Share};
-pub use amount::Amount;
+pub use amount::{Amount, Currency};
 pub use change::{Change, ChangeKind, CredentialEvent, Door};
 pub use error::{Error, ErrorKind, Field, Guard, Result};
 pub use id::Id;
@@ -27,6 +29,7 @@ pub use operation::{Fields, Operation, OperationKind, Place, Quota};
 pub use permission::{Permission, Reach, Right};
 pub use resource::{BudgetCode, Details, Reserved, Resource, Role, User, UserKind, Workspace};
 pub use resource_type::{Action, OwnerMatch, OwnerProperty, ResourceType};
+pub use template::Template;
 pub use timestamp::{Expiry, Timestamp};
 
 /// Serializes a type as the text that `Display` writes and `FromStr` reads.

@@ -29,6 +29,7 @@ pub const QUESTIONS_PER_BATCH: usize = 10_000;
 pub const SLICE_SIZE: usize = 10_000;
 /// Changes put into words for one policy file; the rest are counted.
 pub const REPORTED_CHANGES: usize = 1_000;
+pub const EXPORTED_CHARGES: usize = 250_000;
 pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
 /// Mistakes reported for one policy file.
 pub const REPORTED_PROBLEMS: usize = 200;

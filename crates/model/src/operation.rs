@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumDiscriminants, VariantArray};
 
-use crate::{Amount, Expiry, Id, Permission, ResourceType, Right, SettingsEdit, Share, UserKind};
+use crate::{Amount, Expiry, Id, Permission, Right, SettingsEdit, Share, UserKind, policy::TypeEntry};
 
 /// What somebody asks to change. A batch of these is applied whole or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
@@ -28,9 +28,11 @@ pub enum Operation {
         id: Id,
         heir: Option<Id>,
     },
-    /// Adds rights to a role's usual permissions, and removes others.
+    /// Adds rights to a role's usual permissions or to its replacement set in a workspace, and removes
+    /// others. A new replacement set starts as the usual one.
     EditRights {
         role: Id,
+        workspace: Option<Id>,
         add: Vec<Right>,
         remove: Vec<Right>,
     },
@@ -67,7 +69,8 @@ pub enum Operation {
         holder: Id,
         share: Option<Share>,
     },
-    DefineType(ResourceType),
+    /// Sets what the entry gives, as a policy file would.
+    DefineType(TypeEntry),
     RemoveType(String),
     Configure(SettingsEdit),
     RevokeKey(Id),
@@ -163,6 +166,11 @@ impl std::str::FromStr for Quota {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> crate::Result<Quota> {
+        if text.split_once('.').is_some_and(|(whole, fraction)| whole != "0" && fraction == "000") {
+            return Err(crate::Error::invalid(
+                "This is ambiguous, as a point can also mark thousands. Leave out the .000.",
+            ));
+        }
         if text.is_empty() { Ok(Quota::Unlimited) } else { text.parse().map(Quota::Of) }
     }
 }

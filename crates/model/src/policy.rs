@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Action, Expiry, Fields, OwnerProperty, Reach, SettingsEdit, Share, limits};
+use crate::{Action, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, limits};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Policy {
@@ -15,7 +15,7 @@ pub struct Policy {
 }
 
 /// A name and the line on which it stands.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Name {
     pub text: String,
     pub line: u32,
@@ -35,13 +35,20 @@ pub struct Reference {
     pub key: Name,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct TypeEntry {
     pub name: Name,
     pub label: Option<String>,
     pub actions: Option<Vec<Action>>,
     pub stored: Option<bool>,
+    /// An empty property means none.
     pub owner: Option<OwnerProperty>,
+}
+
+impl From<ResourceType> for TypeEntry {
+    fn from(ResourceType { name, label, actions, stored, owner }: ResourceType) -> TypeEntry {
+        TypeEntry { name: (*name).into(), label: Some(label), actions: Some(actions), stored: Some(stored), owner }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -133,7 +140,7 @@ impl From<Vec<Problem>> for Rejection {
 }
 
 /// What applying a policy file changed, or would change.
-#[derive(Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Applied {
     pub change_count: usize,
     pub sentences: Vec<String>,

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantArray};
 
 use crate::{
-    ApiKey, Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Share, Timestamp, limits,
-    names,
+    ApiKey, Currency, Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Settings, Share,
+    Template, Timestamp, limits, names,
 };
 
 /// All that a picker may show of a resource.
@@ -43,6 +43,8 @@ pub struct Query {
     /// Counted from 0. One past the end gives the last page.
     pub page: usize,
     pub filter: Filter,
+    /// Of what can have a home, only what is at home in this workspace or lent to it.
+    pub workspace: Option<Id>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
@@ -84,9 +86,12 @@ pub struct Viewer {
     pub organization: Named,
     /// The types of which they can see or create a resource: name and label.
     pub usable_types: Vec<(String, String)>,
+    pub type_names: Vec<String>,
     /// Whether there is any workspace that they could choose.
     pub knows_workspaces: bool,
     pub manages_access: bool,
+    pub manages_settings: bool,
+    pub currency: Currency,
     pub checks_access: bool,
     pub reads_history: bool,
 }
@@ -115,6 +120,8 @@ pub struct Card {
     /// Who else holds a share, the viewer and the owners aside.
     pub others: Few,
     pub built_in: bool,
+    /// For a workspace.
+    pub tile: Option<Tile>,
     /// The actions that the viewer may do on it.
     pub allowed: Vec<String>,
 }
@@ -123,6 +130,14 @@ impl Card {
     pub fn allows(&self, action: &str) -> bool {
         self.allowed.iter().any(|allowed| allowed == action)
     }
+}
+
+/// It counts only what the viewer may know of.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tile {
+    pub people: usize,
+    pub resources: usize,
+    pub provider: String,
 }
 
 /// The first names of a list, and its length.
@@ -184,6 +199,10 @@ pub enum Relation {
     ThroughRoles,
     /// What is placed in an environment or at home in a workspace.
     Contents,
+    /// Who was assigned which role in a workspace or environment.
+    Assigned,
+    /// What is at home in a workspace and shared with another.
+    LentOut,
 }
 
 /// A line of a related list. Which parts are set depends on the [`Relation`].
@@ -196,6 +215,7 @@ pub struct Row {
     /// The workgroup or role that it comes through, where the viewer may know.
     pub via: Option<Named>,
     pub scope: Option<Named>,
+    pub role: Option<Named>,
     pub level: Option<Level>,
     pub expires: Expiry,
     /// The people in a workgroup that the viewer may view.
@@ -300,12 +320,13 @@ impl Link {
     }
 }
 
-/// What a new organization starts with, besides the built-ins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, VariantArray)]
-#[strum(serialize_all = "snake_case")]
-pub enum Template {
-    Streaming,
-    Blank,
+/// The settings and the types, with the version that covers both.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Configuration {
+    pub settings: Settings,
+    /// Each with whether it is built in, and the actions that it then cannot lose.
+    pub types: Vec<(ResourceType, Option<Vec<String>>)>,
+    pub version: String,
 }
 
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]

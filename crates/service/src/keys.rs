@@ -41,6 +41,10 @@ fn invalid() -> Error {
     Error::new(ErrorKind::SignedOut, "The API key is unknown, revoked or expired, or its user is deactivated.")
 }
 
+pub fn new_key() -> String {
+    format!("{PREFIX}{}", secrets::new_token())
+}
+
 /// For a key that an operator chose.
 pub fn check_chosen(secret: &str) -> Result<()> {
     if secret.trim().chars().count() >= limits::KEY_MIN && !secret.trim().chars().any(char::is_control) {
@@ -114,7 +118,7 @@ impl Caller {
         let mut made = None;
         let outcome = write.draft(|draft| draft.add_key(user, name, expires).map(|key| made = Some(key)))?;
         let key = made.ok_or_else(|| internal("a draft passed without its key"))?;
-        let secret = format!("{PREFIX}{}", secrets::new_token());
+        let secret = new_key();
         let written = write.store(outcome).await?;
         store_secret(written.transaction(), self.organization(), key.id, &secret).await?;
         written.commit().await?;

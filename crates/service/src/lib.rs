@@ -3,6 +3,7 @@
 //! A [`Service`] does what needs no identity, such as signing in. Everything else is a method of
 //! [`Caller`], which only authentication produces.
 
+mod budgets;
 mod caller;
 mod database;
 mod decisions;
@@ -32,6 +33,7 @@ use tokio::{
 pub use self::{
     caller::Caller,
     decisions::{Decider, Found},
+    keys::new_key,
     organizations::Founding,
     reads::{Record, Selection, Slice, Sliced},
     secrets::new_token,

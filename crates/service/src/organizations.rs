@@ -2,9 +2,8 @@
 
 use grantbook_engine::{Draft, built_in, policy, text};
 use grantbook_model::{
-    CredentialEvent, Door, Error, Expiry, Field, Fields, Id, Reserved, Result, UserKind, names,
-    policy::Rejection,
-    views::{Link, SetUp, Template},
+    CredentialEvent, Door, Error, Expiry, Field, Fields, Id, Reserved, Result, Template, UserKind, names,
+    views::{Link, SetUp},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, TransactionTrait};
 use time::OffsetDateTime;
@@ -13,10 +12,12 @@ use tower_sessions::Session;
 use crate::{
     Client, Service,
     database::{self, Lock, Stored},
-    keys, now, secrets,
+    keys, now,
+    policies::{first_problem, template_source},
+    secrets,
     sign_in::{links, passwords},
     store::{
-        entities::{organizations, setup_links},
+        entities::{organizations, resources, setup_links},
         history::{self, Author, Head},
         rows, save,
     },
@@ -45,10 +46,7 @@ impl<'a> Founding<'a> {
             key: names::DEFAULT_ORGANIZATION,
             name: "",
             administrator: names::FIRST_ADMINISTRATOR,
-            policies: match template {
-                Template::Streaming => vec![include_str!("../templates/streaming.toml")],
-                Template::Blank => Vec::new(),
-            },
+            policies: vec![template_source(template)],
             passwords: Vec::new(),
             keys: Vec::new(),
         }
@@ -61,6 +59,13 @@ impl Service {
         let ids: Vec<i64> =
             ids.order_by_asc(organizations::Column::Key).into_tuple().all(self.database()).await.stored()?;
         Ok(ids.into_iter().map(Id::from).collect())
+    }
+
+    /// Each one's id and name, for the operator.
+    pub async fn organization_names(&self) -> Result<Vec<(String, String)>> {
+        let rows = resources::Entity::find().filter(resources::Column::TypeName.eq(names::ORGANIZATION));
+        let rows = rows.order_by_asc(resources::Column::Key).all(self.database()).await.stored()?;
+        Ok(rows.into_iter().map(|row| (row.key, row.name)).collect())
     }
 
     /// By its key or, with none, the installation's only one.
@@ -87,7 +92,9 @@ impl Service {
     }
 
     async fn found_if(&self, founding: &Founding<'_>, must_be_first: bool) -> Result<bool> {
-        text::identifier(founding.key)?;
+        text::identifier(founding.key).map_err(|_| {
+            Error::invalid("An organization's id is a letter and then up to 63 letters, digits, \"_\", \"-\" or \".\".")
+        })?;
         let key = founding.key.to_ascii_lowercase();
         let name = text::line(founding.name).map_err(|error| error.at(Field::Organization))?;
         let mut hashes = Vec::new();
@@ -183,7 +190,17 @@ impl Service {
         let organization = self.find_organization(organization).await?.ok_or_else(|| {
             Error::invalid("no such organization; on an installation with several, name one with --organization")
         })?;
-        let write = self.begin(organization, None, Door::Recovery).await?;
+        self.administrator_link(organization, login, Door::Recovery).await
+    }
+
+    /// The link with which the first administrator of a new organization chooses a password.
+    pub async fn first_link(&self, founding: &Founding<'_>) -> Result<Link> {
+        let organization = self.find_organization(Some(founding.key)).await?.ok_or_else(Error::not_found)?;
+        self.administrator_link(organization, founding.administrator.trim(), Door::Setup).await
+    }
+
+    async fn administrator_link(&self, organization: Id, login: &str, door: Door) -> Result<Link> {
+        let write = self.begin(organization, None, door).await?;
         let mut user = Id::NEW;
         let outcome = write.draft(|draft| {
             user = make_administrator(draft, login)?;
@@ -210,9 +227,4 @@ fn make_administrator(draft: &mut Draft, login: &str) -> Result<Id> {
 async fn find_setup_link(connection: &impl ConnectionTrait, token: &str) -> Result<Option<setup_links::Model>> {
     let link = setup_links::Entity::find_by_id(secrets::digest(token));
     link.filter(setup_links::Column::ExpiresAt.gt(OffsetDateTime::from(now()))).one(connection).await.stored()
-}
-
-fn first_problem(rejection: impl Into<Rejection>) -> Error {
-    let Rejection { error, problems } = rejection.into();
-    problems.first().map_or(error, |problem| Error::invalid(problem.to_string()))
 }

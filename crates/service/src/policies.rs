@@ -3,7 +3,7 @@
 use grantbook_engine::{Access, policy};
 use grantbook_formats::policy::{Format, read, write};
 use grantbook_model::{
-    Door, Error, ErrorKind, Result, limits, names,
+    Door, Error, ErrorKind, Result, Template, limits, names,
     policy::{Applied, ApplyOptions, Rejection},
 };
 
@@ -46,10 +46,19 @@ impl Caller {
                 .collect()
         };
         let applied = Applied { change_count: outcome.changes.len(), sentences, expectations };
-        if !options.dry_run {
+        if options.dry_run {
+            write.check(&outcome).await?;
+        } else {
             write.store(outcome).await?.commit().await?;
         }
         Ok(applied)
+    }
+
+    /// Adds its types and roles, and overwrites any of the same names.
+    pub async fn apply_template(&self, template: Template, dry_run: bool) -> Result<Applied> {
+        self.require(names::MANAGE_SETTINGS)?;
+        let applied = self.apply_policy(template_source(template).into(), ApplyOptions { dry_run, prune: false }).await;
+        applied.map_err(first_problem)
     }
 
     /// Whole or not at all: a part of an organization, applied with pruning, would delete the rest.
@@ -63,4 +72,21 @@ impl Caller {
             Ok(write(&policy::export(self.graph()), format))
         })
     }
+}
+
+pub fn template_source(template: Template) -> &'static str {
+    match template {
+        Template::Streaming => include_str!("../templates/streaming.toml"),
+        Template::DataScience => include_str!("../templates/data-science.toml"),
+        Template::Middleware => include_str!("../templates/middleware.toml"),
+        Template::CloudAccounts => include_str!("../templates/cloud-accounts.toml"),
+        Template::DesignStudio => include_str!("../templates/design-studio.toml"),
+        Template::Blank => "version = 1",
+    }
+}
+
+/// For a file that the caller did not write, whose lines mean nothing to them.
+pub fn first_problem(rejection: impl Into<Rejection>) -> Error {
+    let Rejection { error, problems } = rejection.into();
+    problems.first().map_or(error, |problem| Error::invalid(&problem.message))
 }

@@ -26,15 +26,20 @@ impl Caller {
             if receipt.request_digest != request_digest {
                 return Err(Error::new(ErrorKind::Duplicate, "This Idempotency-Key was used for a different request."));
             }
-            return self.at(write.state()).just_written(receipt.created_id.into());
+            return serde_json::from_str(&receipt.record).map_err(internal);
         }
 
         let outcome = write.draft(|draft| draft.perform_all(operations))?;
         let id: Id = outcome.last_created.ok_or_else(|| internal("nothing was created"))?;
         let written = write.store(outcome).await?;
-        let expires_at = self.now.plus_seconds(RECEIPT_SECONDS).into();
-        let receipt = digest.map(|digest| receipts::Model { digest, request_digest, created_id: id.get(), expires_at });
-        save::upsert::<receipts::Entity>(written.transaction(), receipt.into_iter().collect()).await?;
-        self.at(written.commit().await?).just_written(id)
+        let record = self.at(written.state()).just_written(id)?;
+        if let Some(digest) = digest {
+            let (record, expires_at) =
+                (serde_json::to_string(&record).map_err(internal)?, self.now.plus_seconds(RECEIPT_SECONDS).into());
+            let receipt = receipts::Model { digest, request_digest, record, expires_at };
+            save::upsert::<receipts::Entity>(written.transaction(), vec![receipt]).await?;
+        }
+        written.commit().await?;
+        Ok(record)
     }
 }

@@ -74,10 +74,16 @@ impl Write {
         Ok(draft.finish()?)
     }
 
+    /// What only the tables can object to. Storing does this by itself; a dry run has to ask.
+    pub async fn check(&self, outcome: &Outcome) -> Result<()> {
+        crate::budgets::check_changes(&self.transaction, self.graph(), outcome).await
+    }
+
     /// Stores the outcome. The caller may add rows that rest on it, and then commits.
     pub async fn store(self, outcome: Outcome) -> Result<Written> {
         let mut head = self.state.head.clone();
         if !outcome.changes.is_empty() {
+            self.check(&outcome).await?;
             save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
             sign_in::end_for_stopped_accounts(&self.transaction, &outcome).await?;
             head = history::append(&self.transaction, self.tenant.organization, head, &self.author, &outcome.changes)
@@ -95,6 +101,10 @@ pub struct Written {
 impl Written {
     pub fn transaction(&self) -> &DatabaseTransaction {
         &self.write.transaction
+    }
+
+    pub fn state(&self) -> Arc<State> {
+        self.next.clone()
     }
 
     pub async fn commit(self) -> Result<Arc<State>> {

@@ -63,6 +63,11 @@ impl Generator {
             let operation = self.operation(draft.graph(), kind);
             draft.perform(&operation).ok();
         }
+        for reserved in [Reserved::WorkspaceAdministrator, Reserved::EnvironmentAdministrator] {
+            let (holder, scope) =
+                (self.pick(draft.graph(), &[USER]), self.pick(draft.graph(), &[reserved.scope_type()]));
+            draft.set_assignment(holder, start.reserved(reserved).unwrap(), scope, Some(Expiry::NEVER)).unwrap();
+        }
         let admin = draft.create(USER, &Fields::keyed(FIRST_ADMINISTRATOR), None).unwrap();
         let role = start.reserved(Reserved::Administrator).unwrap();
         draft.set_assignment(admin, role, start.organization(), Some(Expiry::NEVER)).unwrap();
@@ -113,7 +118,12 @@ impl Generator {
                 let role = self.pick(graph, &[ROLE]);
                 let present = graph.get(role).and_then(|it| it.role()).into_iter().flat_map(|it| &it.permissions);
                 let remove = present.flat_map(Permission::rights).filter(|_| self.chance(10)).collect();
-                Operation::EditRights { role, add: self.permission(graph).rights().collect(), remove }
+                Operation::EditRights {
+                    role,
+                    workspace: self.chance(15).then(|| self.pick(graph, &[WORKSPACE])),
+                    add: self.permission(graph).rights().collect(),
+                    remove,
+                }
             }
             OperationKind::SetPermissions => Operation::SetPermissions {
                 role: self.pick(graph, &[ROLE]),
@@ -147,7 +157,7 @@ impl Generator {
                 let mut definition = ResourceType::standard(self.one(&["ticket", "report"]));
                 definition.set_action("close", self.one(&[None, Some(Level::Edit)]));
                 definition.stored = self.rng.bool();
-                Operation::DefineType(definition)
+                Operation::DefineType(definition.into())
             }
             OperationKind::RemoveType => Operation::RemoveType(self.one(&["ticket", "report"]).to_owned()),
             OperationKind::Configure => Operation::Configure(SettingsEdit {
@@ -157,6 +167,7 @@ impl Generator {
                 } else {
                     Settings::default().share_with
                 }),
+                currency: self.one(&["USD", "EUR"]).parse().ok(),
                 return_urls: self.rng.bool().then(|| vec![format!("https://{}.example.com", self.key())]),
             }),
             OperationKind::ExpectVersion => {
@@ -220,7 +231,9 @@ impl Generator {
             (USER, 1) => Fields { email: Some(format!("{}@example.com", self.key())), ..none },
             (USER, 2) => Fields { kind: Some(self.one(&[UserKind::Person, UserKind::Service])), ..none },
             (WORKSPACE, 1) => Fields { provider: Some(self.key()), credential_reference: Some(self.key()), ..none },
-            (BUDGET_CODE, 1..4) => Fields { hard_quota: Some(Quota::Of(Amount(self.rng.i64(0..1_000_000)))), ..none },
+            (BUDGET_CODE, 1..4) => {
+                Fields { hard_quota: Some(Quota::Of(Amount(self.rng.i128(0..10_000) * 100))), ..none }
+            }
             _ if can_be_deactivated(type_name) => Fields::activity(self.rng.bool()),
             _ if can_have_home(type_name) => Fields { key: None, ..self.new_fields(graph, type_name) },
             _ => Fields { description: Some(self.key()), ..none },

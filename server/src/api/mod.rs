@@ -19,6 +19,7 @@ use axum::{
     routing::{any, get},
 };
 
+pub use self::output::Csv;
 use self::routes::Routes;
 use crate::http::{Site, assets};
 

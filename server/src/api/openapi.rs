@@ -77,7 +77,14 @@ impl Document {
         let failures = FAILURES.iter().filter(|(status, _)| can_happen(*status));
         let failures =
             failures.map(|(status, about)| (status.to_string(), json!({ "description": about, "content": failure })));
-        let responses: Map<String, Value> = failures.chain([(status.to_string(), success)]).collect();
+        let responses: Map<String, Value> = failures
+            .chain(
+                [(status, success)]
+                    .into_iter()
+                    .chain(O::describe_other(&mut self.schemas))
+                    .map(|(status, it)| (status.to_string(), it)),
+            )
+            .collect();
 
         self.count += 1;
         let operation = &mut self.paths.entry(path).or_insert(json!({}))[method.as_str().to_lowercase()];

@@ -13,6 +13,11 @@ use serde_json::{Value, json};
 pub trait Output: IntoResponse + Send + 'static {
     /// The status, and the OpenAPI response.
     fn describe(schemas: &mut SchemaGenerator) -> (u16, Value);
+
+    /// A second way to succeed.
+    fn describe_other(_: &mut SchemaGenerator) -> Option<(u16, Value)> {
+        None
+    }
 }
 
 fn response<T: JsonSchema>(schemas: &mut SchemaGenerator, description: &str, headers: &[(&str, &str)]) -> Value {
@@ -99,5 +104,43 @@ impl Output for PolicyText {
     fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
         let content = json!({ "application/json": { "schema": { "type": "object" } }, "application/toml": {} });
         (200, json!({ "description": "A policy file", "content": content }))
+    }
+}
+
+/// 201 if it is new, and 200 if an earlier request made it.
+pub struct Recorded<T> {
+    pub value: T,
+    pub is_new: bool,
+}
+
+impl<T: Serialize> IntoResponse for Recorded<T> {
+    fn into_response(self) -> Response {
+        (if self.is_new { StatusCode::CREATED } else { StatusCode::OK }, Json(self.value)).into_response()
+    }
+}
+
+impl<T: Serialize + JsonSchema + Send + 'static> Output for Recorded<T> {
+    fn describe(schemas: &mut SchemaGenerator) -> (u16, Value) {
+        (201, response::<T>(schemas, "Recorded", &[]))
+    }
+
+    fn describe_other(schemas: &mut SchemaGenerator) -> Option<(u16, Value)> {
+        Some((200, response::<T>(schemas, "Recorded earlier, under this key", &[])))
+    }
+}
+
+/// A download.
+pub struct Csv(pub String);
+
+impl IntoResponse for Csv {
+    fn into_response(self) -> Response {
+        let name = (header::CONTENT_DISPOSITION, "attachment; filename=charges.csv");
+        ([(header::CONTENT_TYPE, "text/csv; charset=utf-8"), name], self.0).into_response()
+    }
+}
+
+impl Output for Csv {
+    fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
+        (200, json!({ "description": "A CSV file", "content": { "text/csv": {} } }))
     }
 }

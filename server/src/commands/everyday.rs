@@ -14,8 +14,12 @@ pub struct Everyday<'a> {
     pub output: Output,
 }
 
-fn path(segments: &[&str]) -> String {
-    segments.iter().fold("/api/v1".to_owned(), |path, segment| format!("{path}/{}", encode(segment)))
+fn path(segments: &[&str]) -> Result<String> {
+    // A URL with one of these would be read as another route's.
+    if let Some(bad) = segments.iter().find(|segment| matches!(**segment, "" | "." | "..")) {
+        anyhow::bail!("nothing can be named {bad:?}");
+    }
+    Ok(segments.iter().fold("/api/v1".to_owned(), |path, segment| format!("{path}/{}", encode(segment))))
 }
 
 /// The type and the name. Text that starts with no holder's type is a login.
@@ -46,24 +50,29 @@ impl Everyday<'_> {
 
     async fn list(&self, segments: &[&str], search: Option<&str>, columns: &[&str]) -> Result<()> {
         let query: Vec<(&str, &str)> = search.map(|search| ("search", search)).into_iter().collect();
-        self.output.table(self.client.all(&path(segments), &query).await?, columns)
+        self.output.table(self.client.all(&path(segments)?, &query).await?, columns)
     }
 
     /// Prints one field of what is created, alone, for a script to capture.
     async fn create_secret(&self, segments: &[&str], body: Value, field: &str) -> Result<()> {
-        let answer = self.client.json(self.client.request(Method::POST, &path(segments)).json(&body)).await?;
+        let answer = self.client.json(self.client.request(Method::POST, &path(segments)?).json(&body)).await?;
         self.output.show(&answer, answer[field].as_str().context("the answer is incomplete")?)
     }
 
     pub async fn user(&self, command: User) -> Result<()> {
         let activate = async |login: &str, active: bool, verb: &str| {
-            self.send(Method::PATCH, &path(&["users", login]), json!({ "active": active }), &format!("{verb} {login}."))
-                .await
+            self.send(
+                Method::PATCH,
+                &path(&["users", login])?,
+                json!({ "active": active }),
+                &format!("{verb} {login}."),
+            )
+            .await
         };
         match command {
             User::Create { login, name, email, service } => {
                 let body = json!({ "login": login, "name": name, "email": email, "kind": if service { "service" } else { "person" } });
-                self.send(Method::POST, &path(&["users"]), body, &format!("Created the user {login}.")).await
+                self.send(Method::POST, &path(&["users"])?, body, &format!("Created the user {login}.")).await
             }
             User::List(it) => {
                 self.list(&["users"], Some(&it.search), &["login", "name", "email", "kind", "active"]).await
@@ -83,7 +92,7 @@ impl Everyday<'_> {
                     Ok(json!({ "type": type_name, "actions": actions.split(',').map(str::trim).collect::<Vec<_>>(), "reach": reach }))
                 });
                 let body = json!({ "name": name, "description": description, "permissions": permissions.collect::<Result<Vec<_>>>()? });
-                self.send(Method::POST, &path(&["roles"]), body, &format!("Created the role {name}.")).await
+                self.send(Method::POST, &path(&["roles"])?, body, &format!("Created the role {name}.")).await
             }
             Role::List(it) => self.list(&["roles"], Some(&it.search), &["name", "active", "description"]).await,
         }
@@ -93,7 +102,7 @@ impl Everyday<'_> {
         match command {
             Workgroup::Create { name, description } => {
                 let body = json!({ "name": name, "description": description });
-                self.send(Method::POST, &path(&["workgroups"]), body, &format!("Created the workgroup {name}.")).await
+                self.send(Method::POST, &path(&["workgroups"])?, body, &format!("Created the workgroup {name}.")).await
             }
             Workgroup::List(it) => self.list(&["workgroups"], Some(&it.search), &["name", "description"]).await,
         }
@@ -109,7 +118,7 @@ impl Everyday<'_> {
                     .await;
             }
         };
-        let (path, body) = (path(&["workgroups", &workgroup, "members", &reference(&member)]), term.map(term_body));
+        let (path, body) = (path(&["workgroups", &workgroup, "members", &reference(&member)])?, term.map(term_body));
         self.set(
             &path,
             body,
@@ -132,14 +141,14 @@ impl Everyday<'_> {
                 self.list(&["users", &login, "keys"], None, &["name", "created", "expires", "last_used"]).await
             }
             Key::Revoke { login, name } => {
-                let keys = self.client.all(&path(&["users", &login, "keys"]), &[]).await?;
+                let keys = self.client.all(&path(&["users", &login, "keys"])?, &[]).await?;
                 let key = keys.iter().find(|key| key["name"].as_str().is_some_and(|known| fold(known) == fold(&name)));
                 let id = key
                     .and_then(|key| key["id"].as_str())
                     .with_context(|| format!("{login} has no key named {name:?}"))?;
                 self.send(
                     Method::DELETE,
-                    &path(&["users", &login, "keys", id]),
+                    &path(&["users", &login, "keys", id])?,
                     json!({}),
                     &format!("Revoked the key {name}."),
                 )
@@ -155,7 +164,7 @@ impl Everyday<'_> {
             "a role is assigned to a user or workgroup; give a workspace with --in"
         );
         let query = scope.as_ref().map(|scope| format!("?in={}", encode(scope))).unwrap_or_default();
-        let path = path(&[&format!("{type_name}s"), name, "roles", &role]) + &query;
+        let path = path(&[&format!("{type_name}s"), name, "roles", &role])? + &query;
         let what = format!("{role} in {}", scope.as_deref().unwrap_or("the organization"));
         self.set(
             &path,
@@ -167,7 +176,7 @@ impl Everyday<'_> {
 
     pub async fn share(&self, Share { resource, holder }: Share, grant: Option<(String, Term)>) -> Result<()> {
         let (type_name, id) = resource.split_once(':').context("write the resource as TYPE:ID")?;
-        let path = path(&["resources", type_name, id, "shares", &reference(&holder)]);
+        let path = path(&["resources", type_name, id, "shares", &reference(&holder)])?;
         let shared = format!("{resource} is shared with {holder} as {}.", grant.as_ref().map_or("", |grant| &grant.0));
         let body = grant.map(|(level, term)| json!({ "level": level, "expires": term.expires }));
         self.set(&path, body, [&shared, &format!("{resource} is not shared with {holder}.")]).await

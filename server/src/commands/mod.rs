@@ -1,4 +1,5 @@
 mod everyday;
+pub mod organization;
 mod policy;
 pub mod recover;
 pub mod remote;

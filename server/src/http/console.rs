@@ -5,14 +5,14 @@ use std::{net::SocketAddr, sync::Arc};
 use axum::{
     Extension, Json, Router,
     body::{Body, to_bytes},
-    extract::{ConnectInfo, Request, State},
+    extract::{ConnectInfo, Query, Request, State},
     http::{Method, StatusCode, header},
     middleware::{self, Next},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
 use grantbook_app::serve::{self, Visit};
-use grantbook_model::{Error, ErrorKind, limits};
+use grantbook_model::{Error, ErrorKind, Id, limits, spending::Month};
 use grantbook_service::{Client, new_token};
 use tower_sessions::{
     Session, SessionManagerLayer,
@@ -36,6 +36,7 @@ pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
     Router::new()
         .route("/console/{function}", post(server_function))
         .route("/", get(home))
+        .route("/charges.csv", get(charges_csv))
         .route("/authorizer", get(Redirect::to("/authorizer/users")))
         .fallback(get(page))
         .layer(middleware::from_fn_with_state(site.clone(), identify))
@@ -102,6 +103,19 @@ async fn server_function(Extension(visit): Extension<Visit>, request: Request) -
 async fn home(Extension(visit): Extension<Visit>) -> Response {
     match visit.caller.and_then(|caller| caller.viewer()) {
         Ok(viewer) => Redirect::to(&viewer.home()).into_response(),
+        Err(error) => turn_away(&error, "/sign-in"),
+    }
+}
+
+#[derive(serde::Deserialize)]
+struct ChargesWanted {
+    code: Option<Id>,
+    month: Option<Month>,
+}
+
+async fn charges_csv(Extension(visit): Extension<Visit>, Query(wanted): Query<ChargesWanted>) -> Response {
+    match async { visit.caller?.charges_csv(wanted.code, wanted.month).await }.await {
+        Ok(text) => crate::api::Csv(text).into_response(),
         Err(error) => turn_away(&error, "/sign-in"),
     }
 }

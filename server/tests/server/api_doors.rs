@@ -46,6 +46,8 @@ fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
         ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
             question("admin", "view", "application:it")
         }
+        ("POST", "charges") => json!({ "user": "admin", "workspace": "it", "amount": "1", "note": "classified" }),
+        ("POST", "template") => json!({ "name": "streaming" }),
         ("POST", "users") => json!({ "login": "new" }),
         ("POST", "{type}" | "budget-codes") => json!({ "id": "new" }),
         ("POST", "roles" | "workgroups" | "workspaces" | "keys") | ("PATCH", "settings") => json!({ "name": "new" }),
@@ -112,7 +114,12 @@ async fn every_route_is_locked() {
         check(foreign, if names_ours { &[404] } else { &[200, 201, 204, 404] });
         assert_eq!(revision().await, before, "{method} {route}");
         let control = send(&admin).await;
-        assert!(control.status < 300, "{method} {route}: {control:?}");
+        // By now the code has a charge, and so it stays.
+        let is_charged_code = method == Method::DELETE && route.ends_with("/budget-codes/{id}");
+        assert!(
+            if is_charged_code { control.status == 409 } else { control.status < 300 },
+            "{method} {route}: {control:?}"
+        );
     }
 }
 

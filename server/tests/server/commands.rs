@@ -60,7 +60,7 @@ async fn a_file_with_an_error_or_a_failing_expectation_writes_nothing() {
             "users.a = {}\nexpect.a = [{ on = 'user', allow = ['create'] }]",
             &["line 3: a create user should be allowed"],
         ),
-        ("users.a = {}\nusers.admin.active = false", &["An administrator remains"]),
+        ("users.a = {}\nusers.admin.active = false", &["line 3: An administrator remains"]),
     ] {
         let finished = apply_text(&admin, &format!("version = 1\n{text}"), &[]);
         assert!(finished.code == 2 && causes.iter().all(|cause| finished.stderr.contains(cause)), "{finished:?}");
@@ -108,6 +108,7 @@ async fn the_everyday_commands_change_what_check_says() {
         (&mut second.command(&["check", "kim", "view", "application:a"]), "revoked"),
         (&mut admin.command(&["user", "create", "KIM"]), "already has this login"),
         (&mut admin.command(&["check", "kim", "view", "application"]), "TYPE:ID"),
+        (&mut admin.command(&["unassign", "Runner", ".."]), "nothing can be named"),
         (&mut grantbook(&["export"]), "GRANTBOOK_API_KEY"),
     ] {
         let finished = run(command);

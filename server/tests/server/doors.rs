@@ -22,6 +22,8 @@ use crate::{
 const MARK: &str = "classified";
 const POLICY: &str = r#"
 types.spare = {}
+workspaces.classified-space = {}
+budget_codes.classified-code = {}
 roles.classified-role.permissions = [{ type = "application", actions = ["view"], reach = "all" }]
 users = { nobody = {}, kim = { email = "classified@example.com", roles = ["classified-role", "API User"] } }
 workgroups.team = { description = "classified team", members = ["user:kim"] }
@@ -38,6 +40,8 @@ enum Lock {
     Refuses(Vec<Value>),
     /// Outsiders get an answer, without what the allowed caller sees in it.
     Filters(Value),
+    /// Takes `manage_settings`, and acts on the caller's own organization.
+    Administers(Value),
     /// Anybody who is signed in, about themselves only.
     Own(Value),
 }
@@ -53,6 +57,7 @@ struct House {
     workgroup: Id,
     organization: Id,
     key: Id,
+    code: Id,
     configuration: String,
 }
 
@@ -66,7 +71,10 @@ impl House {
         let id = async |reference| admin.id(reference).await.parse().unwrap();
         let program = Program::administrator(&server, "default");
         let key = program.post("/api/v1/users/kim/keys", json!({ "name": "classified key" })).await.json();
+        let charge = json!({ "user": "admin", "workspace": "classified-space", "amount": "1" });
+        assert_eq!(program.post("/api/v1/budget-codes/classified-code/charges", charge).await.status, 201);
         House {
+            code: id("budget_code:classified-code").await,
             key: key["id"].as_str().unwrap().parse().unwrap(),
             configuration: program.get("/api/v1/settings").await.header("etag").trim_matches('"').to_owned(),
             application: id("application:classified-app").await,
@@ -111,6 +119,14 @@ impl House {
             "keys" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "create_key" => Lock::Refuses(vec![json!({ "user": self.user, "name": "another" })]),
             "share_link" => Lock::Refuses(vec![json!({ "address": "/share/application/linked" })]),
+            "name_of" => Lock::Refuses(vec![json!({ "id": id })]),
+            "spending" => Lock::Refuses(vec![json!({ "code": self.code, "page": 0 })]),
+            "record_charge" => {
+                let charge = json!({ "user": "admin", "workspace": "classified-space", "amount": "1", "note": "" });
+                Lock::Refuses(vec![json!({ "code": self.code, "charge": charge })])
+            }
+            "configuration" => Lock::Administers(json!({})),
+            "apply_template" => Lock::Administers(json!({ "template": "Streaming", "dry_run": false })),
             "issue_link" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "end_other_sign_ins" => {
                 let other =
@@ -144,7 +160,7 @@ impl House {
             OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(self.configuration.clone()),
             OperationKind::Delete => Operation::Delete { id: self.doomed, heir: None },
             OperationKind::EditRights => {
-                Operation::EditRights { role, add: permission.rights().collect(), remove: Vec::new() }
+                Operation::EditRights { role, workspace: None, add: permission.rights().collect(), remove: Vec::new() }
             }
             OperationKind::SetPermissions => {
                 Operation::SetPermissions { role, workspace: None, permissions: Some(vec![permission]) }
@@ -158,7 +174,7 @@ impl House {
             OperationKind::SetShare => {
                 Operation::SetShare { resource, holder, share: Some(Share::lasting(Level::Own)) }
             }
-            OperationKind::DefineType => Operation::DefineType(ResourceType::standard("note")),
+            OperationKind::DefineType => Operation::DefineType(ResourceType::standard("note").into()),
             OperationKind::RemoveType => Operation::RemoveType("spare".to_owned()),
             OperationKind::Configure => {
                 Operation::Configure(SettingsEdit { shares_need_role: Some(true), ..SettingsEdit::default() })
@@ -184,16 +200,17 @@ async fn every_server_function_is_locked() {
         let (anonymous, outsiders) = (Browser::anonymous(&house.server), house.outsiders().await);
         let admin = Browser::signed_in(&house.server, "default", "admin").await;
         assert_eq!(admin.get(path).await.status, 405, "no GET may reach {path}");
-        let (calls, statuses, shows_mark): (_, &[u16], _) = match house.lock_of(function).await {
+        let (calls, statuses, shows_mark): (_, [&[u16]; 2], _) = match house.lock_of(function).await {
             Lock::Public => continue,
-            Lock::Refuses(calls) => (calls, &[403, 404], false),
-            Lock::Filters(call) => (vec![call], &[200], true),
-            Lock::Own(call) => (vec![call], &[200], false),
+            Lock::Refuses(calls) => (calls, [&[403, 404]; 2], false),
+            Lock::Filters(call) => (vec![call], [&[200]; 2], true),
+            Lock::Administers(call) => (vec![call], [&[403], &[200]], false),
+            Lock::Own(call) => (vec![call], [&[200]; 2], false),
         };
         for call in calls {
             let revision = house.revision().await;
             assert_turned_away(&anonymous.call(function, call.clone()).await, &[401], path);
-            for outsider in &outsiders {
+            for (outsider, statuses) in outsiders.iter().zip(statuses) {
                 assert_turned_away(&outsider.call(function, call.clone()).await, statuses, path);
             }
             assert!(function == "change_password" || house.revision().await == revision, "{path}");
@@ -238,7 +255,8 @@ async fn every_page_is_locked() {
             "/sign-in" | "/setup/{token}" | "/welcome/{token}" | "/{*rest}" => continue,
             "/share/{type}/{id}" => (vec!["/share/application/linked".to_owned()], 404, true),
             "/profile" | "/profile/access" | "/profile/keys" => (vec![route.clone()], 200, false),
-            "/shared" | "/search" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
+            "/types" | "/settings" => (vec![route.clone()], 403, false),
+            "/shared" | "/search" | "/spending" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
             "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
             "/resources/{type}/{id}" => {
                 (tabs(format!("/resources/application/{}", house.application), &["", "contents", "history"]), 404, true)
@@ -258,11 +276,24 @@ async fn every_page_is_locked() {
         for url in urls {
             let anonymous = Browser::anonymous(&house.server).get(&url).await;
             assert!(anonymous.status == 303 && anonymous.header("location").starts_with("/sign-in?next="), "{url}");
-            for outsider in &outsiders {
+            // The pages that take `manage_settings` show the foreigner their own organization.
+            for (outsider, status) in outsiders.iter().zip([status, if status == 403 { 200 } else { status }]) {
                 assert_turned_away(&outsider.get(&url).await, &[status], &url);
             }
             let control = house.admin.get(&url).await;
             assert!(control.status == 200 && (control.text.contains(MARK) || !shows_mark), "{url}: {control:?}");
         }
+    }
+}
+
+#[tokio::test]
+async fn the_download_is_locked() {
+    let house = House::new().await;
+    for (url, status) in [("/charges.csv".to_owned(), 200), (format!("/charges.csv?code={}", house.code), 404)] {
+        assert_turned_away(&Browser::anonymous(&house.server).get(&url).await, &[303], &url);
+        for outsider in house.outsiders().await {
+            assert_turned_away(&outsider.get(&url).await, &[status], &url);
+        }
+        assert!(house.admin.get(&url).await.text.contains(MARK));
     }
 }

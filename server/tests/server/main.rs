@@ -2,11 +2,14 @@
 
 mod api_doors;
 mod browser;
+mod budgets;
 mod commands;
 mod decisions;
 mod defences;
+mod delegating;
 mod doors;
 mod managing;
+mod organizations;
 mod policy_tests;
 mod process;
 mod program;

@@ -180,3 +180,26 @@ async fn an_oversized_body_is_refused_before_it_is_sent() {
         assert_eq!(BufReader::new(stream).lines().next().unwrap().unwrap(), "HTTP/1.1 413 Payload Too Large");
     }
 }
+
+#[tokio::test]
+async fn a_retry_shows_nothing_newer_and_an_owner_can_end_a_hidden_holders_share() {
+    let (_database, _server, admin) = installation(POLICY).await;
+    let shop = admin.as_user("shop").await;
+    let create = async || {
+        Answer::to(
+            shop.request(Method::POST, "/api/v1/resources/application")
+                .header("idempotency-key", "k")
+                .json(&json!({ "id": "a" })),
+        )
+        .await
+    };
+    let first = create().await;
+    admin.change(Method::PATCH, "/api/v1/resources/application/a", json!({ "description": "Later" })).await;
+    assert_eq!(create().await.text, first.text);
+
+    let share = "/api/v1/resources/application/a/shares/user:kim";
+    shop.change(Method::PUT, share, json!({ "level": "edit" })).await;
+    admin.change(Method::PATCH, "/api/v1/users/kim", json!({ "active": false })).await;
+    shop.change(Method::DELETE, share, Value::Null).await;
+    assert_eq!(admin.get("/api/v1/resources/application/a/shares").await.json()["total"], 1);
+}

@@ -5,7 +5,7 @@ use std::{
     process::{Child, Command, ExitStatus, Stdio},
 };
 
-use grantbook_model::views::Template;
+use grantbook_model::Template;
 use grantbook_service::{Founding, Service};
 use grantbook_testkit::TestDatabase;
 use nix::{

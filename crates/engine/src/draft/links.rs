@@ -20,7 +20,11 @@ impl Draft<'_> {
         }
         let before = self.graph.membership(workgroup, member);
         let is_above = || Holdings::of(&self.graph, workgroup, self.now).principals.contains_key(&member);
-        if after > before && joiner.is(names::WORKGROUP) && is_above() {
+        if after > before
+            && after.is_some_and(|expires| expires.is_live(self.now))
+            && joiner.is(names::WORKGROUP)
+            && is_above()
+        {
             let advice = if member == workgroup {
                 "Choose another workgroup.".to_owned()
             } else {

@@ -7,7 +7,7 @@ mod resources;
 mod roles;
 mod types;
 
-use grantbook_model::{Change, Error, Id, Resource, Result, Timestamp};
+use grantbook_model::{Change, Error, Id, Resource, Result, Timestamp, limits};
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -31,6 +31,8 @@ struct Step {
     change: Change,
     /// False for what follows from a requested change, such as the shares that a deletion removes.
     requested: bool,
+    /// The line of a policy file that asked for it.
+    line: Option<u32>,
 }
 
 /// Changes that passed every guard, and the graph that they produce.
@@ -94,13 +96,38 @@ impl<'g> Draft<'g> {
 
     /// Checks the guards against the state that the changes produce.
     pub fn finish(self) -> Result<Outcome> {
-        for Step { change, .. } in self.steps.iter().filter(|step| step.requested) {
-            self.authorize(|actor| guards::check_gift(actor, change))?;
-            guards::check_owner_remains(self.before, &self.graph, change, self.now)?;
-        }
+        self.steps.iter().try_for_each(|step| self.check(step))?;
         guards::check_administrator_remains(self.before, &self.graph)?;
         let changes = self.steps.into_iter().map(|step| step.change).collect();
         Ok(Outcome { graph: self.graph, changes, last_created: self.last_created })
+    }
+
+    /// Puts the changes since the last call down to this line of a policy file.
+    pub(crate) fn attribute(&mut self, line: u32) {
+        self.steps.iter_mut().rev().take_while(|step| step.line.is_none()).for_each(|step| step.line = Some(line));
+    }
+
+    /// All that [`Draft::finish`] would refuse, each with its line. What pruning removes stands on none, so on the first.
+    pub(crate) fn refusals(&self) -> Vec<(u32, Error)> {
+        let refusals = self.steps.iter().filter_map(|step| Some((step.line.unwrap_or(1), self.check(step).err()?)));
+        let mut refusals: Vec<(u32, Error)> = refusals.take(limits::REPORTED_PROBLEMS).collect();
+        if let Err(error) = guards::check_administrator_remains(self.before, &self.graph) {
+            let mut graph = self.before.clone();
+            let culprit = self.steps.iter().find(|step| {
+                graph.apply(&step.change);
+                !graph.has_lasting_administrator()
+            });
+            refusals.push((culprit.and_then(|step| step.line).unwrap_or(1), error));
+        }
+        refusals
+    }
+
+    fn check(&self, Step { change, requested, .. }: &Step) -> Result<()> {
+        if !requested {
+            return Ok(());
+        }
+        self.authorize(|actor| guards::check_gift(actor, change))?;
+        guards::check_owner_remains(self.before, &self.graph, change, self.now)
     }
 
     fn authorize(&self, check: impl FnOnce(&Authority) -> Result<()>) -> Result<()> {
@@ -135,7 +162,7 @@ impl<'g> Draft<'g> {
     fn push(&mut self, change: Change, requested: bool) {
         if !change.changes_nothing() {
             self.graph.apply(&change);
-            self.steps.push(Step { change, requested });
+            self.steps.push(Step { change, requested, line: None });
         }
     }
 }

@@ -27,7 +27,9 @@ impl Draft<'_> {
             }
             Operation::Update { id, fields } => self.update(real(id), fields),
             Operation::Delete { id, heir } => self.delete(real(id), heir.as_ref().map(real)),
-            Operation::EditRights { role, add, remove } => self.edit_rights(real(role), add, remove),
+            Operation::EditRights { role, workspace, add, remove } => {
+                self.edit_rights(real(role), *workspace, add, remove)
+            }
             Operation::SetPermissions { role, workspace, permissions } => {
                 self.set_permissions(real(role), workspace.as_ref().map(real), permissions.clone())
             }
@@ -51,7 +53,7 @@ impl Draft<'_> {
                 self.check_is_ahead(share.map(|share| share.expires))?;
                 self.set_share(real(resource), real(holder), *share)
             }
-            Operation::DefineType(definition) => self.define_type(definition.clone()),
+            Operation::DefineType(entry) => self.define_type(crate::policy::merged_type(&self.graph, entry)),
             Operation::RemoveType(name) => self.remove_type(name),
             Operation::Configure(settings) => self.configure(settings),
             Operation::RevokeKey(id) => self.revoke_key(*id),

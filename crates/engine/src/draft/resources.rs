@@ -164,10 +164,15 @@ impl Draft<'_> {
             Details::BudgetCode(code) => {
                 code.soft_quota = fields.soft_quota.map_or(code.soft_quota, Quota::amount);
                 code.hard_quota = fields.hard_quota.map_or(code.hard_quota, Quota::amount);
-                let is_negative = [code.soft_quota, code.hard_quota].into_iter().flatten().any(|quota| quota.0 < 0);
-                if is_negative || code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
-                    let message = "Quotas cannot be negative, and the soft one cannot exceed the hard one.";
-                    return Err(Error::invalid(message).at(Field::Quota));
+                let currency = self.graph.settings().currency;
+                for (given, field) in [(fields.soft_quota, Field::SoftQuota), (fields.hard_quota, Field::Quota)] {
+                    let Some(quota) = given.and_then(Quota::amount) else { continue };
+                    if currency.parse_amount(&currency.plain(quota)).map_err(|error| error.at(field))?.0 < 0 {
+                        return Err(Error::invalid("A quota cannot be negative.").at(field));
+                    }
+                }
+                if code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
+                    return Err(Error::invalid("The soft quota cannot exceed the hard one.").at(Field::SoftQuota));
                 }
             }
             Details::Role(_) | Details::Plain => {}

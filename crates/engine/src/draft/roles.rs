@@ -27,14 +27,15 @@ impl Draft<'_> {
         Ok(())
     }
 
-    pub fn edit_rights(&mut self, role: Id, add: &[Right], remove: &[Right]) -> Result<()> {
+    pub fn edit_rights(&mut self, role: Id, workspace: Option<Id>, add: &[Right], remove: &[Right]) -> Result<()> {
         if add.len() + remove.len() > limits::PERMISSIONS_PER_SET {
             return Err(too_many());
         }
-        let mut permissions = self.existing(role)?.role().map(|role| role.permissions.clone()).unwrap_or_default();
+        let mut permissions =
+            self.existing(role)?.role().map(|role| role.permissions_in(workspace).to_vec()).unwrap_or_default();
         remove.iter().for_each(|right| right.remove_from(&mut permissions));
         add.iter().for_each(|right| right.add_to(&mut permissions));
-        self.set_permissions(role, None, Some(permissions))
+        self.set_permissions(role, workspace, Some(permissions))
     }
 
     /// Takes a deleted workspace or environment out of every role, without widening any.

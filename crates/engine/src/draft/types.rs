@@ -1,6 +1,6 @@
 //! Resource types and the organization's settings.
 
-use grantbook_model::{Change, Error, ErrorKind, Resource, ResourceType, Result, SettingsEdit, limits, names};
+use grantbook_model::{Change, Error, ErrorKind, Field, Resource, ResourceType, Result, SettingsEdit, limits, names};
 
 use super::Draft;
 use crate::{built_in, return_url, text};
@@ -9,7 +9,7 @@ impl Draft<'_> {
     pub fn configure(&mut self, edit: &SettingsEdit) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
         let after = self.graph.settings().with(edit);
-        return_url::check_list(&after.return_urls)?;
+        return_url::check_list(&after.return_urls).map_err(|error| error.at(Field::ReturnUrls))?;
         if after.share_with.is_empty() {
             return Err(Error::invalid("share_with needs at least one of user, workgroup and workspace."));
         }
@@ -25,7 +25,7 @@ impl Draft<'_> {
     /// Leaves [`Draft::check_roles_fit_types`] to a caller that changes roles too.
     pub(crate) fn write_type(&mut self, mut after: ResourceType) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
-        after.label = text::line(&after.label)?;
+        after.label = text::line(&after.label).map_err(|error| error.at(Field::Name))?;
         after.sort_actions();
         check_definition(&after)?;
         let before = self.graph.resource_type(&after.name).cloned().map(Box::new);
@@ -61,30 +61,45 @@ impl Draft<'_> {
         let misfit = |role: &Resource| {
             let mut rights = role.role()?.all_permissions().flat_map(|permission| permission.rights());
             let right = rights.find(|right| self.graph.check_listed(&right.type_name, &right.action).is_err())?;
-            Some(format!(
-                "The role “{}” lists {:?} on {:?}. Take that out of the role first.",
-                role.key, right.action, right.type_name
-            ))
+            Some(format!("{} ({:?} on {:?})", self.mention(role), right.action, right.type_name))
         };
-        self.graph
-            .all_of(names::ROLE)
-            .filter_map(misfit)
-            .min()
-            .map_or(Ok(()), |it| Err(Error::new(ErrorKind::InUse, it)))
+        in_use(
+            "It is still listed by",
+            self.graph.all_of(names::ROLE).filter_map(misfit).collect(),
+            "Take it out there first.",
+        )
     }
 
     fn check_has_no_resources(&self, type_name: &str) -> Result<()> {
-        if self.graph.all_of(type_name).next().is_none() {
-            return Ok(());
-        }
-        let message = format!("There are still resources of the type {type_name:?}. Delete them first.");
-        Err(Error::new(ErrorKind::InUse, message))
+        let resources = self.graph.all_of(type_name).map(|resource| self.mention(resource)).collect();
+        in_use(&format!("The type {type_name:?} still has"), resources, "Delete those first.")
+    }
+
+    fn mention(&self, resource: &Resource) -> String {
+        if self.knows(resource.id) { resource.phrase() } else { "something that you cannot see".to_owned() }
+    }
+}
+
+/// Names the first few of what stands in the way.
+fn in_use(lead: &str, mut dependents: Vec<String>, advice: &str) -> Result<()> {
+    dependents.sort();
+    dependents.dedup();
+    let more = if dependents.len() > limits::PICKER_SIZE {
+        format!(" and {} more", dependents.len() - limits::PICKER_SIZE)
+    } else {
+        String::new()
+    };
+    dependents.truncate(limits::PICKER_SIZE);
+    if dependents.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorKind::InUse, format!("{lead} {}{more}. {advice}", dependents.join(", "))))
     }
 }
 
 fn check_definition(definition: &ResourceType) -> Result<()> {
     let name = &definition.name;
-    text::identifier(name)?;
+    text::identifier(name).map_err(|error| error.at(Field::Key))?;
     if definition.actions.len() > limits::ACTIONS_PER_TYPE {
         return Err(Error::invalid(format!("A type has at most {} actions.", limits::ACTIONS_PER_TYPE)));
     }

@@ -35,9 +35,19 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
     problems.or(())?;
     if prune {
         named.extend(entries.iter().map(|(id, _)| *id));
+        super::expect::collect_names(draft, &policy.expectations, &mut named);
         super::prune::prune(draft, policy, &named)?;
     }
-    Ok(draft.check_roles_fit_types()?)
+    let mut refusals = draft.refusals();
+    refusals.extend(
+        draft.check_roles_fit_types().err().map(|error| (policy.types.first().map_or(1, |it| it.name.line), error)),
+    );
+    let mut problems = Problems::default();
+    refusals.iter().for_each(|(line, error)| problems.add(*line, error));
+    match (refusals.first(), problems.or(())) {
+        (Some((_, first)), Err(problems)) => Err(Rejection { error: first.clone(), problems }),
+        _ => Ok(()),
+    }
 }
 
 /// The type as it would be with the entry's keys set.
@@ -51,7 +61,7 @@ pub fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
     }
     merged.label = entry.label.clone().unwrap_or(merged.label);
     merged.stored = entry.stored.unwrap_or(merged.stored);
-    merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored));
+    merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored)).filter(|it| !it.property.is_empty());
     merged.sort_actions();
     merged
 }
@@ -72,6 +82,7 @@ impl<'g> Applier<'_, 'g> {
     }
 
     fn report(&mut self, line: u32, result: Result<()>) {
+        self.draft.attribute(line);
         if let Err(error) = result {
             self.problems.add(line, error);
         }
@@ -128,6 +139,7 @@ impl<'g> Applier<'_, 'g> {
             Some(id) => self.draft.update(id, &fields).map(|()| id),
             None => self.draft.create(type_name, &fields, None),
         };
+        self.draft.attribute(key.line);
         let error: Error = match result {
             Ok(id) => return Some(id),
             Err(error) => error,
@@ -222,8 +234,7 @@ impl<'g> Applier<'_, 'g> {
                 self.want(&mut wanted, holder, *share, reference.key.line);
             }
         }
-        let present =
-            self.draft.graph().shares_on(resource).iter().copied().filter(|it| self.draft.knows(it.0)).collect();
+        let present = self.draft.graph().shares_on(resource).to_vec();
         self.replace(present, wanted, entry.reference.key.line, |draft, holder, share| {
             draft.declare_share(resource, holder, share)
         });

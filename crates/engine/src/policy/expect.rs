@@ -1,9 +1,10 @@
 //! A policy file's `expect` table.
 
 use grantbook_model::{
-    names,
+    Id, names,
     policy::{Expectation, Name, Problem, Problems},
 };
+use rustc_hash::FxHashSet;
 
 use super::resolve::Resolver;
 use crate::{Draft, Question, Subject};
@@ -36,6 +37,12 @@ pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report,
     }
     report.failures.sort();
     problems.or(report)
+}
+
+/// Adds whatever the rows refer to. Their mistakes are reported when they are checked.
+pub(super) fn collect_names(draft: &Draft, rows: &[Expectation], named: &mut FxHashSet<Id>) {
+    let mut resolver = Resolver { draft, problems: &mut Problems::default(), named };
+    rows.iter().for_each(|row| check_names(&mut resolver, row));
 }
 
 fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {

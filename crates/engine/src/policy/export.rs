@@ -16,16 +16,13 @@ pub fn export(graph: &Graph) -> Policy {
         settings: SettingsEdit {
             shares_need_role: Some(settings.shares_need_role),
             share_with: Some(settings.share_with.clone()),
-            return_urls: filled(settings.return_urls.clone()),
+            return_urls: Some(settings.return_urls.clone()),
+            currency: Some(settings.currency).filter(|currency| !currency.is_default()),
         },
         types: graph.types().filter_map(type_entry).collect(),
         entries: resources.into_iter().map(|resource| Exporter(graph).entry(resource)).collect(),
         ..Policy::default()
     }
-}
-
-fn filled<T>(items: Vec<T>) -> Option<Vec<T>> {
-    Some(items).filter(|items| !items.is_empty())
 }
 
 fn written(text: &str) -> Option<String> {
@@ -80,10 +77,11 @@ impl Exporter<'_> {
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
             permissions: role.map(|role| self.permissions(&role.permissions)),
-            replacements: filled(self.references(replacements).into_iter().map(|(it, set)| (it.key, set)).collect()),
+            replacements: role
+                .map(|_| self.references(replacements).into_iter().map(|(it, set)| (it.key, set)).collect()),
             members: (is_workgroup && !resource.is_everyone()).then(|| self.references(graph.members_of(id))),
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
-            shares: filled(self.references(graph.shares_on(id).iter().copied())),
+            shares: Some(self.references(graph.shares_on(id).iter().copied())),
         }
     }
 

@@ -11,7 +11,8 @@ use grantbook_model::{
     policy::{Policy, Rejection},
 };
 
-pub use apply::{apply, merged_type};
+pub use apply::apply;
+pub(crate) use apply::merged_type;
 pub use expect::{Report, check_expectations};
 pub use export::export;
 

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grantbook_engine::{Access, Draft, Graph};
+use grantbook_engine::{Access, Draft, Graph, Scope};
 use grantbook_model::{
     Change, ErrorKind, Expiry, Guard, Id, Level, Operation, OperationKind, Reach, Resource, Timestamp, names::*,
 };
@@ -36,11 +36,12 @@ const GUARDS: [Guard; 7] = [
 #[test]
 fn nobody_climbs() {
     let (mut accepted, mut refusals) = (BTreeMap::new(), BTreeSet::new());
+    let (mut delegated, mut moves) = (0, 0);
     for seed in 0..40 {
         let mut generator = Generator::new(seed, vec![year(2035), year(2045)]);
         let mut graph = generator.organization();
         let mut new_id = random::ids(seed);
-        for _ in 0..1_000 {
+        for _ in 0..1_400 {
             let actor = generator.pick(&graph, &[USER]);
             let access = Access::new(&graph, actor, now());
             if access.manages_organization()
@@ -49,7 +50,9 @@ fn nobody_climbs() {
             {
                 continue;
             }
-            let kind = generator.one(OperationKind::VARIANTS);
+            // Edits more often than the rest, as few of them are moves that pass.
+            let kind =
+                if generator.rng.u8(..4) == 0 { OperationKind::Update } else { generator.one(OperationKind::VARIANTS) };
             let operation = generator.operation(&graph, kind);
             let mut draft = Draft::new(&graph, Some(actor), now(), &mut new_id);
             match draft.perform(&operation).and_then(|()| draft.finish()) {
@@ -58,6 +61,14 @@ fn nobody_climbs() {
                     if !outcome.changes.is_empty() {
                         let step = Step { before: &graph, after: &outcome.graph, actor, operation: &operation, seed };
                         step.judge(&outcome.changes);
+                        delegated += usize::from(
+                            access
+                                .roles()
+                                .any(|held| held.definition.reserved.is_some() && held.scope != Scope::Organization),
+                        );
+                        moves += usize::from(
+                            matches!(&operation, Operation::Update { fields, .. } if fields.workspace.is_some()),
+                        );
                     }
                     graph = outcome.graph;
                 }
@@ -71,6 +82,7 @@ fn nobody_climbs() {
         let count = accepted.get(kind).copied().unwrap_or(0);
         assert!(if CONFIGURING.contains(kind) { count == 0 } else { count >= 10 }, "{kind:?} passed {count} times");
     }
+    assert!(delegated >= 200 && moves >= 10, "{delegated} changes by delegated administrators, {moves} moves");
     assert!(refusals.is_superset(&GUARDS.into()), "some guards never had to act: {refusals:?}");
 }
 

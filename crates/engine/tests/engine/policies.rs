@@ -20,9 +20,10 @@ impl World {
         self.draft(actor, |draft| {
             let applied = policy::apply(draft, &wanted, prune);
             let checked = applied.and_then(|()| Ok(policy::check_expectations(draft, &wanted.expectations)?));
-            checked
-                .map(drop)
-                .map_err(|it| it.problems.first().map_or(it.error, |problem| Error::invalid(problem.to_string())))
+            checked.map(drop).map_err(|it| Error {
+                message: it.problems.first().map_or(it.error.message, |problem| problem.message.clone()),
+                ..it.error
+            })
         })
     }
 }
@@ -151,4 +152,18 @@ fn pruning_removes_what_the_file_neither_declares_nor_refers_to() {
     left.sort();
     assert_eq!(left, ["user:admin", "user:kim", "workgroup:team"]);
     assert!(world.graph.resource_type("note").is_none());
+}
+
+#[test]
+fn an_expired_nesting_is_no_cycle_and_pruning_keeps_what_is_expected() {
+    let mut world = World::new(DELEGATED);
+    let groups = "[workgroups]\na.members = ['workgroup:b']\nb.members = [{ member = 'workgroup:a', expires = 2020-01-01T00:00:00Z }]";
+    world
+        .apply(
+            "admin",
+            &format!("users.admin = {{}}\nexpect.kim = [{{ on = 'application:mine', allow = ['view'] }}]\n{groups}"),
+            true,
+        )
+        .unwrap();
+    assert!(world.may("kim", "view", "application:mine"));
 }

@@ -33,7 +33,9 @@ pub const NAMED: [(&str, &str, &[&str]); 5] = [
 ];
 const RESOURCE_KEYS: [&str; 5] = ["name", "description", "workspace", "environment", "shares"];
 
-const FIELD_KEYS: [(Field, &str); 7] = [
+const FIELD_KEYS: [(Field, &str); 9] = [
+    (Field::SoftQuota, "soft_quota"),
+    (Field::Quota, "hard_quota"),
     (Field::Name, "name"),
     (Field::Description, "description"),
     (Field::Email, "email"),
@@ -53,9 +55,11 @@ impl<'a> Reader<'a> {
         }
 
         let mut policy = Policy::default();
-        let settings = self
-            .optional(&top, "settings", |it, node| it.record(node, &["shares_need_role", "share_with", "return_urls"]));
+        let settings = self.optional(&top, "settings", |it, node| {
+            it.record(node, &["shares_need_role", "share_with", "return_urls", "currency"])
+        });
         if let Some(settings) = settings {
+            policy.settings.currency = self.optional(&settings, "currency", Self::parsed);
             policy.settings_line = settings.line;
             policy.settings.return_urls = self.optional(&settings, "return_urls", |it, node| it.list(node, Self::text));
             policy.settings.shares_need_role = self.optional(&settings, "shares_need_role", Self::flag);
@@ -137,8 +141,8 @@ impl<'a> Reader<'a> {
             kind: self.optional(record, "kind", Self::choice),
             provider: self.optional(record, "provider", Self::text),
             credential_reference: self.optional(record, "credential_reference", Self::text),
-            soft_quota: self.optional(record, "soft_quota", Self::quota),
-            hard_quota: self.optional(record, "hard_quota", Self::quota),
+            soft_quota: self.optional(record, "soft_quota", Self::parsed),
+            hard_quota: self.optional(record, "hard_quota", Self::parsed),
             ..Fields::default()
         };
         let replacement =

@@ -3,7 +3,7 @@
 use std::{collections::HashSet, str::FromStr};
 
 use grantbook_model::{
-    Expiry, Quota, Timestamp,
+    Error, Expiry, Timestamp,
     policy::{Name, Problems, Reference, unknown},
 };
 use strum::VariantNames;
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
         text.parse().ok().or_else(|| self.fail(node, format!("Expected one of {:?}, not {text:?}.", T::VARIANTS)))
     }
 
-    pub fn quota(&mut self, node: Node<'a>) -> Option<Quota> {
+    pub fn parsed<T: FromStr<Err = Error>>(&mut self, node: Node<'a>) -> Option<T> {
         self.text(node)?.parse().map_or_else(|error| self.fail(node, error), Some)
     }
 

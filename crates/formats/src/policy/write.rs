@@ -87,6 +87,7 @@ fn settings(Policy { settings, .. }: &Policy) -> Table {
         ("shares_need_role", settings.shares_need_role.map(Value::Flag)),
         ("share_with", settings.share_with.as_ref().map(|kinds| list(kinds, text))),
         ("return_urls", settings.return_urls.as_ref().map(|urls| list(urls, text))),
+        ("currency", settings.currency.map(|currency| text(currency.to_string()))),
     ])
 }
 

@@ -2,8 +2,8 @@
 
 use grantbook_engine::{Access, Target, version_of};
 use grantbook_model::{
-    Expiry, Id, Level, Resource, names,
-    views::{Card, Named, Row},
+    Details, Expiry, Id, Level, Resource, names,
+    views::{Card, Named, Row, Tile},
 };
 
 use super::paging::few;
@@ -33,8 +33,18 @@ pub fn card(access: &Access, resource: &Resource) -> Card {
         owners: holders(&|_, level| level == Level::Own),
         others: holders(&|holder, level| level != Level::Own && holder != access.user),
         built_in: resource.is_built_in(),
+        tile: tile(access, resource),
         allowed: target.map(|target| operable(access, &target)).unwrap_or_default(),
     }
+}
+
+fn tile(access: &Access, workspace: &Resource) -> Option<Tile> {
+    let Details::Workspace(account) = &workspace.details else { return None };
+    Some(Tile {
+        people: super::related::people_assigned(access, workspace.id),
+        resources: access.graph.contents_of(workspace.id).filter(|&id| access.may_view(id)).count(),
+        provider: account.provider.clone(),
+    })
 }
 
 /// The type's own actions that are allowed, and the standard operations that it lacks an action for.
@@ -61,6 +71,7 @@ pub fn row(access: &Access, resource: &Resource) -> Row {
         inherited: false,
         via: None,
         scope: None,
+        role: None,
         level: None,
         expires: Expiry::NEVER,
         people: None,

@@ -1,9 +1,9 @@
 //! Menus, lists, searches and pickers.
 
-use grantbook_engine::{Access, Target};
+use grantbook_engine::{Access, Target, built_in};
 use grantbook_model::{
-    Error, Level, Resource, ResourceType, Result, limits, names,
-    views::{Few, Filter, Listing, Matrix, Named, Page, Query, Viewer},
+    Error, Id, Level, Resource, ResourceType, Result, limits, names,
+    views::{Configuration, Few, Filter, Listing, Matrix, Named, Page, Query, Viewer},
 };
 
 use super::{
@@ -25,7 +25,10 @@ impl Caller {
             email: account.user().map(|user| user.email.clone()).unwrap_or_default(),
             organization: access.named(self.organization())?.into(),
             usable_types,
+            type_names: self.graph().types().map(|it| it.name.to_string()).collect(),
             knows_workspaces: self.graph().all_of(names::WORKSPACE).any(|workspace| access.may_name(workspace.id)),
+            manages_settings: access.may_in_organization(names::MANAGE_SETTINGS),
+            currency: self.graph().settings().currency,
             manages_access: access.manages_organization(),
             checks_access: access.may_in_organization(names::CHECK_ACCESS),
             reads_history: access.may_in_organization(names::READ_AUDIT),
@@ -44,6 +47,7 @@ impl Caller {
         let resource_type = self.listed_types().find(|it| *it.name == *type_name).ok_or_else(Error::not_found)?;
         let mut resources = access.viewable(type_name);
         let unfiltered = resources.len();
+        self.narrow(&access, &mut resources, query)?;
         resources.retain(|resource| passes(&access, resource, query.filter));
         Ok(Listing {
             type_name: type_name.to_owned(),
@@ -55,16 +59,46 @@ impl Caller {
     }
 
     /// What others have shared with the caller, or with a workgroup they are in.
-    pub fn shared_with_me(&self, query: &Query) -> Listing {
+    pub fn shared_with_me(&self, query: &Query) -> Result<Listing> {
         let access = self.access();
-        let resources = self.shared_by_others(&access);
-        Listing {
+        let mut resources = self.shared_by_others(&access);
+        let unfiltered = resources.len();
+        self.narrow(&access, &mut resources, query)?;
+        Ok(Listing {
             type_name: String::new(),
             label: "Shared with me".to_owned(),
             may_create: false,
-            unfiltered: resources.len(),
+            unfiltered,
             cards: page_of(resources, query).map(|resource| card(&access, resource)),
-        }
+        })
+    }
+
+    /// Applies the query's workspace filter.
+    fn narrow(&self, access: &Access, resources: &mut Vec<&Resource>, query: &Query) -> Result<()> {
+        let Some(workspace) = query.workspace else { return Ok(()) };
+        access.named(workspace)?;
+        let is_lent = |id: Id| self.graph().share(id, workspace).is_some_and(|share| share.expires.is_live(self.now));
+        resources
+            .retain(|it| !names::can_have_home(&it.type_name) || it.workspace == Some(workspace) || is_lent(it.id));
+        Ok(())
+    }
+
+    pub fn name_of(&self, id: Id) -> Result<Named> {
+        self.access().named(id).map(Named::from)
+    }
+
+    /// For the pages that edit it.
+    pub fn editable_configuration(&self) -> Result<Configuration> {
+        self.require(names::MANAGE_SETTINGS)?;
+        let fixed = |it: &ResourceType| {
+            built_in::resource_type(&it.name).map(|it| it.actions.into_iter().map(|action| action.name).collect())
+        };
+        let (settings, version) = self.configuration();
+        Ok(Configuration {
+            settings,
+            version,
+            types: self.types().into_iter().map(|it| (it.clone(), fixed(&it))).collect(),
+        })
     }
 
     pub(super) fn shared_by_others<'g>(&self, access: &Access<'g>) -> Vec<&'g Resource> {
@@ -74,9 +108,11 @@ impl Caller {
     }
 
     /// Everything that the caller may view, of any type.
-    pub fn search(&self, query: &Query) -> Page<Named> {
+    pub fn search(&self, query: &Query) -> Result<Page<Named>> {
         let access = self.access();
-        page_of(self.listed_types().flat_map(|it| access.viewable(&it.name)).collect(), query).map(Named::from)
+        let mut resources = self.listed_types().flat_map(|it| access.viewable(&it.name)).collect();
+        self.narrow(&access, &mut resources, query)?;
+        Ok(page_of(resources, query).map(Named::from))
     }
 
     /// The best matches among the names that the caller may choose from.

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use grantbook_engine::{Access, configuration_version, policy, version_of};
-use grantbook_model::{
-    Error, Id, Operation, Resource, ResourceType, Result, Settings, policy::TypeEntry, views::Filter,
-};
+use grantbook_engine::{Access, configuration_version, version_of};
+use grantbook_model::{Currency, Error, Id, Operation, Resource, Result, Settings, names, views::Filter};
 
 use super::{
     lists::passes,
@@ -14,7 +12,7 @@ use super::{
 };
 use crate::Caller;
 
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub struct Record {
     pub resource: Resource,
     pub version: String,
@@ -40,6 +38,13 @@ impl Caller {
         Ok(self.access().find(type_name, key)?.id)
     }
 
+    /// Whoever has a share on the resource, even if hidden, provided that the caller may share it.
+    pub fn share_holder(&self, resource: Id, type_name: &str, key: &str) -> Option<Id> {
+        let holder =
+            self.graph().id_of(type_name, key).filter(|&holder| self.graph().share(resource, holder).is_some());
+        holder.filter(|_| self.access().may_operate(names::SHARE, resource))
+    }
+
     /// Everybody may read their own account.
     pub fn record(&self, id: Id) -> Result<Record> {
         let access = self.access();
@@ -50,11 +55,6 @@ impl Caller {
     pub async fn update(&self, id: Id, operations: &[Operation]) -> Result<Record> {
         self.record(id)?;
         self.change(operations).await?.0.just_written(id)
-    }
-
-    /// A type as it would be with the entry's keys set.
-    pub fn merged_type(&self, entry: &TypeEntry) -> ResourceType {
-        policy::merged_type(self.graph(), entry)
     }
 
     pub(crate) fn just_written(&self, id: Id) -> Result<Record> {
@@ -75,6 +75,10 @@ impl Caller {
                 && passes(&access, it, selection.filter)
         });
         Ok(slice.of(resources, |it| position(it, [None; 2]))?.map(|resource| record(&access, resource)))
+    }
+
+    pub fn currency(&self) -> Currency {
+        self.graph().settings().currency
     }
 
     /// The settings, and a version that covers the types too.

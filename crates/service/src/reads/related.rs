@@ -21,13 +21,14 @@ struct Entry<'g> {
     via: Option<Id>,
     inherited: bool,
     scope: Option<Id>,
+    role: Option<Id>,
     level: Option<Level>,
     expires: Expiry,
 }
 
 impl<'g> Entry<'g> {
     fn of(resource: &'g Resource) -> Entry<'g> {
-        Entry { resource, via: None, inherited: false, scope: None, level: None, expires: Expiry::NEVER }
+        Entry { resource, via: None, inherited: false, scope: None, role: None, level: None, expires: Expiry::NEVER }
     }
 
     fn shared(resource: &'g Resource, share: Share) -> Entry<'g> {
@@ -39,6 +40,7 @@ impl<'g> Entry<'g> {
             inherited: self.inherited,
             via: self.via.and_then(|id| name(access, id)),
             scope: self.scope.and_then(|id| name(access, id)),
+            role: self.role.and_then(|id| name(access, id)),
             level: self.level,
             expires: self.expires,
             people: people_in(access, self.resource),
@@ -74,7 +76,7 @@ impl Caller {
     pub fn related_slice(&self, id: Id, relation: Relation, slice: &Slice) -> Result<Sliced<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
         let entries = self.entries(access, subject, relation, "")?;
-        let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope, entry.via]))?;
+        let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope.or(entry.role), entry.via]))?;
         Ok(sliced.map(|entry| entry.into_row(access, subject, relation)))
     }
 
@@ -96,6 +98,8 @@ impl Caller {
             Relation::Reach => self.reach(access, subject)?,
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
+            Relation::Assigned => assigned(access, id),
+            Relation::LentOut => lent_out(access, id),
             Relation::Contents => {
                 self.graph().contents_of(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
             }
@@ -183,6 +187,40 @@ fn holders<'g>(access: &Access<'g>, id: Id) -> Vec<Entry<'g>> {
         entries.extend(people.map(|entry| Entry { scope, expires, ..entry }));
     }
     entries
+}
+
+fn assigned<'g>(access: &Access<'g>, scope: Id) -> Vec<Entry<'g>> {
+    let live = access.graph.assignments_naming(scope).filter(|it| it.scope == scope && it.expires.is_live(access.now));
+    let known = live.filter(|it| access.may_name(it.role));
+    known
+        .filter_map(|it| {
+            Some(Entry { role: Some(it.role), expires: it.expires, ..Entry::of(access.named(it.holder).ok()?) })
+        })
+        .collect()
+}
+
+/// The active users who hold a role in the scope, in person or through a workgroup that the caller may view.
+pub(super) fn people_assigned(access: &Access, scope: Id) -> usize {
+    let direct = assigned(access, scope);
+    let below = inherited(access, &direct.iter().map(|entry| entry.resource.id).collect::<Vec<_>>());
+    let users = direct.iter().chain(&below).map(|entry| entry.resource).filter(|it| it.active && it.user().is_some());
+    users.map(|user| user.id).collect::<HashSet<_>>().len()
+}
+
+/// A borrower that the caller may not know of goes unnamed.
+fn lent_out<'g>(access: &Access<'g>, home: Id) -> Vec<Entry<'g>> {
+    let loans = |resource: &'g Resource| {
+        let is_borrower = |id: Id| id != home && access.graph.get(id).is_some_and(|it| it.is(names::WORKSPACE));
+        let shares = access
+            .graph
+            .shares_on(resource.id)
+            .iter()
+            .filter(|(id, share)| is_borrower(*id) && share.expires.is_live(access.now));
+        shares
+            .map(|&(borrower, share)| Entry { scope: Some(borrower), ..Entry::shared(resource, share) })
+            .collect::<Vec<_>>()
+    };
+    access.graph.contents_of(home).filter_map(|id| access.viewed(id).ok()).flat_map(loans).collect()
 }
 
 fn shared_with<'g>(access: &Access<'g>, holder: Id) -> Vec<Entry<'g>> {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use grantbook_engine::{Access, text};
-use grantbook_model::{Change, CredentialEvent, Details, Expiry, Id, Resource, Right, grid::Grid, names};
+use grantbook_model::{Change, CredentialEvent, Details, Expiry, Id, Resource, Right, Settings, grid::Grid, names};
 
 pub struct Sentences<'a> {
     access: &'a Access<'a>,
@@ -37,10 +37,17 @@ impl<'a> Sentences<'a> {
             Change::Resource { before, .. } => {
                 format!("Deleted {}", self.phrase(before.as_ref().map_or(Id::NEW, |it| it.id)))
             }
-            Change::Settings { .. } => "Changed the settings".to_owned(),
+            Change::Settings { before, after } => return settings(before, after),
             Change::Type { before, after } => {
                 let name = after.iter().chain(before).next().map(|it| &*it.name).unwrap_or_default();
-                format!("{} the type “{name}”", if after.is_some() { "Defined" } else { "Removed" })
+                format!(
+                    "{} the type “{name}”",
+                    match (before, after) {
+                        (None, _) => "Defined",
+                        (_, None) => "Removed",
+                        _ => "Redefined",
+                    }
+                )
             }
             Change::Membership { workgroup, member, after, .. } => {
                 let (member, workgroup) = (self.phrase(*member), self.phrase(*workgroup));
@@ -160,4 +167,17 @@ impl<'a> Sentences<'a> {
 
 fn until(expires: Expiry) -> String {
     expires.instant().map(|end| format!(", until {}", end.day_and_time())).unwrap_or_default()
+}
+
+fn settings(before: &Settings, after: &Settings) -> Vec<String> {
+    let values = |it: &Settings| {
+        [
+            ("shares_need_role", it.shares_need_role.to_string()),
+            ("share_with", it.share_with.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ")),
+            ("return_urls", it.return_urls.join(", ")),
+            ("currency", it.currency.to_string()),
+        ]
+    };
+    let changed = values(before).into_iter().zip(values(after)).filter(|(old, new)| old != new);
+    changed.map(|((name, old), (_, new))| format!("Changed the setting {name} from “{old}” to “{new}”.")).collect()
 }

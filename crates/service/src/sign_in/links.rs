@@ -13,7 +13,7 @@ use crate::{
     Caller, Service,
     database::Stored,
     now, secrets,
-    store::{entities::links, save},
+    store::{entities::links, history, save},
 };
 
 const LIFETIME_SECONDS: i64 = 3 * 24 * 60 * 60;
@@ -71,6 +71,13 @@ impl Service {
         let link = find(self.database(), token).await?;
         let state = self.tenant(link.organization_id.into()).fresh().await?;
         state.graph.get(link.user_id.into()).map(Named::from).ok_or_else(spent)
+    }
+
+    /// The id that the link's holder will have to give when signing in, if there are several organizations.
+    pub async fn link_organization(&self, token: &str) -> Result<Option<String>> {
+        let link = find(self.database(), token).await?;
+        let organization = history::organization(self.database(), link.organization_id.into()).await?;
+        Ok((self.organizations().await?.len() > 1).then_some(organization.key))
     }
 
     /// Sets the password, spends the link and signs the person in.

@@ -30,6 +30,7 @@ entity! { organizations, "organizations",
     shares_need_role: bool,
     share_with: Vec<String>,
     return_urls: Vec<String>,
+    currency: String,
 }
 
 entity! { resource_types, "resource_types",
@@ -193,6 +194,21 @@ entity! { api_key_secrets, "api_key_secrets",
 entity! { receipts, "receipts",
     key { digest: Vec<u8> }
     request_digest: Vec<u8>,
-    created_id: i64,
+    record: String,
     expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { charges, "charges",
+    key { organization_id: i64, id: i64 }
+    code_id: i64,
+    key: String,
+    user_id: i64,
+    user_login: String,
+    workspace_id: i64,
+    workspace_name: String,
+    amount: i64,
+    note: String,
+    month: i32,
+    recorded_at: TimeDateTimeWithTimeZone,
+    recorder_id: i64,
 }

@@ -27,8 +27,12 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
     let row = history::organization(from, organization).await?;
     let mut graph = Graph::empty(organization);
     let share_with = row.share_with.iter().map(|kind| parse(kind)).collect::<Result<_>>()?;
-    let settings =
-        Settings { shares_need_role: row.shares_need_role, share_with, return_urls: row.return_urls.clone() };
+    let settings = Settings {
+        shares_need_role: row.shares_need_role,
+        share_with,
+        return_urls: row.return_urls.clone(),
+        currency: parse(&row.currency)?,
+    };
     graph.apply(&Change::Settings { before: Settings::default(), after: settings });
     load_types(from, &mut graph).await?;
     load_resources(from, &mut graph).await?;
@@ -84,7 +88,10 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
         details.insert(id, Details::Workspace(Box::new(Workspace { provider, credential_reference })));
     }
     for row in all::<budget_codes::Entity>(from, graph).await? {
-        let code = BudgetCode { soft_quota: row.soft_quota.map(Amount), hard_quota: row.hard_quota.map(Amount) };
+        let code = BudgetCode {
+            soft_quota: row.soft_quota.map(|quota| Amount(quota.into())),
+            hard_quota: row.hard_quota.map(|quota| Amount(quota.into())),
+        };
         details.insert(row.id, Details::BudgetCode(Box::new(code)));
     }
     for row in all::<resources::Entity>(from, graph).await? {

@@ -16,6 +16,7 @@ pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
         shares_need_role: graph.settings().shares_need_role,
         share_with: share_with(graph.settings()),
         return_urls: graph.settings().return_urls.clone(),
+        currency: graph.settings().currency.to_string(),
     }
 }
 
@@ -106,8 +107,8 @@ impl ResourceRows {
             Details::BudgetCode(code) => self.budget_codes.push(budget_codes::Model {
                 organization_id,
                 id,
-                soft_quota: code.soft_quota.map(|quota| quota.0),
-                hard_quota: code.hard_quota.map(|quota| quota.0),
+                soft_quota: code.soft_quota.map(|quota| quota.0 as i64),
+                hard_quota: code.hard_quota.map(|quota| quota.0 as i64),
             }),
             Details::Role(role) => self.add_role(organization_id, id, role),
         }

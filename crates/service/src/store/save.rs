@@ -67,6 +67,7 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
             shares_need_role: Set(graph.settings().shares_need_role),
             share_with: Set(rows::share_with(graph.settings())),
             return_urls: Set(graph.settings().return_urls.clone()),
+            currency: Set(graph.settings().currency.to_string()),
             ..Default::default()
         };
         let update = organizations::Entity::update_many().set(row).filter(organizations::Column::Id.eq(organization));

@@ -1,6 +1,6 @@
 //! Several servers on one database: never stale, and never two writes at once.
 
-use grantbook_model::{ErrorKind, Expiry, Fields, Guard, Level, Operation, Share, views::Template};
+use grantbook_model::{ErrorKind, Expiry, Fields, Guard, Level, Operation, Share, Template};
 use grantbook_service::{Founding, Service};
 use grantbook_testkit::TestDatabase;
 

@@ -2,10 +2,7 @@
 
 use std::{net::Ipv4Addr, sync::Arc};
 
-use grantbook_model::{
-    Id, Result,
-    views::{Query, Template},
-};
+use grantbook_model::{Id, Result, Template, views::Query};
 use grantbook_service::{Caller, Client, Founding, Service, new_token};
 use grantbook_testkit::TestDatabase;
 use tower_sessions::Session;

@@ -65,7 +65,10 @@ async fn what_a_caller_may_not_view_is_in_no_answer() {
         );
         answers += &format!(
             "{:?}",
-            (caller.pick(&types, "hidden"), caller.search(&Query { search: "hidden".to_owned(), ..all.clone() }).total)
+            (
+                caller.pick(&types, "hidden"),
+                caller.search(&Query { search: "hidden".to_owned(), ..all.clone() }).unwrap().total
+            )
         );
         answers.extend(types.iter().map(|name| format!("{:?}", caller.list(name, &all))));
         for &id in &ids {

@@ -1,9 +1,6 @@
 //! Passwords, links, sessions and throttling.
 
-use grantbook_model::{
-    ErrorKind, Expiry, Field, Fields, Guard, Operation,
-    views::{SetUp, Template},
-};
+use grantbook_model::{ErrorKind, Expiry, Field, Fields, Guard, Operation, Template, views::SetUp};
 use grantbook_service::Service;
 use grantbook_testkit::TestDatabase;
 

@@ -107,11 +107,16 @@ struct Deleting {
 }
 
 pub fn add<C: Collection>(routes: &mut Routes) {
+    routes.add(Method::GET, &C::item_path(), &format!("Read a {}", C::noun()), read::<C>);
+    add_without_reading::<C>(routes);
+}
+
+/// For a kind whose reading tells more than its record.
+pub fn add_without_reading<C: Collection>(routes: &mut Routes) {
     let (all, one, noun) = (format!("{ROOT}{}", C::PATH), C::item_path(), C::noun());
     routes.add(Method::GET, &all, &format!("List {noun}s"), list::<C>);
     let retry = "Any text. Within a day, a repeat of the request creates nothing and gets the same answer.";
     routes.add(Method::POST, &all, &format!("Create a {noun}"), create::<C>).takes_header("Idempotency-Key", retry);
-    routes.add(Method::GET, &one, &format!("Read a {noun}"), read::<C>);
     routes.add(Method::PATCH, &one, &format!("Change a {noun}"), change::<C>).takes_if_match();
     routes.add(Method::DELETE, &one, &format!("Delete a {noun}"), delete::<C>).takes_if_match();
     shares::add::<C>(routes);

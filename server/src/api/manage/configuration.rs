@@ -30,6 +30,7 @@ struct Settings {
     shares_need_role: bool,
     share_with: Vec<Word<Recipient>>,
     return_urls: Vec<String>,
+    currency: String,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -43,6 +44,8 @@ struct SettingsEdit {
     share_with: Given<Vec<Word<Recipient>>>,
     /// Where a link to the share dialog may send people back to.
     return_urls: Given<Vec<String>>,
+    /// An ISO 4217 code. It is fixed once there are charges.
+    currency: Given<String>,
 }
 
 #[derive(Clone, Copy, Serialize, AsRefStr, EnumString, VariantNames)]
@@ -106,17 +109,29 @@ async fn change(call: &Call, operations: Vec<Operation>) -> Result<Caller> {
 }
 
 fn settings(caller: &Caller) -> Result<Tagged<Settings>, Problem> {
-    let (model::Settings { shares_need_role, share_with, return_urls }, version) = caller.configuration();
+    let (model::Settings { shares_need_role, share_with, return_urls, currency }, version) = caller.configuration();
     let (organization, share_with) = (caller.viewer()?.organization, share_with.into_iter().map(Word).collect());
     Ok(Tagged(
-        Settings { organization: organization.key, name: organization.name, shares_need_role, share_with, return_urls },
+        Settings {
+            organization: organization.key,
+            name: organization.name,
+            shares_need_role,
+            share_with,
+            return_urls,
+            currency: currency.to_string(),
+        },
         version,
     ))
 }
 
 async fn configure(call: Call, _: NoQuery, Sent(edit): Sent<SettingsEdit>) -> Result<Tagged<Settings>, Problem> {
     let share_with = edit.share_with.0.map(|kinds| kinds.into_iter().map(|kind| kind.0).collect());
-    let changes = Changes { shares_need_role: edit.shares_need_role.0, share_with, return_urls: edit.return_urls.0 };
+    let changes = Changes {
+        shares_need_role: edit.shares_need_role.0,
+        share_with,
+        return_urls: edit.return_urls.0,
+        currency: edit.currency.0.map(|code| code.parse()).transpose()?,
+    };
     let rename =
         Operation::Update { id: call.caller.organization(), fields: Fields { name: edit.name.0, ..Fields::default() } };
     settings(&change(&call, vec![Operation::Configure(changes), rename]).await?)
@@ -159,8 +174,7 @@ async fn define(call: Call, _: NoQuery, Sent(edit): Sent<ResourceTypeEdit>) -> R
             .0
             .map(|Object(owner)| model::OwnerProperty { property: owner.property, matches: owner.matches.0 }),
     };
-    let definition = call.caller.merged_type(&entry);
-    one_type(&change(&call, vec![Operation::DefineType(definition)]).await?, call.segment("type"))
+    one_type(&change(&call, vec![Operation::DefineType(entry)]).await?, call.segment("type"))
 }
 
 async fn remove(call: Call, _: NoQuery, (): ()) -> Result<Done, Problem> {

@@ -8,7 +8,12 @@ use grantbook_model::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{collection::Collection, kinds::Workgroups, reference, roles::Roles};
+use super::{
+    collection::Collection,
+    kinds::{Resources, Workgroups, Workspaces},
+    reference,
+    roles::Roles,
+};
 use crate::api::{
     input::MaybeSent,
     output::Done,
@@ -51,9 +56,12 @@ struct Link {
     /// Whether it comes through a workgroup.
     inherited: bool,
     via: Option<String>,
-    /// For a role's holder: a reference to the scope, unless that is the organization.
+    /// For a role's holder: a reference to the scope, unless that is the organization. For a loan: the borrower.
     #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
     scope: Option<String>,
+    /// For an assignment in a place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    role: Option<String>,
     /// For what is shared.
     #[serde(skip_serializing_if = "Option::is_none")]
     level: Option<Word<Level>>,
@@ -71,6 +79,7 @@ fn link(row: Row) -> Link {
         inherited: row.inherited,
         via: row.via.map(|via| via.key),
         scope: row.scope.as_ref().and_then(scope),
+        role: row.role.map(|role| role.key),
         level: row.level.map(Word),
         expires: Time::of(row.expires),
     }
@@ -100,6 +109,13 @@ pub fn add<C: Collection>(routes: &mut Routes) {
 
 pub fn add_holders(routes: &mut Routes) {
     add_related::<Roles>(routes, "holders", "List the holders of a role", Relation::Holders);
+}
+
+pub fn add_places(routes: &mut Routes) {
+    add_related::<Workspaces>(routes, "assignments", "List the roles assigned in a workspace", Relation::Assigned);
+    add_related::<Workspaces>(routes, "borrowed", "List what is lent to a workspace", Relation::SharedWith);
+    add_related::<Workspaces>(routes, "lent", "List what a workspace lends", Relation::LentOut);
+    add_related::<Resources>(routes, "assignments", "List the roles assigned in an environment", Relation::Assigned);
 }
 
 pub fn add_members(routes: &mut Routes) {

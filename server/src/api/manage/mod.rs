@@ -1,6 +1,7 @@
 //! The management API. Each handler resolves names, and hands operations to the service.
 
 mod accounts;
+mod charges;
 mod collection;
 mod configuration;
 mod holdings;
@@ -37,8 +38,10 @@ pub fn add(routes: &mut Routes) {
     holdings::add_members(routes);
     routes.section("Workspaces", "The homes of resources.");
     collection::add::<Workspaces>(routes);
+    holdings::add_places(routes);
     routes.section("Budget codes", "Give one to a user by sharing it with them.");
-    collection::add::<BudgetCodes>(routes);
+    collection::add_without_reading::<BudgetCodes>(routes);
+    charges::add(routes);
     routes.section("Organization", "Settings, resource types, policy files, and views across all types.");
     configuration::add(routes);
     policy::add(routes);

@@ -1,16 +1,19 @@
 use axum::{Json, http::Method};
 use grantbook_formats::policy::Format;
-use grantbook_model::policy::ApplyOptions;
+use grantbook_model::{
+    Template,
+    policy::{self, ApplyOptions},
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ROOT;
 use crate::api::{
-    input::PolicyFile,
+    input::{PolicyFile, Sent},
     output::PolicyText,
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{Given, Word},
+    shapes::{Given, NoQuery, Word},
 };
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -47,6 +50,9 @@ pub fn add(routes: &mut Routes) {
     routes
         .add(Method::POST, &path, "Apply a policy file", apply)
         .about("TOML or JSON, in one transaction. Applying it again changes nothing.");
+    routes
+        .add(Method::POST, &format!("{ROOT}/template"), "Apply a template", apply_template)
+        .about("Adds its settings, types and roles, and overwrites any of the same names.");
 }
 
 async fn export(call: Call, query: Exporting, (): ()) -> Result<PolicyText, Problem> {
@@ -56,11 +62,22 @@ async fn export(call: Call, query: Exporting, (): ()) -> Result<PolicyText, Prob
 
 async fn apply(call: Call, query: Applying, PolicyFile(file): PolicyFile) -> Result<Json<Applied>, Problem> {
     let options = ApplyOptions { dry_run: query.dry_run.0 == Some(true), prune: query.prune.0 == Some(true) };
-    let it = call.caller.apply_policy(file, options).await?;
-    Ok(Json(Applied {
-        dry_run: options.dry_run,
-        change_count: it.change_count,
-        changes: it.sentences,
-        expectations: it.expectations,
-    }))
+    Ok(applied(call.caller.apply_policy(file, options).await?, options.dry_run))
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct TemplateChoice {
+    name: Word<Template>,
+    /// Reports the changes without making them.
+    #[serde(default)]
+    dry_run: bool,
+}
+
+async fn apply_template(call: Call, _: NoQuery, Sent(choice): Sent<TemplateChoice>) -> Result<Json<Applied>, Problem> {
+    Ok(applied(call.caller.apply_template(choice.name.0, choice.dry_run).await?, choice.dry_run))
+}
+
+fn applied(it: policy::Applied, dry_run: bool) -> Json<Applied> {
+    Json(Applied { dry_run, change_count: it.change_count, changes: it.sentences, expectations: it.expectations })
 }

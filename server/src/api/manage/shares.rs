@@ -50,7 +50,10 @@ async fn list<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<
 }
 
 async fn set<C: Collection>(call: Call, share: Option<model::Share>) -> Result<Done, Problem> {
-    let (resource, holder) = (C::id(&call)?, call.resolve(call.segment("holder"))?);
+    let (resource, reference) = (C::id(&call)?, call.segment("holder"));
+    let present =
+        reference.split_once(':').and_then(|(type_name, key)| call.caller.share_holder(resource, type_name, key));
+    let holder = present.filter(|_| share.is_none()).map_or_else(|| call.resolve(reference), Ok)?;
     call.caller.perform(&[Operation::SetShare { resource, holder, share }]).await?;
     Ok(Done)
 }
