@@ -16,8 +16,10 @@ pub async fn related(id: Id, relation: Relation, query: Query) -> Result<Page<Ro
     Ok(crate::serve::caller()?.related(id, relation, &query)?)
 }
 
+type Loaded = Option<(Relation, Page<Row>)>;
+
 #[derive(Clone, Copy)]
-pub struct RelatedList(Resource<Answer<Option<(Relation, Page<Row>)>>>);
+pub struct RelatedList(Resource<Answer<Loaded>>);
 
 impl RelatedList {
     /// One per page: `wanted` says which list the open tab needs, if any.

@@ -57,7 +57,8 @@ impl Editor {
     }
 
     /// Unless `overwrite` is set, refused if somebody has saved the item since it was opened.
-    pub fn save(self, edits: Edits, overwrite: bool, created: impl FnOnce(Id) + 'static) {
+    /// `done` gets the id of a new item.
+    pub fn save(self, edits: Edits, overwrite: bool, done: impl FnOnce(Option<Id>) + 'static) {
         let (console, type_name, edited) = (self.console, self.kind.type_name(), first_edited(&edits.fields));
         let mut operations = Vec::new();
         match self.original.get_value() {
@@ -73,13 +74,15 @@ impl Editor {
         }
         operations.extend(edits.operations);
         close_modal();
-        self.form.perform_editing(operations, edited, move |new_id| match new_id {
-            Some(id) => {
-                console.saved(format!("Created the {type_name}."));
-                console.address.replace(untrack(|| console.address.keeping_list(&path_of(type_name, id))));
-                created(id);
+        self.form.perform_editing(operations, edited, move |new_id| {
+            match new_id {
+                Some(id) => {
+                    console.saved(format!("Created the {type_name}."));
+                    console.address.replace(untrack(|| console.address.keeping_list(&path_of(type_name, id))));
+                }
+                None => console.saved(format!("Saved the {type_name}.")),
             }
-            None => console.saved(format!("Saved the {type_name}.")),
+            done(new_id);
         });
     }
 

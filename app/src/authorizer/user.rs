@@ -34,7 +34,11 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     let save = Callback::new(move |overwrite: bool| {
         let invitee =
             (invites.get() && !is_service.get()).then(|| name.changed().or(login.changed()).unwrap_or_default());
-        editor.save(edits.get(), overwrite, move |user| invitee.map_or((), |name| open_link(console, user, &name)));
+        editor.save(edits.get(), overwrite, move |created| {
+            if let (Some(user), Some(name)) = (created, invitee) {
+                open_link(console, user, &name);
+            }
+        });
     });
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);

@@ -27,7 +27,8 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
         fields: Fields { key: name.changed(), description: description.changed(), ..Fields::default() },
         operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
     });
-    let save = Callback::new(move |overwrite: bool| editor.save(edits.get(), overwrite, |_| ()));
+    // The member list reloads apart from the form, and would show a new member beside the staged one.
+    let save = Callback::new(move |overwrite: bool| editor.save(edits.get(), overwrite, move |_| members.reset()));
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);
         lists.into_iter().for_each(Staged::reset);

@@ -82,9 +82,9 @@ fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: 
 }
 
 fn open_remove(console: Console, it: &ResourceType) {
-    let name = StoredValue::new(it.name.to_string());
+    let name = it.name.to_string();
     console.open(format!("Remove the type “{}”?", it.label), move || {
-        let form = Form::new("remove-type");
+        let (form, name) = (Form::new("remove-type"), StoredValue::new(name.clone()));
         view! {
             <FormTag on_submit=move |()| form.perform(vec![Operation::RemoveType(name.get_value())], move |_| console.saved("Type removed."))>
                 <p>"Its pages go, and every question about it is denied. It can be removed only when it has no resources and no role lists it."</p>

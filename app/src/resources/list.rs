@@ -45,7 +45,7 @@ fn page(listing: Resource<Answer<Listing>>) -> AnyView {
             {title(&heading)}
             <header class="page-header">
                 <h1>{text(&heading)}</h1>
-                <span class="count">{listing.unfiltered}</span>
+                <span class="count">{listing.cards.total}</span>
                 {listing.may_create.then(|| create_button(console, &listing.type_name))}
             </header>
             {(listing.unfiltered > 0).then(|| toolbar(console, &listing))}

@@ -16,18 +16,18 @@ use crate::{
 pub async fn check_changes(transaction: &impl ConnectionTrait, before: &Graph, outcome: &Outcome) -> Result<()> {
     for change in &outcome.changes {
         match change {
-            Change::Resource { before: Some(code), after: None } if code.is(names::BUDGET_CODE) => {
-                if has_charges(transaction, before, Some(code.id)).await? {
-                    let message =
-                        format!("There are charges on {}, so it cannot be deleted. Retire it instead.", code.phrase());
-                    return Err(Error::new(ErrorKind::InUse, message));
-                }
+            Change::Resource { before: Some(code), after: None }
+                if code.is(names::BUDGET_CODE) && has_charges(transaction, before, Some(code.id)).await? =>
+            {
+                let message =
+                    format!("There are charges on {}, so it cannot be deleted. Retire it instead.", code.phrase());
+                return Err(Error::new(ErrorKind::InUse, message));
             }
-            Change::Settings { before: old, after: new } if old.currency != new.currency => {
-                if has_charges(transaction, before, None).await? {
-                    let message = format!("There are charges in {}, so the currency cannot change.", old.currency);
-                    return Err(Error::new(ErrorKind::InUse, message).at(Field::Currency));
-                }
+            Change::Settings { before: old, after: new }
+                if old.currency != new.currency && has_charges(transaction, before, None).await? =>
+            {
+                let message = format!("There are charges in {}, so the currency cannot change.", old.currency);
+                return Err(Error::new(ErrorKind::InUse, message).at(Field::Currency));
             }
             _ => {}
         }

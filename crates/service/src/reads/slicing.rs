@@ -54,7 +54,7 @@ impl Slice {
             items.truncate(limit);
         }
         items.sort_unstable_by_key(&position);
-        let last = items.last().map_or(start, |item| position(item));
+        let last = items.last().map(position).unwrap_or(start);
         let next = has_more.then(|| serde_json::to_vec(&last).map(hex::encode)).transpose().map_err(internal)?;
         Ok(Sliced { items, total, next })
     }
