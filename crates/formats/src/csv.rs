@@ -2,10 +2,15 @@
 
 use grantbook_model::{Currency, spending::Charge};
 
-/// Quoted, and behind an apostrophe where a spreadsheet would take it for a formula.
-fn text(value: &str) -> String {
+/// Behind an apostrophe where a spreadsheet would take it for a formula.
+fn cell(value: &str) -> String {
     let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r', '\'']);
-    format!("\"{}{}\"", if is_formula { "'" } else { "" }, value.replace('"', "\"\""))
+    format!("{}{value}", if is_formula { "'" } else { "" })
+}
+
+/// In many locales a spreadsheet starts a new cell at each semicolon.
+fn text(value: &str) -> String {
+    format!("\"{}\"", value.split(';').map(cell).collect::<Vec<_>>().join(";").replace('"', "\"\""))
 }
 
 /// With a byte-order mark, without which Excel reads a local code page.

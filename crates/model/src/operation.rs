@@ -150,14 +150,29 @@ impl From<Option<Id>> for Place {
 pub enum Quota {
     Unlimited,
     Of(Amount),
+    /// With the number of decimals that it was written with, for a currency to judge: `1.500` may mean 1500.
+    Written(Amount, usize),
 }
 
 impl Quota {
     pub fn amount(self) -> Option<Amount> {
         match self {
             Quota::Unlimited => None,
-            Quota::Of(amount) => Some(amount),
+            Quota::Of(amount) | Quota::Written(amount, _) => Some(amount),
         }
+    }
+
+    /// Refuses what is negative, or too precise or too large for the currency. Two zeros after the point always pass.
+    pub fn check(self, currency: crate::Currency) -> crate::Result<()> {
+        let text = match self {
+            Quota::Unlimited => return Ok(()),
+            Quota::Written(amount, decimals) if decimals > 2 => amount.with_decimals(decimals),
+            Quota::Of(amount) | Quota::Written(amount, _) => currency.plain(amount),
+        };
+        if currency.parse_amount(&text)?.0 < 0 {
+            return Err(crate::Error::invalid("A quota cannot be negative."));
+        }
+        Ok(())
     }
 }
 
@@ -166,11 +181,7 @@ impl std::str::FromStr for Quota {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> crate::Result<Quota> {
-        if text.split_once('.').is_some_and(|(whole, fraction)| whole != "0" && fraction == "000") {
-            return Err(crate::Error::invalid(
-                "This is ambiguous, as a point can also mark thousands. Leave out the .000.",
-            ));
-        }
-        if text.is_empty() { Ok(Quota::Unlimited) } else { text.parse().map(Quota::Of) }
+        let decimals = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        if text.is_empty() { Ok(Quota::Unlimited) } else { Ok(Quota::Written(text.parse()?, decimals)) }
     }
 }

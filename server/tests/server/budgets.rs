@@ -137,3 +137,31 @@ async fn charges_outlive_their_workspace_and_hold_their_code_and_currency_in_pla
         [409, 201]
     );
 }
+
+#[tokio::test]
+async fn quotas_must_fit_the_currency_as_they_are_written() {
+    let (_database, _server, admin) = installation(POLICY).await;
+    let set_currency = |code: &str| admin.send(Method::PATCH, "/api/v1/settings", json!({ "currency": code }));
+    for quota in ["100.500", "100.000", "1,500", "-1"] {
+        assert_eq!(admin.send(Method::PATCH, CODE, json!({ "hard_quota": quota })).await.status, 400, "{quota}");
+    }
+    admin.change(Method::PATCH, CODE, json!({ "hard_quota": "100.50" })).await;
+    let refusal = set_currency("JPY").await;
+    assert!(refusal.status == 409 && refusal.text.contains("DEV"), "{refusal:?}");
+    assert_eq!(set_currency("KWD").await.status, 200);
+    admin.change(Method::PATCH, CODE, json!({ "hard_quota": "100.000" })).await;
+    assert_eq!(set_currency("JPY").await.status, 200);
+    assert_eq!(admin.get(CODE).await.json()["hard_quota"], "100");
+}
+
+#[tokio::test]
+async fn a_leaver_and_a_deactivated_workspace_take_refunds_only() {
+    let (_database, _server, admin) = installation(POLICY).await;
+    assert_eq!(charge(&admin, "kim", "aws", "5", "x;=1+1").await.status, 201);
+    admin.change(Method::PATCH, "/api/v1/users/kim", json!({ "active": false })).await;
+    admin.change(Method::PATCH, "/api/v1/workspaces/aws", json!({ "active": false })).await;
+    for (user, amount, status) in [("kim", "1", 403), ("=lee", "1", 409), ("outsider", "-1", 403), ("kim", "-1", 201)] {
+        assert_eq!(charge(&admin, user, "aws", amount, "later").await.status, status, "{user} {amount}");
+    }
+    assert!(admin.get("/api/v1/charges.csv").await.text.contains(r#","x;'=1+1""#));
+}

@@ -55,3 +55,20 @@ async fn they_assign_and_lend_in_their_workspace_and_no_route_shows_or_changes_a
     assert_eq!(lead.get("/api/v1/search").await.json()["total"], 3);
     assert_eq!(lead.search("resource", question("lead", "view", "application:")).await, ["app"]);
 }
+
+#[tokio::test]
+async fn nobody_takes_a_resource_out_of_a_place_that_they_cannot_see() {
+    let policy = r#"
+        roles.Builder.permissions = [{ type = "application", actions = ["*"], reach = "all" }]
+        users.lead.roles = ["API User", { role = "Builder", in = "environment:staging" }]
+        workspaces.classified = {}
+        resources."environment:staging" = {}
+        resources."application:app" = { workspace = "classified", environment = "staging" }
+    "#;
+    let (_database, _server, admin) = installation(policy).await;
+    let (lead, path) = (admin.as_user("lead").await, "/api/v1/resources/application/app");
+    let as_read = json!({ "workspace": lead.get(path).await.json()["workspace"] });
+    let refusal = lead.send(Method::PATCH, path, as_read).await;
+    assert!(refusal.status == 403 && refusal.text.contains("the place that it leaves"), "{refusal:?}");
+    assert_eq!(admin.get(path).await.json()["workspace"], "classified");
+}

@@ -166,10 +166,7 @@ impl Draft<'_> {
                 code.hard_quota = fields.hard_quota.map_or(code.hard_quota, Quota::amount);
                 let currency = self.graph.settings().currency;
                 for (given, field) in [(fields.soft_quota, Field::SoftQuota), (fields.hard_quota, Field::Quota)] {
-                    let Some(quota) = given.and_then(Quota::amount) else { continue };
-                    if currency.parse_amount(&currency.plain(quota)).map_err(|error| error.at(field))?.0 < 0 {
-                        return Err(Error::invalid("A quota cannot be negative.").at(field));
-                    }
+                    given.map_or(Ok(()), |quota| quota.check(currency)).map_err(|error| error.at(field))?;
                 }
                 if code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
                     return Err(Error::invalid("The soft quota cannot exceed the hard one.").at(Field::SoftQuota));

@@ -91,8 +91,12 @@ impl<'a> Authority<'a> {
     }
 
     fn relocate(&self, resource: &Resource, home: Option<Id>, placement: Option<Id>) -> Result<()> {
+        // A hidden place reads as none, so sending back what was read must not take the resource out of it.
+        let mut left = resource.places().filter(|&place| ![home, placement].contains(&Some(place)));
         let missing = if !self.may(names::DELETE, resource.id) {
             "“delete” on it where it is"
+        } else if !left.all(|place| self.knows(place)) {
+            "to see the place that it leaves"
         } else if self.create(&resource.type_name, home, placement).is_err() {
             "“create” where it goes"
         } else if resource.is(names::ENVIRONMENT) && !self.manages(resource.id) {

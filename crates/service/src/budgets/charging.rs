@@ -42,7 +42,10 @@ impl Caller {
         let total = Amount(month_total(&transaction, &row).await?.0 + if is_new { row.amount.into() } else { 0 });
         let exceeded = |quota: Option<i64>| quota.map(|quota| Amount(quota.into())).filter(|&quota| total > quota);
         if is_new {
-            may_charge?;
+            // Somebody who has left, or lost the code, can still be refunded.
+            if row.amount >= 0 || !has_charged(&transaction, &row).await? {
+                may_charge?;
+            }
             if let Some(hard) = exceeded(quotas.hard_quota).filter(|_| row.amount > 0) {
                 let (total, hard) = (currency.show(total), currency.show(hard));
                 let message = format!("This would bring the month to {total}, past the hard quota of {hard}.");
@@ -97,6 +100,9 @@ impl Caller {
             Err(barred())
         } else if !code.active && amount.0 >= 0 {
             Err(Error::new(ErrorKind::InUse, "This budget code is retired, and takes refunds only."))
+        } else if !workspace.active && amount.0 >= 0 {
+            Err(Error::new(ErrorKind::InUse, "This workspace is deactivated, and takes refunds only.")
+                .at(Field::Workspace))
         } else {
             Ok(())
         };
@@ -126,6 +132,14 @@ fn blank_charge(
         recorded_at: at.into(),
         recorder_id: user.id.get(),
     }
+}
+
+async fn has_charged(from: &impl ConnectionTrait, like: &charges::Model) -> Result<bool> {
+    let earlier = charges::Entity::find()
+        .filter(charges::Column::OrganizationId.eq(like.organization_id))
+        .filter(charges::Column::CodeId.eq(like.code_id))
+        .filter(charges::Column::UserId.eq(like.user_id));
+    Ok(earlier.one(from).await.stored()?.is_some())
 }
 
 async fn month_total(from: &impl ConnectionTrait, like: &charges::Model) -> Result<Amount> {

@@ -4,7 +4,7 @@ mod charging;
 mod spending;
 
 use grantbook_engine::{Graph, Outcome};
-use grantbook_model::{Change, Error, ErrorKind, Field, Id, Result, names};
+use grantbook_model::{Change, Details, Error, ErrorKind, Field, Id, Quota, Resource, Result, names};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 
 use crate::{
@@ -29,10 +29,26 @@ pub async fn check_changes(transaction: &impl ConnectionTrait, before: &Graph, o
                 let message = format!("There are charges in {}, so the currency cannot change.", old.currency);
                 return Err(Error::new(ErrorKind::InUse, message).at(Field::Currency));
             }
+            Change::Settings { before: old, after: new } if old.currency != new.currency => {
+                check_quotas(&outcome.graph)?
+            }
             _ => {}
         }
     }
     Ok(())
+}
+
+fn check_quotas(graph: &Graph) -> Result<()> {
+    let currency = graph.settings().currency;
+    let is_misfit = |code: &&Resource| match &code.details {
+        Details::BudgetCode(it) => {
+            [it.soft_quota, it.hard_quota].into_iter().flatten().any(|quota| Quota::Of(quota).check(currency).is_err())
+        }
+        _ => false,
+    };
+    let Some(code) = graph.all_of(names::BUDGET_CODE).find(is_misfit) else { return Ok(()) };
+    let message = format!("A quota of {} has more decimals than {currency}. Round it first.", code.phrase());
+    Err(Error::new(ErrorKind::InUse, message).at(Field::Currency))
 }
 
 /// Locks the codes first, so that no charge can arrive between this answer and the commit.

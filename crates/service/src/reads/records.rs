@@ -18,6 +18,7 @@ pub struct Record {
     pub version: String,
     /// The keys of the workspaces and environments that it names, where the caller may know them.
     pub places: BTreeMap<Id, String>,
+    pub currency: Currency,
 }
 
 /// Which of the resources that the caller may view.
@@ -89,5 +90,10 @@ impl Caller {
 
 fn record(access: &Access, resource: &Resource) -> Record {
     let places = resource.places().filter_map(|id| Some((id, access.named(id).ok()?.key.clone())));
-    Record { version: version_of(resource), places: places.collect(), resource: resource.clone() }
+    Record {
+        version: version_of(resource),
+        places: places.collect(),
+        resource: resource.clone(),
+        currency: access.graph.settings().currency,
+    }
 }

@@ -275,7 +275,8 @@ impl From<Record> for BudgetCode {
     fn from(record: Record) -> BudgetCode {
         let (common, it) = (Common::from(&record), record.resource);
         let code = if let Details::BudgetCode(code) = it.details { code } else { Box::default() };
-        let [soft_quota, hard_quota] = [code.soft_quota, code.hard_quota].map(|quota| quota.map(|it| it.to_string()));
+        let [soft_quota, hard_quota] =
+            [code.soft_quota, code.hard_quota].map(|quota| quota.map(|it| record.currency.plain(it)));
         BudgetCode { id: it.key, name: written(it.name), active: it.active, soft_quota, hard_quota, common }
     }
 }
