@@ -1,4 +1,4 @@
-.PHONY: run dev test test-samples fuzz-api lint dist screenshots
+.PHONY: run dev test test-samples fuzz-api bench-import lint dist screenshots
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -11,7 +11,7 @@ dev:
 	@scripts/demo
 
 test:
-	@scripts/install build postgres npm browser curl
+	@scripts/install build postgres npm browser curl directories
 	@scripts/test
 
 # The tests that read public sample data, which is not in this repository.
@@ -24,6 +24,11 @@ fuzz-api:
 	@scripts/install build postgres
 	@scripts/fuzz-api
 
+# Times imports of growing size on a release build.
+bench-import: dist
+	@scripts/install postgres
+	@scripts/bench-import dist/grantbook
+
 lint:
 	@scripts/install build lint npm
 	@scripts/lint
@@ -35,5 +40,5 @@ dist:
 
 # Every page in light, dark and at 360 px, into end2end/screenshots.
 screenshots:
-	@scripts/install build postgres npm browser
-	@SCREENSHOTS=1 scripts/test-browser pages
+	@scripts/install build postgres npm browser directories
+	@SCREENSHOTS=1 scripts/test-browser

@@ -52,6 +52,10 @@ fn entry(entry: &HistoryEntry) -> AnyView {
         Door::Console => "in the console",
         Door::Api => "through the API",
         Door::Policy => "with a policy file",
+        Door::Import => "by importing a file",
+        Door::Ldap => "by a directory sync",
+        Door::Scim => "through SCIM",
+        Door::Oidc => "at an OpenID sign-in",
         Door::Setup => "at first start",
         Door::Recovery => "by the recover command",
     };

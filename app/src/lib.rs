@@ -4,7 +4,9 @@
 mod authorizer;
 mod budgets;
 mod configuration;
+mod directories;
 mod history;
+mod import;
 mod keys;
 mod places;
 mod profile;
@@ -42,6 +44,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("resources/:type") view=resources::ListPage />
                     <Route path=path!("resources/:type/:id") view=resources::DetailPage />
                     <Route path=path!("authorizer/matrix") view=authorizer::MatrixPage />
+                    <Route path=path!("authorizer/import") view=import::ImportPage />
                     <Route path=path!("authorizer/:tab/:id?") view=authorizer::AuthorizerPage />
                     <Route path=path!("profile") view=profile::ProfilePage />
                     <Route path=path!("profile/access") view=profile::MyAccessPage />
@@ -49,6 +52,9 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("share/:type/:id") view=sharing::ShareLinkPage />
                     <Route path=path!("spending") view=budgets::SpendingPage />
                     <Route path=path!("types") view=configuration::TypesPage />
+                    <Route path=path!("directories") view=directories::DirectoriesPage />
+                    <Route path=path!("directories/add/:protocol") view=directories::AddPage />
+                    <Route path=path!("directories/:key") view=directories::ConnectionPage />
                     <Route path=path!("settings") view=configuration::SettingsPage />
                     <Route path=path!("*rest") view=ui::NotFound />
                 </ParentRoute>

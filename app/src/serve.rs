@@ -33,6 +33,8 @@ pub struct Visit {
     pub caller: Result<Caller>,
     /// What links to this server start with, where the operator has said.
     pub public_url: Option<String>,
+    /// The same, or else as this request names the server.
+    pub url: String,
     /// The value of the theme cookie.
     pub theme: Option<String>,
 }

@@ -5,12 +5,15 @@ import type { Server } from "./server";
 /** One person's browser. Any console error, CSP violation or request to another host fails the test. */
 export class Person {
   readonly problems: string[] = [];
+  /** The addresses that this browser may load from. */
+  readonly sites: string[];
   private readonly expectedStatuses = new Set<number>();
 
   constructor(
     readonly page: Page,
     private readonly server: Server,
   ) {
+    this.sites = [server.url];
     page.on("pageerror", (error) => this.problems.push(error.message));
     page.on("console", (message) => {
       const status = /^Failed to load resource: .* status of (\d+)/.exec(message.text());
@@ -18,7 +21,7 @@ export class Person {
       if (["error", "warning"].includes(message.type()) && !isExpected) this.problems.push(message.text());
     });
     page.on("request", (request) => {
-      if (!request.url().startsWith(server.url)) this.problems.push(`A request to ${request.url()}`);
+      if (!this.sites.some((site) => request.url().startsWith(site))) this.problems.push(`A request to ${request.url()}`);
     });
   }
 

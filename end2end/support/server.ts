@@ -53,9 +53,9 @@ export class Server {
   }
 
   /** Asks the API, as the first administrator. */
-  async post(path: string, body: object): Promise<unknown> {
+  async post(path: string, body: object, method: string = "POST"): Promise<unknown> {
     const headers = { authorization: `Bearer ${KEY}`, "content-type": "application/json" };
-    const response = await fetch(this.url + path, { method: "POST", headers, body: JSON.stringify(body) });
+    const response = await fetch(this.url + path, { method, headers, body: JSON.stringify(body) });
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
     return response.json();
   }

@@ -4,11 +4,12 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 4] = [
+const SCRIPTS: [Script; 5] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
     Script { name: "0004_charges", sql: include_str!("0004_charges.sql") },
+    Script { name: "0005_directories", sql: include_str!("0005_directories.sql") },
 ];
 
 pub struct Migrator;

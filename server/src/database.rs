@@ -23,6 +23,8 @@ pub struct DatabaseArguments {
 /// A private Postgres stops when this is dropped.
 pub struct Database {
     url: String,
+    /// The data directory of a private Postgres.
+    pub directory: Option<PathBuf>,
     _private: Option<Postgres>,
 }
 
@@ -41,10 +43,11 @@ impl DatabaseArguments {
             (flags, _) => flags,
         };
         if let Some(url) = url {
-            return Ok(Database { url, _private: None });
+            return Ok(Database { url, directory: None, _private: None });
         }
-        let postgres = start(&directory.map_or_else(default_directory, Ok)?)?;
-        Ok(Database { url: postgres.url("postgres"), _private: Some(postgres) })
+        let directory = directory.map_or_else(default_directory, Ok)?;
+        let postgres = start(&directory)?;
+        Ok(Database { url: postgres.url("postgres"), directory: Some(directory), _private: Some(postgres) })
     }
 }
 

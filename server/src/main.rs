@@ -6,6 +6,8 @@ mod commands;
 mod database;
 mod first_start;
 mod http;
+mod scim;
+mod secret_key;
 
 use std::process::ExitCode;
 

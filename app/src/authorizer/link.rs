@@ -19,7 +19,7 @@ async fn issue_link(user: Id) -> Result<(String, Timestamp), Failure> {
 
 pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
     let (id, name) = (detail.card.item.id, detail.card.item.name.clone());
-    let label = if detail.has_password { "Make a password reset link" } else { "Make an invitation link" };
+    let label = if detail.credentials.has_password { "Make a password reset link" } else { "Make an invitation link" };
     MenuItem::new(label, Icon::LINK, move || open_link(console, id, &name))
         .only_if(id != console.me(), "Change your own on your profile")
         .only_if(detail.card.item.active, "Reactivate them first")

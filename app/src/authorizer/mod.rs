@@ -8,6 +8,7 @@ mod limits;
 mod link;
 mod list;
 mod matrix;
+mod origin;
 mod pane;
 mod replacement;
 mod role;
@@ -79,13 +80,14 @@ pub fn AuthorizerPage() -> impl IntoView {
     }
 }
 
-fn header() -> AnyView {
+pub fn header() -> AnyView {
     let console = use_console();
     let tabs = move || {
         let viewer = console.viewer.get();
         let usable = Kind::ALL.into_iter().filter(|kind| viewer.can_use(kind.type_name()));
         let mut tabs: Vec<(String, &str)> = usable.map(|kind| (path_of_list(kind.type_name()), kind.label())).collect();
         tabs.extend(viewer.can_use(names::ROLE).then(|| (matrix::PATH.to_owned(), "Compare roles")));
+        tabs.extend(viewer.can_use(names::USER).then(|| (crate::import::PATH.to_owned(), "Import and export")));
         let tab = |(path, label): (String, &'static str)| {
             let href = path.clone();
             view! { <a href=href aria-current=move || console.address.path().starts_with(&path).then_some("page")>{label}</a> }

@@ -7,7 +7,7 @@ use grantbook_model::{
 use leptos::{prelude::*, server_fn::codec::Json};
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, NEW, link, replacement::IN_WORKSPACE, role, user, workgroup};
+use super::{Kind, NEW, link, origin, replacement::IN_WORKSPACE, role, user, workgroup};
 use crate::{
     history::{HISTORY_TAB, HistoryTab},
     keys::KeyList,
@@ -212,6 +212,7 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
         }
         _ => {}
     }
+    items.extend(origin::menu_items(console, detail));
     items.extend((kind != Kind::Workgroup).then(|| activity_item(console, card)));
     items.push(delete_item(console, card));
     view! {

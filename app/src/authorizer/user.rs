@@ -6,6 +6,7 @@ use super::{
     editor::{Editor, Edits, Text},
     held::{Link, Staged},
     link::open_link,
+    origin,
 };
 use crate::ui::{Checkbox, FormTag, TextField};
 
@@ -48,7 +49,11 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     let viewer = console.viewer.get();
     let locked = (!editor.allows(names::EDIT)).then_some("You can only view this user.");
     let is_own = id == viewer.user.id && !viewer.manages_access;
+    let source = detail.and_then(|it| it.origin.as_ref());
+    let owned = source.map(|_| origin::LOCKED);
     let identity_locked = locked.or(is_own.then_some("An administrator can change this."));
+    let login_locked = owned.filter(|_| source.is_some_and(|it| it.owns_key)).or(identity_locked);
+    let notice = origin::notice(source, "This user");
     let shows_codes = viewer.can_use(names::BUDGET_CODE) || detail.is_some_and(|it| !it.budget_codes.is_empty());
     let invitation = editor.is_new().then(|| {
         view! {
@@ -60,10 +65,11 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     });
     view! {
         <FormTag on_submit=move |()| save.run(false)>
+            {notice}
             <div class="field-row">
-                <TextField form label="Login" value=login.value field=Field::Key locked=identity_locked />
-                <TextField form label="Name" value=name.value field=Field::Name locked />
-                <TextField form label="Email" value=email.value field=Field::Email kind="email" locked=identity_locked />
+                <TextField form label="Login" value=login.value field=Field::Key locked=login_locked />
+                <TextField form label="Name" value=name.value field=Field::Name locked=owned.or(locked) />
+                <TextField form label="Email" value=email.value field=Field::Email kind="email" locked=owned.or(identity_locked) />
             </div>
             {invitation}
             // Who may assign also depends on the scope or the workgroup, so the server has the last word.

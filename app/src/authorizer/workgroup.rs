@@ -8,6 +8,7 @@ use super::{
     Kind,
     editor::{Editor, Edits, Text},
     held::{Held, Link, Staged},
+    origin,
 };
 use crate::{
     related::RelatedList,
@@ -35,10 +36,14 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     });
 
     let locked = (!editor.allows(names::EDIT)).then_some("You can only view this workgroup.");
-    let members_locked = editor.is_built_in().then_some("Every person is in it, always.").or(locked);
-    let name_locked = editor.is_built_in().then_some("It is built in.").or(locked);
+    let source = detail.and_then(|it| it.origin.as_ref());
+    let (owned, notice) =
+        (source.filter(|it| it.owns_key).map(|_| origin::LOCKED), origin::notice(source, "This workgroup"));
+    let removal_locked = editor.is_built_in().then_some("Every person is in it, always.").or(owned).or(locked);
+    let members_locked = removal_locked.or(source.map(|_| "People join it when they sign in."));
+    let name_locked = editor.is_built_in().then_some("It is built in.").or(owned).or(locked);
     let present_members = (!editor.is_new()).then(|| {
-        member_list.view_with(Relation::Members, move |row| match members_locked {
+        member_list.view_with(Relation::Members, move |row| match removal_locked {
             Some(_) => ().into_any(),
             None if row.inherited => view! { <span class="icon-space"></span> }.into_any(),
             None => members.remove_button(&Held::direct(row.item.clone())),
@@ -46,6 +51,7 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     });
     view! {
         <FormTag on_submit=move |()| save.run(false)>
+            {notice}
             <div class="field-row uneven">
                 <TextField form label="Name" value=name.value field=Field::Key locked=name_locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />

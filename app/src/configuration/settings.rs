@@ -53,6 +53,7 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
             share_with: Some(share_with).filter(|new| *new != settings.share_with),
             return_urls: Some(return_urls).filter(|new| *new != settings.return_urls),
             currency: Some(currency).filter(|new| *new != settings.currency),
+            ..SettingsEdit::default()
         };
         let rename = Operation::Update {
             id: organization.id,

@@ -11,8 +11,8 @@ use crate::{
 };
 
 #[server(prefix = "/console", endpoint = "own_detail", input = Json)]
-async fn own_detail() -> Result<Detail, Failure> {
-    Ok(crate::serve::caller()?.own_detail()?)
+pub async fn own_detail() -> Result<Detail, Failure> {
+    Ok(crate::serve::caller()?.profile().await?)
 }
 
 #[component]

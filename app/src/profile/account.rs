@@ -1,12 +1,12 @@
 use grantbook_model::{Field, Fields, Operation};
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{devices::devices, frame};
+use super::{access::own_detail, devices::devices, frame, second_factor};
 use crate::{
     remote::Failure,
     shell::use_console,
     sign_in::password_hint,
-    ui::{Form, FormTag, TextField, section},
+    ui::{Form, FormTag, TextField, load, load_once, loaded, section},
 };
 
 #[server(prefix = "/console", endpoint = "change_password", input = Json)]
@@ -17,12 +17,23 @@ async fn change_password(current: String, new: String) -> Result<(), Failure> {
 
 #[component]
 pub fn ProfilePage() -> impl IntoView {
-    let sections =
-        [section("Details", details()), section("Password", password()), section("Signed-in devices", devices())];
-    frame("Profile", sections.collect_view().into_any())
+    let account = load_once(|| async {
+        own_detail().await.map(|it| (it.origin.map(|origin| origin.name), it.credentials.has_password))
+    });
+    let credentials = load(|| (), |()| async { own_detail().await.map(|it| it.credentials) });
+    let account = loaded(account, |(directory, has_password): (Option<String>, bool)| {
+        let elsewhere = || {
+            view! { <p class="note">"You have no password here. You sign in through your organization's directory or identity provider."</p> }.into_any()
+        };
+        view! { {section("Details", details(directory))}{section("Password", if has_password { password() } else { elsewhere() })} }.into_any()
+    });
+    let second_factor = loaded(credentials, |it| {
+        it.has_password.then(|| section("Second factor", second_factor::status(&it))).into_any()
+    });
+    frame("Profile", view! { {account}{second_factor}{section("Signed-in devices", devices())} }.into_any())
 }
 
-fn details() -> AnyView {
+fn details(directory: Option<String>) -> AnyView {
     let (console, form) = (use_console(), Form::new("profile"));
     let viewer = console.viewer.get_untracked();
     let [name, login, email] = [viewer.user.name, viewer.user.key, viewer.email].map(RwSignal::new);
@@ -30,16 +41,21 @@ fn details() -> AnyView {
         let fields = Fields { name: Some(name.get()), ..Fields::default() };
         form.perform(vec![Operation::Update { id: console.me(), fields }], move |_| console.saved("Name saved."));
     };
-    let locked = Some("An administrator can change this.");
+    let owned = directory.as_ref().map(|_| "Set by the directory.");
+    let locked = owned.or(Some("An administrator can change this."));
+    let ending = match directory {
+        Some(name) => view! { <p class="note">{format!("These come from “{name}”.")}</p> }.into_any(),
+        None => view! { <div class="actions">{form.submit("Save name", "button primary")}</div> }.into_any(),
+    };
     view! {
         <FormTag on_submit=submit>
-            <TextField form label="Name" value=name field=Field::Name autocomplete="name" />
+            <TextField form label="Name" value=name field=Field::Name autocomplete="name" locked=owned />
             <div class="field-row">
                 <TextField form label="Login" value=login field=Field::Key locked />
                 <TextField form label="Email" value=email field=Field::Email locked />
             </div>
             {form.other_errors()}
-            <div class="actions">{form.submit("Save name", "button primary")}</div>
+            {ending}
         </FormTag>
     }
     .into_any()

@@ -3,6 +3,7 @@
 mod access;
 mod account;
 mod devices;
+mod second_factor;
 
 use leptos::prelude::*;
 

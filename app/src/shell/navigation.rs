@@ -63,8 +63,11 @@ fn configuration(viewer: &Viewer) -> Vec<Entry> {
     let types = CONFIGURATION.iter().filter_map(|wanted| viewer.usable_types.iter().find(|(name, _)| name == wanted));
     let spending =
         viewer.can_use(names::BUDGET_CODE).then(|| Entry::new("Spending", Icon::CHART, crate::budgets::PATH));
-    let settings =
-        [Entry::new("Resource types", Icon::TYPES, "/types"), Entry::new("Settings", Icon::SETTINGS, "/settings")];
+    let settings = [
+        Entry::new("Resource types", Icon::TYPES, "/types"),
+        Entry::new("Directories", Icon::DIRECTORY, crate::directories::PATH),
+        Entry::new("Settings", Icon::SETTINGS, "/settings"),
+    ];
     let settings = settings.into_iter().filter(|_| viewer.manages_settings);
     authorizer.into_iter().chain(types.map(Entry::of_type)).chain(spending).chain(settings).collect()
 }

@@ -1,5 +1,6 @@
 //! The pages for those who are not signed in yet.
 
+pub mod code;
 mod password;
 mod set_up;
 mod welcome;

@@ -15,8 +15,9 @@ async fn link_holder(token: String) -> Result<(Named, Option<String>), Failure> 
     Ok((service.link_holder(&token).await?, service.link_organization(&token).await?))
 }
 
+/// False if the person still has to sign in, with a second factor.
 #[server(prefix = "/console", endpoint = "redeem_link", input = Json)]
-async fn redeem_link(token: String, password: String) -> Result<(), Failure> {
+async fn redeem_link(token: String, password: String) -> Result<bool, Failure> {
     let visit = crate::serve::visit()?;
     Ok(visit.service.redeem_link(&visit.session, &visit.client, &token, &password).await?)
 }
@@ -28,7 +29,11 @@ pub fn WelcomePage() -> impl IntoView {
     let content = loaded(holder, move |(holder, organization): (Named, Option<String>)| {
         let form = Form::new("welcome");
         let (login, password) = (RwSignal::new(holder.key), RwSignal::new(String::new()));
-        let submit = move |()| form.run(redeem_link(token.get(), password.get()), |()| load_page("/"));
+        let submit = move |()| {
+            form.run(redeem_link(token.get(), password.get()), |is_in| {
+                load_page(if is_in { "/" } else { "/sign-in?password=set" })
+            })
+        };
         view! {
             <h1>"Choose a password"</h1>
             <FormTag on_submit=submit>

@@ -17,6 +17,8 @@ impl Icon {
     pub const CLOSE: Icon = Icon("M6 6l12 12M18 6L6 18");
     pub const COPY: Icon = Icon("M9 9h11v11H9zM5 15H4V4h11v1");
     pub const DEVICE: Icon = Icon("M4 5h16v11H4zM9 20h6M12 16v4");
+    pub const DIRECTORY: Icon = Icon("M9 3h6v5H9zM3 16h6v5H3zM15 16h6v5h-6zM12 8v4M6 16v-4h12v4");
+    pub const DOWNLOAD: Icon = Icon("M12 4v11M8 11l4 4 4-4M5 20h14");
     pub const EDIT: Icon = Icon("M4 20l1-4L16 5l3 3L8 19zM14 7l3 3");
     pub const ENVIRONMENT: Icon = Icon("M12 4l9 4.5-9 4.5-9-4.5zM3 12.5l9 4.5 9-4.5M3 16.5l9 4.5 9-4.5");
     pub const FORWARD: Icon = Icon("M10 6l6 6-6 6");

@@ -61,8 +61,10 @@ pub fn menu(label: String, face: AnyView, items: Vec<MenuItem>) -> AnyView {
     };
     let on_leave = move |event: FocusEvent| {
         let next = event.related_target().and_then(|target| target.dyn_into::<Node>().ok());
-        if !root.try_get_untracked().flatten().is_some_and(|root| root.contains(next.as_ref())) {
-            open.try_set(false);
+        // Leaving a page takes the focus too, and must wake nothing that is about to be dropped.
+        let is_open = open.try_get_untracked() == Some(true);
+        if is_open && !root.try_get_untracked().flatten().is_some_and(|root| root.contains(next.as_ref())) {
+            open.set(false);
         }
     };
     let item = move |MenuItem { label, icon, action, unavailable, checked }: MenuItem| {
@@ -89,7 +91,7 @@ pub fn menu(label: String, face: AnyView, items: Vec<MenuItem>) -> AnyView {
     };
     let list_label = label.clone();
     let entries = move || {
-        let items = open.get().then(|| items.iter().cloned().map(item).collect_view())?;
+        let items = open.try_get()?.then(|| items.iter().cloned().map(item).collect_view())?;
         Some(view! { <div class="menu-list" role="menu" aria-label=list_label.clone() node_ref=list>{items}</div> })
     };
     view! {
@@ -100,7 +102,7 @@ pub fn menu(label: String, face: AnyView, items: Vec<MenuItem>) -> AnyView {
                 node_ref=button
                 aria-label=label
                 aria-haspopup="menu"
-                aria-expanded=move || open.get().to_string()
+                aria-expanded=move || open.try_get().map(|open| open.to_string())
                 on:click=move |_| open.update(|open| *open = !*open)
             >
                 {face}

@@ -3,7 +3,8 @@
 use leptos::{html, prelude::*, wasm_bindgen::JsCast};
 use web_sys::HtmlDialogElement;
 
-use super::Icon;
+use super::{Form, FormTag, Icon};
+use crate::remote::Answer;
 
 pub fn modal(heading: String, content: AnyView, on_close: impl Fn() + 'static) -> AnyView {
     let node = NodeRef::<html::Dialog>::new();
@@ -34,6 +35,27 @@ pub fn close_modal() {
     if let Some(dialog) = document().query_selector("dialog[open]").ok().flatten() {
         dialog.unchecked_into::<HtmlDialogElement>().close();
     }
+}
+
+/// A dialog's content that says what a request will do, and makes it.
+pub fn confirmation<F>(
+    effect: &'static str,
+    verb: &'static str,
+    request: impl Fn() -> F + Send + Sync + 'static,
+    done: impl Fn() + Copy + Send + Sync + 'static,
+) -> AnyView
+where
+    F: Future<Output = Answer<()>> + 'static,
+{
+    let form = Form::new("confirm");
+    view! {
+        <FormTag on_submit=move |()| form.run(request(), move |()| done())>
+            <p>{effect}</p>
+            {form.other_errors()}
+            {modal_actions(form.submit(verb, "button danger"))}
+        </FormTag>
+    }
+    .into_any()
 }
 
 /// The last row of a dialog: Cancel, and its own button.

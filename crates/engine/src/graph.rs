@@ -2,7 +2,9 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use grantbook_model::{ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, names};
+use grantbook_model::{
+    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, connection::Connection, names,
+};
 use imbl::{GenericHashMap, HashMap, OrdMap, OrdSet, shared_ptr::DefaultSharedPtr};
 use rustc_hash::FxBuildHasher;
 
@@ -26,6 +28,7 @@ pub struct Graph {
     /// Role and holder, and also scope and holder.
     assigned: OrdSet<(Id, Id)>,
     keys: OrdMap<Id, Arc<ApiKey>>,
+    connections: OrdMap<Id, Arc<Connection>>,
 }
 
 #[derive(Clone)]
@@ -65,6 +68,7 @@ impl Graph {
             contents: OrdSet::new(),
             assigned: OrdSet::new(),
             keys: OrdMap::new(),
+            connections: OrdMap::new(),
         }
     }
 
@@ -173,6 +177,14 @@ impl Graph {
         self.keys.values().map(|key| &**key).filter(move |key| key.user == user)
     }
 
+    pub fn connection(&self, id: Id) -> Option<&Connection> {
+        self.connections.get(&id).map(|connection| &**connection)
+    }
+
+    pub fn connections(&self) -> impl Iterator<Item = &Connection> {
+        self.connections.values().map(|connection| &**connection)
+    }
+
     /// Takes the change as valid: it comes from a [`crate::Draft`], the history or the tables.
     pub fn apply(&mut self, change: &Change) {
         match change {
@@ -206,6 +218,10 @@ impl Graph {
             }
             Change::Key { after: Some(key), .. } => drop(self.keys.insert(key.id, Arc::new((**key).clone()))),
             Change::Key { before, after: None } => drop(before.as_ref().map(|key| self.keys.remove(&key.id))),
+            Change::Connection { after: Some(it), .. } => {
+                drop(self.connections.insert(it.id, Arc::new((**it).clone())))
+            }
+            Change::Connection { before, .. } => drop(before.as_ref().map(|it| self.connections.remove(&it.id))),
             Change::Credential { .. } => {}
         }
     }
@@ -231,6 +247,8 @@ impl Graph {
         }
         facts
             .extend(self.keys.values().map(|key| Change::Key { before: None, after: Some(Box::new((**key).clone())) }));
+        let connections = self.connections().map(|it| Some(Box::new(it.clone())));
+        facts.extend(connections.map(|after| Change::Connection { before: None, after, new_secret: false }));
         facts
     }
 

@@ -14,12 +14,13 @@ mod listing;
 pub mod policy;
 mod question;
 pub mod return_url;
+pub mod roster;
 mod target;
 pub mod text;
 mod visibility;
 
 pub use access::{Access, Ground};
-pub use draft::{Draft, Outcome, configuration_version, version_of};
+pub use draft::{Draft, Outcome, configuration_version, connection_version, version_of};
 pub use explain::Decision;
 pub use graph::{Assignment, Graph};
 pub use holdings::{HeldRole, Scope};

@@ -86,6 +86,12 @@ pub fn key_word(type_name: &str) -> &'static str {
     }
 }
 
+/// What a directory knows something by: exact text, which may be empty.
+pub fn external_id(text: &str) -> Result<String> {
+    let checked = check_line(text, limits::URL).map(|()| text.to_owned());
+    checked.map_err(|error| Error::invalid(format!("The external id cannot be used. {error}")))
+}
+
 /// An address, or empty for none.
 pub fn email(text: &str) -> Result<String> {
     let text = text.trim();

@@ -2,10 +2,24 @@
 
 use grantbook_model::{Currency, spending::Charge};
 
+fn is_formula(value: &str) -> bool {
+    value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r', '\''])
+}
+
 /// Behind an apostrophe where a spreadsheet would take it for a formula.
 fn cell(value: &str) -> String {
-    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r', '\'']);
-    format!("{}{value}", if is_formula { "'" } else { "" })
+    format!("{}{value}", if is_formula(value) { "'" } else { "" })
+}
+
+/// Undoes what an export did to keep a value from being a formula.
+pub(crate) fn unguarded(value: &str) -> String {
+    let parts = value.split(';').map(|part| part.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(part));
+    parts.collect::<Vec<_>>().join(";")
+}
+
+pub fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let lines = rows.map(|row| row.map(|value| text(&value)).join(",") + "\r\n");
+    [format!("\u{feff}{}\r\n", header.join(","))].into_iter().chain(lines).collect()
 }
 
 /// In many locales a spreadsheet starts a new cell at each semicolon.

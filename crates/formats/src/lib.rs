@@ -1,5 +1,8 @@
 //! Files as people save them, read into model types and written from them.
 
 pub mod csv;
+pub mod directory;
 mod encoding;
+pub mod import;
 pub mod policy;
+pub mod scim;

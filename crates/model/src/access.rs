@@ -67,6 +67,12 @@ pub struct Settings {
     pub return_urls: Vec<String>,
     #[serde(default, skip_serializing_if = "Currency::is_default")]
     pub currency: Currency,
+    /// For local passwords.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub require_second_factor: bool,
+    /// Whether SCIM takes over a user or workgroup whose name it is asked to create.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub scim_adopt: bool,
 }
 
 /// The settings to change. The others stay as they are.
@@ -77,6 +83,8 @@ pub struct SettingsEdit {
     pub share_with: Option<BTreeSet<Recipient>>,
     pub return_urls: Option<Vec<String>>,
     pub currency: Option<Currency>,
+    pub require_second_factor: Option<bool>,
+    pub scim_adopt: Option<bool>,
 }
 
 impl Settings {
@@ -86,6 +94,8 @@ impl Settings {
             share_with: edit.share_with.as_ref().unwrap_or(&self.share_with).clone(),
             return_urls: edit.return_urls.as_ref().unwrap_or(&self.return_urls).clone(),
             currency: edit.currency.unwrap_or(self.currency),
+            require_second_factor: edit.require_second_factor.unwrap_or(self.require_second_factor),
+            scim_adopt: edit.scim_adopt.unwrap_or(self.scim_adopt),
         }
     }
 }
@@ -97,6 +107,8 @@ impl Default for Settings {
             share_with: [Recipient::User, Recipient::Workgroup, Recipient::Workspace].into(),
             return_urls: Vec::new(),
             currency: Currency::default(),
+            require_second_factor: false,
+            scim_adopt: false,
         }
     }
 }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray, VariantNames};
 
-use crate::{ApiKey, Expiry, Id, Resource, ResourceType, Settings, Share};
+use crate::{ApiKey, Expiry, Id, Resource, ResourceType, Settings, Share, connection::Connection};
 
 /// One fact before and after a write; a missing side means that it did not exist.
 ///
@@ -46,6 +46,12 @@ pub enum Change {
         before: Option<Box<ApiKey>>,
         after: Option<Box<ApiKey>>,
     },
+    Connection {
+        before: Option<Box<Connection>>,
+        after: Option<Box<Connection>>,
+        /// Records that its secret changed, never the secret.
+        new_secret: bool,
+    },
     /// Records that a secret changed, never the secret.
     Credential {
         user: Id,
@@ -58,6 +64,10 @@ pub enum Change {
 pub enum CredentialEvent {
     PasswordSet,
     LinkIssued,
+    SecondFactorSet,
+    SecondFactorRemoved,
+    IdentityLinked,
+    IdentitiesUnlinked,
 }
 
 impl Change {
@@ -69,6 +79,7 @@ impl Change {
             Change::Membership { before, after, .. } | Change::Assignment { before, after, .. } => before == after,
             Change::Share { before, after, .. } => before == after,
             Change::Key { before, after } => before == after,
+            Change::Connection { before, after, new_secret } => before == after && !new_secret,
             Change::Credential { .. } => false,
         }
     }
@@ -76,7 +87,7 @@ impl Change {
     /// The resources in whose history this change belongs.
     pub fn subjects(&self) -> Vec<Id> {
         match self {
-            Change::Settings { .. } | Change::Type { .. } => Vec::new(),
+            Change::Settings { .. } | Change::Type { .. } | Change::Connection { .. } => Vec::new(),
             Change::Resource { before, after } => after.iter().chain(before).take(1).map(|it| it.id).collect(),
             Change::Membership { workgroup, member, .. } => vec![*workgroup, *member],
             Change::Assignment { holder, role, scope, .. } => vec![*holder, *role, *scope],
@@ -100,4 +111,10 @@ pub enum Door {
     Setup,
     /// The command that restores administrator access.
     Recovery,
+    /// A CSV, xlsx or LDIF file.
+    Import,
+    Ldap,
+    Scim,
+    /// A sign-in through an OpenID provider.
+    Oidc,
 }

@@ -86,6 +86,21 @@ pub enum Field {
     Organization,
     Password,
     CurrentPassword,
+    Code,
+    Url,
+    Secret,
+    Certificate,
+    Realms,
+    ClientId,
+    Scopes,
+    Login,
+    GroupsClaim,
+    BindDn,
+    UserBase,
+    UserFilter,
+    GroupBase,
+    GroupFilter,
+    SyncMinutes,
 }
 
 impl Error {

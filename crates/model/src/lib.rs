@@ -3,6 +3,7 @@
 mod access;
 mod amount;
 mod change;
+pub mod connection;
 mod error;
 pub mod grid;
 mod id;
@@ -14,6 +15,8 @@ mod permission;
 pub mod policy;
 mod resource;
 mod resource_type;
+pub mod roster;
+pub mod sign_in;
 pub mod spending;
 mod template;
 mod timestamp;

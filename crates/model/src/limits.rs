@@ -33,3 +33,23 @@ pub const EXPORTED_CHARGES: usize = 250_000;
 pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
 /// Mistakes reported for one policy file.
 pub const REPORTED_PROBLEMS: usize = 200;
+
+pub const IMPORT_FILE_BYTES: usize = 256 * 1024 * 1024;
+/// A workbook may unpack to this many times the caller's upload limit.
+pub const UNPACKED_FACTOR: usize = 4;
+/// Rows of a table, and entries of an LDIF file or of one directory search.
+pub const IMPORT_ROWS: usize = 1_000_000;
+pub const IMPORT_COLUMNS: usize = 1_000;
+/// Memberships and roles in one file.
+pub const IMPORT_LINKS: usize = 10_000_000;
+pub const CONNECTIONS: usize = 20;
+/// A connection's secret, and its certificates.
+pub const SECRET_BYTES: usize = 128 * 1024;
+pub const GROUPS_PER_SIGN_IN: usize = 2_000;
+pub const SCIM_REQUEST_BYTES: usize = 16 * 1024 * 1024;
+/// One user or group, without its members.
+pub const SCIM_RESOURCE_BYTES: usize = 64 * 1024;
+pub const SCIM_PAGE_SIZE: usize = 1_000;
+pub const SCIM_OPERATIONS: usize = 1_000;
+pub const SCIM_FILTER_BYTES: usize = 8 * 1024;
+pub const SCIM_FILTER_DEPTH: usize = 32;

@@ -3,7 +3,11 @@ use std::{collections::BTreeMap, sync::Arc};
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
-use crate::{Amount, Id, Permission, names};
+use crate::{
+    Amount, Id, Permission,
+    connection::{Directory, Source},
+    names,
+};
 
 /// Anything that can be asked about. Users, roles, workgroups and the organization are resources too.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +31,9 @@ pub struct Resource {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub creator: Option<Id>,
     pub details: Details,
+    /// For a user or workgroup that a directory owns.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Box<Source>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -147,6 +154,7 @@ impl Resource {
             active: true,
             creator: None,
             details,
+            source: None,
         }
     }
 
@@ -188,6 +196,10 @@ impl Resource {
         let named = role
             .flat_map(|role| role.all_permissions().flat_map(|it| &it.environments).chain(role.replacements.keys()));
         named.copied().chain(self.workspace).chain(self.environment)
+    }
+
+    pub fn directory(&self) -> Option<Directory> {
+        self.source.as_ref().map(|source| source.directory)
     }
 
     pub fn is_person(&self) -> bool {

@@ -170,7 +170,8 @@ pub struct Detail {
     /// The environments and workspaces that a role's permissions name.
     pub places: Vec<Named>,
     pub last_sign_in: Option<Timestamp>,
-    pub has_password: bool,
+    pub credentials: crate::sign_in::Credentials,
+    pub origin: Option<crate::connection::Origin>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,13 +5,19 @@
 
 mod budgets;
 mod caller;
+mod connections;
 mod database;
 mod decisions;
+mod exports;
+mod imports;
 mod keys;
+mod ldap;
 mod organizations;
 mod policies;
 mod reads;
 mod receipts;
+mod scim;
+mod sealing;
 mod secrets;
 mod sign_in;
 mod store;
@@ -20,7 +26,7 @@ mod write;
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use grantbook_model::{Id, Result, Timestamp};
@@ -36,8 +42,9 @@ pub use self::{
     keys::new_key,
     organizations::Founding,
     reads::{Record, Selection, Slice, Sliced},
+    scim::{Scim, ScimSearch},
     secrets::new_token,
-    sign_in::{Client, SessionTable},
+    sign_in::{Client, OidcAnswer, SessionTable},
     store::history::Audit,
 };
 use self::{
@@ -54,6 +61,12 @@ struct Shared {
     /// Bounds the memory and cores that a flood of sign-ins can take.
     hashing: Arc<Semaphore>,
     known_keys: keys::KnownKeys,
+    sealer: OnceLock<sealing::Sealer>,
+    /// Bounds the requests that sign-ins make to directories and providers.
+    asking: Semaphore,
+    /// A sync holds a connection to the database while it runs.
+    syncing: Semaphore,
+    imports: imports::Progress,
 }
 
 /// The one place that reads the clock.
@@ -77,7 +90,16 @@ impl Service {
         database::migrate(&pools.general).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
         let hashing = Arc::new(Semaphore::new((cores / 2).clamp(1, 4)));
-        Ok(Service(Arc::new(Shared { pools, tenants: Mutex::default(), hashing, known_keys: Default::default() })))
+        Ok(Service(Arc::new(Shared {
+            pools,
+            tenants: Mutex::default(),
+            hashing,
+            known_keys: Default::default(),
+            sealer: OnceLock::new(),
+            asking: Semaphore::new(connections::REQUESTS_AT_ONCE),
+            syncing: Semaphore::new(ldap::SYNCS_AT_ONCE),
+            imports: Default::default(),
+        })))
     }
 
     /// Loads every organization, so that the first request need not.

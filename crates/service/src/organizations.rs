@@ -15,7 +15,7 @@ use crate::{
     keys, now,
     policies::{first_problem, template_source},
     secrets,
-    sign_in::{links, passwords},
+    sign_in::{links, passwords, second_factor},
     store::{
         entities::{organizations, resources, setup_links},
         history::{self, Author, Head},
@@ -181,11 +181,11 @@ impl Service {
         if !self.found_first(&founding).await? {
             return Err(links::spent());
         }
-        self.sign_in(session, client, Some(founding.key), &form.login, &form.password).await
+        self.sign_in(session, client, Some(founding.key), &form.login, &form.password).await.map(drop)
     }
 
     /// Makes the login an active person who holds Administrator, creating it if need be, and
-    /// returns a link that sets its password. For whoever can reach the database anyway.
+    /// returns a link that sets its password. Any second factor is removed. For whoever can reach the database anyway.
     pub async fn recover(&self, organization: Option<&str>, login: &str) -> Result<Link> {
         let organization = self.find_organization(organization).await?.ok_or_else(|| {
             Error::invalid("no such organization; on an installation with several, name one with --organization")
@@ -201,9 +201,13 @@ impl Service {
 
     async fn administrator_link(&self, organization: Id, login: &str, door: Door) -> Result<Link> {
         let write = self.begin(organization, None, door).await?;
-        let mut user = Id::NEW;
+        let mut user = write.graph().id_of(names::USER, login).unwrap_or(Id::NEW);
+        let had_factor = second_factor::remove(&write.transaction, organization, user).await?;
         let outcome = write.draft(|draft| {
             user = make_administrator(draft, login)?;
+            if had_factor {
+                draft.change_credential(user, CredentialEvent::SecondFactorRemoved)?;
+            }
             draft.change_credential(user, CredentialEvent::LinkIssued)
         })?;
         let written = write.store(outcome).await?;

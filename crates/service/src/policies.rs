@@ -35,16 +35,8 @@ impl Caller {
             })
         })?;
 
-        let sentences = {
-            let access = Access::new(&outcome.graph, self.user, self.now);
-            let sentences = Sentences::new(&access, &outcome.changes);
-            outcome
-                .changes
-                .iter()
-                .take(limits::REPORTED_CHANGES)
-                .map(|change| sentences.standing_alone(change))
-                .collect()
-        };
+        let access = Access::new(&outcome.graph, self.user, self.now);
+        let sentences = Sentences::first(&outcome.graph, Some(&access), &outcome.changes);
         let applied = Applied { change_count: outcome.changes.len(), sentences, expectations };
         if options.dry_run {
             write.check(&outcome).await?;

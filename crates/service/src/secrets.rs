@@ -14,7 +14,7 @@ use crate::{Service, database::internal};
 /// How long a sign-in waits for its turn to be hashed.
 const HASHING_PATIENCE: std::time::Duration = std::time::Duration::from_secs(10);
 
-fn random<const N: usize>() -> [u8; N] {
+pub fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
     #[expect(clippy::expect_used, reason = "nothing is safe to do without randomness")]
     getrandom::fill(&mut bytes).expect("the operating system gave no random bytes");

@@ -24,6 +24,7 @@ pub struct Write {
     tenant: Arc<Tenant>,
     state: Arc<State>,
     author: Author,
+    service: Service,
     _turn: OwnedMutexGuard<()>,
 }
 
@@ -45,7 +46,7 @@ impl Service {
         let account = actor.map(|id| state.graph.get(id).filter(|user| user.active).ok_or_else(Error::signed_out));
         let login = account.transpose()?.map(|user| user.key.clone()).unwrap_or_default();
         let author = Author { actor, login, door, at: now() };
-        Ok(Write { transaction, tenant, state, author, _turn: turn })
+        Ok(Write { transaction, tenant, state, author, service: self.clone(), _turn: turn })
     }
 }
 
@@ -74,8 +75,11 @@ impl Write {
         Ok(draft.finish()?)
     }
 
-    /// What only the tables can object to. Storing does this by itself; a dry run has to ask.
+    /// What only the tables or the server can object to. Storing does this by itself; a dry run has to ask.
     pub async fn check(&self, outcome: &Outcome) -> Result<()> {
+        if outcome.graph.settings().require_second_factor && !self.graph().settings().require_second_factor {
+            self.service.sealer()?;
+        }
         crate::budgets::check_changes(&self.transaction, self.graph(), outcome).await
     }
 

@@ -167,6 +167,8 @@ impl Generator {
                 } else {
                     Settings::default().share_with
                 }),
+                require_second_factor: None,
+                scim_adopt: None,
                 currency: self.one(&["USD", "EUR"]).parse().ok(),
                 return_urls: self.rng.bool().then(|| vec![format!("https://{}.example.com", self.key())]),
             }),

@@ -70,8 +70,23 @@ impl Input for PolicyFile {
     }
 }
 
+/// CSV, xlsx or LDIF, told apart by content.
+pub struct PeopleFile(pub Vec<u8>);
+
+impl Input for PeopleFile {
+    async fn read(caller: &Caller, headers: &HeaderMap, body: Body) -> Result<Self, Problem> {
+        Ok(PeopleFile(bytes(headers, body, caller.import_size_limit()?).await?.into()))
+    }
+
+    fn describe(_: &mut SchemaGenerator) -> Option<Value> {
+        Some(
+            json!({ "required": true, "content": { "application/octet-stream": { "schema": { "type": "string", "format": "binary" } } } }),
+        )
+    }
+}
+
 /// A declared length over the limit is refused before any of the body is read.
-async fn bytes(headers: &HeaderMap, body: Body, limit: usize) -> Result<Bytes, Problem> {
+pub async fn bytes(headers: &HeaderMap, body: Body, limit: usize) -> Result<Bytes, Problem> {
     let too_large = || {
         Problem::with_status(StatusCode::PAYLOAD_TOO_LARGE, format!("This request can be at most {} MiB.", limit >> 20))
     };

@@ -19,8 +19,8 @@ use axum::{
     routing::{any, get},
 };
 
-pub use self::output::Csv;
 use self::routes::Routes;
+pub use self::{input::bytes, manage::Importing, output::Csv, reference::POLICY as PAGE_POLICY, routes::bearer};
 use crate::http::{Site, assets};
 
 pub fn router() -> Router<Arc<Site>> {

@@ -23,7 +23,7 @@ const FAILURES: [(u16, &str); 9] = [
     (412, "It changed since the version in If-Match"),
     (413, "The body is too large"),
     (415, "The body is not JSON"),
-    (503, "The database cannot be reached"),
+    (503, "The database, or a directory, cannot be reached"),
 ];
 
 pub struct Document {

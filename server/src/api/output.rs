@@ -129,13 +129,13 @@ impl<T: Serialize + JsonSchema + Send + 'static> Output for Recorded<T> {
     }
 }
 
-/// A download.
-pub struct Csv(pub String);
+/// A download: its name, and its text.
+pub struct Csv(pub &'static str, pub String);
 
 impl IntoResponse for Csv {
     fn into_response(self) -> Response {
-        let name = (header::CONTENT_DISPOSITION, "attachment; filename=charges.csv");
-        ([(header::CONTENT_TYPE, "text/csv; charset=utf-8"), name], self.0).into_response()
+        let name = (header::CONTENT_DISPOSITION, format!("attachment; filename={}.csv", self.0));
+        ([(header::CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()), name], self.1).into_response()
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Problem {
     /// The guard that refused, for the type `refused`.
     #[serde(skip_serializing_if = "Option::is_none")]
     guard: Option<String>,
-    /// Each mistake in a policy file.
+    /// Each mistake in a policy file or an import.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     errors: Vec<LineError>,
 }

@@ -94,7 +94,7 @@ impl Routes {
     }
 }
 
-fn bearer(headers: &HeaderMap) -> Result<String, Error> {
+pub fn bearer(headers: &HeaderMap) -> Result<String, Error> {
     let value = headers.get(header::AUTHORIZATION).map(|value| String::from_utf8_lossy(value.as_bytes()));
     let key = value
         .as_ref()

@@ -6,7 +6,10 @@ use grantbook_model::names;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::remote::{Assignment, Key, Member, Membership, Role, Share, Term, User, Workgroup};
+use super::{
+    people,
+    remote::{Assignment, Key, Member, Membership, Role, Share, Term, User, Workgroup},
+};
 use crate::client::{Client, encode, output::Output};
 
 pub struct Everyday<'a> {
@@ -77,6 +80,7 @@ impl Everyday<'_> {
             User::List(it) => {
                 self.list(&["users"], Some(&it.search), &["login", "name", "email", "kind", "active"]).await
             }
+            User::Export => people::export(self.client, self.output, "users").await,
             User::Link { login } => self.create_secret(&["users", &login, "link"], json!({}), "url").await,
             User::Deactivate { login } => activate(&login, false, "Deactivated").await,
             User::Activate { login } => activate(&login, true, "Activated").await,
@@ -112,6 +116,7 @@ impl Everyday<'_> {
         let (Membership { workgroup, member }, term) = match command {
             Member::Add { membership, term } => (membership, Some(term)),
             Member::Remove(membership) => (membership, None),
+            Member::Export => return people::export(self.client, self.output, "memberships").await,
             Member::List { workgroup } => {
                 return self
                     .list(&["workgroups", &workgroup, "members"], None, &["reference", "name", "via", "expires"])

@@ -1,5 +1,6 @@
 mod everyday;
 pub mod organization;
+mod people;
 mod policy;
 pub mod recover;
 pub mod remote;

@@ -4,8 +4,9 @@ use std::{path::PathBuf, process::ExitCode};
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
+use grantbook_model::connection::SyncOptions;
 
-use super::{everyday, policy};
+use super::{everyday, people, policy};
 use crate::client::{Client, output::Output};
 
 #[derive(Subcommand)]
@@ -27,6 +28,27 @@ pub enum Command {
         /// [default: toml]
         #[arg(long, value_parser = ["toml", "json"])]
         format: Option<String>,
+    },
+    /// Import users and workgroups from CSV, xlsx or LDIF, in one transaction
+    Import {
+        file: PathBuf,
+        /// Check it and list the changes, without making them
+        #[arg(long)]
+        dry_run: bool,
+        /// What a column holds, such as "Staff number=login" or "#4=ignored"
+        #[arg(long, value_name = "HEADER=MEANING")]
+        map: Vec<String>,
+    },
+    /// Sync an LDAP connection now. Exit 1 if the run is held
+    Sync {
+        /// The connection's ID
+        connection: String,
+        /// List the changes, without making them
+        #[arg(long)]
+        dry_run: bool,
+        /// Accept this many deactivations, for a run that would be held
+        #[arg(long, value_name = "COUNT", default_value_t = 0)]
+        confirm: u32,
     },
     /// Create, list, deactivate and activate users
     #[command(subcommand)]
@@ -98,6 +120,8 @@ pub enum User {
     },
     /// List the users that you may view
     List(Search),
+    /// Print the users that you may view, as CSV
+    Export,
     /// Print a one-time link with which a person chooses a password
     Link { login: String },
     /// Stop a user's sign-ins, keys and access, and keep what they were given
@@ -149,6 +173,8 @@ pub enum Member {
     Remove(Membership),
     /// List the members, direct and inherited
     List { workgroup: String },
+    /// Print the direct members of every workgroup that you may view, as CSV
+    Export,
 }
 
 #[derive(Subcommand)]
@@ -214,6 +240,10 @@ pub fn run(command: Command, json: bool) -> Result<ExitCode> {
             Command::Check(check) => return policy::check(client, output, check).await,
             Command::Apply { file, dry_run, prune } => {
                 return policy::apply(client, output, &file, dry_run, prune).await;
+            }
+            Command::Import { file, dry_run, map } => people::import(client, output, &file, dry_run, &map).await,
+            Command::Sync { connection, dry_run, confirm } => {
+                return people::sync(client, output, &connection, SyncOptions { dry_run, confirm }).await;
             }
             Command::Export { format } => policy::export(client, output, format).await,
             Command::User(command) => everyday.user(command).await,

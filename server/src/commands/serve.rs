@@ -1,11 +1,13 @@
 use std::{
     io::{IsTerminal, stderr},
     net::{IpAddr, SocketAddr, TcpListener},
+    path::PathBuf,
     process::ExitCode,
     time::Duration,
 };
 
 use anyhow::{Context, Result, bail};
+use axum::http::HeaderName;
 use clap::{Args, builder::FalseyValueParser};
 use grantbook_postgres::Postgres;
 use grantbook_service::Service;
@@ -19,9 +21,12 @@ use crate::{
     database::DatabaseArguments,
     first_start,
     http::{self, Site},
+    secret_key,
 };
 
 const CLEANING_INTERVAL: Duration = Duration::from_secs(600);
+/// How often a server looks for a directory sync that is due.
+const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
 /// How long requests may take to finish after a signal to stop.
 const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);
 
@@ -38,6 +43,15 @@ pub struct Arguments {
     /// Addresses or networks of proxies whose X-Forwarded-For is believed
     #[arg(long, value_name = "ADDR", env = "GRANTBOOK_TRUSTED_PROXY", value_delimiter = ',', value_parser = network)]
     trusted_proxy: Vec<IpNet>,
+    /// A header in which a trusted proxy names the signed-in user
+    #[arg(long, value_name = "NAME", env = "GRANTBOOK_PROXY_USER_HEADER", requires = "trusted_proxy")]
+    proxy_user_header: Option<HeaderName>,
+    /// The organization of those users, if there are several
+    #[arg(long, value_name = "ID", env = "GRANTBOOK_PROXY_ORGANIZATION", requires = "proxy_user_header")]
+    proxy_organization: Option<String>,
+    /// A file with the key that encrypts stored secrets; GRANTBOOK_SECRET_KEY gives the key itself
+    #[arg(long, value_name = "FILE", env = "GRANTBOOK_SECRET_KEY_FILE")]
+    secret_key_file: Option<PathBuf>,
     /// Fill an empty database with a sample organization, and print its sign-ins
     #[arg(long, env = "GRANTBOOK_DEMO", value_parser = FalseyValueParser::new())]
     demo: bool,
@@ -67,6 +81,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let database = arguments.database.locate(|directory| Postgres::start(directory, &[]))?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let service = database.open().await?;
+        secret_key::load(&service, arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
         let result = serve(service.clone(), listener, arguments).await;
         tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
         result.map(|()| ExitCode::SUCCESS)
@@ -81,8 +96,9 @@ async fn serve(service: Service, listener: TcpListener, arguments: Arguments) ->
     let instructions = first_start::prepare(&service, &url, arguments.demo).await?;
     service.warm_up().await?;
     tokio::spawn(clean_up(service.clone()));
-    let router =
-        http::router(Site { service, public_url: arguments.public_url, trusted_proxies: arguments.trusted_proxy });
+    tokio::spawn(sync_on_schedule(service.clone()));
+    let Arguments { public_url, trusted_proxy: trusted_proxies, proxy_user_header, proxy_organization, .. } = arguments;
+    let router = http::router(Site { service, public_url, trusted_proxies, proxy_user_header, proxy_organization });
 
     let (stop, stopping) = tokio::sync::oneshot::channel();
     let connections = router.into_make_service_with_connect_info::<SocketAddr>();
@@ -120,5 +136,13 @@ async fn clean_up(service: Service) {
         tokio::time::sleep(CLEANING_INTERVAL).await;
         // A failure has been logged, and the next round catches up.
         service.remove_expired().await.ok();
+    }
+}
+
+async fn sync_on_schedule(service: Service) {
+    loop {
+        tokio::time::sleep(SCHEDULE_INTERVAL).await;
+        // A failure has been logged, and what was due still is.
+        service.run_due_syncs().await.ok();
     }
 }

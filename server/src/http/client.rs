@@ -6,6 +6,8 @@ use axum::http::{HeaderMap, header};
 use ipnet::IpNet;
 use tower_sessions::cookie::Cookie;
 
+use super::Site;
+
 /// The nearest address that is not a trusted proxy. What lies beyond it, anybody could have written.
 pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
     let lines = headers.get_all("x-forwarded-for").iter().map(|line| line.to_str().unwrap_or_default());
@@ -18,6 +20,14 @@ pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
         }
     }
     address
+}
+
+/// Whom the header names, if the peer is a trusted proxy. Of two such headers, one is the client's own.
+pub fn proxied_login<'h>(site: &Site, peer: IpAddr, headers: &'h HeaderMap) -> Option<&'h str> {
+    let is_trusted = site.trusted_proxies.iter().any(|network| network.contains(&peer.to_canonical()));
+    let mut values = headers.get_all(site.proxy_user_header.as_ref().filter(|_| is_trusted)?).iter();
+    let login = values.next().filter(|_| values.next().is_none())?;
+    str::from_utf8(login.as_bytes()).ok().filter(|login| !login.is_empty())
 }
 
 pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {

@@ -5,21 +5,21 @@ use std::{net::SocketAddr, sync::Arc};
 use axum::{
     Extension, Json, Router,
     body::{Body, to_bytes},
-    extract::{ConnectInfo, Query, Request, State},
+    extract::{ConnectInfo, Request, State},
     http::{Method, StatusCode, header},
     middleware::{self, Next},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
 use grantbook_app::serve::{self, Visit};
-use grantbook_model::{Error, ErrorKind, Id, limits, spending::Month};
+use grantbook_model::{Error, ErrorKind, limits};
 use grantbook_service::{Client, new_token};
 use tower_sessions::{
     Session, SessionManagerLayer,
     cookie::{Cookie, SameSite},
 };
 
-use super::{Site, assets, client, defences};
+use super::{Site, assets, client, defences, files, single_sign_on};
 
 const SESSION_COOKIE: &str = "grantbook_session";
 const BROWSER_COOKIE: &str = "grantbook_browser";
@@ -28,7 +28,7 @@ const BROWSER_COOKIE_LIFETIME: time::Duration = time::Duration::days(365);
 
 pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
     serve::start();
-    // Lax, so that a link from mail or chat arrives signed in. No GET changes anything.
+    // Lax, so that a link from mail or chat arrives signed in. No GET changes anything, signing in aside.
     let sessions = SessionManagerLayer::new(site.service.session_table())
         .with_name(cookie_name(site, SESSION_COOKIE))
         .with_secure(site.is_https())
@@ -36,7 +36,8 @@ pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
     Router::new()
         .route("/console/{function}", post(server_function))
         .route("/", get(home))
-        .route("/charges.csv", get(charges_csv))
+        .merge(files::router())
+        .merge(single_sign_on::router())
         .route("/authorizer", get(Redirect::to("/authorizer/users")))
         .fallback(get(page))
         .layer(middleware::from_fn_with_state(site.clone(), identify))
@@ -44,7 +45,7 @@ pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
 }
 
 /// Over HTTPS, the prefix keeps a neighbouring subdomain from planting the cookie.
-fn cookie_name(site: &Site, name: &str) -> String {
+pub(super) fn cookie_name(site: &Site, name: &str) -> String {
     if site.is_https() { format!("__Host-{name}") } else { name.to_owned() }
 }
 
@@ -70,11 +71,20 @@ async fn identify(
         let cookie = Cookie::build((browser_cookie, client.browser_token.clone())).path("/").http_only(true);
         cookie.secure(site.is_https()).same_site(SameSite::Lax).max_age(BROWSER_COOKIE_LIFETIME).to_string()
     });
+    let caller = match client::proxied_login(&site, peer.ip(), headers) {
+        Some(login) => site.service.caller_of_proxy(site.proxy_organization.as_deref(), login).await,
+        None => Err(Error::signed_out()),
+    };
+    let caller = match caller {
+        Err(error) if error.kind == ErrorKind::SignedOut => site.service.caller_of_session(&session).await,
+        caller => caller,
+    };
     let visit = Visit {
         theme: client::cookie(headers, THEME_COOKIE),
-        caller: site.service.caller_of_session(&session).await,
+        caller,
         service: site.service.clone(),
         public_url: site.public_url.clone(),
+        url: site.url(headers),
         session,
         client,
     };
@@ -87,7 +97,7 @@ async fn identify(
     response
 }
 
-fn refusal(error: Error) -> Response {
+pub(super) fn refusal(error: Error) -> Response {
     (StatusCode::from_u16(error.http_status()).unwrap_or_default(), Json(error)).into_response()
 }
 
@@ -107,19 +117,6 @@ async fn home(Extension(visit): Extension<Visit>) -> Response {
     }
 }
 
-#[derive(serde::Deserialize)]
-struct ChargesWanted {
-    code: Option<Id>,
-    month: Option<Month>,
-}
-
-async fn charges_csv(Extension(visit): Extension<Visit>, Query(wanted): Query<ChargesWanted>) -> Response {
-    match async { visit.caller?.charges_csv(wanted.code, wanted.month).await }.await {
-        Ok(text) => crate::api::Csv(text).into_response(),
-        Err(error) => turn_away(&error, "/sign-in"),
-    }
-}
-
 async fn page(Extension(visit): Extension<Visit>, request: Request) -> Response {
     let path = request.uri().path();
     let is_public = path == "/sign-in" || path.starts_with("/setup/") || path.starts_with("/welcome/");
@@ -134,7 +131,7 @@ async fn page(Extension(visit): Extension<Visit>, request: Request) -> Response 
     }
 }
 
-fn turn_away(error: &Error, sign_in: &str) -> Response {
+pub(super) fn turn_away(error: &Error, sign_in: &str) -> Response {
     match error.kind {
         ErrorKind::SignedOut => Redirect::to(sign_in).into_response(),
         _ => (StatusCode::from_u16(error.http_status()).unwrap_or_default(), error.message.clone()).into_response(),

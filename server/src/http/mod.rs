@@ -4,13 +4,15 @@ pub mod assets;
 mod client;
 mod console;
 mod defences;
+mod files;
+mod single_sign_on;
 
 use std::sync::Arc;
 
 use axum::{
     Router,
     extract::State,
-    http::{HeaderMap, StatusCode, header},
+    http::{HeaderMap, HeaderName, StatusCode, header},
     middleware,
     routing::get,
 };
@@ -22,6 +24,8 @@ pub struct Site {
     /// A scheme and a host, with no slash after it.
     pub public_url: Option<String>,
     pub trusted_proxies: Vec<IpNet>,
+    pub proxy_user_header: Option<HeaderName>,
+    pub proxy_organization: Option<String>,
 }
 
 impl Site {
@@ -43,6 +47,7 @@ pub fn router(site: Site) -> Router {
         .route("/readyz", get(ready))
         .route("/assets/{name}", get(assets::serve))
         .merge(crate::api::router())
+        .merge(crate::scim::router())
         .merge(console::router(&site))
         .layer(middleware::from_fn_with_state(site.clone(), defences::add_headers))
         .with_state(site)

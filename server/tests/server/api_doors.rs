@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::{
     browser::{Answer, Browser},
-    process::{Server, found},
+    process::{Server, found, free_port},
     program::{Program, question},
 };
 
@@ -27,7 +27,13 @@ resources."application:classified" = {}
 fn is_filtered(method: &Method, route: &str) -> bool {
     let route = route.trim_start_matches("/api/v1/");
     method == Method::GET
-        && (!route.contains('{') && route != "policy" || ["resources/{type}", "types/{type}"].contains(&route))
+        && (!route.contains('{') && !["policy", "connections"].contains(&route)
+            || ["resources/{type}", "types/{type}"].contains(&route))
+}
+
+/// To a port where nothing listens.
+fn connection() -> Value {
+    json!({ "name": "classified", "protocol": { "ldap": { "url": format!("ldap://127.0.0.1:{}", free_port()), "user_base": "dc=it" } } })
 }
 
 fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
@@ -42,11 +48,13 @@ fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
     let path = fills.iter().fold(route.to_owned(), |path, (name, value)| path.replace(name, value));
     let path = ["{id}", "{login}", "{name}"].iter().fold(path, |path, name| path.replace(name, "it"));
     let body = match (method.as_str(), route.rsplit('/').next().unwrap()) {
-        ("GET" | "DELETE", _) | ("POST", "link") | ("PUT", "{role}" | "{member}") => Value::Null,
+        ("GET" | "DELETE", _) | ("POST", "link" | "test" | "runs") | ("PUT", "{role}" | "{member}") => Value::Null,
         ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
             question("admin", "view", "application:it")
         }
         ("POST", "charges") => json!({ "user": "admin", "workspace": "it", "amount": "1", "note": "classified" }),
+        ("PUT", "{id}") => connection(),
+        ("POST", "import") => json!("login"),
         ("POST", "template") => json!({ "name": "streaming" }),
         ("POST", "users") => json!({ "login": "new" }),
         ("POST", "{type}" | "budget-codes") => json!({ "id": "new" }),
@@ -69,6 +77,7 @@ async fn every_route_is_locked() {
     let (admin, foreigner) = (Program::administrator(&server, "default"), Program::administrator(&server, "other"));
     let (nobody, browser) = (admin.as_user("nobody").await, Browser::signed_in(&server, "default", "admin").await);
     let key = admin.post("/api/v1/users/it/keys", json!({ "name": "classified" })).await.json();
+    admin.change(Method::PUT, "/api/v1/connections/it", connection()).await;
     let revision = async || database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await;
 
     let document = Program::new(&server, "").get("/api/v1/openapi.json").await.json();
@@ -108,16 +117,25 @@ async fn every_route_is_locked() {
             },
         );
         // A route that names nothing of ours acts on the foreigner's own organization.
-        let names_ours = path.split('/').any(|segment| segment == "it");
-        let is_foreign_policy = is_policy.then(|| json!({ "version": 1 }));
-        let foreign = foreigner.send(method.clone(), &path, is_foreign_policy.unwrap_or(body.clone())).await;
+        let puts_connection = method == Method::PUT && route.contains("/connections/");
+        let names_ours = path.split('/').any(|segment| segment == "it") && !puts_connection;
+        let foreign_body = if is_policy { json!({ "version": 1 }) } else { body.clone() };
+        let foreign_body = serde_json::from_str(&foreign_body.to_string().replace(MARK, "their own")).unwrap();
+        let foreign = foreigner.send(method.clone(), &path, foreign_body).await;
+        if puts_connection {
+            foreigner.change(Method::DELETE, &path, Value::Null).await;
+        }
         check(foreign, if names_ours { &[404] } else { &[200, 201, 204, 404] });
         assert_eq!(revision().await, before, "{method} {route}");
         let control = send(&admin).await;
         // By now the code has a charge, and so it stays.
         let is_charged_code = method == Method::DELETE && route.ends_with("/budget-codes/{id}");
         assert!(
-            if is_charged_code { control.status == 409 } else { control.status < 300 },
+            if is_charged_code {
+                control.status == 409
+            } else {
+                control.status < 300 || control.text.contains("directory cannot be read")
+            },
             "{method} {route}: {control:?}"
         );
     }

@@ -59,7 +59,21 @@ impl Browser {
         let answer = browser
             .call("sign_in", json!({ "organization": organization, "login": login, "password": PASSWORD }))
             .await;
-        Browser { cookie: answer.session_cookie().split(';').next().unwrap().to_owned(), ..browser }
+        browser.keeping(&answer)
+    }
+
+    /// With the session that the answer started.
+    pub fn keeping(&self, answer: &Answer) -> Browser {
+        self.with_cookie(answer.session_cookie().split(';').next().unwrap())
+    }
+
+    pub fn with_cookie(&self, cookie: &str) -> Browser {
+        Browser { cookie: cookie.to_owned(), ..self.clone() }
+    }
+
+    /// The login of whoever is signed in.
+    pub async fn who(&self) -> Option<String> {
+        self.call("viewer", json!({})).await.json()["user"]["key"].as_str().map(str::to_owned)
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {

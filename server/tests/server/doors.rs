@@ -9,12 +9,13 @@ use grantbook_model::{
     views::Relation,
 };
 use grantbook_testkit::TestDatabase;
+use reqwest::Method;
 use serde_json::{Value, json};
 use strum::VariantArray;
 
 use crate::{
     browser::{Answer, Browser},
-    process::{PASSWORD, Server, found},
+    process::{PASSWORD, Server, found, free_port},
     program::Program,
 };
 
@@ -44,6 +45,8 @@ enum Lock {
     Administers(Value),
     /// Anybody who is signed in, about themselves only.
     Own(Value),
+    /// As `Refuses`, for a call that the allowed caller gets this status for, further in.
+    Reaches(Value, u16),
 }
 
 struct House {
@@ -73,6 +76,12 @@ impl House {
         let key = program.post("/api/v1/users/kim/keys", json!({ "name": "classified key" })).await.json();
         let charge = json!({ "user": "admin", "workspace": "classified-space", "amount": "1" });
         assert_eq!(program.post("/api/v1/budget-codes/classified-code/charges", charge).await.status, 201);
+        // Nothing listens there.
+        let ldap = json!({ "url": format!("ldap://127.0.0.1:{}", free_port()), "user_base": "dc=classified" });
+        for key in ["corp", "doomed"] {
+            let connection = json!({ "name": "classified directory", "protocol": { "ldap": ldap } });
+            program.change(Method::PUT, &format!("/api/v1/connections/{key}"), connection).await;
+        }
         House {
             code: id("budget_code:classified-code").await,
             key: key["id"].as_str().unwrap().parse().unwrap(),
@@ -104,9 +113,13 @@ impl House {
     async fn lock_of(&self, function: &str) -> Lock {
         let (id, all) = (self.application, json!({}));
         match function {
-            "sign_in" | "count_organizations" | "check_setup_token" | "set_up" | "link_holder" | "redeem_link" => {
-                Lock::Public
-            }
+            "sign_in"
+            | "count_organizations"
+            | "check_setup_token"
+            | "set_up"
+            | "link_holder"
+            | "redeem_link"
+            | "ways_in" => Lock::Public,
             "detail" | "deletion" | "sharing" => Lock::Refuses(vec![json!({ "id": id }), json!({ "id": self.user })]),
             "history" => Lock::Refuses(vec![json!({ "id": id, "page": 0 })]),
             "related" => Lock::Refuses(
@@ -125,7 +138,24 @@ impl House {
                 let charge = json!({ "user": "admin", "workspace": "classified-space", "amount": "1", "note": "" });
                 Lock::Refuses(vec![json!({ "code": self.code, "charge": charge })])
             }
-            "configuration" => Lock::Administers(json!({})),
+            "runs" | "sync" => Lock::Refuses(vec![json!({ "key": "corp", "options": {} })]),
+            "test_connection" => Lock::Reaches(json!({ "key": "corp" }), 503),
+            "remove_connection" => Lock::Refuses(vec![json!({ "key": "doomed" })]),
+            "release" => Lock::Refuses(vec![json!({ "id": self.user })]),
+            "remove_credential" => Lock::Refuses(
+                ["second_factor", "identities"].map(|what| json!({ "user": self.user, "what": what })).into(),
+            ),
+            "save_connection" => {
+                let protocol =
+                    json!({ "oidc": { "issuer": format!("http://127.0.0.1:{}", free_port()), "client_id": "sample" } });
+                Lock::Administers(
+                    json!({ "edit": { "key": "new", "name": "New", "enabled": true, "protocol": protocol } }),
+                )
+            }
+            "set_up_second_factor" => Lock::Own(json!({ "password": PASSWORD })),
+            // Nobody here has one.
+            "remove_own_second_factor" => Lock::Reaches(json!({ "password": PASSWORD, "code": "" }), 404),
+            "configuration" | "directories" => Lock::Administers(json!({})),
             "apply_template" => Lock::Administers(json!({ "template": "Streaming", "dry_run": false })),
             "issue_link" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "end_other_sign_ins" => {
@@ -139,7 +169,7 @@ impl House {
             "list" => Lock::Filters(json!({ "type_name": "application", "query": all })),
             "pick" => Lock::Filters(json!({ "type_names": ["application", "role"], "text": "" })),
             "search" | "shared_with_me" | "compare_roles" => Lock::Filters(json!({ "query": all })),
-            "viewer" | "types" | "own_detail" | "sign_ins" | "sign_out" => Lock::Own(json!({})),
+            "viewer" | "types" | "own_detail" | "sign_ins" | "sign_out" | "import_progress" => Lock::Own(json!({})),
             "change_password" => Lock::Own(json!({ "current": PASSWORD, "new": PASSWORD })),
             _ => panic!("say here how the server function {function:?} is locked"),
         }
@@ -200,7 +230,10 @@ async fn every_server_function_is_locked() {
         let (anonymous, outsiders) = (Browser::anonymous(&house.server), house.outsiders().await);
         let admin = Browser::signed_in(&house.server, "default", "admin").await;
         assert_eq!(admin.get(path).await.status, 405, "no GET may reach {path}");
-        let (calls, statuses, shows_mark): (_, [&[u16]; 2], _) = match house.lock_of(function).await {
+        let lock = house.lock_of(function).await;
+        let allowed = if let Lock::Reaches(_, status) = lock { status } else { 200 };
+        let (calls, statuses, shows_mark): (_, [&[u16]; 2], _) = match lock {
+            Lock::Reaches(call, _) => (vec![call], [&[403, 404]; 2], false),
             Lock::Public => continue,
             Lock::Refuses(calls) => (calls, [&[403, 404]; 2], false),
             Lock::Filters(call) => (vec![call], [&[200]; 2], true),
@@ -215,7 +248,7 @@ async fn every_server_function_is_locked() {
             }
             assert!(function == "change_password" || house.revision().await == revision, "{path}");
             let control = admin.call(function, call).await;
-            assert!(control.status == 200 && (control.text.contains(MARK) || !shows_mark), "{path}: {control:?}");
+            assert!(control.status == allowed && (control.text.contains(MARK) || !shows_mark), "{path}: {control:?}");
         }
     }
 }
@@ -254,8 +287,13 @@ async fn every_page_is_locked() {
         let (urls, status, shows_mark) = match route.as_str() {
             "/sign-in" | "/setup/{token}" | "/welcome/{token}" | "/{*rest}" => continue,
             "/share/{type}/{id}" => (vec!["/share/application/linked".to_owned()], 404, true),
-            "/profile" | "/profile/access" | "/profile/keys" => (vec![route.clone()], 200, false),
+            "/profile" | "/profile/access" | "/profile/keys" | "/authorizer/import" => {
+                (vec![route.clone()], 200, false)
+            }
             "/types" | "/settings" => (vec![route.clone()], 403, false),
+            "/directories" => (vec![route.clone()], 403, true),
+            "/directories/add/{protocol}" => (vec!["/directories/add/ldap".to_owned()], 403, false),
+            "/directories/{key}" => (vec!["/directories/corp".to_owned()], 403, true),
             "/shared" | "/search" | "/spending" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
             "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
             "/resources/{type}/{id}" => {
@@ -277,7 +315,14 @@ async fn every_page_is_locked() {
             let anonymous = Browser::anonymous(&house.server).get(&url).await;
             assert!(anonymous.status == 303 && anonymous.header("location").starts_with("/sign-in?next="), "{url}");
             // The pages that take `manage_settings` show the foreigner their own organization.
-            for (outsider, status) in outsiders.iter().zip([status, if status == 403 { 200 } else { status }]) {
+            let foreign = if url.ends_with("/corp") {
+                404
+            } else if status == 403 {
+                200
+            } else {
+                status
+            };
+            for (outsider, status) in outsiders.iter().zip([status, foreign]) {
                 assert_turned_away(&outsider.get(&url).await, &[status], &url);
             }
             let control = house.admin.get(&url).await;
@@ -287,9 +332,26 @@ async fn every_page_is_locked() {
 }
 
 #[tokio::test]
-async fn the_download_is_locked() {
+async fn the_downloads_and_the_upload_are_locked() {
     let house = House::new().await;
-    for (url, status) in [("/charges.csv".to_owned(), 200), (format!("/charges.csv?code={}", house.code), 404)] {
+    let upload = async |browser: &Browser, site: &str| {
+        Answer::to(
+            browser
+                .request(Method::POST, "/upload")
+                .header("sec-fetch-site", site)
+                .body("login,group\nkim,classified too"),
+        )
+        .await
+        .status
+    };
+    assert_eq!(upload(&Browser::anonymous(&house.server), "same-origin").await, 401);
+    assert_eq!(
+        [upload(&house.outsiders().await[0], "same-origin").await, upload(&house.admin, "cross-site").await],
+        [403, 403]
+    );
+    assert_eq!(upload(&house.admin, "same-origin").await, 200);
+    let lists = ["/charges.csv", "/users.csv", "/memberships.csv"].map(|url| (url.to_owned(), 200));
+    for (url, status) in lists.into_iter().chain([(format!("/charges.csv?code={}", house.code), 404)]) {
         assert_turned_away(&Browser::anonymous(&house.server).get(&url).await, &[303], &url);
         for outsider in house.outsiders().await {
             assert_turned_away(&outsider.get(&url).await, &[status], &url);

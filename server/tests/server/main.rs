@@ -1,5 +1,6 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod active_directory;
 mod api_doors;
 mod browser;
 mod budgets;
@@ -8,10 +9,18 @@ mod decisions;
 mod defences;
 mod delegating;
 mod doors;
+mod importing;
+mod kerberos;
+mod ldap;
 mod managing;
 mod organizations;
 mod policy_tests;
 mod process;
 mod program;
+mod proxy;
 mod samples;
+mod scim;
+mod scim_samples;
+mod second_factor;
 mod serving;
+mod slapd;

@@ -2,7 +2,9 @@
 
 use std::{
     io::{BufRead, BufReader},
+    net::{TcpListener, TcpStream},
     process::{Child, Command, ExitStatus, Stdio},
+    sync::atomic::{AtomicU32, Ordering},
 };
 
 use grantbook_model::Template;
@@ -15,6 +17,7 @@ use nix::{
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_grantbook");
 pub const PASSWORD: &str = "a sample password";
+pub const SECRET_KEY: &str = "a sample secret key for the tests only";
 
 /// With none of the caller's own settings.
 pub fn grantbook(arguments: &[&str]) -> Command {
@@ -67,7 +70,7 @@ impl Server {
     }
 
     pub fn on(database: &TestDatabase) -> Server {
-        Server::start(&mut serve(&["--database-url", &database.url]))
+        Server::start(serve(&["--database-url", &database.url]).env("GRANTBOOK_SECRET_KEY", SECRET_KEY))
     }
 
     pub fn stop(mut self, signal: Signal) -> ExitStatus {
@@ -103,4 +106,49 @@ pub async fn found(database: &TestDatabase, key: &str, policy: &str, logins: &[&
     let service = Service::open(&database.url).await.unwrap();
     assert!(service.found(&founding).await.unwrap());
     service.close().await;
+}
+
+/// A system program, which may be where an ordinary user's PATH does not look.
+pub fn tool(name: &str) -> Command {
+    let mut command = Command::new(name);
+    command.env_clear().env("PATH", format!("{}:/usr/sbin:/usr/libexec", std::env::var("PATH").unwrap()));
+    command
+}
+
+pub fn succeed(command: &mut Command) -> String {
+    let finished = run(command);
+    assert_eq!(finished.code, 0, "{command:?}: {finished:?}");
+    finished.stdout
+}
+
+/// Below the range that the system hands out, so that no other test is given it meanwhile.
+pub fn free_port() -> u16 {
+    static TAKEN: AtomicU32 = AtomicU32::new(0);
+    let next = || (10_000 + (std::process::id() * 100 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 20_000) as u16;
+    std::iter::repeat_with(next).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap()
+}
+
+/// Somebody else's server, which is killed when this is dropped.
+pub struct Daemon(Child);
+
+impl Daemon {
+    pub fn listening(command: &mut Command, port: u16) -> Daemon {
+        let mut daemon = Daemon(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+        while TcpStream::connect(("127.0.0.1", port)).is_err() {
+            assert!(daemon.0.try_wait().unwrap().is_none(), "{command:?} ended before it listened");
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        daemon
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
+    }
+}
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
 }

@@ -14,7 +14,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Program {
     client: Client,
-    url: String,
+    pub url: String,
     pub key: String,
 }
 
@@ -83,6 +83,19 @@ impl Program {
         let answer = self.send(method, path, body).await;
         assert!(answer.status < 300, "{path}: {answer:?}");
         answer
+    }
+
+    pub async fn read(&self, path: &str) -> Value {
+        self.change(Method::GET, &format!("/api/v1/{path}"), Value::Null).await.json()
+    }
+
+    /// The direct ones, as sorted references.
+    pub async fn members(&self, workgroup: &str) -> Vec<String> {
+        let all = self.read(&format!("workgroups/{workgroup}/members?limit=10000")).await;
+        let direct = all["items"].as_array().unwrap().iter().filter(|it| it["inherited"] != true);
+        let mut members: Vec<String> = direct.map(|it| it["reference"].as_str().unwrap().to_owned()).collect();
+        members.sort();
+        members
     }
 
     pub async fn may(&self, login: &str, action: &str, reference: &str) -> bool {

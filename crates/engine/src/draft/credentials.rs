@@ -14,7 +14,8 @@ impl Draft<'_> {
             return Err(Error::forbidden("Change your own password on your profile."));
         }
         self.may_change_secrets_of(user)?;
-        if !account.is_person() || !account.active {
+        let removes = matches!(event, CredentialEvent::SecondFactorRemoved | CredentialEvent::IdentitiesUnlinked);
+        if !(removes || account.is_person() && account.active) {
             return Err(Error::invalid("Only an active person can sign in."));
         }
         self.request(Change::Credential { user, event });

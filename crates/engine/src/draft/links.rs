@@ -12,6 +12,21 @@ const RECIPIENTS: [&str; 3] = [names::USER, names::WORKGROUP, names::WORKSPACE];
 impl Draft<'_> {
     /// `None` ends the membership.
     pub fn set_membership(&mut self, workgroup: Id, member: Id, after: Option<Expiry>) -> Result<()> {
+        self.write_membership(workgroup, member, after, self.directory.is_some())
+    }
+
+    /// Whether `workgroup` is `other`, or inside it at any depth.
+    pub(crate) fn is_inside(&self, workgroup: Id, other: Id) -> bool {
+        Holdings::of(&self.graph, workgroup, self.now).principals.contains_key(&other)
+    }
+
+    pub(crate) fn write_membership(
+        &mut self,
+        workgroup: Id,
+        member: Id,
+        after: Option<Expiry>,
+        may_loop: bool,
+    ) -> Result<()> {
         let group = self.known_as(workgroup, &[names::WORKGROUP])?;
         let joiner = self.known_as(member, &PRINCIPALS)?;
         self.authorize(|actor| actor.change_membership(workgroup, joiner))?;
@@ -19,11 +34,16 @@ impl Draft<'_> {
             return Err(Error::invalid("“Everyone” always holds every person, and nothing else."));
         }
         let before = self.graph.membership(workgroup, member);
-        let is_above = || Holdings::of(&self.graph, workgroup, self.now).principals.contains_key(&member);
+        match self.directory {
+            Some(_) => self.check_owned(group)?,
+            None if before != after => self.graph.check_membership_by_hand(group, after.is_none())?,
+            None => {}
+        }
         if after > before
+            && !may_loop
             && after.is_some_and(|expires| expires.is_live(self.now))
             && joiner.is(names::WORKGROUP)
-            && is_above()
+            && self.is_inside(workgroup, member)
         {
             let advice = if member == workgroup {
                 "Choose another workgroup.".to_owned()

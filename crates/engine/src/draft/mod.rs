@@ -1,13 +1,18 @@
 //! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
 
 mod credentials;
+mod directories;
 mod links;
 mod operations;
 mod resources;
 mod roles;
 mod types;
 
-use grantbook_model::{Change, Error, Id, Resource, Result, Timestamp, limits};
+use grantbook_model::{
+    Change, Error, Id, Resource, Result, Timestamp,
+    connection::{Connection, Directory},
+    limits,
+};
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -23,6 +28,8 @@ pub struct Draft<'g> {
     actor: Option<Id>,
     /// None when nothing limits the actor: the server itself, or an Administrator for good.
     limits: Option<Access<'g>>,
+    /// Set while a directory acts.
+    directory: Option<Directory>,
     steps: Vec<Step>,
     last_created: Option<Id>,
 }
@@ -52,6 +59,10 @@ pub fn configuration_version(graph: &Graph) -> String {
     fingerprint(serde_json::to_vec(&(graph.settings(), graph.types().collect::<Vec<_>>())))
 }
 
+pub fn connection_version(connection: &Connection) -> String {
+    fingerprint(serde_json::to_vec(connection))
+}
+
 fn fingerprint(json: serde_json::Result<Vec<u8>>) -> String {
     Sha256::digest(json.unwrap_or_default()).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }
@@ -65,7 +76,17 @@ impl<'g> Draft<'g> {
         new_id: &'g mut (dyn FnMut() -> Id + Send),
     ) -> Draft<'g> {
         let limits = actor.map(|user| Access::new(before, user, now)).filter(|it| !it.is_lasting_administrator());
-        Draft { before, graph: before.clone(), now, new_id, actor, limits, steps: Vec::new(), last_created: None }
+        Draft {
+            before,
+            graph: before.clone(),
+            now,
+            new_id,
+            actor,
+            limits,
+            directory: None,
+            steps: Vec::new(),
+            last_created: None,
+        }
     }
 
     /// With the edits so far.

@@ -78,7 +78,7 @@ impl Draft<'_> {
         }
     }
 
-    fn kept_or_lasting(&self, present: Option<Expiry>) -> Option<Expiry> {
+    pub(crate) fn kept_or_lasting(&self, present: Option<Expiry>) -> Option<Expiry> {
         present.filter(|expires| expires.is_live(self.now)).or(Some(Expiry::NEVER))
     }
 

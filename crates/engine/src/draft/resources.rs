@@ -49,6 +49,12 @@ impl Draft<'_> {
         if is_fixed {
             return Err(built_in(before, "changed"));
         }
+        match self.directory {
+            Some(_) => self.check_owned(before)?,
+            // The server itself may, to restore an administrator.
+            None if self.actor.is_some() => self.graph.check_edit_by_hand(before, &after)?,
+            None => {}
+        }
         self.request(replacing(before, after));
         Ok(())
     }
@@ -65,6 +71,7 @@ impl Draft<'_> {
     pub fn delete(&mut self, id: Id, heir: Option<Id>) -> Result<()> {
         let resource = self.existing(id)?.clone();
         self.authorize(|actor| actor.require(names::DELETE, id))?;
+        self.check_owned(&resource)?;
         if resource.is_built_in() {
             return Err(built_in(&resource, "deleted"));
         }
@@ -134,7 +141,7 @@ impl Draft<'_> {
         Ok(())
     }
 
-    fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
+    pub(super) fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
         let type_name = resource.type_name.clone();
         check_applicable(&type_name, fields)?;
         set_text(&mut resource.name, &fields.name, Field::Name, text::line)?;

@@ -39,10 +39,11 @@ pub(crate) fn check_gift(authority: &Authority, change: &Change) -> Result<()> {
                 .find(|&user| user != authority.actor.user)
                 .map_or(Ok(()), |user| authority.check_control(user));
         }
-        // Shares are bounded when they are tried; types and settings take full control.
+        // Shares are bounded when they are tried; types, settings and connections take full control.
         Change::Share { .. }
         | Change::Resource { before: None, .. }
         | Change::Credential { .. }
+        | Change::Connection { .. }
         | Change::Type { .. }
         | Change::Settings { .. } => None,
     };

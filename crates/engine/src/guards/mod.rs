@@ -4,6 +4,7 @@
 //! after them. So the order within a batch does not matter, and no step lends rights to the next.
 
 mod giving;
+mod owning;
 mod remaining;
 mod trying;
 

@@ -18,6 +18,7 @@ pub fn export(graph: &Graph) -> Policy {
             share_with: Some(settings.share_with.clone()),
             return_urls: Some(settings.return_urls.clone()),
             currency: Some(settings.currency).filter(|currency| !currency.is_default()),
+            ..SettingsEdit::default()
         },
         types: graph.types().filter_map(type_entry).collect(),
         entries: resources.into_iter().map(|resource| Exporter(graph).entry(resource)).collect(),

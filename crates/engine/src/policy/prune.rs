@@ -5,13 +5,14 @@ use rustc_hash::FxHashSet;
 
 use crate::{Draft, built_in};
 
-/// Keeps the built-ins, and whatever the file declares or refers to.
+/// Keeps the built-ins, what a directory owns, and whatever the file declares or refers to.
 pub(super) fn prune(draft: &mut Draft, policy: &Policy, named: &FxHashSet<Id>) -> Result<()> {
     if !draft.may_in_organization(names::MANAGE_ACCESS) {
         return Err(Error::forbidden("Pruning takes “manage access” on the organization."));
     }
     let graph = draft.graph().clone();
-    let mut unnamed: Vec<_> = graph.resources().filter(|it| !it.is_built_in() && !named.contains(&it.id)).collect();
+    let mut unnamed: Vec<_> =
+        graph.resources().filter(|it| !it.is_built_in() && it.source.is_none() && !named.contains(&it.id)).collect();
     if let Some(own) = unnamed.iter().find(|it| Some(it.id) == draft.actor()) {
         let message = format!("Pruning would delete your own user, {:?}, and its keys. Name it in the file.", own.key);
         return Err(Error::new(ErrorKind::InUse, message));

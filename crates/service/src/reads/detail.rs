@@ -14,7 +14,7 @@ use super::{
     cards::{card, name, row},
     paging::few,
 };
-use crate::{Caller, database::Stored, sign_in::passwords, store::entities::last_sign_ins};
+use crate::{Caller, database::Stored, store::entities::last_sign_ins};
 
 impl Caller {
     pub async fn detail(&self, id: Id) -> Result<Detail> {
@@ -26,7 +26,7 @@ impl Caller {
                 .await
                 .stored()?;
             detail.last_sign_in = last.map(|row| row.signed_in_at.into());
-            detail.has_password = passwords::find(database, self.organization(), id).await?.is_some();
+            detail.credentials = self.credentials_of(id).await?;
         }
         Ok(detail)
     }
@@ -34,6 +34,11 @@ impl Caller {
     /// The caller's own account, which they can see whatever their roles.
     pub fn own_detail(&self) -> Result<Detail> {
         Ok(describe(&self.access(), self.account()?))
+    }
+
+    /// As [`Caller::own_detail`], with their ways in.
+    pub async fn profile(&self) -> Result<Detail> {
+        Ok(Detail { credentials: self.credentials_of(self.user).await?, ..self.own_detail()? })
     }
 
     pub fn detail_in_graph(&self, id: Id) -> Result<Detail> {
@@ -90,7 +95,8 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
         budget_codes: by_name(codes.map(Named::from).collect(), |code| (false, code)),
         places: places.into_iter().filter_map(|id| name(access, id)).collect(),
         last_sign_in: None,
-        has_password: false,
+        credentials: Default::default(),
+        origin: graph.origin(resource),
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Record {
     /// The keys of the workspaces and environments that it names, where the caller may know them.
     pub places: BTreeMap<Id, String>,
     pub currency: Currency,
+    /// The name of the directory that owns it.
+    pub source: Option<String>,
 }
 
 /// Which of the resources that the caller may view.
@@ -95,5 +97,6 @@ fn record(access: &Access, resource: &Resource) -> Record {
         places: places.collect(),
         resource: resource.clone(),
         currency: access.graph.settings().currency,
+        source: access.graph.origin(resource).map(|origin| origin.name),
     }
 }

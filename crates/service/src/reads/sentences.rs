@@ -2,26 +2,40 @@
 
 use std::collections::HashMap;
 
-use grantbook_engine::{Access, text};
-use grantbook_model::{Change, CredentialEvent, Details, Expiry, Id, Resource, Right, Settings, grid::Grid, names};
+use grantbook_engine::{Access, Graph, text};
+use grantbook_model::{
+    Change, CredentialEvent, Details, Expiry, Id, Resource, Right, Settings, grid::Grid, limits, names,
+};
 
 pub struct Sentences<'a> {
-    access: &'a Access<'a>,
+    graph: &'a Graph,
+    /// None for a reader with full control.
+    access: Option<&'a Access<'a>>,
     deleted: HashMap<Id, &'a Resource>,
 }
 
 impl<'a> Sentences<'a> {
     /// `changes` are those made together, which name what they deleted.
     pub fn new(access: &'a Access<'a>, changes: &'a [Change]) -> Sentences<'a> {
+        Sentences::about(access.graph, Some(access), changes)
+    }
+
+    /// The first of the changes that led to the graph, each standing alone.
+    pub fn first(graph: &Graph, access: Option<&Access>, changes: &[Change]) -> Vec<String> {
+        let sentences = Sentences::about(graph, access, changes);
+        changes.iter().take(limits::REPORTED_CHANGES).map(|change| sentences.standing_alone(change)).collect()
+    }
+
+    fn about(graph: &'a Graph, access: Option<&'a Access<'a>>, changes: &'a [Change]) -> Sentences<'a> {
         let deleted = changes.iter().filter_map(|change| match change {
             Change::Resource { before: Some(before), after: None } => Some((before.id, &**before)),
             _ => None,
         });
-        Sentences { access, deleted: deleted.collect() }
+        Sentences { graph, access, deleted: deleted.collect() }
     }
 
     /// For a list in which each sentence has to say what it is about.
-    pub fn standing_alone(&self, change: &Change) -> String {
+    fn standing_alone(&self, change: &Change) -> String {
         match change {
             Change::Resource { before: Some(_), after: Some(after) } => {
                 format!("Edited {}. {}", self.phrase(after.id), self.of(change).join(" ")).trim_end().to_owned()
@@ -57,7 +71,7 @@ impl<'a> Sentences<'a> {
                 }
             }
             Change::Assignment { holder, role, scope, after, .. } => {
-                let is_everywhere = *scope == self.access.graph.organization();
+                let is_everywhere = *scope == self.graph.organization();
                 let scope = if is_everywhere { String::new() } else { format!(" in {}", self.phrase(*scope)) };
                 let (holder, role) = (self.phrase(*holder), self.phrase(*role));
                 match after {
@@ -80,7 +94,24 @@ impl<'a> Sentences<'a> {
                 key.map(|key| format!("{verb} the API key “{}” of {}", key.name, self.phrase(key.user)))
                     .unwrap_or_default()
             }
+            Change::Connection { before, after, new_secret } => {
+                let name = after.iter().chain(before).next().map(|it| &*it.name).unwrap_or_default();
+                let verb = if after.is_none() {
+                    "Removed"
+                } else if before.is_none() {
+                    "Added"
+                } else {
+                    "Edited"
+                };
+                format!("{verb} the connection “{name}”{}", if *new_secret { ", with a new secret" } else { "" })
+            }
             Change::Credential { user, event } => match event {
+                CredentialEvent::SecondFactorSet => format!("Set up a second factor for {}", self.phrase(*user)),
+                CredentialEvent::SecondFactorRemoved => format!("Removed the second factor of {}", self.phrase(*user)),
+                CredentialEvent::IdentityLinked => format!("Linked an OpenID identity to {}", self.phrase(*user)),
+                CredentialEvent::IdentitiesUnlinked => {
+                    format!("Unlinked the OpenID identities of {}", self.phrase(*user))
+                }
                 CredentialEvent::PasswordSet => format!("Set the password of {}", self.phrase(*user)),
                 CredentialEvent::LinkIssued => format!("Made a one-time link for {}", self.phrase(*user)),
             },
@@ -89,10 +120,11 @@ impl<'a> Sentences<'a> {
     }
 
     fn phrase(&self, id: Id) -> String {
-        if self.access.graph.get(id).is_some() {
-            return self.access.named(id).map_or_else(|_| "something that you cannot see".to_owned(), Resource::phrase);
+        if let Some(resource) = self.graph.get(id) {
+            let is_known = self.access.is_none_or(|access| access.may_name(id));
+            return if is_known { resource.phrase() } else { "something that you cannot see".to_owned() };
         }
-        let deleted = self.deleted.get(&id).filter(|_| self.access.manages_organization());
+        let deleted = self.deleted.get(&id).filter(|_| self.access.is_none_or(Access::manages_organization));
         deleted.map_or_else(|| "something since deleted".to_owned(), |resource| resource.phrase())
     }
 
@@ -137,6 +169,11 @@ impl<'a> Sentences<'a> {
             }
             _ => {}
         }
+        match (before.directory(), after.directory()) {
+            (None, Some(it)) => sentences.push(format!("Handed it over to “{}”.", self.graph.directory_name(it))),
+            (Some(_), None) => sentences.push("Detached it from its directory.".to_owned()),
+            _ => {}
+        }
         if before.active != after.active {
             sentences.push(format!(
                 "{} {}.",
@@ -176,6 +213,8 @@ fn settings(before: &Settings, after: &Settings) -> Vec<String> {
             ("share_with", it.share_with.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ")),
             ("return_urls", it.return_urls.join(", ")),
             ("currency", it.currency.to_string()),
+            ("require_second_factor", it.require_second_factor.to_string()),
+            ("scim_adopt", it.scim_adopt.to_string()),
         ]
     };
     let changed = values(before).into_iter().zip(values(after)).filter(|(old, new)| old != new);

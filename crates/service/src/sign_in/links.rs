@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 use tower_sessions::Session;
 
-use super::{Client, passwords};
+use super::{Client, Proof, passwords, second_factor};
 use crate::{
     Caller, Service,
     database::Stored,
@@ -80,8 +80,8 @@ impl Service {
         Ok((self.organizations().await?.len() > 1).then_some(organization.key))
     }
 
-    /// Sets the password, spends the link and signs the person in.
-    pub async fn redeem_link(&self, session: &Session, client: &Client, token: &str, password: &str) -> Result<()> {
+    /// Sets the password, spends the link and signs the person in. False if that takes a second factor.
+    pub async fn redeem_link(&self, session: &Session, client: &Client, token: &str, password: &str) -> Result<bool> {
         let holder = self.link_holder(token).await?;
         secrets::check_new_password(password, &holder.key)?;
         let hash = self.hash_password(password).await?;
@@ -98,7 +98,11 @@ impl Service {
         let outcome = write.draft(|draft| draft.change_credential(holder.id, CredentialEvent::PasswordSet))?;
         let written = write.store(outcome).await?;
         let password = passwords::replace(written.transaction(), organization, holder.id, hash).await?;
-        written.commit().await?;
-        self.start_session(session, client, (organization, holder.id), password).await
+        let has_factor = second_factor::is_on(written.transaction(), organization, holder.id).await?;
+        if written.commit().await?.graph.settings().require_second_factor || has_factor {
+            return Ok(false);
+        }
+        let proof = Proof::Password { id: password, with_second_factor: false };
+        self.start_session(session, client, (organization, holder.id), proof).await.map(|()| true)
     }
 }

@@ -1,24 +1,28 @@
 //! Signing in and out, and what it rests on.
 
 mod device;
+mod external;
+pub mod kerberos;
 pub mod links;
+pub mod oidc;
 pub mod passwords;
+pub mod second_factor;
 mod sessions;
 mod throttle;
 
 use std::net::IpAddr;
 
 use grantbook_engine::Outcome;
-use grantbook_model::{Change, Result};
+use grantbook_model::{Change, Id, Result};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 
-pub use self::sessions::SessionTable;
+pub use self::{oidc::OidcAnswer, sessions::SessionTable};
 use crate::{
     Service,
     database::{Stored, sql},
     now,
-    store::entities::{known_browsers, links as link_rows, receipts, setup_links, sign_ins, throttles},
+    store::entities::{known_browsers, links as link_rows, receipts, setup_links, sign_ins, spent_tickets, throttles},
 };
 
 /// Where a request came from.
@@ -28,6 +32,13 @@ pub struct Client {
     pub user_agent: String,
     /// A random value that the browser keeps in a cookie.
     pub browser_token: String,
+}
+
+/// What a sign-in rests on.
+#[derive(Clone, Copy)]
+pub enum Proof {
+    Password { id: Id, with_second_factor: bool },
+    Connection(Id),
 }
 
 /// Ends the sign-ins and links of those who can no longer sign in, so that reactivation revives none.
@@ -62,6 +73,11 @@ impl Service {
             .await
             .stored()?;
         receipts::Entity::delete_many().filter(receipts::Column::ExpiresAt.lt(at)).exec(database).await.stored()?;
+        spent_tickets::Entity::delete_many()
+            .filter(spent_tickets::Column::ExpiresAt.lt(at))
+            .exec(database)
+            .await
+            .stored()?;
         let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));
         browsers.exec(database).await.stored().map(drop)
     }

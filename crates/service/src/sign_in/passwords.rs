@@ -1,12 +1,12 @@
 //! Signing in with a password, and changing it.
 
 use grantbook_engine::text::fold;
-use grantbook_model::{CredentialEvent, Error, Field, Id, Result, limits, names};
+use grantbook_model::{CredentialEvent, Error, Field, Id, Result, limits, names, sign_in::Step};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 use tower_sessions::Session;
 
-use super::{Client, links, throttle::Counters};
+use super::{Client, Proof, links, second_factor, throttle::Counters};
 use crate::{
     Caller, Service,
     database::Stored,
@@ -37,7 +37,6 @@ pub async fn replace(transaction: &impl ConnectionTrait, organization: Id, user:
 }
 
 impl Service {
-    /// An unknown, deactivated or passwordless login gets the same answer as a wrong password, after the same work.
     pub async fn sign_in(
         &self,
         session: &Session,
@@ -45,17 +44,31 @@ impl Service {
         organization: Option<&str>,
         login: &str,
         password: &str,
-    ) -> Result<()> {
+    ) -> Result<Step> {
+        self.sign_in_with_code(session, client, organization, login, password, None).await
+    }
+
+    /// An unknown, deactivated or passwordless login gets the same answer as a wrong password, after the same work.
+    pub async fn sign_in_with_code(
+        &self,
+        session: &Session,
+        client: &Client,
+        organization: Option<&str>,
+        login: &str,
+        password: &str,
+        code: Option<&str>,
+    ) -> Result<Step> {
         let login: String = login.trim().chars().take(limits::NAME + 1).collect();
         let organization = self.find_organization(organization).await?;
-        let stored = match organization {
-            Some(organization) => {
-                let state = self.tenant(organization).fresh().await?;
-                let person = state.graph.find(names::USER, &login).filter(|user| user.active && user.is_person());
-                find(self.database(), organization, person.map_or(Id::NEW, |person| person.id)).await?
-            }
+        let state = match organization {
+            Some(organization) => Some(self.tenant(organization).fresh().await?),
             None => None,
         };
+        let graph = state.as_ref().map(|state| &state.graph);
+        let person =
+            graph.and_then(|graph| graph.find(names::USER, &login)).filter(|user| user.active && user.is_person());
+        let stored =
+            find(self.database(), organization.unwrap_or(Id::NEW), person.map_or(Id::NEW, |person| person.id)).await?;
 
         let account = format!("{organization:?} {}", fold(&login));
         let browser = known_browsers::Entity::find_by_id((
@@ -67,10 +80,22 @@ impl Service {
             Some(_) => Counters::known(&client.browser_token, &account),
             None => Counters::stranger(client.address, &account),
         };
-        let stored = self.check_guess(&counters, password, stored).await?;
-        let stored = stored.ok_or_else(|| Error::invalid("That login and password do not match."))?;
-        self.start_session(session, client, (stored.organization_id.into(), stored.user_id.into()), stored.id.into())
-            .await
+        let checked = self.check_guess(&counters, password, stored).await?;
+        let mismatch = || Error::invalid("That login and password do not match.");
+        let (graph, person) = graph.zip(person).ok_or_else(mismatch)?;
+        let who = (graph.organization(), person.id);
+        let (step, proof) = match checked {
+            Some(stored) => match self.pass_second_factor(graph, person, code).await? {
+                (step @ (Step::NeedsCode | Step::MustEnrol(_)), _) => return Ok(step),
+                (step, with_second_factor) => (step, Proof::Password { id: stored.id.into(), with_second_factor }),
+            },
+            None => {
+                let connection = self.ask_directory(graph, person, password).await?.ok_or_else(mismatch)?;
+                self.forgive_guess(&counters).await?;
+                (Step::SignedIn, Proof::Connection(connection))
+            }
+        };
+        self.start_session(session, client, who, proof).await.map(|()| step)
     }
 
     /// The stored password, if the guess is right.
@@ -90,24 +115,40 @@ impl Service {
 }
 
 impl Caller {
+    /// Before a change to how they sign in, which an unattended browser must not be enough for.
+    pub(super) async fn confirm_password(&self, guess: &str) -> Result<passwords::Model> {
+        let counters = Counters::known(&format!("{:?}", self.sign_in), "change");
+        let stored = find(self.service.database(), self.organization(), self.user).await?;
+        self.service.check_guess(&counters, guess, stored).await?.ok_or_else(not_current)
+    }
+
     /// Ends the person's other sign-ins, and carries this one on under a new id.
     pub async fn change_password(&self, session: &Session, client: &Client, current: &str, new: &str) -> Result<()> {
         let (service, organization) = (&self.service, self.organization());
         secrets::check_new_password(new, &self.account()?.key)?;
-        let counters = Counters::known(&format!("{:?}", self.sign_in), "change");
-        let stored = find(service.database(), organization, self.user).await?;
-        let wrong = || Error::invalid("That is not your current password.").at(Field::CurrentPassword);
-        let checked = service.check_guess(&counters, current, stored).await?.ok_or_else(wrong)?;
+        let checked = self.confirm_password(current).await?;
         let hash = service.hash_password(new).await?;
 
         let write = self.begin().await?;
         if find(&write.transaction, organization, self.user).await? != Some(checked) {
-            return Err(wrong());
+            return Err(not_current());
         }
         let outcome = write.draft(|draft| draft.change_credential(self.user, CredentialEvent::PasswordSet))?;
         let written = write.store(outcome).await?;
         let password = replace(written.transaction(), organization, self.user, hash).await?;
+        let with_second_factor = second_factor::is_on(written.transaction(), organization, self.user).await?;
         written.commit().await?;
-        service.start_session(session, client, (organization, self.user), password).await
+        service
+            .start_session(
+                session,
+                client,
+                (organization, self.user),
+                Proof::Password { id: password, with_second_factor },
+            )
+            .await
     }
+}
+
+fn not_current() -> Error {
+    Error::invalid("That is not your current password.").at(Field::CurrentPassword)
 }

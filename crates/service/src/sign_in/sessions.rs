@@ -12,7 +12,7 @@ use tower_sessions::{
     session_store,
 };
 
-use super::{Client, device};
+use super::{Client, Proof, device};
 use crate::{
     Caller, Service,
     database::{Stored, promptly, unavailable},
@@ -38,6 +38,10 @@ struct Identity {
     organization: Id,
     user: Id,
     password: Option<Id>,
+    #[serde(default)]
+    with_second_factor: bool,
+    #[serde(default)]
+    connection: Option<Id>,
     device: String,
     address: String,
 }
@@ -48,7 +52,7 @@ pub fn is_live(now: Timestamp) -> Condition {
         .add(sign_ins::Column::StartedAt.gt(OffsetDateTime::from(now.plus_seconds(-LIFETIME_SECONDS))))
 }
 
-fn belongs_to(organization: Id, user: Id) -> Condition {
+pub fn belongs_to(organization: Id, user: Id) -> Condition {
     Condition::all()
         .add(sign_ins::Column::OrganizationId.eq(organization.get()))
         .add(sign_ins::Column::UserId.eq(user.get()))
@@ -59,12 +63,16 @@ impl Service {
         SessionTable(self.database().clone())
     }
 
-    /// Who is signed in, if they still are an active person.
+    /// Who is signed in, if they still are an active person and their way in still counts.
     pub async fn caller_of_session(&self, session: &Session) -> Result<Caller> {
         let identity: Identity =
             session.get(IDENTITY).await.map_err(|_| unavailable())?.ok_or_else(Error::signed_out)?;
         let caller = self.caller(identity.organization, identity.user, Door::Console).await?;
-        if !caller.account()?.is_person() {
+        let still_counts = match identity.connection {
+            Some(id) => caller.graph().connection(id).is_some_and(|it| it.enabled),
+            None => identity.with_second_factor || !caller.graph().settings().require_second_factor,
+        };
+        if !caller.account()?.is_person() || !still_counts {
             return Err(Error::signed_out());
         }
         Ok(Caller { sign_in: Some(identity.sign_in), ..caller })
@@ -76,13 +84,19 @@ impl Service {
         session: &Session,
         client: &Client,
         (organization, user): (Id, Id),
-        password: Id,
+        proof: Proof,
     ) -> Result<()> {
+        let (password, with_second_factor, connection) = match proof {
+            Proof::Password { id, with_second_factor } => (Some(id), with_second_factor, None),
+            Proof::Connection(id) => (None, false, Some(id)),
+        };
         let identity = Identity {
             sign_in: secrets::new_id(),
             organization,
             user,
-            password: Some(password),
+            password,
+            with_second_factor,
+            connection,
             device: device::describe(&client.user_agent),
             address: client.address.to_string(),
         };
@@ -98,12 +112,12 @@ impl Service {
         let last =
             last_sign_ins::Model { organization_id: organization.get(), user_id: user.get(), signed_in_at: now.into() };
         save::upsert::<last_sign_ins::Entity>(database, vec![last]).await?;
-        let browser = known_browsers::Model {
+        let browser = password.map(|password| known_browsers::Model {
             password_id: password.get(),
             digest: secrets::digest(&client.browser_token),
             expires_at: now.plus_seconds(KNOWN_BROWSER_SECONDS).into(),
-        };
-        save::upsert::<known_browsers::Entity>(database, vec![browser]).await?;
+        });
+        save::upsert::<known_browsers::Entity>(database, browser.into_iter().collect()).await?;
 
         let surplus =
             sign_ins::Entity::find().filter(belongs_to(organization, user)).order_by_desc(sign_ins::Column::SeenAt);

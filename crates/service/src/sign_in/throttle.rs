@@ -1,5 +1,5 @@
 //! Limits on password guesses. No limit counts against an account as a whole, so that a stranger
-//! cannot lock its owner out.
+//! cannot lock its owner out. Second-factor codes do, as only the right password gets that far.
 
 use std::net::{IpAddr, Ipv6Addr};
 

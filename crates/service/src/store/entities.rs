@@ -31,6 +31,8 @@ entity! { organizations, "organizations",
     share_with: Vec<String>,
     return_urls: Vec<String>,
     currency: String,
+    require_second_factor: bool,
+    scim_adopt: bool,
 }
 
 entity! { resource_types, "resource_types",
@@ -211,4 +213,56 @@ entity! { charges, "charges",
     month: i32,
     recorded_at: TimeDateTimeWithTimeZone,
     recorder_id: i64,
+}
+
+entity! { connections, "connections",
+    key { organization_id: i64, id: i64 }
+    key: String,
+    name: String,
+    enabled: bool,
+    protocol: String,
+}
+
+entity! { connection_secrets, "connection_secrets",
+    key { organization_id: i64, connection_id: i64 }
+    sealed: Vec<u8>,
+}
+
+entity! { sources, "sources",
+    key { organization_id: i64, id: i64 }
+    connection_id: Option<i64>,
+    external_id: String,
+    active: bool,
+}
+
+entity! { sync_runs, "sync_runs",
+    key { organization_id: i64, connection_id: i64, started_at: TimeDateTimeWithTimeZone }
+    run: String,
+}
+
+entity! { identities, "identities",
+    key { organization_id: i64, issuer: String, subject: String }
+    user_id: i64,
+}
+
+entity! { spent_tickets, "spent_tickets",
+    key { digest: Vec<u8> }
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { scim_documents, "scim_documents",
+    key { organization_id: i64, id: i64 }
+    document: String,
+    created_at: TimeDateTimeWithTimeZone,
+    modified_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { second_factors, "second_factors",
+    key { organization_id: i64, user_id: i64 }
+    sealed: Vec<u8>,
+    last_step: Option<i64>,
+}
+
+entity! { recovery_codes, "recovery_codes",
+    key { organization_id: i64, user_id: i64, digest: Vec<u8> }
 }

@@ -6,6 +6,7 @@ use grantbook_engine::Graph;
 use grantbook_model::{
     Action, Amount, ApiKey, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType,
     Result, Role, Settings, Share, Timestamp, User, Workspace,
+    connection::{Connection, Directory, Source},
 };
 use sea_orm::{
     ConnectionTrait, EntityTrait, QueryFilter,
@@ -32,6 +33,8 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
         share_with,
         return_urls: row.return_urls.clone(),
         currency: parse(&row.currency)?,
+        require_second_factor: row.require_second_factor,
+        scim_adopt: row.scim_adopt,
     };
     graph.apply(&Change::Settings { before: Settings::default(), after: settings });
     load_types(from, &mut graph).await?;
@@ -41,6 +44,11 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
         let (id, user, created) = (row.id.into(), row.user_id.into(), row.created_at.into());
         let key = ApiKey { id, user, name: row.name, created, expires: expiry(row.expires_at) };
         graph.apply(&Change::Key { before: None, after: Some(Box::new(key)) });
+    }
+    for connections::Model { id, key, name, enabled, protocol, .. } in all::<connections::Entity>(from, &graph).await? {
+        let protocol = serde_json::from_str(&protocol).map_err(internal)?;
+        let after = Some(Box::new(Connection { id: id.into(), key, name, enabled, protocol }));
+        graph.apply(&Change::Connection { before: None, after, new_secret: false });
     }
     Ok(State { head: Head::of(row), graph })
 }
@@ -94,6 +102,11 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
         };
         details.insert(row.id, Details::BudgetCode(Box::new(code)));
     }
+    let mut sources = HashMap::new();
+    for sources::Model { id, connection_id, external_id, active, .. } in all::<sources::Entity>(from, graph).await? {
+        let directory = connection_id.map_or(Directory::Scim, |id| Directory::Connection(id.into()));
+        sources.insert(id, Box::new(Source { directory, external_id, active }));
+    }
     for row in all::<resources::Entity>(from, graph).await? {
         let resource = Resource {
             id: row.id.into(),
@@ -106,6 +119,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
             active: row.active,
             creator: row.creator_id.map(Id::from),
             details: details.remove(&row.id).unwrap_or(Details::Plain),
+            source: sources.remove(&row.id),
         };
         graph.apply(&Change::Resource { before: None, after: Some(Box::new(resource)) });
     }

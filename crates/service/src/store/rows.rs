@@ -1,7 +1,11 @@
 //! Model types as rows.
 
 use grantbook_engine::{Graph, text};
-use grantbook_model::{ApiKey, Details, Expiry, Id, Resource, ResourceType, Role, Settings, names};
+use grantbook_model::{
+    ApiKey, Details, Expiry, Id, Resource, ResourceType, Role, Settings,
+    connection::{Connection, Directory},
+    names,
+};
 use time::OffsetDateTime;
 
 use super::entities::*;
@@ -17,6 +21,8 @@ pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
         share_with: share_with(graph.settings()),
         return_urls: graph.settings().return_urls.clone(),
         currency: graph.settings().currency.to_string(),
+        require_second_factor: graph.settings().require_second_factor,
+        scim_adopt: graph.settings().scim_adopt,
     }
 }
 
@@ -29,6 +35,14 @@ pub fn api_key(organization_id: i64, key: &ApiKey) -> api_keys::Model {
         created_at: key.created.into(),
         expires_at: expires_at(key.expires),
     }
+}
+
+pub fn connection(
+    organization_id: i64,
+    Connection { id, key, name, enabled, protocol }: Connection,
+) -> connections::Model {
+    let protocol = serde_json::to_string(&protocol).unwrap_or_default();
+    connections::Model { organization_id, id: id.get(), key, name, enabled, protocol }
 }
 
 pub fn share_with(settings: &Settings) -> Vec<String> {
@@ -65,6 +79,7 @@ pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resour
 #[derive(Default)]
 pub struct ResourceRows {
     pub resources: Vec<resources::Model>,
+    pub sources: Vec<sources::Model>,
     pub users: Vec<users::Model>,
     pub workgroups: Vec<workgroups::Model>,
     pub workspaces: Vec<workspaces::Model>,
@@ -90,6 +105,13 @@ impl ResourceRows {
             active: resource.active,
             creator_id: resource.creator.map(Id::get),
         });
+        self.sources.extend(resource.source.as_ref().map(|source| sources::Model {
+            organization_id,
+            id,
+            connection_id: if let Directory::Connection(id) = source.directory { Some(id.get()) } else { None },
+            external_id: source.external_id.clone(),
+            active: source.active,
+        }));
         match &resource.details {
             Details::Plain if resource.is(names::WORKGROUP) => {
                 self.workgroups.push(workgroups::Model { organization_id, id })

@@ -30,6 +30,9 @@ struct Effect<'a> {
     assignments: Touched<3>,
     shares: Touched<2>,
     keys: BTreeSet<Id>,
+    connections: BTreeSet<Id>,
+    /// Those that a directory has stopped owning.
+    released: Vec<[Id; 1]>,
 }
 
 impl<'a> Effect<'a> {
@@ -39,7 +42,16 @@ impl<'a> Effect<'a> {
             match change {
                 Change::Settings { .. } => effect.settings = true,
                 Change::Type { before, after } => effect.types.extend(before.iter().chain(after).map(|it| &*it.name)),
-                Change::Resource { .. } => effect.resources.extend(change.subjects()),
+                Change::Resource { before, after } => {
+                    effect.resources.extend(change.subjects());
+                    let is_local = after.as_ref().is_some_and(|it| it.source.is_none());
+                    effect
+                        .released
+                        .extend(before.iter().filter(|it| is_local && it.source.is_some()).map(|it| [it.id]));
+                }
+                Change::Connection { before, after, .. } => {
+                    effect.connections.extend(before.iter().chain(after).map(|it| it.id))
+                }
                 &Change::Membership { workgroup, member, before, .. } => {
                     effect.memberships.entry([workgroup, member]).or_insert(before.is_some());
                 }
@@ -68,6 +80,8 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
             share_with: Set(rows::share_with(graph.settings())),
             return_urls: Set(graph.settings().return_urls.clone()),
             currency: Set(graph.settings().currency.to_string()),
+            require_second_factor: Set(graph.settings().require_second_factor),
+            scim_adopt: Set(graph.settings().scim_adopt),
             ..Default::default()
         };
         let update = organizations::Entity::update_many().set(row).filter(organizations::Column::Id.eq(organization));
@@ -78,6 +92,11 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
     delete::<shares::Entity, 2>(to, organization, stored(&effect.shares)).await?;
     let revoked = effect.keys.iter().filter(|&&id| graph.key(id).is_none()).map(|&id| [id]).collect();
     delete::<api_keys::Entity, 1>(to, organization, revoked).await?;
+    let removed = effect.connections.iter().filter(|&&id| graph.connection(id).is_none()).map(|&id| [id]).collect();
+    delete::<connections::Entity, 1>(to, organization, removed).await?;
+    let connections = effect.connections.iter().filter_map(|&id| graph.connection(id).cloned());
+    upsert::<connections::Entity>(to, connections.map(|it| rows::connection(organization, it)).collect()).await?;
+    delete::<sources::Entity, 1>(to, organization, effect.released.clone()).await?;
     save_types(to, graph, &effect.types).await?;
     save_resources(to, graph, &effect.resources).await?;
     insert_links(to, graph, &effect).await?;
@@ -123,6 +142,7 @@ async fn save_resources(to: &impl ConnectionTrait, graph: &Graph, ids: &BTreeSet
     delete::<resources::Entity, 1>(to, organization, gone).await?;
 
     upsert::<resources::Entity>(to, rows.resources).await?;
+    upsert::<sources::Entity>(to, rows.sources).await?;
     upsert::<users::Entity>(to, rows.users).await?;
     upsert::<workgroups::Entity>(to, rows.workgroups).await?;
     upsert::<workspaces::Entity>(to, rows.workspaces).await?;

@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::Graph;
-use grantbook_model::{Change, ChangeKind, ErrorKind, Expiry, Fields, Operation, OperationKind};
+use grantbook_model::{
+    Change, ChangeKind, ErrorKind, Expiry, Fields, Operation, OperationKind,
+    connection::{ConnectionEdit, Oidc, Protocol},
+};
 use grantbook_service::{Audit, now};
 use grantbook_testkit::random::Generator;
 use strum::VariantArray;
@@ -37,6 +40,25 @@ async fn every_change_is_recorded() {
         }
         if step % 10 == 5 {
             admin.request().await.create_key(me, &format!("key {step}"), Expiry::NEVER).await.unwrap();
+        }
+        if step % 100 == 7 {
+            let protocol = Protocol::Oidc(Oidc {
+                issuer: "https://sample.invalid".to_owned(),
+                client_id: step.to_string(),
+                ..Oidc::default()
+            });
+            let edit = ConnectionEdit {
+                key: "it".to_owned(),
+                name: "It".to_owned(),
+                enabled: true,
+                protocol,
+                secret: None,
+                expected: None,
+            };
+            admin.request().await.save_connection(edit).await.unwrap();
+        }
+        if step % 300 == 208 {
+            admin.request().await.remove_connection("it").await.unwrap();
         }
         let mut kind = || if step < 40 { OperationKind::Create } else { generator.one(OperationKind::VARIANTS) };
         let kinds: Vec<OperationKind> = (0..=step % 3).map(|_| kind()).collect();

@@ -1,7 +1,7 @@
 //! A user's reach, one-time links and API keys.
 
 use axum::{Json, http::Method};
-use grantbook_model::{ApiKey, Error, Operation, Timestamp, views::Relation};
+use grantbook_model::{ApiKey, Error, Operation, Timestamp, sign_in::Removable, views::Relation};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -67,6 +67,18 @@ pub fn add(routes: &mut Routes) {
     routes.add(Method::GET, &format!("{user}/keys"), "List the keys of a user", keys);
     routes.add(Method::POST, &format!("{user}/keys"), "Create a key", create_key).about("The user needs `use_api`.");
     routes.add(Method::DELETE, &format!("{user}/keys/{{key}}"), "Revoke a key", revoke_key);
+    for (part, summary, what) in [
+        ("second-factor", "Remove a second factor", Removable::SecondFactor),
+        ("identities", "Unlink OpenID identities", Removable::Identities),
+    ] {
+        let remove = move |call: Call, _: NoQuery, ()| async move {
+            call.caller.remove_credential(Users::id(&call)?, what).await?;
+            Ok(Done)
+        };
+        routes
+            .add(Method::DELETE, &format!("{user}/{part}"), summary, remove)
+            .about("It also ends the user's sign-ins.");
+    }
 }
 
 async fn access(call: Call, paging: Paging, (): ()) -> Result<Json<List<Reached>>, Problem> {

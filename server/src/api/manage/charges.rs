@@ -177,5 +177,5 @@ async fn summary(call: Call, query: InMonth, (): ()) -> Result<Json<Spending>, P
 
 async fn export(call: Call, query: Exporting, (): ()) -> Result<Csv, Problem> {
     let code: Option<Id> = query.code.0.map(|code| call.caller.resolve(names::BUDGET_CODE, &code)).transpose()?;
-    Ok(Csv(call.caller.charges_csv(code, month(query.month)?).await?))
+    Ok(Csv("charges", call.caller.charges_csv(code, month(query.month)?).await?))
 }

@@ -31,6 +31,8 @@ struct Settings {
     share_with: Vec<Word<Recipient>>,
     return_urls: Vec<String>,
     currency: String,
+    require_second_factor: bool,
+    scim_adopt: bool,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -46,6 +48,10 @@ struct SettingsEdit {
     return_urls: Given<Vec<String>>,
     /// An ISO 4217 code. It is fixed once there are charges.
     currency: Given<String>,
+    /// For local passwords. Turning it on ends the sign-ins that were made without one.
+    require_second_factor: Given<bool>,
+    /// Whether SCIM takes over a local user or workgroup whose name it is asked to create.
+    scim_adopt: Given<bool>,
 }
 
 #[derive(Clone, Copy, Serialize, AsRefStr, EnumString, VariantNames)]
@@ -109,7 +115,10 @@ async fn change(call: &Call, operations: Vec<Operation>) -> Result<Caller> {
 }
 
 fn settings(caller: &Caller) -> Result<Tagged<Settings>, Problem> {
-    let (model::Settings { shares_need_role, share_with, return_urls, currency }, version) = caller.configuration();
+    let (
+        model::Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt },
+        version,
+    ) = caller.configuration();
     let (organization, share_with) = (caller.viewer()?.organization, share_with.into_iter().map(Word).collect());
     Ok(Tagged(
         Settings {
@@ -119,6 +128,8 @@ fn settings(caller: &Caller) -> Result<Tagged<Settings>, Problem> {
             share_with,
             return_urls,
             currency: currency.to_string(),
+            require_second_factor,
+            scim_adopt,
         },
         version,
     ))
@@ -131,6 +142,8 @@ async fn configure(call: Call, _: NoQuery, Sent(edit): Sent<SettingsEdit>) -> Re
         share_with,
         return_urls: edit.return_urls.0,
         currency: edit.currency.0.map(|code| code.parse()).transpose()?,
+        require_second_factor: edit.require_second_factor.0,
+        scim_adopt: edit.scim_adopt.0,
     };
     let rename =
         Operation::Update { id: call.caller.organization(), fields: Fields { name: edit.name.0, ..Fields::default() } };

@@ -112,6 +112,8 @@ pub struct User {
     email: Option<String>,
     kind: Word<UserKind>,
     active: bool,
+    /// The directory that owns it.
+    source: Option<String>,
     #[serde(flatten)]
     common: Common,
 }
@@ -137,6 +139,7 @@ impl From<Record> for User {
             name: written(it.name),
             email: written(user.email),
             kind: Word(user.kind),
+            source: record.source,
             active: it.active,
             common,
         }
@@ -162,6 +165,8 @@ pub struct Workgroups;
 #[derive(Serialize, JsonSchema)]
 pub struct Workgroup {
     name: String,
+    /// The directory that owns it.
+    source: Option<String>,
     built_in: bool,
     #[serde(flatten)]
     common: Common,
@@ -176,7 +181,12 @@ pub struct WorkgroupEdit {
 
 impl From<Record> for Workgroup {
     fn from(record: Record) -> Workgroup {
-        Workgroup { common: Common::from(&record), built_in: record.resource.is_built_in(), name: record.resource.key }
+        Workgroup {
+            common: Common::from(&record),
+            built_in: record.resource.is_built_in(),
+            name: record.resource.key,
+            source: record.source,
+        }
     }
 }
 

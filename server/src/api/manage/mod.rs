@@ -4,7 +4,9 @@ mod accounts;
 mod charges;
 mod collection;
 mod configuration;
+mod connections;
 mod holdings;
+mod import;
 mod kinds;
 mod overview;
 mod policy;
@@ -14,6 +16,7 @@ mod shares;
 use axum::http::header;
 use grantbook_model::{Error, ErrorKind, Id, Result, views::Named};
 
+pub use self::import::Importing;
 use self::{
     kinds::{BudgetCodes, Resources, Users, Workgroups, Workspaces},
     roles::Roles,
@@ -42,6 +45,12 @@ pub fn add(routes: &mut Routes) {
     routes.section("Budget codes", "Give one to a user by sharing it with them.");
     collection::add_without_reading::<BudgetCodes>(routes);
     charges::add(routes);
+    routes.section(
+        "Directories",
+        "Where people come from: files, LDAP, Kerberos and OpenID Connect. SCIM is at `/scim/v2`.",
+    );
+    import::add(routes);
+    connections::add(routes);
     routes.section("Organization", "Settings, resource types, policy files, and views across all types.");
     configuration::add(routes);
     policy::add(routes);

@@ -1,0 +1,152 @@
+//! Connections, and the edits that a directory makes.
+
+use std::collections::BTreeSet;
+
+use grantbook_model::{
+    Change, Error, ErrorKind, Field, Fields, Id, Resource, Result,
+    connection::{Connection, ConnectionEdit, Directory, Source},
+    limits, names,
+};
+
+use super::{Draft, connection_version, replacing};
+use crate::{Access, Scope, guards, holdings::Holdings, text};
+
+impl Draft<'_> {
+    /// The caller has checked the protocol's settings, and stores the secret in the same transaction.
+    pub fn save_connection(&mut self, edit: &ConnectionEdit) -> Result<Id> {
+        self.authorize(|actor| actor.configure())?;
+        let is_plain = |byte: u8| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'-';
+        if !(1..=limits::IDENTIFIER).contains(&edit.key.len()) || !edit.key.bytes().all(is_plain) {
+            return Err(Error::invalid("An ID is up to 64 small letters, digits and hyphens.").at(Field::Key));
+        }
+        let name = text::key(names::ROLE, &edit.name).map_err(|error| error.at(Field::Name))?;
+        let before = self.graph.connections().find(|it| it.key == edit.key).cloned();
+        match edit.expected.as_deref() {
+            Some("") if before.is_some() => {
+                return Err(Error::new(ErrorKind::Duplicate, "Another connection has this ID.").at(Field::Key));
+            }
+            Some(version) if version != before.as_ref().map(connection_version).unwrap_or_default() => {
+                let message = "Somebody else changed this connection after you opened it, so nothing was saved.";
+                return Err(Error::new(ErrorKind::Stale, message));
+            }
+            _ => {}
+        }
+        if before.as_ref().is_some_and(|it| it.protocol.key() != edit.protocol.key()) {
+            return Err(Error::new(ErrorKind::InUse, "A connection keeps its protocol. Add another one."));
+        }
+        if before.is_none() && self.graph.connections().count() >= limits::CONNECTIONS {
+            let message = format!("An organization has at most {} connections.", limits::CONNECTIONS);
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
+        let id = before.as_ref().map_or_else(|| (self.new_id)(), |it| it.id);
+        let after =
+            Connection { id, key: edit.key.clone(), name, enabled: edit.enabled, protocol: edit.protocol.clone() };
+        let (before, after) = (before.map(Box::new), Some(Box::new(after)));
+        self.request(Change::Connection { before, after, new_secret: edit.secret.is_some() });
+        Ok(id)
+    }
+
+    /// Its users and workgroups stay, as local ones.
+    pub fn remove_connection(&mut self, id: Id) -> Result<()> {
+        self.authorize(|actor| actor.configure())?;
+        let before = Box::new(self.graph.connection(id).cloned().ok_or_else(Error::not_found)?);
+        for owned in self.graph.clone().owned_by(Directory::Connection(id)) {
+            self.imply(replacing(owned, Resource { source: None, ..owned.clone() }));
+        }
+        self.request(Change::Connection { before: Some(before), after: None, new_secret: false });
+        Ok(())
+    }
+
+    /// Makes a directory's user or workgroup a local one.
+    pub fn release(&mut self, id: Id) -> Result<()> {
+        self.authorize(|actor| actor.configure())?;
+        let before = self.existing(id)?;
+        self.imply(replacing(before, Resource { source: None, ..before.clone() }));
+        Ok(())
+    }
+
+    /// From now on the draft changes only what this directory owns, whatever its actor holds.
+    pub fn act_for(&mut self, directory: Directory) {
+        (self.directory, self.limits) = (Some(directory), None);
+    }
+
+    pub(super) fn check_owned(&self, resource: &Resource) -> Result<()> {
+        if self.directory.is_none() || resource.directory() == self.directory {
+            return Ok(());
+        }
+        Err(Error::forbidden("A directory changes only its own users and workgroups."))
+    }
+
+    /// The local user or workgroup of this name, unless taking it over would hand the directory full control.
+    pub fn adoptable(&self, type_name: &str, key: &str) -> Option<Id> {
+        let local = self.graph.find(type_name, key.trim()).filter(|it| it.source.is_none() && !it.is_built_in())?;
+        let holdings = Holdings::of(&self.graph, local.id, self.now);
+        let mut permissions = holdings
+            .roles
+            .iter()
+            .filter(|it| it.scope == Scope::Organization)
+            .flat_map(|it| &it.definition.permissions);
+        let has_control = permissions.any(|it| {
+            [names::MANAGE_ACCESS, names::MANAGE_SETTINGS].iter().any(|action| it.lists(names::ORGANIZATION, action))
+        });
+        (!has_control && (local.is_person() || local.user().is_none())).then_some(local.id)
+    }
+
+    /// Makes a user or workgroup what the acting directory says. `present` is its own or [adoptable](Draft::adoptable);
+    /// without it, a new one is created.
+    pub fn provide(&mut self, type_name: &str, present: Option<Id>, external_id: &str, fields: &Fields) -> Result<Id> {
+        let directory = self.directory.ok_or_else(|| Error::forbidden("No directory is acting."))?;
+        let before = present.map(|id| self.existing(id).cloned()).transpose()?;
+        let start = match &before {
+            Some(before) if self.adoptable(type_name, &before.key) == Some(before.id) => before.clone(),
+            Some(before) => self.check_owned(before).map(|()| before.clone())?,
+            None => Resource::new((self.new_id)(), type_name.into(), ""),
+        };
+        let said = start.source.as_ref().is_none_or(|source| source.active);
+        let external_id = text::external_id(external_id)?;
+        let source = Source { directory, external_id, active: fields.active.unwrap_or(said) };
+        let fields = Fields { active: fields.active.filter(|&says| says != said), ..fields.clone() };
+        let after = Resource { source: Some(Box::new(source)), ..self.with_fields(start, &fields)? };
+        let id = after.id;
+        self.request(Change::Resource { before: before.map(Box::new), after: Some(Box::new(after)) });
+        Ok(id)
+    }
+
+    /// Undoes the edit, and says false, if it would leave the organization without an administrator.
+    pub fn unless_last_administrator(&mut self, edit: impl FnOnce(&mut Self) -> Result<()>) -> Result<bool> {
+        let (graph, steps) = (self.graph.clone(), self.steps.len());
+        edit(self)?;
+        if self.steps.len() == steps || guards::check_administrator_remains(&graph, &self.graph).is_ok() {
+            return Ok(true);
+        }
+        self.graph = graph;
+        self.steps.truncate(steps);
+        Ok(false)
+    }
+
+    pub(crate) fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.steps.iter().map(|step| &step.change)
+    }
+
+    /// What had an active owner before the edits, and has none after them.
+    pub(crate) fn newly_ownerless(&self) -> Vec<&Resource> {
+        let leavers = self.changes().filter_map(|change| match change {
+            Change::Resource { before: Some(before), after: Some(after) } => {
+                (before.active && !after.active).then_some(after.id)
+            }
+            Change::Membership { workgroup, after: None, .. } => Some(*workgroup),
+            _ => None,
+        });
+        let leavers: BTreeSet<Id> = leavers.collect();
+        let holders: BTreeSet<Id> = leavers
+            .into_iter()
+            .flat_map(|id| Access::new(self.before, id, self.now).principals().collect::<Vec<_>>())
+            .collect();
+        let held: BTreeSet<Id> =
+            holders.into_iter().flat_map(|id| self.before.shared_with(id)).map(|it| it.0).collect();
+        let lost = held
+            .into_iter()
+            .filter(|&id| !self.graph.has_active_owner(id, self.now) && self.before.has_active_owner(id, self.now));
+        lost.filter_map(|id| self.graph.get(id)).collect()
+    }
+}

@@ -1,0 +1,68 @@
+//! A directory changes only what it owns, and nobody else changes that.
+
+use grantbook_model::{
+    Error, ErrorKind, Field, Resource, Result,
+    connection::{Directory, Origin, Protocol},
+    names,
+};
+
+use crate::Graph;
+
+impl Graph {
+    pub fn directory_name(&self, directory: Directory) -> &str {
+        match directory {
+            Directory::Scim => "SCIM",
+            Directory::Connection(id) => self.connection(id).map_or("a removed connection", |it| &it.name),
+        }
+    }
+
+    /// Its users and workgroups, in no particular order.
+    pub fn owned_by(&self, directory: Directory) -> impl Iterator<Item = &Resource> {
+        let all = self.all_of(names::USER).chain(self.all_of(names::WORKGROUP));
+        all.filter(move |it| it.directory() == Some(directory))
+    }
+
+    /// An OpenID provider speaks only when somebody signs in, and often names groups by their ids.
+    fn is_provider(&self, directory: Directory) -> bool {
+        let Directory::Connection(id) = directory else { return false };
+        self.connection(id).is_some_and(|it| matches!(it.protocol, Protocol::Oidc(_)))
+    }
+
+    pub fn origin(&self, resource: &Resource) -> Option<Origin> {
+        let directory = resource.directory()?;
+        Some(Origin { name: self.directory_name(directory).to_owned(), owns_key: !self.is_provider(directory) })
+    }
+
+    /// For an edit that does not come from the resource's directory. Anybody allowed may still deactivate a user.
+    pub(crate) fn check_edit_by_hand(&self, before: &Resource, after: &Resource) -> Result<()> {
+        let Some(source) = &before.source else { return Ok(()) };
+        let owned = [
+            (
+                before.key != after.key && !self.is_provider(source.directory),
+                Field::Key,
+                crate::text::key_word(&before.type_name),
+            ),
+            (before.name != after.name, Field::Name, "name"),
+            (before.is_person() != after.is_person(), Field::Kind, "kind"),
+            (before.details != after.details, Field::Email, "email"),
+            (!before.active && after.active && !source.active, Field::Active, "deactivation"),
+        ];
+        match owned.into_iter().find(|it| it.0) {
+            Some((_, field, what)) => Err(self.owned(before, source.directory, what).at(field)),
+            None => Ok(()),
+        }
+    }
+
+    /// A provider never says that somebody has left, so members can be removed from its workgroups by hand.
+    pub(crate) fn check_membership_by_hand(&self, workgroup: &Resource, is_removal: bool) -> Result<()> {
+        match workgroup.directory().filter(|&it| !(is_removal && self.is_provider(it))) {
+            Some(directory) => Err(self.owned(workgroup, directory, "member list")),
+            None => Ok(()),
+        }
+    }
+
+    fn owned(&self, resource: &Resource, directory: Directory, what: &str) -> Error {
+        let (phrase, directory) = (resource.phrase(), self.directory_name(directory));
+        Error::new(ErrorKind::InUse, format!("The {what} of {phrase} comes from “{directory}”. Change it there."))
+    }
+}

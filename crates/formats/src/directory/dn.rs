@@ -1,0 +1,77 @@
+//! Distinguished names, as RFC 4514 writes them and as older servers do, with spaces and quotes.
+
+pub struct Dn {
+    /// The first value, as it was spelled.
+    pub name: String,
+    /// Each component's attributes and values, sorted.
+    components: Vec<Vec<(String, String)>>,
+}
+
+impl Dn {
+    pub fn parse(text: &str) -> Option<Dn> {
+        let (mut components, mut component, mut name) = (Vec::new(), Vec::new(), None);
+        let mut rest = text;
+        loop {
+            let (attribute, after) = rest.split_once('=')?;
+            let attribute = attribute.trim().to_ascii_lowercase();
+            if attribute.is_empty()
+                || !attribute.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-".contains(&byte))
+            {
+                return None;
+            }
+            let (value, after) = value(after.trim_start())?;
+            name.get_or_insert_with(|| value.clone());
+            component.push((attribute, value));
+            if !after.starts_with('+') {
+                component.sort();
+                components.push(std::mem::take(&mut component));
+            }
+            match after.get(1..) {
+                Some(next) => rest = next,
+                None => return Some(Dn { name: name?, components }),
+            }
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.components.len()
+    }
+
+    /// Equal for two spellings of one name.
+    pub fn comparable(&self) -> String {
+        let pair = |(attribute, value): &(String, String)| format!("{attribute}={:?}", value.to_lowercase());
+        let components =
+            self.components.iter().map(|component| component.iter().map(pair).collect::<Vec<_>>().join("+"));
+        components.collect::<Vec<_>>().join(",")
+    }
+
+    /// The entries above it, from the top down and without the domain unless there is nothing else: `Europe/Sales`.
+    pub fn branch(&self) -> String {
+        let above = || self.components.iter().skip(1).rev().flatten();
+        let units: Vec<&str> = above().filter(|it| it.0 != "dc").map(|it| &*it.1).collect();
+        if units.is_empty() { above().rev().map(|it| &*it.1).collect::<Vec<_>>().join(".") } else { units.join("/") }
+    }
+}
+
+/// One value, unescaped and with runs of spaces as one, and what follows from its separator on.
+fn value(text: &str) -> Option<(String, &str)> {
+    let (bytes, mut value, mut at, mut is_quoted) = (text.as_bytes(), Vec::new(), 0, false);
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b',' | b';' | b'+' if !is_quoted => break,
+            b'"' if at == 0 || is_quoted => is_quoted = !is_quoted,
+            b'\\' => {
+                let digits = text.get(at + 1..at + 3).filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
+                value.push(match digits {
+                    Some(digits) => u8::from_str_radix(digits, 16).ok()?,
+                    None => *bytes.get(at + 1)?,
+                });
+                at += if digits.is_some() { 2 } else { 1 };
+            }
+            _ => value.push(byte),
+        }
+        at += 1;
+    }
+    let value = String::from_utf8(value).ok().filter(|_| !is_quoted)?;
+    Some((value.split_whitespace().collect::<Vec<_>>().join(" "), text.get(at..)?))
+}

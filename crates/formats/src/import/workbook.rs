@@ -1,0 +1,109 @@
+//! xlsx, read cell by cell, so that a stray cell in a far corner costs nothing.
+
+use std::{
+    borrow::Cow,
+    io::{self, Cursor, Read},
+};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use grantbook_model::{limits, policy::Problem};
+
+use super::{Rows, Visit, headers, is_empty, problem};
+
+const SHEETS: usize = 50;
+
+pub struct Workbook<'b> {
+    file: Xlsx<Cursor<&'b [u8]>>,
+    pub sheet: String,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Problem {
+    problem(1, format!("This is not a readable .xlsx workbook: {cause}."))
+}
+
+/// The sizes that an archive declares refuse it at once. They can lie, so it is then unpacked into nothing.
+fn check_size(bytes: &[u8], limit: u64) -> Result<(), Problem> {
+    let too_large =
+        || problem(1, format!("A workbook can unpack to at most {} MiB. Save it as CSV, or split it.", limit >> 20));
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.decompressed_size().is_some_and(|size| size > limit.into()) {
+        return Err(too_large());
+    }
+    let mut left = limit;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
+        left = left.checked_sub(size).ok_or_else(too_large)?;
+    }
+    Ok(())
+}
+
+impl<'b> Workbook<'b> {
+    pub fn open(bytes: &'b [u8], unpacked_limit: u64) -> Result<Workbook<'b>, Problem> {
+        check_size(bytes, unpacked_limit)?;
+        Ok(Workbook { file: Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, sheet: String::new() })
+    }
+
+    /// Takes the first visible sheet that lists people. Returns a note if others do too.
+    pub fn choose_sheet(&mut self) -> Result<Option<String>, Problem> {
+        let sheets = self.file.sheets_metadata().iter();
+        let visible = sheets.filter(|it| it.visible == SheetVisible::Visible && it.typ == SheetType::WorkSheet);
+        let (mut lists, mut others) = (Vec::new(), Vec::new());
+        for name in visible.take(SHEETS).map(|it| it.name.clone()).collect::<Vec<_>>() {
+            self.sheet = name.clone();
+            match headers::find(self)? {
+                Some(header) if header.names_people() => lists.push(name),
+                Some(_) => others.push(name),
+                None => {}
+            }
+        }
+        self.sheet = lists.first().or(others.first()).ok_or_else(|| problem(1, "The workbook has no rows."))?.clone();
+        Ok((lists.len() > 1)
+            .then(|| format!("Only the sheet “{}” is read, and not “{}”.", self.sheet, lists[1..].join("”, “"))))
+    }
+}
+
+fn text<'c>(value: &DataRef<'c>) -> Cow<'c, str> {
+    match value {
+        DataRef::SharedString(text) => Cow::Borrowed(text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone().into(),
+        DataRef::Int(number) => number.to_string().into(),
+        DataRef::Float(number) => number.to_string().into(),
+        DataRef::Bool(value) => value.to_string().into(),
+        // Neither is what somebody typed, so a column that is used refuses them.
+        DataRef::DateTime(_) => format!("{UNUSABLE}a date").into(),
+        DataRef::Error(error) => format!("{UNUSABLE}the error {error}").into(),
+        DataRef::Empty => "".into(),
+    }
+}
+
+/// Starts a cell that holds no text, and goes on to say what it holds. XML cannot carry this character.
+pub const UNUSABLE: char = '\0';
+
+impl Rows for Workbook<'_> {
+    fn each(&mut self, visit: Visit) -> Result<(), Problem> {
+        let mut reader = self.file.worksheet_cells_reader(&self.sheet).map_err(damaged)?;
+        let (mut row, mut cells) = (0, Vec::new());
+        loop {
+            let cell = reader.next_cell().map_err(damaged)?;
+            let next_row = cell.as_ref().map(|cell| cell.get_position().0.saturating_add(1));
+            if next_row != Some(row) {
+                if !is_empty(&cells) && visit(row, &cells).is_break() {
+                    return Ok(());
+                }
+                cells.clear();
+            }
+            let (Some(cell), Some(next_row)) = (cell, next_row) else { return Ok(()) };
+            let (column, value) = (cell.get_position().1 as usize, text(cell.get_value()));
+            row = next_row;
+            if value.is_empty() {
+                continue;
+            }
+            if column >= limits::IMPORT_COLUMNS {
+                return Err(problem(row, format!("Row {row} has more than {} columns.", limits::IMPORT_COLUMNS)));
+            }
+            cells.resize(cells.len().max(column + 1), Cow::Borrowed(""));
+            cells[column] = value;
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Connections to directories and identity providers. Their secrets are stored apart, and are never in these types.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Id, Timestamp};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Connection {
+    pub id: Id,
+    /// Names it in addresses, and never changes.
+    pub key: String,
+    pub name: String,
+    pub enabled: bool,
+    pub protocol: Protocol,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Protocol {
+    Kerberos(Kerberos),
+    Oidc(Oidc),
+    Ldap(Ldap),
+}
+
+impl Protocol {
+    pub fn key(&self) -> &'static str {
+        match self {
+            Protocol::Kerberos(_) => "kerberos",
+            Protocol::Oidc(_) => "oidc",
+            Protocol::Ldap(_) => "ldap",
+        }
+    }
+
+    pub fn label(&self) -> &'static str {
+        match self {
+            Protocol::Kerberos(_) => "Kerberos",
+            Protocol::Oidc(_) => "OpenID Connect",
+            Protocol::Ldap(_) => "LDAP or Active Directory",
+        }
+    }
+}
+
+/// Its secret is the keytab, in base64.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Kerberos {
+    /// Whose principals may sign in. Only the first realm's match a login that has no `@`.
+    pub realms: Vec<String>,
+    /// For Active Directory, where `KIM` and `kim` are one account.
+    pub ignore_case: bool,
+}
+
+/// Its secret is the client secret, if the client has one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Oidc {
+    pub issuer: String,
+    pub client_id: String,
+    /// Besides `openid`.
+    pub scopes: Vec<String>,
+    /// Gives a created user their login.
+    pub login_claim: String,
+    /// Empty to leave memberships alone.
+    pub groups_claim: String,
+    pub create_users: bool,
+    /// Signs a new identity in as the one user who has its verified email.
+    pub link_by_email: bool,
+    /// Takes over a workgroup that has a group's name.
+    pub adopt: bool,
+    /// PEM, trusted in place of the system's authorities.
+    pub ca_certificate: String,
+}
+
+impl Default for Oidc {
+    fn default() -> Oidc {
+        Oidc {
+            issuer: String::new(),
+            client_id: String::new(),
+            scopes: vec!["profile".to_owned(), "email".to_owned()],
+            login_claim: "preferred_username".to_owned(),
+            groups_claim: String::new(),
+            create_users: false,
+            link_by_email: false,
+            adopt: false,
+            ca_certificate: String::new(),
+        }
+    }
+}
+
+/// Its secret is the password of `bind_dn`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Ldap {
+    /// `ldaps://`, or `ldap://`, which uses StartTLS.
+    pub url: String,
+    /// Leaves StartTLS out, so that passwords cross the network readable.
+    pub unencrypted: bool,
+    /// PEM, trusted in place of the system's authorities.
+    pub ca_certificate: String,
+    /// Empty to read anonymously.
+    pub bind_dn: String,
+    pub user_base: String,
+    pub user_filter: String,
+    /// Empty for `sAMAccountName` or, without one, `uid`.
+    pub login_attribute: String,
+    /// Empty to read no groups.
+    pub group_base: String,
+    pub group_filter: String,
+    /// 0 to sync only by hand.
+    pub sync_minutes: u32,
+    pub password_sign_in: bool,
+    /// Takes over users and workgroups of the same names, but none that holds full control.
+    pub adopt: bool,
+}
+
+impl Default for Ldap {
+    fn default() -> Ldap {
+        let groups =
+            "(|(objectClass=group)(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup))";
+        Ldap {
+            url: String::new(),
+            unencrypted: false,
+            ca_certificate: String::new(),
+            bind_dn: String::new(),
+            user_base: String::new(),
+            user_filter: "(objectClass=person)".to_owned(),
+            login_attribute: String::new(),
+            group_base: String::new(),
+            group_filter: groups.to_owned(),
+            sync_minutes: 0,
+            password_sign_in: true,
+            adopt: false,
+        }
+    }
+}
+
+/// What owns users and workgroups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Directory {
+    Scim,
+    Connection(Id),
+}
+
+/// Where a user or workgroup comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Source {
+    pub directory: Directory,
+    /// What the directory knows it by through renames and moves.
+    pub external_id: String,
+    /// What the directory last said. Only a change here reaches the user, so a deactivation by hand lasts.
+    pub active: bool,
+}
+
+/// A [`Source`] as a page shows it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Origin {
+    pub name: String,
+    pub owns_key: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ConnectionEdit {
+    pub key: String,
+    pub name: String,
+    pub enabled: bool,
+    pub protocol: Protocol,
+    /// None keeps the stored one, and empty text removes it.
+    pub secret: Option<String>,
+    /// The version that was read, or empty text if it must be new.
+    pub expected: Option<String>,
+}
+
+/// Leaves out the secret.
+impl std::fmt::Debug for ConnectionEdit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ConnectionEdit").field("key", &self.key).finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ConnectionStatus {
+    pub connection: Connection,
+    pub version: String,
+    pub has_secret: bool,
+    pub users: usize,
+    pub workgroups: usize,
+    pub last_run: Option<Run>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Directories {
+    pub connections: Vec<ConnectionStatus>,
+    pub scim_users: usize,
+    pub scim_workgroups: usize,
+    pub scim_adopt: bool,
+    pub require_second_factor: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct SyncOptions {
+    /// Reports the changes without making them.
+    pub dry_run: bool,
+    /// How many deactivations you accept, for a run that would otherwise be held.
+    pub confirm: u32,
+}
+
+/// One sync of a directory.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Run {
+    #[cfg_attr(feature = "schema", schemars(with = "String"))]
+    pub started: Timestamp,
+    pub result: RunResult,
+    /// Why it failed or was held.
+    pub message: String,
+    pub report: crate::roster::Report,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum RunResult {
+    Applied,
+    DryRun,
+    Held,
+    Failed,
+}

@@ -1,0 +1,221 @@
+//! People and groups as a file or a directory lists them, and what bringing them in does.
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantArray, VariantNames};
+
+use crate::{Expiry, UserKind, limits};
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Roster {
+    pub people: Vec<Person>,
+    pub groups: Vec<Group>,
+    pub links: Vec<Link>,
+    pub notes: Notes,
+    pub skipped: usize,
+}
+
+/// What is `None` is left as it is.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Person {
+    pub line: u32,
+    pub external_id: String,
+    pub login: String,
+    pub name: Option<String>,
+    pub email: Option<String>,
+    pub active: Option<bool>,
+    pub kind: Option<UserKind>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Group {
+    pub line: u32,
+    pub external_id: String,
+    pub name: String,
+    pub description: Option<String>,
+    pub members: Vec<Member>,
+}
+
+/// A position in [`Roster::people`] or [`Roster::groups`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Member {
+    Person(usize),
+    Group(usize),
+}
+
+/// A workgroup or role that a table's row names.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Link {
+    pub line: u32,
+    pub member: Member,
+    /// `Workgroup`, `Workgroups` or `Roles`.
+    pub column: Column,
+    pub name: String,
+    pub expires: Option<Expiry>,
+}
+
+/// Keeps the first ones, and counts the rest.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Notes {
+    kept: Vec<String>,
+    dropped: usize,
+}
+
+impl Notes {
+    pub fn add(&mut self, note: impl Into<String>) {
+        if self.kept.len() < limits::REPORTED_PROBLEMS {
+            self.kept.push(clip(&note.into(), limits::DESCRIPTION));
+        } else {
+            self.dropped += 1;
+        }
+    }
+
+    pub fn lines(mut self) -> Vec<String> {
+        self.kept.extend((self.dropped > 0).then(|| format!("… and {} more.", self.dropped)));
+        self.kept
+    }
+}
+
+/// Somebody else's text, cut to a length that a message can hold.
+pub fn clip(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// What a table's column holds.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantArray, VariantNames,
+)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Column {
+    Ignored,
+    Login,
+    Name,
+    FirstName,
+    LastName,
+    Email,
+    Active,
+    Blocked,
+    Kind,
+    Workgroups,
+    Workgroup,
+    Roles,
+    MemberType,
+    Expires,
+}
+
+impl Column {
+    pub fn all() -> &'static [Column] {
+        <Column as VariantArray>::VARIANTS
+    }
+
+    /// Whether several columns can have this meaning.
+    pub fn may_repeat(self) -> bool {
+        matches!(self, Column::Ignored | Column::Workgroup | Column::Workgroups | Column::Roles)
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Column::Ignored => "Ignored",
+            Column::Login => "Login",
+            Column::Name => "Name",
+            Column::FirstName => "First name",
+            Column::LastName => "Last name",
+            Column::Email => "Email",
+            Column::Active => "Active (yes: active)",
+            Column::Blocked => "Blocked (yes: deactivated)",
+            Column::Kind => "Kind (person or service)",
+            Column::Workgroups => "Workgroups (a list)",
+            Column::Workgroup => "One workgroup",
+            Column::Roles => "Roles (a list)",
+            Column::MemberType => "Member type (user or group)",
+            Column::Expires => "Expiry of workgroups and roles",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Detected {
+    /// In words, such as "CSV", "UTF-8" and "semicolons".
+    pub format: Vec<String>,
+    /// None for LDIF.
+    pub columns: Vec<DetectedColumn>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct DetectedColumn {
+    pub header: String,
+    pub meaning: Column,
+    /// It is about passwords, so it cannot be mapped.
+    pub secret: bool,
+    /// The first value, unless the column is ignored.
+    pub sample: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Report {
+    pub users_added: usize,
+    pub users_changed: usize,
+    /// Among the changed.
+    pub users_deactivated: usize,
+    pub users_unchanged: usize,
+    pub workgroups_added: usize,
+    pub workgroups_changed: usize,
+    pub memberships_added: usize,
+    pub memberships_removed: usize,
+    pub roles_assigned: usize,
+    /// Rows or entries that were left out. The notes say why.
+    pub skipped: usize,
+    pub change_count: usize,
+    /// The first ones, in words.
+    pub changes: Vec<String>,
+    /// Warnings and conflicts.
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// The counts that are not zero, each with its words.
+    pub fn counts(&self) -> Vec<(usize, String)> {
+        let counts = [
+            (self.users_added, "user", "added"),
+            (self.users_changed - self.users_deactivated, "user", "changed"),
+            (self.users_deactivated, "user", "deactivated"),
+            (self.workgroups_added, "workgroup", "added"),
+            (self.workgroups_changed, "workgroup", "changed"),
+            (self.memberships_added, "membership", "added"),
+            (self.memberships_removed, "membership", "removed"),
+            (self.roles_assigned, "role", "assigned"),
+            (self.users_unchanged, "user", "unchanged"),
+            (self.skipped, "record", "skipped"),
+        ];
+        let words = |(count, noun, verb)| (count, format!("{noun}{} {verb}", if count == 1 { "" } else { "s" }));
+        counts.into_iter().filter(|it| it.0 > 0).map(words).collect()
+    }
+
+    pub fn summary(&self) -> String {
+        let parts: Vec<String> = self.counts().iter().map(|(count, words)| format!("{count} {words}")).collect();
+        if parts.is_empty() { "Nobody is listed".to_owned() } else { parts.join(", ") }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ImportOptions {
+    pub dry_run: bool,
+    /// Overrides what was detected. A column is named by its header, or as `#3`.
+    pub mapping: Vec<(String, Column)>,
+}
+
+/// With any problem, nothing was written and the report is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Imported {
+    pub detected: Detected,
+    pub report: Report,
+    /// Each with its row or line, and a message that names it.
+    pub problems: Vec<(u32, String)>,
+}

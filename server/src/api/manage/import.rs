@@ -1,0 +1,71 @@
+use std::collections::BTreeMap;
+
+use axum::{Json, http::Method};
+use grantbook_model::{
+    Error,
+    policy::{self, Rejection},
+    roster::{Column, Detected, ImportOptions, Report},
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::ROOT;
+use crate::api::{
+    input::PeopleFile,
+    output::Csv,
+    problem::Problem,
+    routes::{Call, Routes},
+    shapes::{Given, NoQuery},
+};
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Importing {
+    /// Checks everything and reports the changes, without making them.
+    dry_run: Given<bool>,
+    /// A JSON object that corrects what was detected, such as `{"Staff number": "login", "#4": "ignored"}`.
+    mapping: Given<String>,
+}
+
+impl Importing {
+    pub fn options(self) -> Result<ImportOptions, Error> {
+        let mapping = self.mapping.0.map(|text| serde_json::from_str::<BTreeMap<String, Column>>(&text)).transpose();
+        let mapping = mapping.map_err(|error| Error::invalid(format!("The mapping is not valid: {error}.")))?;
+        Ok(ImportOptions { dry_run: self.dry_run.0 == Some(true), mapping: mapping.into_iter().flatten().collect() })
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Imported {
+    dry_run: bool,
+    detected: Detected,
+    #[serde(flatten)]
+    report: Report,
+}
+
+pub fn add(routes: &mut Routes) {
+    routes
+        .add(Method::POST, &format!("{ROOT}/import"), "Import people", import)
+        .about("CSV, xlsx or LDIF, in one transaction. It adds and updates, and removes nothing.");
+    routes.add(Method::GET, &format!("{ROOT}/users.csv"), "Export users", |call: Call, _: NoQuery, ()| async move {
+        Ok(Csv("users", call.caller.users_csv()))
+    });
+    routes.add(
+        Method::GET,
+        &format!("{ROOT}/memberships.csv"),
+        "Export memberships",
+        |call: Call, _: NoQuery, ()| async move { Ok(Csv("memberships", call.caller.memberships_csv())) },
+    );
+}
+
+async fn import(call: Call, query: Importing, PeopleFile(file): PeopleFile) -> Result<Json<Imported>, Problem> {
+    let options = query.options()?;
+    let result = call.caller.import(file, &options).await?;
+    if !result.problems.is_empty() {
+        let problems = result.problems.into_iter().map(|(line, message)| policy::Problem { line, message }).collect();
+        return Err(
+            Rejection { error: Error::invalid("The file has errors, so nothing was changed."), problems }.into()
+        );
+    }
+    Ok(Json(Imported { dry_run: options.dry_run, detected: result.detected, report: result.report }))
+}
