@@ -84,7 +84,7 @@ test("a directory is connected, tried and synced, and owns its people", async ({
   await admin.field("User filter").fill("(&(uid=*)(!(uid=kim)))");
   await admin.button("Save").click();
   await expect(page.locator(".toast")).toHaveText("Connection saved.");
-  await press("Sync now", "deactivate 1 of 3", "sync-held", "Deactivate 1 and sync");
+  await press("Sync now", "deactivate 1 of 3", "sync-held", "Confirm and sync");
   await expect(admin.dialog).toContainText("These changes were made");
   await admin.button("Done").click();
   await kim.reload();

@@ -20,11 +20,12 @@ pub struct Held {
     note: String,
     /// It comes through a workgroup, so it cannot be removed here.
     inherited: bool,
+    is_synced: bool,
 }
 
 impl Held {
     pub fn direct(item: Named) -> Held {
-        Held { note: kind_note(&item), item, scope: None, inherited: false }
+        Held { note: kind_note(&item), item, scope: None, inherited: false, is_synced: false }
     }
 
     pub fn roles(detail: &Detail) -> Vec<Held> {
@@ -38,7 +39,13 @@ impl Held {
                 given.via.as_ref().map(|via| format!("through {}", via.name)),
                 until(given.expires),
             ]);
-            Held { item: given.role.clone(), scope: Some(given.scope.clone()), note, inherited: given.via.is_some() }
+            Held {
+                item: given.role.clone(),
+                scope: Some(given.scope.clone()),
+                note,
+                inherited: given.via.is_some(),
+                is_synced: false,
+            }
         });
         held.collect()
     }
@@ -55,6 +62,7 @@ impl Held {
                 scope: None,
                 note: dotted([Some(way), until(row.expires)]),
                 inherited: row.inherited,
+                is_synced: row.is_synced,
             }
         });
         held.collect()
@@ -190,6 +198,7 @@ impl Staged {
         let present = self.present.get_value().into_iter().map(|held| {
             let control = match held.inherited {
                 true => Some(tag("Inherited", "tag muted")),
+                false if held.is_synced => Some(tag("From the directory", "tag muted")),
                 false => locked.is_none().then(|| self.remove_button(&held)),
             };
             view! { <li>{identity(&held.item, false, held.note.clone())}{control}</li> }

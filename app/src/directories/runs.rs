@@ -89,7 +89,7 @@ fn start(console: Console, key: String, options: SyncOptions) {
     });
 }
 
-fn details(console: Console, key: Option<String>, Run { result, message, report, .. }: Run) -> AnyView {
+fn details(console: Console, key: Option<String>, Run { result, message, report, to_confirm, .. }: Run) -> AnyView {
     let lead = match result {
         RunResult::Failed | RunResult::Held => alert(message),
         RunResult::DryRun => {
@@ -101,8 +101,8 @@ fn details(console: Console, key: Option<String>, Run { result, message, report,
         ),
     };
     let confirm = key.filter(|_| result == RunResult::Held).map(|key| {
-        let options = SyncOptions { dry_run: false, confirm: report.users_deactivated as u32 };
-        view! { <button type="button" class="button danger" on:click=move |_| start(console, key.clone(), options)>{format!("Deactivate {} and sync", options.confirm)}</button> }
+        let options = SyncOptions { dry_run: false, confirm: to_confirm };
+        view! { <button type="button" class="button danger" on:click=move |_| start(console, key.clone(), options)>"Confirm and sync"</button> }
     });
     view! { <div class="form">{lead}{report::view(report)}<div class="actions">{close_button()}{confirm}</div></div> }
         .into_any()

@@ -23,6 +23,10 @@ pub struct Question<'a> {
 }
 
 impl Graph {
+    pub(crate) fn matches_owners_by_email(&self) -> bool {
+        self.types().any(|it| it.owner.as_ref().is_some_and(|owner| owner.matches == OwnerMatch::Email))
+    }
+
     pub fn check(&self, question: &Question, now: Timestamp) -> bool {
         let Some(user) = self.find(names::USER, question.login) else { return false };
         self.target(question.action, &question.about, Some(user))

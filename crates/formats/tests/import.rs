@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use grantbook_formats::{directory::Dn, import::read};
-use grantbook_model::roster::{Detected, Member, Person, Roster};
+use grantbook_model::roster::{Column, Detected, Member, Person, Roster};
 
 const UNPACKED: u64 = 1 << 20;
 
@@ -140,6 +140,30 @@ fn vendors_columns_mean_what_the_vendors_mean() {
 }
 
 #[test]
+fn titles_values_and_remarks_are_not_taken_for_headers_or_people() {
+    for file in [
+        "Staff list,,\nUser,admin@example.com,\nDate,2030,\nlogin,name,email\nkim,,\n",
+        "login,name\nkim,\nLogin,Name\n\nTotal: 1 user\n",
+    ] {
+        assert_eq!(people(file), ["kim||||"], "{file}");
+    }
+    let file = "Account,Password,Level\nkim,hunter2,Admin\nlee,hunter3,User\nmax,hunter4,Email\n";
+    assert!(problem(file).starts_with("Row 1: No column"));
+    let mapped = read(file.as_bytes(), &[("account".to_owned(), Column::Login)], UNPACKED, &mut Detected::default());
+    assert_eq!(mapped.unwrap().people.len(), 3);
+    assert_eq!(
+        people("login,Status [READ ONLY],New Status [UPLOAD ONLY]\na,Active,Suspended\nb,FALSCH,\n"),
+        ["a|||false|", "b|||false|"]
+    );
+}
+
+#[test]
+fn groups_of_one_name_stay_apart() {
+    let file = "login;MemberOf\na;CN=Ops,OU=East,DC=x CN=Ops,OU=G,DC=eu,DC=x,CN=All,CN=Users,DC=x\nb;CN=Ops,OU=G,DC=us,DC=x|cn=All, cn=users, dc=X\n";
+    assert_eq!(people(file), ["a||||Ops (East)+Ops (eu.x/G)+All", "b||||Ops (us.x/G)+All"]);
+}
+
+#[test]
 fn no_password_is_shown() {
     let mut detected = Detected::default();
     let roster =
@@ -173,6 +197,13 @@ fn a_workbook_keeps_text_and_finds_its_sheet() {
     let rows = r#"<row r="4"><c r="B4" t="s"><v>0</v></c><c r="D4" t="b"><v>0</v></c></row><row r="1048576"><c r="B1048576"><v>77</v></c></row>"#;
     let about = format!(r#"<row r="1">{}</row>"#, text("A1", "Read me"));
     assert_eq!(people(workbook(&[&about, &format!("{about}{header}{rows}")])), ["00123|||false|", "77||||"]);
+    assert!(
+        roster(workbook(&[&format!("{header}{rows}")])).notes.lines()[0]
+            .contains("Logins are numbers, from row 1048576")
+    );
+    let uncalculated = format!(r#"<row r="4">{}<c r="D4"><f>FALSE()</f></c></row>"#, text("B4", "kim"));
+    assert!(problem(workbook(&[&format!("{header}{uncalculated}")])).contains("never calculated"));
+    assert_eq!(people(workbook(&[&format!(r#"{header}<row r="4">{}</row>"#, text("B4", "'=1+3"))])), ["=1+3||||"]);
     let broken = r#"<row r="4"><c r="B4" t="e"><v>#N/A</v></c></row>"#;
     assert!(
         problem(workbook(&[&format!("{header}{broken}")])).contains("Row 4, column “Login”: The cell holds the error")

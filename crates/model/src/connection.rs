@@ -207,7 +207,7 @@ pub struct Directories {
 pub struct SyncOptions {
     /// Reports the changes without making them.
     pub dry_run: bool,
-    /// How many deactivations you accept, for a run that would otherwise be held.
+    /// A held run's `to_confirm`. The run is held again if it would take away more.
     pub confirm: u32,
 }
 
@@ -220,6 +220,8 @@ pub struct Run {
     pub result: RunResult,
     /// Why it failed or was held.
     pub message: String,
+    /// The deactivations and removals that hold it, or 0.
+    pub to_confirm: u32,
     pub report: crate::roster::Report,
 }
 

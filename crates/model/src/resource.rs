@@ -198,6 +198,12 @@ impl Resource {
         named.copied().chain(self.workspace).chain(self.environment)
     }
 
+    /// A key for somebody whose login a directory has taken from them.
+    pub fn former_key(&self) -> String {
+        let mark = format!(" (former {})", self.id);
+        crate::roster::clip(self.key.trim_end_matches(&mark), crate::limits::NAME / 2) + &mark
+    }
+
     pub fn directory(&self) -> Option<Directory> {
         self.source.as_ref().map(|source| source.directory)
     }

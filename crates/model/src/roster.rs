@@ -99,6 +99,7 @@ pub enum Column {
     Email,
     Active,
     Blocked,
+    NewStatus,
     Kind,
     Workgroups,
     Workgroup,
@@ -127,6 +128,7 @@ impl Column {
             Column::Email => "Email",
             Column::Active => "Active (yes: active)",
             Column::Blocked => "Blocked (yes: deactivated)",
+            Column::NewStatus => "New status (wins over the others)",
             Column::Kind => "Kind (person or service)",
             Column::Workgroups => "Workgroups (a list)",
             Column::Workgroup => "One workgroup",
@@ -168,6 +170,8 @@ pub struct Report {
     pub workgroups_added: usize,
     pub workgroups_changed: usize,
     pub memberships_added: usize,
+    /// In their expiry.
+    pub memberships_changed: usize,
     pub memberships_removed: usize,
     pub roles_assigned: usize,
     /// Rows or entries that were left out. The notes say why.
@@ -189,6 +193,7 @@ impl Report {
             (self.workgroups_added, "workgroup", "added"),
             (self.workgroups_changed, "workgroup", "changed"),
             (self.memberships_added, "membership", "added"),
+            (self.memberships_changed, "membership", "changed"),
             (self.memberships_removed, "membership", "removed"),
             (self.roles_assigned, "role", "assigned"),
             (self.users_unchanged, "user", "unchanged"),

@@ -213,6 +213,8 @@ pub struct Row {
     /// Whether the viewer may open it.
     pub viewable: bool,
     pub inherited: bool,
+    /// A workgroup whose members only its directory can change.
+    pub is_synced: bool,
     /// The workgroup or role that it comes through, where the viewer may know.
     pub via: Option<Named>,
     pub scope: Option<Named>,

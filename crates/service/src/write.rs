@@ -90,6 +90,7 @@ impl Write {
             self.check(&outcome).await?;
             save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
             sign_in::end_for_stopped_accounts(&self.transaction, &outcome).await?;
+            sign_in::end_for_closed_ways(&self.transaction, &outcome).await?;
             head = history::append(&self.transaction, self.tenant.organization, head, &self.author, &outcome.changes)
                 .await?;
         }

@@ -86,10 +86,11 @@ pub async fn sync(client: &Client, output: Output, connection: &str, options: Sy
     let answer = client
         .json(client.request(Method::POST, &format!("/api/v1/connections/{}/runs", encode(connection))).json(&options))
         .await?;
-    let Run { result, message, report, .. } = Run::deserialize(&answer).context("the answer is not a run")?;
+    let Run { result, message, report, to_confirm, .. } =
+        Run::deserialize(&answer).context("the answer is not a run")?;
     let words = match result {
         RunResult::Failed => bail!("{}", one_line(&message)),
-        RunResult::Held => format!("Held. {message} To go on, add --confirm {}.", report.users_deactivated),
+        RunResult::Held => format!("Held. {message} To go on, add --confirm {to_confirm}."),
         _ => format!("{} {message}", in_words(&report, options.dry_run)),
     };
     output.show(&answer, words.trim_end()).map(|()| ExitCode::from(u8::from(result == RunResult::Held)))

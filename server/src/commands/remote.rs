@@ -46,7 +46,7 @@ pub enum Command {
         /// List the changes, without making them
         #[arg(long)]
         dry_run: bool,
-        /// Accept this many deactivations, for a run that would be held
+        /// The number that a held run names
         #[arg(long, value_name = "COUNT", default_value_t = 0)]
         confirm: u32,
     },

@@ -78,6 +78,11 @@ async fn any_mistake_names_its_row_and_column_and_nothing_is_written() {
             "Row 5, column “name”: “LEE” is the same user as “lee” in row 4",
         ],
     );
+    says(
+        import(&admin, "login,group,membership_expires\na,b,2020-01-01T00:00:00Z\n", &[]),
+        2,
+        &["Row 2", "already passed"],
+    );
     says(import(&admin, "login,active\nfine,yes\nadmin,no\n", &[]), 2, &["Row 3: An administrator remains"]);
     says(
         import(&admin, "group,member,member type\na,b,group\nb,a,group\n", &[]),
@@ -137,7 +142,7 @@ fn cells(header: &str, login: &str, is_active: bool) -> String {
         "accountEnabled" | "Enabled" => either("True", "False"),
         "Block credential" => either("False", "True"),
         "Block sign in (Yes/No) [accountEnabled] Required" => either("No", "Yes"),
-        "Status" | "Status [READ ONLY]" => either("Active", "Suspended"),
+        "Status" | "Status [READ ONLY]" | "New Status [UPLOAD ONLY]" => either("Active", "Suspended"),
         "displayName" | "Display name" | "Display Name" | "Name" | "User" | "Name [displayName] Required" => {
             "Zoë Müller".to_owned()
         }

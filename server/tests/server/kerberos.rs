@@ -146,6 +146,8 @@ async fn a_ticket_signs_in_its_own_active_user_and_nobody_else() {
         assert_eq!(kdc.visit(&server, principal).1.who().await.as_deref(), login, "{principal}");
     }
 
+    admin.change(Method::POST, "/api/v1/users", json!({ "login": "kim@home.test" })).await;
+    assert_eq!(kdc.visit(&server, "kim@HOME.TEST").0, 403, "two users match");
     admin.change(Method::DELETE, "/api/v1/connections/kerberos", Value::Null).await;
     assert_eq!(kim.who().await, None, "a sign-in ends with its connection");
 }

@@ -101,14 +101,22 @@ async fn a_sync_follows_adds_renames_moves_and_removals() {
     }
     assert!(admin.read("users/p0").await["active"] == false && admin.members("unix").await.is_empty());
 
-    // Another entry with an old login is another person.
+    // Another entry with an old login is another person, and nobody keeps a login that is no longer theirs.
+    let (departed, lee) = (admin.read("users/p0").await["uid"].clone(), admin.read("users/lee").await["uid"].clone());
     slapd.add(&person("p0")).await;
-    assert!(apply(&admin).await["notes"].to_string().contains("“p0” is skipped"));
-    assert_eq!(sign_in(&server, "p0", "secret of p0").await.status, 400);
+    slapd.rename("uid=kimberly,ou=Alumni", "uid=local,ou=Alumni").await;
+    slapd.rename("uid=lee,ou=People", "uid=kimberly,ou=People").await;
+    slapd.rename("uid=new,ou=People", "uid=admin,ou=People").await;
+    apply(&admin).await;
+    assert!(admin.read("users/p0").await["uid"] != departed && admin.read("users/kimberly").await["uid"] == lee);
+    assert_eq!(
+        (admin.get("/api/v1/users/new").await.status, apply(&admin).await["change_count"].clone()),
+        (404, json!(0))
+    );
 
     let service = Service::open(&database.url).await.unwrap();
     assert!(service.audit(service.organizations().await.unwrap()[0]).await.unwrap().matches_tables);
-    assert_eq!(admin.read("connections/corp/runs").await["runs"].as_array().unwrap().len(), 4);
+    assert_eq!(admin.read("connections/corp/runs").await["runs"].as_array().unwrap().len(), 5);
     let stored = database.dump().await;
     assert!(
         !stored.contains(READER_PASSWORD)
@@ -267,10 +275,14 @@ async fn a_bind_checks_the_password_over_verified_tls() {
     for untrusted in [json!(""), other.settings()["ca_certificate"].clone()] {
         connect(&admin, slapd.settings(), json!({ "ca_certificate": untrusted })).await;
         assert!(admin.post(&format!("{CONNECTION}/test"), Value::Null).await.text.contains("certificate"));
-        assert_eq!(sign_in(&server, "kim", "secret of kim").await.status, 503);
+        for _ in 0..6 {
+            assert_eq!(sign_in(&server, "kim", "secret of kim").await.status, 503, "and it counts as no guess");
+        }
     }
     connect(&admin, slapd.settings(), json!({ "password_sign_in": false })).await;
     assert_eq!(sign_in(&server, "kim", "secret of kim").await.text, unknown);
+    connect(&admin, slapd.settings(), json!({})).await;
+    assert_eq!(kim.who().await, None, "her sign-in ended, and is not revived");
 }
 
 #[tokio::test]
@@ -296,4 +308,23 @@ async fn of_several_servers_one_runs_what_is_due() {
     // The lock is held until the run is recorded, whichever server has it.
     database.execute("SELECT pg_advisory_xact_lock(id) FROM connections").await;
     assert_eq!(runs().await, 2);
+}
+
+#[tokio::test]
+async fn a_directory_neither_takes_an_owners_email_nor_empties_its_groups_unasked() {
+    let members: Vec<String> = (0..12).map(|number| format!("uid=p{number},ou=People")).collect();
+    let slapd = Slapd::start(
+        &(crowd(12) + &group("cn=all,ou=Groups", &members.iter().map(String::as_str).collect::<Vec<_>>())),
+        PAGED,
+    );
+    let policy = "types.invoice = { stored = false, owner = { property = 'owner', matches = 'email' } }\nusers.cfo.email = 'P1@example.com'";
+    let (_database, _server, admin) = installation(policy).await;
+    connect(&admin, slapd.settings(), json!({})).await;
+    assert!(apply(&admin).await["notes"].to_string().contains("The email of “p1” is left out"));
+    assert!(admin.read("users/p1").await["email"].is_null() && admin.read("users/p2").await["email"].is_string());
+
+    connect(&admin, slapd.settings(), json!({ "group_filter": "(cn=none)" })).await;
+    let held = sync(&admin, json!({})).await;
+    assert!(held["result"] == "held" && held["to_confirm"] == 12 && admin.members("all").await.len() == 12, "{held}");
+    assert_eq!(sync(&admin, json!({ "confirm": 12 })).await["report"]["memberships_removed"], 12);
 }

@@ -86,6 +86,7 @@ async fn users_are_patched_in_entras_and_oktas_dialects() {
     let path = format!("/Users/{id}");
     scim.patch(&path, json!([
         { "op": "Add", "path": "emails[type eq \"work\"].value", "value": "kim@example.com" },
+        { "op": "Replace", "path": "emails[type eq \"work\"]", "value": { "value": "kim@example.com" } },
         { "op": "Replace", "path": "urn:example:custom:2.0:User:shoe", "value": "9" },
         { "op": "Add", "path": format!("{ENTERPRISE}:manager"), "value": "boss" },
         { "op": "replace", "value": { "id": id, "name.familyName": "New", format!("{ENTERPRISE}:department"): "Sales", "urn:ietf:params:scim:schemas:core:2.0:User:title": "Lead" } },
@@ -131,6 +132,7 @@ async fn members_are_removed_only_as_asked_and_become_access() {
         (json!({ "op": "Remove", "path": "members", "value": [{ "$ref": null, "value": ids[0] }] }), 3),
         (json!({ "op": "remove", "path": format!("members[value eq \"{}\"]", ids[1]) }), 2),
         (json!({ "op": "add", "path": "members", "value": [{ "value": ids[2] }] }), 2),
+        (json!({ "op": "remove", "path": "members.value", "value": ids[2] }), 1),
         (json!({ "op": "remove", "path": "members" }), 0),
     ] {
         scim.patch(&format!("/Groups/{group}"), json!([operation])).await;

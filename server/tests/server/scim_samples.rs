@@ -96,8 +96,10 @@ async fn the_rfcs_requests_do_what_the_rfcs_say() {
             patch(&user, name).await["addresses"].clone(),
             example(&format!("44-3.5.2.{name}"))["Operations"][0]["value"].clone(),
         );
+        let has = |(name, value): (&String, &Value)| addresses[0][name] == *value;
         assert!(
-            count(&addresses) == 2 && (addresses[1] == value || addresses[1]["streetAddress"] == value),
+            count(&addresses) == 2
+                && value.as_object().map_or(addresses[0]["streetAddress"] == value, |parts| parts.iter().all(has)),
             "{name}: {addresses}"
         );
     }

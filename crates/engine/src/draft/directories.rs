@@ -8,6 +8,8 @@ use grantbook_model::{
     limits, names,
 };
 
+use rustc_hash::FxHashMap;
+
 use super::{Draft, connection_version, replacing};
 use crate::{Access, Scope, guards, holdings::Holdings, text};
 
@@ -105,11 +107,29 @@ impl Draft<'_> {
         let said = start.source.as_ref().is_none_or(|source| source.active);
         let external_id = text::external_id(external_id)?;
         let source = Source { directory, external_id, active: fields.active.unwrap_or(said) };
-        let fields = Fields { active: fields.active.filter(|&says| says != said), ..fields.clone() };
+        let email = fields.email.clone().filter(|email| self.may_have_email(&start, email));
+        let fields = Fields { active: fields.active.filter(|&says| says != said), email, ..fields.clone() };
         let after = Resource { source: Some(Box::new(source)), ..self.with_fields(start, &fields)? };
         let id = after.id;
         self.request(Change::Resource { before: before.map(Box::new), after: Some(Box::new(after)) });
         Ok(id)
+    }
+
+    /// Where an email names the owner of what is not stored, a directory cannot give its user somebody else's.
+    fn may_have_email(&mut self, user: &Resource, email: &str) -> bool {
+        let email_of = |user: &Resource| user.user().map(|user| user.email.to_ascii_lowercase()).unwrap_or_default();
+        let (wanted, graph) = (email.trim().to_ascii_lowercase(), &self.graph);
+        if wanted.is_empty() || wanted == email_of(user) || !graph.matches_owners_by_email() {
+            return true;
+        }
+        let emails = self.emails.get_or_insert_with(|| {
+            let mut emails = FxHashMap::<_, Vec<Id>>::default();
+            graph.all_of(names::USER).for_each(|user| emails.entry(email_of(user)).or_default().push(user.id));
+            emails
+        });
+        let holders = emails.entry(wanted.clone()).or_default();
+        holders.push(user.id);
+        !holders.iter().filter_map(|&id| graph.get(id)).any(|other| email_of(other) == wanted)
     }
 
     /// Undoes the edit, and says false, if it would leave the organization without an administrator.

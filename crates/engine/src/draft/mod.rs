@@ -13,6 +13,7 @@ use grantbook_model::{
     connection::{Connection, Directory},
     limits,
 };
+use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -30,6 +31,8 @@ pub struct Draft<'g> {
     limits: Option<Access<'g>>,
     /// Set while a directory acts.
     directory: Option<Directory>,
+    /// By email, who has or has had it. Gathered when a directory first sets one.
+    emails: Option<FxHashMap<String, Vec<Id>>>,
     steps: Vec<Step>,
     last_created: Option<Id>,
 }
@@ -84,6 +87,7 @@ impl<'g> Draft<'g> {
             actor,
             limits,
             directory: None,
+            emails: None,
             steps: Vec::new(),
             last_created: None,
         }

@@ -82,7 +82,7 @@ impl Draft<'_> {
         present.filter(|expires| expires.is_live(self.now)).or(Some(Expiry::NEVER))
     }
 
-    pub(super) fn check_is_ahead(&self, expires: Option<Expiry>) -> Result<()> {
+    pub(crate) fn check_is_ahead(&self, expires: Option<Expiry>) -> Result<()> {
         match expires {
             Some(expires) if !expires.is_live(self.now) => {
                 Err(Error::invalid("That expiry has already passed. Choose a later one.").at(Field::Expires))

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_model::{
-    Change, Error, Expiry, Field, Guard, Id, OwnerMatch, Permission, Reach, Resource, Result, Share, names,
-};
+use grantbook_model::{Change, Error, Expiry, Field, Guard, Id, Permission, Reach, Resource, Result, Share, names};
 use rustc_hash::FxHashMap;
 
 use super::Authority;
@@ -72,10 +70,10 @@ impl Authority<'_> {
     /// Where an email names the owner of what is not stored, taking somebody's address takes what they own.
     fn check_email(&self, before: Option<&Resource>, after: &Resource) -> Result<()> {
         let email = |user: &Resource| user.user().map(|user| user.email.to_ascii_lowercase()).unwrap_or_default();
-        let (wanted, mut types) = (email(after), self.after.types());
+        let wanted = email(after);
         let is_taken = !wanted.is_empty()
             && before.is_none_or(|before| email(before) != wanted)
-            && types.any(|it| it.owner.as_ref().is_some_and(|owner| owner.matches == OwnerMatch::Email))
+            && self.after.matches_owners_by_email()
             && self.after.all_of(names::USER).any(|other| other.id != after.id && email(other) == wanted);
         let advice = "Another user has this email, and here it decides who owns things. Ask an administrator.";
         if is_taken { Err(Error::refused(Guard::NoTakeover, advice).at(Field::Email)) } else { Ok(()) }

@@ -100,6 +100,7 @@ impl Import<'_, '_> {
                 Some(Field::Email) => Column::Email,
                 Some(Field::Active) => Column::Active,
                 Some(Field::Kind) => Column::Kind,
+                Some(Field::Expires) => Column::Expires,
                 _ => column,
             };
             self.problem(line, Some(column), &error.message);
@@ -185,6 +186,7 @@ impl Import<'_, '_> {
     }
 
     fn link(&mut self, link: &Link, member: Id) -> Result<()> {
+        self.draft.check_is_ahead(link.expires)?;
         let type_name = if link.column == Column::Roles { names::ROLE } else { names::WORKGROUP };
         // A comma separates a list, unless it is part of a name that exists.
         let is_whole = link.column == Column::Workgroup || self.draft.graph().id_of(type_name, &link.name).is_some();

@@ -32,6 +32,7 @@ fn report(draft: &Draft, listed: &FxHashSet<Id>, skipped: usize, notes: Notes) -
                     (false, Some(_)) => report.workgroups_changed += is_first,
                 }
             }
+            Change::Membership { before: Some(_), after: Some(_), .. } => report.memberships_changed += 1,
             Change::Membership { after: Some(_), .. } => report.memberships_added += 1,
             Change::Membership { .. } => report.memberships_removed += 1,
             Change::Assignment { .. } => report.roles_assigned += 1,

@@ -32,6 +32,7 @@ pub fn sync(draft: &mut Draft, directory: Directory, roster: &Roster, adopt: boo
     let mut sync = Sync { draft, directory_name, adopt, notes: roster.notes.clone(), skipped: roster.skipped };
     let (users, workgroups) = (owned(&before, directory, names::USER), owned(&before, directory, names::WORKGROUP));
 
+    sync.vacate_logins(directory, roster, &users)?;
     let people =
         place(&roster.people, |it| users.get(&*it.external_id).copied(), |it, present| sync.person(it, present));
     let groups =
@@ -71,6 +72,9 @@ pub fn sync(draft: &mut Draft, directory: Directory, roster: &Roster, adopt: boo
     // A workgroup that has left the directory is emptied, and keeps what it was given in case it returns.
     for group in graph.owned_by(directory).filter(|it| it.is(names::WORKGROUP)) {
         for (member, _) in graph.members_of(group.id).filter(|it| !wanted.contains(&(group.id, it.0))) {
+            if let Some(local) = graph.get(member).filter(|it| it.directory() != Some(directory)) {
+                sync.notes.add(format!("“{}” is not of the directory, and cannot stay in “{}”.", local.key, group.key));
+            }
             if !sync.draft.unless_last_administrator(|draft| draft.set_membership(group.id, member, None))? {
                 let name = graph.get(member).map_or("", |it| &it.key);
                 sync.notes.add(format!(
@@ -98,6 +102,22 @@ fn place<T>(
 }
 
 impl Sync<'_, '_> {
+    /// Frees each login that the directory has passed on, since Kerberos and a proxy take a login for the person.
+    fn vacate_logins(&mut self, directory: Directory, roster: &Roster, users: &FxHashMap<&str, Id>) -> Result<()> {
+        let logins: FxHashMap<Id, &str> =
+            roster.people.iter().filter_map(|it| Some((*users.get(&*it.external_id)?, &*it.login))).collect();
+        for person in &roster.people {
+            let holder =
+                self.draft.graph().find(names::USER, &person.login).filter(|it| it.directory() == Some(directory));
+            let has_left =
+                |it: &&Resource| logins.get(&it.id).is_none_or(|login| text::fold(login) != text::fold(&it.key));
+            if let Some(holder) = holder.filter(has_left) {
+                self.draft.update(holder.id, &Fields::keyed(&holder.former_key()))?;
+            }
+        }
+        Ok(())
+    }
+
     /// One who is here stays here, whatever is wrong with their entry.
     fn person(&mut self, person: &Person, present: Option<Id>) -> Option<Id> {
         let mut usable = |value: &Option<String>, what: &str, clean: fn(&str) -> Result<String>| {
@@ -110,14 +130,22 @@ impl Sync<'_, '_> {
         // Deactivations wait until the end.
         let active = Some(person.active != Some(false)).filter(|&active| active || present.is_none());
         let fields = Fields { key: Some(person.login.clone()), name, email, active, ..Fields::default() };
-        self.provide(names::USER, present, &person.external_id, fields)
+        let id = self.provide(names::USER, present, &person.external_id, fields.clone())?;
+        if self.draft.graph().get(id)?.user().map(|user| &user.email) != fields.email.as_ref() {
+            self.notes.add(format!(
+                "The email of “{}” is left out. Another user has it, and here it decides who owns things.",
+                person.login
+            ));
+        }
+        Some(id)
     }
 
     fn group(&mut self, group: &Group, present: Option<Id>) -> Option<Id> {
         let present = present.or_else(|| self.draft.adoptable(names::WORKGROUP, &group.name).filter(|_| self.adopt));
         let name =
             free_name(self.draft, &group.name, self.directory_name, present).unwrap_or_else(|_| group.name.clone());
-        let description = group.description.as_deref().and_then(|it| text::paragraphs(it).ok());
+        let description =
+            group.description.as_deref().filter(|_| present.is_none()).and_then(|it| text::paragraphs(it).ok());
         let fields = Fields { key: Some(name), description, ..Fields::default() };
         self.provide(names::WORKGROUP, present, &group.external_id, fields)
     }
@@ -129,17 +157,16 @@ impl Sync<'_, '_> {
         };
         let name = fields.key.as_deref().unwrap_or_default();
         let is_taken = self.draft.graph().id_of(type_name, name.trim()).is_some_and(|other| Some(other) != present);
-        let cause = if is_taken {
-            format!("Another {type_name} here has that name: rename or delete that one.")
-        } else {
-            error.message
-        };
+        let cause = if is_taken { format!("Another {type_name} here has that name.") } else { error.message };
         if present.is_none() {
             self.skipped += 1;
             self.notes.add(format!("The {type_name} “{name}” is skipped. {cause}"));
             return None;
         }
         self.notes.add(format!("A {type_name} is not renamed to “{name}”. {cause}"));
-        self.draft.provide(type_name, present, external_id, &Fields { key: None, ..fields }).ok()
+        // Their old login may be somebody else's by now.
+        let key =
+            present.and_then(|id| self.draft.graph().get(id)).filter(|it| it.is(names::USER)).map(Resource::former_key);
+        self.draft.provide(type_name, present, external_id, &Fields { key, ..fields }).ok()
     }
 }

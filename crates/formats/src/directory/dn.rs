@@ -45,11 +45,14 @@ impl Dn {
         components.collect::<Vec<_>>().join(",")
     }
 
-    /// The entries above it, from the top down and without the domain unless there is nothing else: `Europe/Sales`.
-    pub fn branch(&self) -> String {
-        let above = || self.components.iter().skip(1).rev().flatten();
-        let units: Vec<&str> = above().filter(|it| it.0 != "dc").map(|it| &*it.1).collect();
-        if units.is_empty() { above().rev().map(|it| &*it.1).collect::<Vec<_>>().join(".") } else { units.join("/") }
+    /// The entries above it, from the top down: `Europe/Sales`, or with the domain `example.com/Europe/Sales`.
+    pub fn branch(&self, with_domain: bool) -> String {
+        let above = |is_domain: bool| {
+            self.components.iter().skip(1).flatten().filter(move |it| (it.0 == "dc") == is_domain).map(|it| &*it.1)
+        };
+        let domain = Some(above(true).collect::<Vec<_>>().join("."))
+            .filter(|it| !it.is_empty() && (with_domain || above(false).next().is_none()));
+        domain.as_deref().into_iter().chain(above(false).rev()).collect::<Vec<_>>().join("/")
     }
 }
 

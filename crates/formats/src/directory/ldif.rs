@@ -110,9 +110,22 @@ impl Reader {
                 String::from_utf8(decode(*line, name, value)?).unwrap_or_default()
             }
             // What `ldapsearch` adds after the entries.
-            ("search" | "ref" | "pagedresults", ..) => return Ok(()),
+            ("search" | "ref" | "pagedresults", ..) => {
+                if let Some((line, _)) =
+                    rest.iter().find(|it| starts(&it.1, "result") && !it.1.starts_with("result: 0 "))
+                {
+                    self.notes.add(format!(
+                        "Line {line} says that the search did not succeed, so the file may lack entries."
+                    ));
+                }
+                return Ok(());
+            }
             _ => return Err((*line, "A record starts with “dn:”.".to_owned())),
         };
+        // The server's own root entry.
+        if first.1.trim_end().len() == "dn:".len() {
+            return Ok(());
+        }
         let key = Dn::parse(&dn).ok_or((*line, "This is not a distinguished name.".to_owned()))?.comparable();
         let change = rest.iter().find(|it| starts(&it.1, "changetype")).map(split).transpose()?;
         let change = change.map_or("add".to_owned(), |it| it.2.trim().to_ascii_lowercase());

@@ -4,7 +4,7 @@ mod dn;
 mod entry;
 pub(crate) mod ldif;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use grantbook_model::roster::{Group, Member, Person, Roster};
 
@@ -45,6 +45,27 @@ fn comparable(dn: &str) -> String {
     Dn::parse(dn).map_or_else(|| dn.to_lowercase(), |dn| dn.comparable())
 }
 
+/// A name for each group, from its own name and its DN. Different groups of one name get their branches after it.
+pub(crate) fn distinct_names<'d>(groups: impl Iterator<Item = (Option<&'d str>, &'d str)>) -> Vec<String> {
+    let choices = |(name, text): (Option<&str>, &str)| {
+        let dn = Dn::parse(text);
+        let name = name.or(dn.as_ref().map(|dn| &*dn.name)).unwrap_or_default();
+        let [short, long] =
+            [false, true].map(|with_domain| dn.as_ref().map(|dn| dn.branch(with_domain)).unwrap_or_default());
+        (
+            comparable(text),
+            [name.to_owned(), format!("{name} ({short})"), format!("{name} ({long})"), format!("{name} ({text})")],
+        )
+    };
+    let groups: Vec<(String, [String; 4])> = groups.map(choices).collect();
+    let mut bearers: HashMap<String, HashSet<&str>> = HashMap::new();
+    for (dn, names) in &groups {
+        names.iter().for_each(|name| bearers.entry(name.to_lowercase()).or_default().extend([&**dn]));
+    }
+    let is_own = |name: &&String| bearers[&name.to_lowercase()].len() == 1;
+    groups.iter().map(|(_, names)| names.iter().find(is_own).unwrap_or(&names[3]).clone()).collect()
+}
+
 impl Gathering {
     /// The login is in `login_attribute` or, if that is empty, in the usual ones.
     pub fn add_person(&mut self, entry: &Entry, login_attribute: &str) {
@@ -59,7 +80,11 @@ impl Gathering {
         if *self.by_dn.entry(comparable(&entry.dn)).or_insert(member) != member {
             return self.roster.notes.add(format!("“{}” is listed twice, and only the first is read.", entry.dn));
         }
-        self.by_uid.extend(entry.texts("uid").chain([login]).map(|uid| (uid.to_lowercase(), member)));
+        // Only the first `uid`, and exactly: people can often add values to their own entry.
+        entry.text("uid").into_iter().for_each(|uid| {
+            self.by_uid.entry(uid.to_owned()).or_insert(member);
+        });
+        self.by_uid.insert(login.to_owned(), member);
         entry.primary_group().into_iter().for_each(|sid| self.primary.entry(sid).or_default().push(member));
         let parts: Vec<&str> = ["givenName", "sn"].iter().filter_map(|name| entry.text(name)).collect();
         let name = entry.text("displayName").or(entry.text("cn")).map(str::to_owned);
@@ -82,19 +107,11 @@ impl Gathering {
     }
 
     pub fn finish(mut self) -> Roster {
-        let name_of = |entry: &Entry| {
-            entry.text("cn").map(str::to_owned).or_else(|| Some(Dn::parse(&entry.dn)?.name)).unwrap_or_default()
-        };
-        let mut uses: HashMap<String, usize> = HashMap::new();
-        self.groups.iter().for_each(|entry| *uses.entry(name_of(entry).to_lowercase()).or_default() += 1);
-        for entry in &self.groups {
-            let mut name = name_of(entry);
-            if let Some(dn) = Dn::parse(&entry.dn).filter(|_| uses[&name.to_lowercase()] > 1) {
-                name = format!("{name} ({})", dn.branch());
-            }
+        let names = distinct_names(self.groups.iter().map(|entry| (entry.text("cn"), &*entry.dn)));
+        for (entry, name) in self.groups.iter().zip(names) {
             let by_dn = entry.texts("member").chain(entry.texts("uniqueMember").map(without_unique_id));
             let by_dn = by_dn.map(|dn| (dn, self.by_dn.get(&comparable(dn))));
-            let by_uid = entry.texts("memberUid").map(|uid| (uid, self.by_uid.get(&uid.to_lowercase())));
+            let by_uid = entry.texts("memberUid").map(|uid| (uid, self.by_uid.get(uid)));
             let (found, dangling): (Vec<_>, Vec<_>) = by_dn.chain(by_uid).partition(|it| it.1.is_some());
             if let Some((first, _)) = dangling.first() {
                 let more = if dangling.len() > 1 { format!(" and {} more", dangling.len() - 1) } else { String::new() };

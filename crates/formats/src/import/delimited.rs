@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use grantbook_model::{limits, policy::Problem};
+use grantbook_model::{limits, policy::Problem, roster::Column};
 
 use super::{Rows, Visit, headers, is_empty, problem};
 use crate::csv::unguarded;
@@ -17,7 +17,7 @@ pub struct Delimited<'t> {
 
 impl<'t> Delimited<'t> {
     /// By a `sep=` line, or else the separator that gives the best header.
-    pub fn detect(text: &'t str) -> Delimited<'t> {
+    pub fn detect(text: &'t str, mapping: &[(String, Column)]) -> Delimited<'t> {
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         let declared =
             first.trim_start_matches('"').to_ascii_lowercase().strip_prefix("sep=").and_then(|it| it.chars().next());
@@ -25,7 +25,8 @@ impl<'t> Delimited<'t> {
             return Delimited { text: rest, separator };
         }
         let candidates = SEPARATORS.iter().rev().map(|&(separator, _)| Delimited { text, separator });
-        let best = candidates.max_by_key(|&(mut rows)| headers::find(&mut rows).ok().flatten().map(|it| it.score));
+        let best =
+            candidates.max_by_key(|&(mut rows)| headers::find(&mut rows, mapping).ok().flatten().map(|it| it.score));
         best.unwrap_or(Delimited { text, separator: ',' })
     }
 

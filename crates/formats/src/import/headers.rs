@@ -14,7 +14,7 @@ use super::{Rows, problem};
 const LEADING_ROWS: usize = 50;
 
 /// For each meaning, its headers from the best to the worst, without case, spaces or punctuation.
-const KNOWN: [(Column, &[&str]); 13] = [
+const KNOWN: [(Column, &[&str]); 14] = [
     (
         Column::Login,
         &[
@@ -44,6 +44,7 @@ const KNOWN: [(Column, &[&str]); 13] = [
         Column::Blocked,
         &["blockcredential", "blocksignin", "blocked", "disabled", "deactivated", "suspended", "inactive"],
     ),
+    (Column::NewStatus, &["newstatus"]),
     (Column::Kind, &["kind"]),
     (Column::Workgroups, &["workgroups", "groups", "memberof", "teams"]),
     (Column::Workgroup, &["workgroup", "group", "groupemail", "groupname"]),
@@ -55,8 +56,8 @@ const KNOWN: [(Column, &[&str]); 13] = [
 pub struct Header {
     pub row: u32,
     pub columns: Vec<DetectedColumn>,
-    /// Known headers, and then all headers.
-    pub score: (usize, usize),
+    /// Whether it names the login in words that are no likely value; then its known headers, and all of them.
+    pub score: (bool, usize, usize),
 }
 
 fn plain(text: &str) -> String {
@@ -84,7 +85,7 @@ fn is_secret(header: &str) -> bool {
         || header == "pass"
 }
 
-fn header(row: u32, cells: &[&str]) -> Header {
+fn header(row: u32, cells: &[&str], mapping: &[(String, Column)]) -> Header {
     let found: Vec<Option<(Column, usize)>> =
         cells.iter().map(|cell| recognize(cell).filter(|_| !is_secret(cell))).collect();
     let best = |column| found.iter().flatten().filter(|it| it.0 == column).map(|it| it.1).min();
@@ -103,23 +104,28 @@ fn header(row: u32, cells: &[&str]) -> Header {
         sample: String::new(),
     };
     let columns: Vec<DetectedColumn> = cells.iter().enumerate().map(column).collect();
-    let known = columns.iter().filter(|it| it.meaning != Column::Ignored).count();
-    Header { row, score: (known, cells.iter().filter(|cell| !cell.is_empty()).count()), columns }
+    let is_mapped =
+        |it: &DetectedColumn| mapping.iter().any(|given| given.0.trim().to_lowercase() == it.header.to_lowercase());
+    let is_login = |it: &DetectedColumn| {
+        matches!(it.meaning, Column::Login | Column::Email) && !matches!(&*plain(&it.header), "user" | "member")
+    };
+    let is_sure = columns.iter().any(|it| is_login(it) || is_mapped(it));
+    let known = columns.iter().filter(|it| it.meaning != Column::Ignored || it.secret || is_mapped(it)).count();
+    Header { row, score: (is_sure, known, cells.iter().filter(|cell| !cell.is_empty()).count()), columns }
 }
 
 /// The first of the leading rows that looks most like a header. None if there are no rows.
-pub fn find(rows: &mut dyn Rows) -> Result<Option<Header>, Problem> {
+pub fn find(rows: &mut dyn Rows, mapping: &[(String, Column)]) -> Result<Option<Header>, Problem> {
     let (mut best, mut seen): (Option<Header>, _) = (None, 0);
     let result = rows.each(&mut |row, cells| {
-        let candidate = header(row, &cells.iter().map(|cell| cell.trim()).collect::<Vec<_>>());
-        // A value such as "Active" does not make its row a header, and a wider row after a real header is data.
-        let is_better = |best: &Header| match (best.names_people(), candidate.names_people()) {
-            (false, true) => true,
-            (true, true) => best.score.1 == 1 && candidate.score.0 > 1,
-            (true, false) => false,
-            (false, false) => candidate.score.1 > best.score.1,
+        let candidate = header(row, &cells.iter().map(|cell| cell.trim()).collect::<Vec<_>>(), mapping);
+        // A title is narrower than its table, or names no login. A value such as "User" makes no row a header.
+        let (is_sure, known, width) = candidate.score;
+        let is_better = |&(was_sure, best_known, best_width): &(bool, usize, usize)| {
+            let is_surer = is_sure && !was_sure && (known > 1 || width != best_width || width == 1);
+            is_surer || (width > best_width && known >= best_known && is_sure >= was_sure)
         };
-        if best.as_ref().is_none_or(is_better) {
+        if best.as_ref().map(|best| &best.score).is_none_or(is_better) {
             best = Some(candidate);
         }
         seen += 1;

@@ -34,10 +34,10 @@ pub fn read(
     let refuse = |message: &str| vec![problem(1, message)];
     if bytes.starts_with(b"PK\x03\x04") {
         let mut workbook = Workbook::open(bytes, unpacked_limit).map_err(|it| vec![it])?;
-        let note = workbook.choose_sheet().map_err(|it| vec![it])?;
+        let note = workbook.choose_sheet(mapping).map_err(|it| vec![it])?;
         detected.format = vec!["Excel workbook".to_owned(), format!("sheet “{}”", workbook.sheet)];
         let mut roster = table::read(&mut workbook, mapping, detected)?;
-        note.into_iter().for_each(|note| roster.notes.add(note));
+        note.into_iter().chain(workbook.doubts(&detected.columns)).for_each(|note| roster.notes.add(note));
         return Ok(roster);
     }
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
@@ -54,7 +54,7 @@ pub fn read(
         detected.format = vec!["LDIF".to_owned(), encoding.to_owned()];
         return if mapping.is_empty() { ldif::read(&text) } else { Err(refuse("LDIF has no columns to map.")) };
     }
-    let mut rows = Delimited::detect(&text);
+    let mut rows = Delimited::detect(&text, mapping);
     detected.format = vec!["CSV".to_owned(), encoding.to_owned(), rows.separator_name().to_owned()];
     table::read(&mut rows, mapping, detected)
 }

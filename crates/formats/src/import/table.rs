@@ -14,10 +14,30 @@ use super::{
     problem,
     workbook::UNUSABLE,
 };
-use crate::directory::Dn;
+use crate::directory::{Dn, distinct_names};
 
-const YES: [&str; 6] = ["true", "yes", "y", "1", "on", "t"];
-const NO: [&str; 6] = ["false", "no", "n", "0", "off", "f"];
+/// Excel writes true and false in its user's language.
+const YES: &[&str] = &[
+    "true",
+    "yes",
+    "y",
+    "1",
+    "on",
+    "t",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "verdadero",
+    "sí",
+    "vero",
+    "sì",
+    "waar",
+    "verdadeiro",
+    "sim",
+];
+const NO: &[&str] =
+    &["false", "no", "n", "0", "off", "f", "falsch", "nein", "faux", "non", "falso", "onwaar", "nee", "não"];
 /// Okta's states of an account that is in use, or is about to be, are among these.
 const ACTIVE: [&str; 14] = [
     "active",
@@ -46,6 +66,8 @@ struct Reader {
     roster: Roster,
     problems: Problems,
     has_warned_of_collections: bool,
+    /// By position among the links, the groups that were given as a DN.
+    distinguished: Vec<(usize, String)>,
 }
 
 /// A cell's mistake: its column, and the cause.
@@ -56,7 +78,7 @@ pub fn read(
     mapping: &[(String, Column)],
     detected: &mut Detected,
 ) -> Result<Roster, Vec<Problem>> {
-    let mut header = headers::find(rows)
+    let mut header = headers::find(rows, mapping)
         .and_then(|found| found.ok_or_else(|| problem(1, "The file has no rows.")))
         .map_err(|it| vec![it])?;
     let mapped = header.remap(mapping).and_then(|()| header.check());
@@ -71,9 +93,19 @@ pub fn read(
         roster: Roster::default(),
         problems: Problems::default(),
         has_warned_of_collections: false,
+        distinguished: Vec::new(),
     };
     if let Err(problem) = rows.each(&mut |row, cells| reader.visit(row, cells)) {
         reader.problems.add(problem.line, problem.message);
+    }
+    let mut all: Vec<&str> = reader.distinguished.iter().map(|it| &*it.1).collect();
+    all.sort_unstable();
+    all.dedup();
+    let names = distinct_names(all.iter().map(|&dn| (None, dn)));
+    for (link, dn) in &reader.distinguished {
+        all.binary_search(&&**dn)
+            .into_iter()
+            .for_each(|index| reader.roster.links[*link].name.clone_from(&names[index]));
     }
     detected.columns = reader.header.columns;
     reader.problems.or(reader.roster)
@@ -113,6 +145,18 @@ impl Reader {
         if at(0).get(..8).is_some_and(|start| start.eq_ignore_ascii_case("example:")) {
             return self.skip(line, "it is the template's example");
         }
+        if self
+            .header
+            .columns
+            .iter()
+            .enumerate()
+            .all(|(index, it)| at(index).trim_start_matches('\u{feff}').eq_ignore_ascii_case(&it.header))
+        {
+            return self.skip(line, "it repeats the header");
+        }
+        if cells.len() == 1 && self.header.columns.len() > 1 && at(0).contains(' ') {
+            return self.skip(line, "it looks like a remark, with one cell and spaces in it");
+        }
         if let Some(index) = (self.header.columns.len()..cells.len()).find(|&index| !at(index).is_empty()) {
             return Err((
                 index,
@@ -132,7 +176,9 @@ impl Reader {
 
         let is_group = match word(Column::MemberType) {
             Some((_, word)) if matches!(&*word, "group" | "workgroup") => true,
-            Some((_, word)) if word == "customer" => return self.skip(line, "it stands for a whole domain"),
+            Some((_, word)) if matches!(&*word, "customer" | "serviceaccount") => {
+                return self.skip(line, "it is no user or group");
+            }
             Some((index, word)) if !matches!(&*word, "user" | "person") => {
                 return Err(unknown(index, "“user” or “group”"));
             }
@@ -155,6 +201,7 @@ impl Reader {
             word(meaning).map(state).transpose()
         };
         let states = [state(Column::Active, true)?, state(Column::Blocked, false)?];
+        let active = state(Column::NewStatus, true)?.or(states.into_iter().flatten().reduce(|one, other| one && other));
         let kind = word(Column::Kind)
             .map(|(index, word)| word.parse().map_err(|_| unknown(index, "“person” or “service”")))
             .transpose()?;
@@ -166,7 +213,6 @@ impl Reader {
             self.roster.groups.push(Group { line, name: at(key).to_owned(), ..Group::default() });
             Member::Group(self.roster.groups.len() - 1)
         } else {
-            let active = states.into_iter().flatten().reduce(|one, other| one && other);
             self.roster.people.push(Person {
                 line,
                 external_id: String::new(),
@@ -197,11 +243,36 @@ impl Reader {
             }
             let names = text.split(|it| column != Column::Workgroup && matches!(it, ';' | '|' | '\n'));
             for name in names.map(str::trim).filter(|name| !name.is_empty()) {
-                let group = Dn::parse(name).filter(|dn| column == Column::Workgroups && dn.depth() > 1);
-                let (column, name) = group.map_or((column, name.to_owned()), |dn| (Column::Workgroup, dn.name));
-                self.roster.links.push(Link { line, member, column, name, expires });
+                if column != Column::Workgroups || Dn::parse(name).is_none_or(|dn| dn.depth() < 2) {
+                    self.roster.links.push(Link { line, member, column, name: name.to_owned(), expires });
+                    continue;
+                }
+                for dn in joined_names(name) {
+                    self.distinguished.push((self.roster.links.len(), dn.to_owned()));
+                    self.roster.links.push(Link {
+                        line,
+                        member,
+                        column: Column::Workgroup,
+                        name: String::new(),
+                        expires,
+                    });
+                }
             }
         }
         Ok(())
     }
+}
+
+/// PowerShell joins a list with spaces, and people with commas. A new name starts where a `CN=` follows a `DC=`.
+fn joined_names(text: &str) -> Vec<&str> {
+    let lower = text.to_ascii_lowercase();
+    let follows_domain = |at: &usize| {
+        lower[..*at].ends_with([',', ' ']) && lower[..*at].rsplit('=').nth(1).is_some_and(|it| it.ends_with("dc"))
+    };
+    let starts: Vec<usize> = [0]
+        .into_iter()
+        .chain(lower.match_indices("cn=").map(|it| it.0).filter(follows_domain))
+        .chain([text.len()])
+        .collect();
+    starts.windows(2).map(|part| text[part[0]..part[1]].trim_end_matches([',', ' '])).collect()
 }

@@ -2,19 +2,27 @@
 
 use std::{
     borrow::Cow,
+    collections::BTreeMap,
     io::{self, Cursor, Read},
 };
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use grantbook_model::{limits, policy::Problem};
+use grantbook_model::{
+    limits,
+    policy::Problem,
+    roster::{Column, DetectedColumn},
+};
 
 use super::{Rows, Visit, headers, is_empty, problem};
+use crate::csv::unguarded;
 
 const SHEETS: usize = 50;
 
 pub struct Workbook<'b> {
     file: Xlsx<Cursor<&'b [u8]>>,
     pub sheet: String,
+    /// By column, the first row that holds a number.
+    numbers: BTreeMap<usize, u32>,
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Problem {
@@ -41,17 +49,42 @@ fn check_size(bytes: &[u8], limit: u64) -> Result<(), Problem> {
 impl<'b> Workbook<'b> {
     pub fn open(bytes: &'b [u8], unpacked_limit: u64) -> Result<Workbook<'b>, Problem> {
         check_size(bytes, unpacked_limit)?;
-        Ok(Workbook { file: Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, sheet: String::new() })
+        Ok(Workbook {
+            file: Xlsx::new(Cursor::new(bytes)).map_err(damaged)?,
+            sheet: String::new(),
+            numbers: BTreeMap::new(),
+        })
+    }
+
+    /// What the sheet may show differently from how it was read.
+    pub fn doubts(&mut self, columns: &[DetectedColumn]) -> Vec<String> {
+        let number =
+            columns.iter().position(|it| it.meaning == Column::Login).and_then(|index| self.numbers.get(&index));
+        let number = number.map(|row| format!("Logins are numbers, from row {row} on, so any zeros shown before them are lost. If those count, store them as text."));
+        let is_used = |index: u32| columns.get(index as usize).is_some_and(|it| it.meaning != Column::Ignored);
+        let merged = self
+            .file
+            .merge_cells_by_sheet_name(&self.sheet)
+            .unwrap_or_default()
+            .into_iter()
+            .find(|it| it.end.0 > it.start.0 && is_used(it.start.1));
+        let merged = merged.map(|it| {
+            format!(
+                "Cells are merged across rows, from row {} on. Only the first row of each has the value.",
+                it.start.0 + 1
+            )
+        });
+        number.into_iter().chain(merged).collect()
     }
 
     /// Takes the first visible sheet that lists people. Returns a note if others do too.
-    pub fn choose_sheet(&mut self) -> Result<Option<String>, Problem> {
+    pub fn choose_sheet(&mut self, mapping: &[(String, Column)]) -> Result<Option<String>, Problem> {
         let sheets = self.file.sheets_metadata().iter();
         let visible = sheets.filter(|it| it.visible == SheetVisible::Visible && it.typ == SheetType::WorkSheet);
         let (mut lists, mut others) = (Vec::new(), Vec::new());
         for name in visible.take(SHEETS).map(|it| it.name.clone()).collect::<Vec<_>>() {
             self.sheet = name.clone();
-            match headers::find(self)? {
+            match headers::find(self, mapping)? {
                 Some(header) if header.names_people() => lists.push(name),
                 Some(_) => others.push(name),
                 None => {}
@@ -65,8 +98,9 @@ impl<'b> Workbook<'b> {
 
 fn text<'c>(value: &DataRef<'c>) -> Cow<'c, str> {
     match value {
-        DataRef::SharedString(text) => Cow::Borrowed(text),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone().into(),
+        DataRef::SharedString(text) if !text.contains('\'') => Cow::Borrowed(text),
+        DataRef::SharedString(text) => unguarded(text).into(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => unguarded(text).into(),
         DataRef::Int(number) => number.to_string().into(),
         DataRef::Float(number) => number.to_string().into(),
         DataRef::Bool(value) => value.to_string().into(),
@@ -84,9 +118,10 @@ impl Rows for Workbook<'_> {
     fn each(&mut self, visit: Visit) -> Result<(), Problem> {
         let mut reader = self.file.worksheet_cells_reader(&self.sheet).map_err(damaged)?;
         let (mut row, mut cells) = (0, Vec::new());
+        self.numbers.clear();
         loop {
-            let cell = reader.next_cell().map_err(damaged)?;
-            let next_row = cell.as_ref().map(|cell| cell.get_position().0.saturating_add(1));
+            let cell = reader.next_cell_with_formula_metadata().map_err(damaged)?;
+            let next_row = cell.as_ref().map(|cell| cell.pos.0.saturating_add(1));
             if next_row != Some(row) {
                 if !is_empty(&cells) && visit(row, &cells).is_break() {
                     return Ok(());
@@ -94,8 +129,16 @@ impl Rows for Workbook<'_> {
                 cells.clear();
             }
             let (Some(cell), Some(next_row)) = (cell, next_row) else { return Ok(()) };
-            let (column, value) = (cell.get_position().1 as usize, text(cell.get_value()));
+            let (column, value) = match (cell.pos.1 as usize, &cell.value) {
+                (column, DataRef::Empty) if cell.formula.is_some() => {
+                    (column, format!("{UNUSABLE}a formula that was never calculated").into())
+                }
+                (column, value) => (column, text(value)),
+            };
             row = next_row;
+            if matches!(cell.value, DataRef::Int(_) | DataRef::Float(_)) {
+                self.numbers.entry(column).or_insert(row);
+            }
             if value.is_empty() {
                 continue;
             }

@@ -118,7 +118,18 @@ impl Edit<'_> {
 
     fn list(&self, attribute: &Attribute, mut items: Vec<Value>) -> Result<Vec<Value>, Fault> {
         let is_chosen = |item: &Value| self.filter.as_ref().is_none_or(|filter| filter.matches(item));
-        if let Some(part) = self.part {
+        let merges =
+            self.filter.is_some() && self.part.is_none() && self.op != Op::Remove && items.iter().any(is_chosen);
+        if let Some(parts) = self.value.as_object().filter(|_| merges) {
+            let mut chosen = items.iter_mut().filter(|item| is_chosen(item)).filter_map(Value::as_object_mut);
+            let edit = |value| Edit { op: self.op, filter: None, part: None, value };
+            chosen.try_for_each(|item| {
+                parts.iter().try_for_each(|(name, value)| edit(value).apply(item, attribute.part(name).as_slice()))
+            })?;
+            return Ok(items);
+        }
+        let lists_values = self.op == Op::Remove && !self.value.is_null() && self.filter.is_none();
+        if let Some(part) = self.part.filter(|part| !(lists_values && part.name == "value")) {
             if self.op != Op::Remove && !items.iter().any(is_chosen) {
                 let required = self.filter.iter().flat_map(Filter::required);
                 let item = typed(attribute, &required.map(|(name, value)| (name, value.clone())).collect())?;

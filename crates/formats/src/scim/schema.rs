@@ -149,6 +149,9 @@ impl Kind {
             Some(rest) => (vec![self.attribute(ENTERPRISE)?], rest.strip_prefix([':', '.'])?),
             None => (Vec::new(), after(&self.urn()).and_then(|rest| rest.strip_prefix(':')).unwrap_or(path)),
         };
+        // Entra leaves the URN out before `manager`.
+        let first = rest.split('.').next().unwrap_or_default();
+        chain.extend(self.attribute(ENTERPRISE).filter(|it| chain.is_empty() && it.part(first).is_some()));
         for name in rest.split('.') {
             chain.push(chain.last().map_or_else(|| self.attribute(name), |parent| parent.part(name))?);
         }

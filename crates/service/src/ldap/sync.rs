@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use grantbook_engine::roster;
+use grantbook_engine::{Graph, roster};
 use grantbook_model::{
     Door, Error, ErrorKind, Id, Result, Timestamp,
     connection::{Connection, Directory, Ldap, Protocol, Run, RunResult, SyncOptions},
@@ -25,6 +25,7 @@ use crate::{
 
 pub const SYNCS_AT_ONCE: usize = 2;
 const LONGEST_READ: Duration = Duration::from_secs(30 * 60);
+const FEW_MEMBERSHIPS: usize = 10;
 const KEPT_RUNS: u64 = 100;
 
 fn runs(organization: Id, connection: Id) -> Select<sync_runs::Entity> {
@@ -36,6 +37,24 @@ async fn is_due(from: &impl ConnectionTrait, organization: Id, connection: Id, m
     let last = runs(organization, connection).select_only().column(sync_runs::Column::StartedAt);
     let last: Option<time::OffsetDateTime> = last.into_tuple().one(from).await.stored()?;
     Ok(last.is_none_or(|last| now().seconds_since(Timestamp::from(last)) >= i64::from(minutes) * 60))
+}
+
+/// How many of a run's losses want confirming, and why. A directory that hides entries looks just like one that lost them.
+fn losses(graph: &Graph, directory: Directory, report: &Report) -> (u32, String) {
+    let active = graph.owned_by(directory).filter(|it| it.active && it.is(names::USER)).count();
+    let memberships: usize = graph.owned_by(directory).map(|it| graph.members_of(it.id).count()).sum();
+    let (stopped, removed) = (report.users_deactivated, report.memberships_removed);
+    let losses = [
+        (stopped * 10 > active)
+            .then(|| (stopped, format!("deactivate {stopped} of {active} users, which is over a tenth"))),
+        (removed * 2 > memberships && removed > FEW_MEMBERSHIPS)
+            .then(|| (removed, format!("remove {removed} of {memberships} memberships, which is over half"))),
+    ];
+    let (counts, words): (Vec<usize>, Vec<String>) = losses.into_iter().flatten().unzip();
+    (
+        counts.iter().sum::<usize>() as u32,
+        format!("It would {}, so nothing changes until somebody confirms it.", words.join(", and ")),
+    )
 }
 
 /// Who starts a run, and on what.
@@ -124,16 +143,21 @@ impl Job<'_> {
             return Ok(None);
         }
         let started = now();
-        let (result, message, report) = match self.attempt().await {
-            Ok(outcome) => outcome,
+        let run = match self.attempt(started).await {
+            Ok(run) => run,
             Err(error) if matches!(error.kind, ErrorKind::SignedOut | ErrorKind::Forbidden) => return Err(error),
-            Err(error) => (RunResult::Failed, format!("{error} Nothing was changed."), Report::default()),
+            Err(error) => Run {
+                started,
+                result: RunResult::Failed,
+                message: format!("{error} Nothing was changed."),
+                to_confirm: 0,
+                report: Report::default(),
+            },
         };
-        let run = Run { started, result, message, report };
         if !self.options.dry_run {
             tracing::info!(
                 connection = self.connection.key,
-                ?result,
+                result = ?run.result,
                 changes = run.report.change_count,
                 "synced a directory"
             );
@@ -143,7 +167,7 @@ impl Job<'_> {
         Ok(Some(run))
     }
 
-    async fn attempt(&self) -> Result<(RunResult, String, Report)> {
+    async fn attempt(&self, started: Timestamp) -> Result<Run> {
         let password = self.service.secret_of(self.organization, self.connection).await?;
         let read = tokio::time::timeout(LONGEST_READ, super::read(self.settings, &password, None)).await;
         let roster = read.map_err(|_| {
@@ -166,18 +190,15 @@ impl Job<'_> {
         })?;
         report.changes = Sentences::first(&outcome.graph, None, &outcome.changes);
 
-        let active = write.graph().owned_by(directory).filter(|it| it.active && it.is(names::USER)).count();
-        let stopped = report.users_deactivated;
-        let is_held = stopped * 10 > active && stopped > self.options.confirm as usize;
-        let hold = format!(
-            "It would deactivate {stopped} of {active} users, which is over a tenth, so nothing changes until somebody confirms it."
-        );
+        let (to_confirm, hold) = losses(write.graph(), directory, &report);
+        let is_held = to_confirm > self.options.confirm;
         let result = match (self.options.dry_run, is_held) {
             (true, _) => RunResult::DryRun,
             (false, true) => RunResult::Held,
             (false, false) => write.store(outcome).await?.commit().await.map(|_| RunResult::Applied)?,
         };
-        Ok((result, if is_held { hold } else { String::new() }, report))
+        let (message, to_confirm) = if is_held { (hold, to_confirm) } else { Default::default() };
+        Ok(Run { started, result, message, to_confirm, report })
     }
 
     async fn keep(&self, lease: &DatabaseTransaction, run: &Run) -> Result<()> {

@@ -69,6 +69,7 @@ pub fn row(access: &Access, resource: &Resource) -> Row {
         item: name(access, resource.id).unwrap_or_else(nameless),
         viewable: access.may_view(resource.id),
         inherited: false,
+        is_synced: resource.is(names::WORKGROUP) && access.graph.origin(resource).is_some_and(|it| it.owns_key),
         via: None,
         scope: None,
         role: None,

@@ -2,9 +2,7 @@ use std::collections::BTreeSet;
 
 use grantbook_engine::{Draft, text};
 use grantbook_formats::scim::{Document, Fault, Kind, clean, patch};
-use grantbook_model::{
-    Error, ErrorKind, Expiry, Fields, Id, Result, connection::Directory, limits, names, roster::clip,
-};
+use grantbook_model::{Error, ErrorKind, Expiry, Fields, Id, Result, connection::Directory, limits, names};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::Value;
 
@@ -124,10 +122,7 @@ impl Scim {
                         present = Some(user.id);
                     } else {
                         // Somebody else, who gets the login and none of the access.
-                        draft.update(
-                            user.id,
-                            &Fields::keyed(&format!("{} (deleted {})", clip(&user.key, limits::NAME / 2), user.id)),
-                        )?;
+                        draft.update(user.id, &Fields::keyed(&user.former_key()))?;
                     }
                 }
                 Some(_) => {

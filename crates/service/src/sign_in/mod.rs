@@ -13,8 +13,12 @@ mod throttle;
 use std::net::IpAddr;
 
 use grantbook_engine::Outcome;
-use grantbook_model::{Change, Id, Result};
+use grantbook_model::{
+    Change, Id, Result,
+    connection::{Connection, Protocol},
+};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use serde_json::json;
 use time::OffsetDateTime;
 
 pub use self::{oidc::OidcAnswer, sessions::SessionTable};
@@ -55,6 +59,29 @@ pub async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcom
         let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
         let values = [outcome.graph.organization().get().into(), stopped.clone().into()];
         transaction.execute_raw(sql(&text, values)).await.stored()?;
+    }
+    Ok(())
+}
+
+/// Ends the sign-ins whose way in has been closed, so that opening it again revives none.
+pub async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
+    let is_open =
+        |it: &Connection| it.enabled && !matches!(&it.protocol, Protocol::Ldap(ldap) if !ldap.password_sign_in);
+    for change in &outcome.changes {
+        let identity = match change {
+            Change::Connection { before: Some(before), after, .. } if !after.as_deref().is_some_and(is_open) => {
+                json!({ "connection": before.id })
+            }
+            Change::Settings { before, after } if after.require_second_factor && !before.require_second_factor => {
+                json!({ "connection": null, "with_second_factor": false })
+            }
+            _ => continue,
+        };
+        let text = "DELETE FROM sign_ins WHERE organization_id = $1 AND data::jsonb -> 'identity' @> $2::jsonb";
+        transaction
+            .execute_raw(sql(text, [outcome.graph.organization().get().into(), identity.to_string().into()]))
+            .await
+            .stored()?;
     }
     Ok(())
 }

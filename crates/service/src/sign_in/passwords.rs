@@ -90,7 +90,11 @@ impl Service {
                 (step, with_second_factor) => (step, Proof::Password { id: stored.id.into(), with_second_factor }),
             },
             None => {
-                let connection = self.ask_directory(graph, person, password).await?.ok_or_else(mismatch)?;
+                let answer = self.ask_directory(graph, person, password).await;
+                if answer.is_err() {
+                    self.refund_guess(&counters).await?;
+                }
+                let connection = answer?.ok_or_else(mismatch)?;
                 self.forgive_guess(&counters).await?;
                 (Step::SignedIn, Proof::Connection(connection))
             }

@@ -69,7 +69,12 @@ impl Service {
     pub(crate) async fn forgive_guess(&self, counters: &Counters) -> Result<()> {
         let Some(((account, _), shared)) = counters.0.split_last() else { return Ok(()) };
         throttles::Entity::delete_by_id(account.clone()).exec(self.database()).await.stored()?;
-        for (digest, _) in shared {
+        self.refund_guess(&Counters(shared.to_vec())).await
+    }
+
+    /// For a guess that could not be checked.
+    pub(crate) async fn refund_guess(&self, counters: &Counters) -> Result<()> {
+        for (digest, _) in &counters.0 {
             let statement =
                 sql("UPDATE throttles SET attempts = attempts - 1 WHERE digest = $1", [digest.clone().into()]);
             self.database().execute_raw(statement).await.stored()?;

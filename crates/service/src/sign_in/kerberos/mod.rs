@@ -50,7 +50,8 @@ fn user_of<'g>(graph: &'g Graph, settings: &Kerberos, principal: &Principal) -> 
         login == name || (settings.ignore_case && login.eq_ignore_ascii_case(name))
     };
     let in_full = graph.find(names::USER, &principal.to_string());
-    in_full.or_else(|| graph.find(names::USER, name).filter(|_| position == 0)).filter(is_spelled).filter(can_sign_in)
+    // If both exist it is nobody, as whoever chose the one login could be after the other's tickets.
+    in_full.xor(graph.find(names::USER, name).filter(|_| position == 0)).filter(is_spelled).filter(can_sign_in)
 }
 
 impl Service {
@@ -87,8 +88,12 @@ impl Service {
             return Err(Error::signed_out());
         }
         let user = user_of(&state.graph, settings, &accepted.client);
-        let nobody =
-            || Error::forbidden(format!("No active user here matches {}. Ask an administrator.", accepted.client));
+        let nobody = || {
+            Error::forbidden(format!(
+                "No active user here matches {}, or two do. Ask an administrator.",
+                accepted.client
+            ))
+        };
         self.start_session(
             session,
             client,

@@ -38,9 +38,8 @@ impl Claims {
         self.0["sub"].as_str().unwrap_or_default()
     }
 
-    /// By its whole name, which may be a URL, or else as a dotted path such as `realm_access.roles`.
     fn get(&self, name: &str) -> &Value {
-        self.0.get(name).unwrap_or_else(|| name.split('.').fold(&self.0, |value, part| &value[part]))
+        provider::claim(&self.0, name)
     }
 
     /// An unverified one is not even stored, as an email can decide who owns things.

@@ -161,36 +161,45 @@ pub async fn finish(settings: &Oidc, secret: String, answer: OidcAnswer) -> Resu
             }
         })?;
     let token = tokens.id_token().ok_or_else(|| failed("it gave no ID token"))?;
-    token.claims(&client.id_token_verifier(), &Nonce::new(nonce)).map_err(|error| failed(root_cause(&error)))?;
+    let verifier = client.id_token_verifier().set_other_audience_verifier_fn(|_| true);
+    let verified = token.claims(&verifier, &Nonce::new(nonce)).map_err(|error| failed(root_cause(&error)))?;
+    if verified.authorized_party().map_or(verified.audiences().len() > 1, |party| party != client.client_id()) {
+        return Err(failed("its ID token was issued to another client"));
+    }
     let payload = token.to_string().split('.').nth(1).and_then(|payload| BASE64_URL_SAFE_NO_PAD.decode(payload).ok());
-    let mut claims: Value = payload
+    let claims: Value = payload
         .and_then(|json| serde_json::from_slice(&json).ok())
         .ok_or_else(|| failed("its ID token is not valid"))?;
 
     // Many providers keep the ID token small. Without their user info, missing groups would read as none.
-    let wanted = [&*settings.groups_claim, &settings.login_claim, "email", "name"];
-    let is_missing = |name: &&str| !name.is_empty() && claims.get(name).is_none();
-    if let Some(url) = user_info.filter(|_| wanted.iter().any(is_missing)) {
-        let request = http
-            .0
-            .get(url)
-            .bearer_auth(tokens.access_token().secret())
-            .build()
-            .map_err(|_| failed("its access token is not valid"))?;
-        let response = http.send(request).await.map_err(failed)?;
-        let info = serde_json::from_slice::<Value>(response.body())
-            .ok()
-            .filter(|info| response.status().is_success() && info["sub"] == claims["sub"]);
-        let (Some(Value::Object(mut info)), Value::Object(signed)) = (info, claims) else {
-            return Err(failed("its user info is not valid"));
-        };
-        // One source's word that an email is verified says nothing of the other's email.
-        if signed.contains_key("email") && signed.get("email") != info.get("email") {
-            info.retain(|name, _| !EMAIL_PROOFS.contains(&name.as_str()));
-        }
-        let has_email = signed.contains_key("email");
-        info.extend(signed.into_iter().filter(|(name, _)| has_email || !EMAIL_PROOFS.contains(&name.as_str())));
-        claims = info.into();
+    let lacks = |name: &str| !name.is_empty() && claim(&claims, name).is_null();
+    let is_needed = lacks(&settings.groups_claim)
+        || (settings.create_users && lacks(&settings.login_claim))
+        || (settings.link_by_email && lacks("email"));
+    let Some(url) = user_info.filter(|_| is_needed || lacks("email") || lacks("name")) else { return Ok(claims) };
+    let completed = with_user_info(&http, url, tokens.access_token().secret(), claims.clone()).await;
+    if is_needed { completed } else { Ok(completed.unwrap_or(claims)) }
+}
+
+/// By its whole name, which may be a URL, or else as a dotted path such as `realm_access.roles`.
+pub fn claim<'c>(claims: &'c Value, name: &str) -> &'c Value {
+    claims.get(name).unwrap_or_else(|| name.split('.').fold(claims, |value, part| &value[part]))
+}
+
+async fn with_user_info(http: &Http, url: url::Url, token: &str, claims: Value) -> Result<Value> {
+    let request = http.0.get(url).bearer_auth(token).build().map_err(|_| failed("its access token is not valid"))?;
+    let response = http.send(request).await.map_err(failed)?;
+    let info = serde_json::from_slice::<Value>(response.body())
+        .ok()
+        .filter(|info| response.status().is_success() && info["sub"] == claims["sub"]);
+    let (Some(Value::Object(mut info)), Value::Object(signed)) = (info, claims) else {
+        return Err(failed("its user info is not valid"));
+    };
+    // One source's word that an email is verified says nothing of the other's email.
+    let has_email = signed.contains_key("email");
+    if has_email && signed.get("email") != info.get("email") {
+        info.retain(|name, _| !EMAIL_PROOFS.contains(&name.as_str()));
     }
-    Ok(claims)
+    info.extend(signed.into_iter().filter(|(name, _)| has_email || !EMAIL_PROOFS.contains(&name.as_str())));
+    Ok(info.into())
 }
