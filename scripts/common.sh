@@ -10,7 +10,7 @@ export CARGO_TARGET_DIR=$CACHE/host
 export GRANTBOOK_SITE=$CACHE/site
 # Exists only where the installed Node.js is too old.
 export PATH=$CACHE/node/bin:$PATH
-export SCIM2=$CACHE/scim/bin/scim2
+export SCIM2=$CACHE/python/bin/scim2 AIOSMTPD=$CACHE/python/bin/aiosmtpd
 WASM_TARGET_DIR=$CACHE/wasm
 WASM_TARGET=wasm32-unknown-unknown
 DEBIAN_WASM_LINKER=wasm-ld-22

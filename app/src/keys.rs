@@ -84,7 +84,7 @@ fn row(console: Console, KeyUse { key, used, has_expired }: KeyUse, may_manage: 
                 <span class="badge thing">{Icon::KEY.view()}</span>
                 <span class="identity-text">
                     <span class="identity-name">{name}{has_expired.then(|| tag("Expired", "tag muted"))}</span>
-                    <span class="note">{note}</span>
+                    <span class="note">{crate::ui::zoned(note)}</span>
                 </span>
             </span>
             {may_manage.then(|| view! { <button type="button" class="button" aria-label=label on:click=move |_| open_revoke(console, &key)>"Revoke"</button> })}
@@ -101,7 +101,7 @@ fn open_create(console: Console, user: Id) {
                 console.refresh();
                 console.open("Copy the key now".to_owned(), move || {
                     let lead = "A program sends it in the header “Authorization: Bearer”.";
-                    secret(lead, "API key", key.clone(), "Only a hash of it is stored.".to_owned())
+                    secret(lead, "API key", key.clone(), "Only a hash of it is stored.".to_owned(), None)
                 });
             });
         };

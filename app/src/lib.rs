@@ -5,13 +5,17 @@ mod authorizer;
 mod budgets;
 mod configuration;
 mod directories;
+mod explorer;
 mod history;
 mod import;
 mod keys;
+mod overview;
 mod places;
+mod preview;
 mod profile;
 mod related;
 mod remote;
+mod requests;
 mod resources;
 mod search;
 #[cfg(feature = "ssr")]
@@ -50,6 +54,11 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("profile/access") view=profile::MyAccessPage />
                     <Route path=path!("profile/keys") view=profile::KeysPage />
                     <Route path=path!("share/:type/:id") view=sharing::ShareLinkPage />
+                    <Route path=path!("overview") view=overview::OverviewPage />
+                    <Route path=path!("findings/:concern") view=overview::FindingsPage />
+                    <Route path=path!("explorer") view=explorer::ExplorerPage />
+                    <Route path=path!("requests") view=requests::RequestsPage />
+                    <Route path=path!("history") view=history::HistoryPage />
                     <Route path=path!("spending") view=budgets::SpendingPage />
                     <Route path=path!("types") view=configuration::TypesPage />
                     <Route path=path!("directories") view=directories::DirectoriesPage />

@@ -65,8 +65,12 @@ pub async fn detail(id: Id) -> Result<Detail, Failure> {
 }
 
 #[server(prefix = "/console", endpoint = "pick", input = Json)]
-pub async fn pick(type_names: Vec<String>, text: String) -> Result<Few, Failure> {
-    Ok(caller()?.pick(&type_names, &text))
+pub async fn pick(
+    type_names: Vec<String>,
+    text: String,
+    #[server(default)] with_deactivated: bool,
+) -> Result<Few, Failure> {
+    Ok(caller()?.pick(&type_names, &text, with_deactivated))
 }
 
 /// A resource that the URL names by its type and id.

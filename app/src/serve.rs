@@ -68,6 +68,7 @@ pub async fn page(visit: Visit, assets: Assets, request: Request) -> Response {
 pub async fn server_function(visit: Visit, mut request: Request) -> Response {
     // Or Leptos would answer with a redirect that carries the error in its URL.
     request.headers_mut().remove(header::ACCEPT);
+    let caller = visit.caller.clone();
     let context = move || provide_context(visit.clone());
     let response = leptos_axum::handle_server_fns_with_context(context, request).await.into_response();
     if response.status() != StatusCode::INTERNAL_SERVER_ERROR {
@@ -78,6 +79,9 @@ pub async fn server_function(visit: Visit, mut request: Request) -> Response {
     let body = to_bytes(body, usize::MAX).await.unwrap_or_default();
     if let Ok(error) = serde_json::from_slice::<Error>(&body) {
         parts.status = StatusCode::from_u16(error.http_status()).unwrap_or(parts.status);
+        if let Ok(caller) = caller {
+            caller.record_refusal(&error).await;
+        }
     }
     Response::from_parts(parts, Body::from(body))
 }

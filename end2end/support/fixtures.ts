@@ -8,6 +8,8 @@ export { inspect } from "./inspect";
 
 interface Fixtures {
   start: Start;
+  /** Of every browser. */
+  zone: string;
   server: Server;
   /** A new browser that is not signed in. */
   visitor: () => Promise<Person>;
@@ -17,6 +19,7 @@ interface Fixtures {
 
 export const test = base.extend<Fixtures>({
   start: ["demo", { option: true }],
+  zone: ["UTC", { option: true }],
 
   server: async ({ start }, use): Promise<void> => {
     const server = await Server.start(start);
@@ -24,10 +27,10 @@ export const test = base.extend<Fixtures>({
     await server.stop();
   },
 
-  visitor: async ({ browser, server }, use): Promise<void> => {
+  visitor: async ({ browser, server, zone }, use): Promise<void> => {
     const people: Person[] = [];
     await use(async () => {
-      const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
+      const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], timezoneId: zone });
       const person = new Person(await context.newPage(), server);
       people.push(person);
       return person;

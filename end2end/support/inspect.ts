@@ -18,6 +18,7 @@ function overflowing(): string[] {
 /** Checks the page as it stands in light, dark and at 360 px. With SCREENSHOTS set, it keeps a picture of each. */
 export async function inspect(page: Page, name: string): Promise<void> {
   await expect(page.getByRole("progressbar")).toHaveCount(0);
+  await expect(page.getByText("Working out who gains")).toHaveCount(0);
   for (const look of LOOKS) {
     await page.emulateMedia({ colorScheme: look.colorScheme });
     await page.setViewportSize(look.size);

@@ -71,6 +71,11 @@ export class Person {
     return this.page.getByRole("main");
   }
 
+  /** Who would gain and lose. */
+  get effect(): Locator {
+    return this.page.getByRole("group", { name: "Effect on access" });
+  }
+
   field(label: string, within: Locator | Page = this.page): Locator {
     return within.getByLabel(label, { exact: true });
   }

@@ -60,6 +60,10 @@ export class Server {
     return response.json();
   }
 
+  async get<T>(path: string): Promise<T> {
+    return (await (await fetch(this.url + path, { headers: { authorization: `Bearer ${KEY}` } })).json()) as T;
+  }
+
   /** A one-time link for anybody. */
   async linkFor(login: string): Promise<string> {
     return ((await this.post(`/api/v1/users/${login}/link`, {})) as { url: string }).url;

@@ -93,7 +93,7 @@ test("a role's grid is staged, reviewed, and binds its holders at once", async (
   await analyst.link("Churn alerts").click();
   await expect(analyst.page.getByRole("region", { name: "About" })).toContainText("You canviewrun");
 
-  await admin.link("History").click();
+  await admin.link("History", admin.main).click();
   await expect(admin.main).toContainText("Permitted “view” on “application” (all).");
   await admin.choose("Analyst", "Duplicate");
   await expect(admin.field("Applications: view")).toHaveValue("All");
@@ -141,6 +141,7 @@ test("many users are changed at once, and a role is assigned in one scope", asyn
 test("deleting a user shows what they own and transfers it, and the last administrator stays", async ({ signIn }) => {
   const [admin, teammate] = [await signIn("admin"), await signIn("teammate")];
   admin.expectsRefusal(409);
+  await admin.visit("/resources/application");
   await admin.field("Show").selectOption("No active owner");
   await expect(admin.page.getByRole("article")).toHaveText([/Legacy import/]);
 
@@ -164,7 +165,7 @@ test("the URL holds the selection, tab, search and page", async ({ signIn }) => 
   await admin.open("Authorizer");
   await admin.link("Next page").click();
   await admin.row("Visiting Contractor").getByRole("link").click();
-  await admin.link("History").click();
+  await admin.link("History", admin.main).click();
   await expect(admin.main).toContainText("Created the user “Visiting Contractor”.");
   await admin.reload();
   await expect(admin.main).toContainText("25–27 of 27");
@@ -192,6 +193,7 @@ test("markup, right-to-left text and long names stay text and break no layout", 
   const admin = await signIn("admin");
   const markup = "</title></textarea></script><script>console.error('ran')</script><img src=x> &amp;";
   const name = `${markup} שלום עולם ${"W".repeat(110)}`;
+  await admin.visit("/resources/application");
   await admin.button("New application").click();
   await admin.field("Name").fill(name);
   await admin.field("Description").fill(markup);

@@ -10,7 +10,7 @@ test("a Workspace Administrator runs their own workspace, and sees no other", as
   const keeper = await visitor();
   await keeper.choosePassword(await server.linkFor("keeper"), PASSWORD);
   const menu = keeper.page.getByRole("navigation", { name: "Main" }).getByRole("link");
-  await expect(menu).toHaveText(["My Applications", "Shared with me", "Dashboards", "Workspaces"]);
+  await expect(menu).toHaveText(["My Applications", "Shared with me", "Dashboards", "Explorer", "Requests", "Ending soon", "Workspaces"]);
   await expect(keeper.page.getByRole("article")).toHaveText([/Fraud checks/, /Invoice export/]);
 
   await keeper.choose("Invoice export", "Share");
@@ -113,11 +113,12 @@ test("the sign-in page asks for the organization only when there are several", a
   await person.visit("/sign-in");
   await expect(person.field("Organization")).toBeHidden();
   await person.choosePassword(server.createOrganization("second"), PASSWORD);
+  await person.visit("/resources/application");
   await expect(person.main).toContainText("No applications yet");
 
   await person.visit("/sign-in");
   await inspect(person.page, "sign-in-several");
   await person.field("Organization").fill("default");
   await person.submitSignIn("admin", server.passwordOf("admin"));
-  await expect(person.card("Clickstream")).toBeVisible();
+  await expect(person.link("Legacy import")).toBeVisible();
 });

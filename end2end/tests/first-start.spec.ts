@@ -51,7 +51,7 @@ test("first start, then a role, a workgroup and a user who signs in by the link"
 
   const maker = await visitor();
   await maker.choosePassword(link, "another sample password");
-  await expect(maker.page.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText(["Shared with me", "Dashboards"]);
+  await expect(maker.page.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText(["Shared with me", "Dashboards", "Explorer", "Requests", "Ending soon"]);
   await maker.open("Dashboards");
   await inspect(maker.page, "empty-list");
   await maker.create("dashboard", "Weekly");

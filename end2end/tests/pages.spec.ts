@@ -91,7 +91,7 @@ test("users", async ({ signIn }) => {
   await admin.link("Effective access").click();
   await expect(admin.link("Clickstream")).toBeVisible();
   await inspect(page, "user-access");
-  await admin.link("History").click();
+  await admin.link("History", admin.main).click();
   await expect(admin.main).toContainText("at first start");
   await inspect(page, "user-history");
 });
@@ -122,7 +122,7 @@ test("roles", async ({ signIn }) => {
   await admin.field("Dashboards: view").selectOption("All");
   await inspect(page, "role");
   await admin.button("Save").click();
-  await expect(admin.dialog).toContainText("holders");
+  await expect(admin.effect).toContainText("13 users gain access.");
   await inspect(page, "role-review");
   await admin.button("Close").click();
   await admin.link("Holders").click();
@@ -162,6 +162,7 @@ test("workgroups, workspaces and budget codes", async ({ signIn }) => {
 test("inside a workspace", async ({ signIn }) => {
   const admin = await signIn("admin");
   const { page } = admin;
+  await admin.visit("/resources/application");
   await admin.pick("Workspace filter", "Payments");
   await expect(page.getByRole("article")).toHaveCount(2);
   await inspect(page, "filtered");

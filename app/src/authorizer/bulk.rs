@@ -1,14 +1,15 @@
 //! Changing many users at once, in one transaction.
 
 use grantbook_model::{
-    Error, Fields, Id, Operation, names,
+    Error, Expiry, Fields, Id, Operation, names,
     views::{Few, Named},
 };
 use leptos::prelude::*;
 
 use crate::{
+    preview::{self, Names},
     shell::Console,
-    ui::{ChoiceField, Form, FormTag, Icon, MenuItem, listed, menu, modal_actions},
+    ui::{ChoiceField, Form, FormTag, Icon, MenuItem, expiry_input, listed, menu, modal_actions},
 };
 
 const NAMES_SHOWN: usize = 6;
@@ -50,15 +51,19 @@ fn dialog(console: Console, ticked: RwSignal<Vec<Named>>, action: Action) -> Any
     let count = names::counted(users.len(), "user", "users");
     let few = Few { first: users.iter().take(NAMES_SHOWN).cloned().collect(), total: users.len() };
     let lead = format!("{count}: {}.", listed(&few, |user| user.name.clone()));
-    let submit = move |()| {
+    let (end, users) = (RwSignal::new(Expiry::NEVER), StoredValue::new(users));
+    let operations = move || -> Option<Vec<Operation>> {
         let target = target.get().map(|target| target.id);
         let scope = scope.get().map_or_else(|| console.viewer.read().organization.id, |scope| scope.id);
         let operation = |user: Id| match action {
-            Action::Assign => Some(Operation::Assign { holder: user, role: target?, scope }),
-            Action::Add => Some(Operation::AddMember { workgroup: target?, member: user }),
+            Action::Assign => Some(Operation::assign(user, target?, scope, end.get())),
+            Action::Add => Some(Operation::add_member(target?, user, end.get())),
             Action::Deactivate => Some(Operation::Update { id: user, fields: Fields::activity(false) }),
         };
-        let Some(operations) = users.iter().map(|user| operation(user.id)).collect() else {
+        users.read_value().iter().map(|user| operation(user.id)).collect()
+    };
+    let submit = move |()| {
+        let Some(operations) = operations() else {
             return form.fail(Error::invalid("Choose one from the list.").at(grantbook_model::Field::Key));
         };
         let done = format!("Changed {count}.");
@@ -86,6 +91,8 @@ fn dialog(console: Console, ticked: RwSignal<Vec<Named>>, action: Action) -> Any
             form.submit("Deactivate", "button danger"),
         ),
     };
-    view! { <FormTag on_submit=submit><p>{lead}</p>{inputs}{form.other_errors()}{modal_actions(button)}</FormTag> }
+    let term = (action != Action::Deactivate).then(|| expiry_input("Ends", end.into(), move |it| end.set(it)));
+    let effect = preview::live(form, Names::Folded, move || operations().unwrap_or_default());
+    view! { <FormTag on_submit=submit><p>{lead}</p>{inputs}{term}{effect}{form.other_errors()}{modal_actions(button)}</FormTag> }
         .into_any()
 }

@@ -8,6 +8,7 @@ use leptos::prelude::*;
 
 use super::Kind;
 use crate::{
+    preview::{self, Names},
     resources::first_edited,
     shell::{Console, use_console},
     ui::{Form, close_modal},
@@ -86,6 +87,12 @@ impl Editor {
         });
     }
 
+    fn to_preview(self, Edits { fields, operations }: Edits) -> Vec<Operation> {
+        let creation = (self.is_new() && !operations.is_empty())
+            .then(|| Operation::Create { type_name: self.kind.type_name().to_owned(), fields });
+        creation.into_iter().chain(operations).collect()
+    }
+
     /// `save` is told whether to overwrite a newer edit; `reset` puts the inputs back.
     pub fn footer(self, edits: Signal<Edits>, save: Callback<bool>, reset: Callback<()>) -> AnyView {
         let (console, form) = (self.console, self.form);
@@ -101,8 +108,11 @@ impl Editor {
             cancel();
             console.refresh();
         });
+        // A role has a review of its own.
+        let staged = move || if self.kind == Kind::Role { Vec::new() } else { self.to_preview(edits.get()) };
         view! {
             <div class="form-footer">
+                {preview::live(form, Names::Folded, staged)}
                 {form.other_errors()}
                 {form.clash(Callback::new(move |()| save.run(true)), reload)}
                 <div class="actions">

@@ -1,15 +1,18 @@
 //! The roles, workgroups, members and budget codes on a form, with additions and removals staged.
 
 use grantbook_model::{
-    Id, Level, Operation, Share, names,
-    views::{Detail, Named},
+    Expiry, Id, Level, Operation, Share, names,
+    views::{Detail, Named, Row},
 };
 use leptos::prelude::*;
 
 use crate::{
     shell::use_console,
-    ui::{Form, Icon, Picker, dotted, identity, kind_note, tag, until},
+    ui::{Form, Icon, Picker, dotted, expiry_button, identity, kind_note, tag, until},
 };
+
+/// The item and, for a role, its scope.
+type Key = (Id, Option<Id>);
 
 /// Something that a user or workgroup has.
 #[derive(Clone, PartialEq)]
@@ -18,6 +21,7 @@ pub struct Held {
     /// For a role.
     pub scope: Option<Named>,
     note: String,
+    expires: Expiry,
     /// It comes through a workgroup, so it cannot be removed here.
     inherited: bool,
     is_synced: bool,
@@ -25,7 +29,11 @@ pub struct Held {
 
 impl Held {
     pub fn direct(item: Named) -> Held {
-        Held { note: kind_note(&item), item, scope: None, inherited: false, is_synced: false }
+        Held { note: kind_note(&item), item, scope: None, expires: Expiry::NEVER, inherited: false, is_synced: false }
+    }
+
+    pub fn member(row: &Row) -> Held {
+        Held { expires: row.expires, ..Held::direct(row.item.clone()) }
     }
 
     pub fn roles(detail: &Detail) -> Vec<Held> {
@@ -43,6 +51,7 @@ impl Held {
                 item: given.role.clone(),
                 scope: Some(given.scope.clone()),
                 note,
+                expires: given.expires,
                 inherited: given.via.is_some(),
                 is_synced: false,
             }
@@ -61,6 +70,7 @@ impl Held {
                 item: row.item.clone(),
                 scope: None,
                 note: dotted([Some(way), until(row.expires)]),
+                expires: row.expires,
                 inherited: row.inherited,
                 is_synced: row.is_synced,
             }
@@ -68,7 +78,7 @@ impl Held {
         held.collect()
     }
 
-    fn key(&self) -> (Id, Option<Id>) {
+    fn key(&self) -> Key {
         (self.item.id, self.scope.as_ref().map(|scope| scope.id))
     }
 }
@@ -95,7 +105,9 @@ pub struct Staged {
     link: Link,
     present: StoredValue<Vec<Held>>,
     added: RwSignal<Vec<Held>>,
-    removed: RwSignal<Vec<(Id, Option<Id>)>>,
+    removed: RwSignal<Vec<Key>>,
+    /// The expiries that were changed.
+    ends: RwSignal<Vec<(Key, Expiry)>>,
 }
 
 impl Staged {
@@ -108,40 +120,67 @@ impl Staged {
             Link::Members => Vec::new(),
         });
         let present = StoredValue::new(present.unwrap_or_default());
-        Staged { link, present, added: RwSignal::new(Vec::new()), removed: RwSignal::new(Vec::new()) }
+        Staged {
+            link,
+            present,
+            added: RwSignal::new(Vec::new()),
+            removed: RwSignal::new(Vec::new()),
+            ends: RwSignal::new(Vec::new()),
+        }
     }
 
     pub fn reset(self) {
         self.added.set(Vec::new());
         self.removed.set(Vec::new());
+        self.ends.set(Vec::new());
     }
 
     /// `owner` is the user or workgroup whose form this is.
     pub fn operations(self, owner: Id) -> Vec<Operation> {
-        let operation = |(item, scope): (Id, Option<Id>), is_given: bool| {
-            let expires = None;
+        let operation = |key @ (item, scope): Key, is_given: bool| {
+            let (scope, expires) = (scope.unwrap_or(item), self.end_of(key).filter(|_| is_given));
+            let (workgroup, member) = if self.link == Link::Members { (owner, item) } else { (item, owner) };
             match self.link {
-                Link::Roles if is_given => {
-                    Operation::Assign { holder: owner, role: item, scope: scope.unwrap_or(item) }
-                }
-                Link::Workgroups if is_given => Operation::AddMember { workgroup: item, member: owner },
-                Link::Members if is_given => Operation::AddMember { workgroup: owner, member: item },
-                Link::Roles => {
-                    Operation::SetAssignment { holder: owner, role: item, scope: scope.unwrap_or(item), expires }
-                }
-                Link::Workgroups => Operation::SetMembership { workgroup: item, member: owner, expires },
-                Link::Members => Operation::SetMembership { workgroup: owner, member: item, expires },
                 Link::BudgetCodes => Operation::SetShare {
                     resource: item,
                     holder: owner,
                     share: is_given.then_some(Share::lasting(Level::View)),
                 },
+                Link::Roles if is_given && expires.is_none() => Operation::Assign { holder: owner, role: item, scope },
+                Link::Roles => Operation::SetAssignment { holder: owner, role: item, scope, expires },
+                _ if is_given && expires.is_none() => Operation::AddMember { workgroup, member },
+                _ => Operation::SetMembership { workgroup, member, expires },
             }
         };
-        let is_added_back = |key: &(Id, Option<Id>)| self.added.read().iter().any(|held| held.key() == *key);
-        let removals =
-            self.removed.get().into_iter().filter(|key| !is_added_back(key)).map(|key| operation(key, false));
-        removals.chain(self.added.read().iter().map(|held| operation(held.key(), true))).collect()
+        let (added, removed): (Vec<Key>, _) = (self.added.read().iter().map(Held::key).collect(), self.removed.get());
+        let changed =
+            self.ends.get().into_iter().map(|it| it.0).filter(|key| !added.contains(key) && !removed.contains(key));
+        let removals = removed.iter().filter(|key| !added.contains(key)).map(|&key| operation(key, false));
+        removals.chain(changed.chain(added.iter().copied()).map(|key| operation(key, true))).collect()
+    }
+
+    fn end_of(self, key: Key) -> Option<Expiry> {
+        self.ends.read().iter().find(|it| it.0 == key).map(|it| it.1)
+    }
+
+    fn set_end(self, key: Key, end: Option<Expiry>) {
+        self.ends.update(|ends| {
+            ends.retain(|it| it.0 != key);
+            ends.extend(end.map(|end| (key, end)));
+        });
+    }
+
+    fn end_button(self, held: &Held) -> Option<AnyView> {
+        let (key, present) = (held.key(), held.expires);
+        let (end, is_open) =
+            (Signal::derive(move || self.end_of(key).unwrap_or(present)), untrack(|| self.end_of(key)).is_some());
+        let set = move |end: Expiry| self.set_end(key, Some(end).filter(|&end| end != present));
+        (self.link != Link::BudgetCodes).then(|| expiry_button(&held.item.name, is_open, end, set))
+    }
+
+    /// For something present: when it ends, and its removal.
+    pub fn controls(self, held: &Held) -> AnyView {
+        view! { {self.end_button(held)}{self.remove_button(held)} }.into_any()
     }
 
     fn add(self, held: Held) {
@@ -155,7 +194,7 @@ impl Staged {
     }
 
     /// Marks something present for removal, or takes that back.
-    pub fn remove_button(self, held: &Held) -> AnyView {
+    fn remove_button(self, held: &Held) -> AnyView {
         let (key, name) = (held.key(), held.item.name.clone());
         let is_removed = move || self.removed.read().contains(&key);
         let toggle = move |_| match is_removed() {
@@ -199,7 +238,7 @@ impl Staged {
             let control = match held.inherited {
                 true => Some(tag("Inherited", "tag muted")),
                 false if held.is_synced => Some(tag("From the directory", "tag muted")),
-                false => locked.is_none().then(|| self.remove_button(&held)),
+                false => locked.is_none().then(|| self.controls(&held)),
             };
             view! { <li>{identity(&held.item, false, held.note.clone())}{control}</li> }
         });
@@ -221,10 +260,18 @@ impl Staged {
     }
 
     fn added_row(self, form: Form, (index, held): (usize, Held)) -> AnyView {
-        let name = held.item.name.clone();
+        let (name, key, end) = (held.item.name.clone(), held.key(), self.end_button(&held));
         let scope = held.scope.map(|scope| {
             let resting = if scope.is(names::ORGANIZATION) { "Whole organization".to_owned() } else { scope.name };
-            let choose = move |scope: Named| self.added.write().get_mut(index).map_or((), |held| held.scope = Some(scope));
+            let choose = move |scope: Named| {
+                self.set_end((key.0, Some(scope.id)), self.end_of(key));
+                if key.1 != Some(scope.id) {
+                    self.set_end(key, None);
+                }
+                if let Some(held) = self.added.write().get_mut(index) {
+held.scope = Some(scope);
+}
+            };
             let type_names = vec![names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
             view! { <Picker id=form.id(&format!("scope {index}")) label=format!("Scope of {name}") type_names on_pick=choose resting placeholder="In…" /> }
         });
@@ -232,7 +279,8 @@ impl Staged {
             <li class="added">
                 {identity(&held.item, false, "Added when you save".to_owned())}
                 {scope}
-                <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| drop(self.added.write().remove(index))>
+                {end}
+                <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| { self.added.write().remove(index); self.set_end(key, None); }>
                     {Icon::CLOSE.view()}
                 </button>
             </li>

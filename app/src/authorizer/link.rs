@@ -6,15 +6,21 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use crate::{
     remote::Failure,
     shell::Console,
-    ui::{Icon, MenuItem, absolute_url, fetch, fetched, secret},
+    ui::{Form, Icon, MenuItem, absolute_url, fetch, fetched, secret},
 };
 
-/// The link, and when it expires.
+/// The link, when it expires, and where it could be mailed.
 #[server(prefix = "/console", endpoint = "issue_link", input = Json)]
-async fn issue_link(user: Id) -> Result<(String, Timestamp), Failure> {
+async fn issue_link(user: Id) -> Result<(String, Timestamp, Option<String>), Failure> {
     let visit = crate::serve::visit()?;
-    let link = visit.caller?.issue_link(user).await?;
-    Ok((visit.public_url.unwrap_or_default() + &link.path(), link.expires))
+    let caller = visit.caller?;
+    let (link, email) = (caller.issue_link(user).await?, caller.mail_address(user).ok().map(str::to_owned));
+    Ok((visit.public_url.unwrap_or_default() + &link.path(), link.expires, email))
+}
+
+#[server(prefix = "/console", endpoint = "mail_link", input = Json)]
+async fn mail_link(token: String) -> Result<(), Failure> {
+    Ok(crate::serve::caller()?.mail_link(&token).await?)
 }
 
 pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
@@ -28,14 +34,28 @@ pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
 
 pub fn open_link(console: Console, user: Id, name: &str) {
     console.open(format!("One-time link for “{name}”"), move || {
-        fetched(fetch(move || issue_link(user)), |(link, expires): (String, Timestamp)| {
+        fetched(fetch(move || issue_link(user)), |(link, expires, email): (String, Timestamp, Option<String>)| {
             let note = format!("It works once, until {}, and replaces any earlier link.", expires.day_and_time());
             secret(
                 "Send them this link. With it they choose a password and are signed in.",
                 "One-time link",
                 absolute_url(&link),
                 note,
+                email.map(|email| mail_button(&link, email)),
             )
         })
     });
+}
+
+fn mail_button(link: &str, email: String) -> AnyView {
+    let (form, is_sent) = (Form::new("mail"), RwSignal::new(false));
+    let token = link.rsplit('/').next().unwrap_or_default().to_owned();
+    let send = move |_| form.run(mail_link(token.clone()), move |()| _ = is_sent.try_set(true));
+    view! {
+        {form.other_errors()}
+        <button type="button" class="button leading" aria-live="polite" title=email disabled=is_sent on:click=send>
+            {move || if is_sent.get() { "Email queued" } else { "Send by email" }}
+        </button>
+    }
+    .into_any()
 }

@@ -15,8 +15,9 @@ use crate::{
     related::RelatedList,
     remote::{self, Answer, Failure},
     resources::{activity_item, delete_item, share_item},
+    sharing::open_if_asked,
     shell::{Console, use_console},
-    ui::{Icon, MenuItem, TAB, badge, dotted, empty, load, loaded, menu, tabs, tag, text, title, url},
+    ui::{Icon, MenuItem, TAB, badge, dotted, empty, load, loaded, menu, tabs, tag, text, title, url, zoned},
 };
 
 /// The parameter that names the role which a new one starts as a copy of.
@@ -144,6 +145,7 @@ impl Data {
         workspace: Option<Named>,
     ) -> AnyView {
         let viewer = console.viewer.get();
+        open_if_asked(console, detail.card.item.clone());
         let mut sections = match kind {
             Kind::User if viewer.checks_access || detail.card.item.id == viewer.user.id => {
                 vec![("", "Details"), ("access", "Effective access")]
@@ -220,7 +222,7 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
             {badge(item)}
             <div class="identity-text">
                 <h2>{text(&item.name)}</h2>
-                <span class="note">{note}</span>
+                <span class="note">{zoned(note)}</span>
             </div>
             {status}
             {menu(format!("Actions for {}", item.name), Icon::MORE.view(), items)}

@@ -4,8 +4,9 @@ use grantbook_model::{Id, Operation, names, views::Named};
 use leptos::prelude::*;
 
 use crate::{
+    preview,
     shell::Console,
-    ui::{Form, FormTag, Icon, Picker, modal_actions, text},
+    ui::{Icon, Picker, text},
 };
 
 /// The parameter that names the workspace whose set is shown.
@@ -57,19 +58,14 @@ pub fn chooser(
 fn open_restore(console: Console, role: Id, workspace: &Named) {
     let id = workspace.id;
     console.open(format!("Use the usual permissions in “{}”?", workspace.name), move || {
-        let form = Form::new("restore");
-        let submit = move |()| {
-            form.perform(vec![Operation::SetPermissions { role, workspace: Some(id), permissions: None }], move |_| {
-                console.saved("Replacement removed.")
-            });
-        };
-        view! {
-            <FormTag on_submit=submit>
-                <p>"Its own set is deleted, and the role's holders get the usual permissions there at once."</p>
-                {form.other_errors()}
-                {modal_actions(form.submit("Use the usual ones", "button danger"))}
-            </FormTag>
-        }
-        .into_any()
+        let about = "Its own set is deleted, and the role's holders get the usual permissions there at once.";
+        let operation = Operation::SetPermissions { role, workspace: Some(id), permissions: None };
+        preview::confirm(
+            console,
+            about,
+            operation,
+            ("Use the usual ones", "button danger"),
+            "Replacement removed.".to_owned(),
+        )
     });
 }

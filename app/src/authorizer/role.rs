@@ -4,7 +4,7 @@ use grantbook_model::{
     Details, Field, Fields, Id, Operation, ResourceType, Right, Role,
     grid::Grid,
     names,
-    views::{Detail, Named, Query, Relation},
+    views::{Detail, Named},
 };
 use leptos::prelude::*;
 
@@ -14,8 +14,8 @@ use super::{
     grid, limits, replacement,
 };
 use crate::{
-    related::related,
-    ui::{DescriptionField, FormTag, Icon, TextField, fetch, modal_actions, tag},
+    preview::{self, Names},
+    ui::{DescriptionField, Form, FormTag, Icon, TextField, modal_actions, tag},
 };
 
 /// What the grid and the review need in order to put a right into words.
@@ -101,7 +101,13 @@ pub fn form(
     let submit = move |()| match saved.get_value() == staged.get() {
         true => save.run(false),
         false => console.open("Review the changes".to_owned(), move || {
-            review(id, vocabulary, saved.get_value(), staged.get(), save)
+            review(
+                (!editor.is_new()).then(|| edits.get().operations),
+                vocabulary,
+                saved.get_value(),
+                staged.get(),
+                save,
+            )
         }),
     };
     let reset = Callback::new(move |()| {
@@ -143,7 +149,14 @@ fn full_control_warning(grid: &Grid) -> Option<AnyView> {
     })
 }
 
-fn review(role: Id, vocabulary: Vocabulary, old: Grid, new: Grid, save: Callback<bool>) -> AnyView {
+/// A new role has no operations to preview, as nobody holds it.
+fn review(
+    operations: Option<Vec<Operation>>,
+    vocabulary: Vocabulary,
+    old: Grid,
+    new: Grid,
+    save: Callback<bool>,
+) -> AnyView {
     let line = |subject: String, extent: String, is_gain: bool| {
         let mark = if is_gain { tag("More", "tag success") } else { tag("Less", "tag danger") };
         view! { <li>{mark}<span class="identity-text"><span class="identity-name">{subject}</span><span class="note">{extent}</span></span></li> }
@@ -173,24 +186,16 @@ fn review(role: Id, vocabulary: Vocabulary, old: Grid, new: Grid, save: Callback
         });
     let lines = cells.chain(limited).collect_view();
 
-    let holders = fetch(move || async move {
-        if role == Id::NEW {
-            Ok(0)
-        } else {
-            related(role, Relation::Holders, Query::default()).await.map(|page| page.total)
-        }
-    });
-    let effect = move || match holders.get() {
-        Some(Ok(0)) => "Nobody that you can see holds this role yet.".to_owned(),
-        Some(Ok(count)) => format!("This takes effect at once for {}.", names::counted(count, "holder", "holders")),
-        _ => "This takes effect at once.".to_owned(),
+    let effect = match operations {
+        Some(operations) => preview::live(Form::new("review"), Names::Listed, move || operations.clone()),
+        None => view! { <p class="note">"Nobody holds this role yet."</p> }.into_any(),
     };
     let warning = full_control_warning(&new);
     let confirm = view! { <button type="submit" class="button primary">"Save role"</button> }.into_any();
     view! {
         <FormTag on_submit=move |()| save.run(false)>
-            <p>{effect}</p>
             <ul class="rows share-lists review" aria-label="Changes" tabindex="0">{lines}</ul>
+            {effect}
             {warning}
             {modal_actions(confirm)}
         </FormTag>

@@ -45,8 +45,10 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     let present_members = (!editor.is_new()).then(|| {
         member_list.view_with(Relation::Members, move |row| match removal_locked {
             Some(_) => ().into_any(),
-            None if row.inherited => view! { <span class="icon-space"></span> }.into_any(),
-            None => members.remove_button(&Held::direct(row.item.clone())),
+            None if row.inherited => {
+                view! { <span class="icon-space"></span><span class="icon-space"></span> }.into_any()
+            }
+            None => members.controls(&Held::member(row)),
         })
     });
     view! {

@@ -101,7 +101,7 @@ fn charge_list(charges: &Page<Charge>, currency: Currency, shows_code: bool) -> 
             <li>
                 <span class="identity-text">
                     <span class="identity-name">{text(&it.user)}" in "{text(&it.workspace)}</span>
-                    <span class="note">{note}</span>
+                    <span class="note">{crate::ui::zoned(note)}</span>
                 </span>
                 <span class="amount">{currency.plain(it.amount)}</span>
             </li>

@@ -3,6 +3,7 @@ use leptos::prelude::*;
 
 use super::{configuration, templates};
 use crate::{
+    preview::{self, Names},
     shell::{Console, use_console},
     ui::{Checkbox, DescriptionField, Form, FormTag, TextField, changed, load, loaded, section, title},
 };
@@ -34,6 +35,11 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
     let sign_in_id =
         format!("Its id, which people give when they sign in to a server with several, is “{}”.", organization.key);
 
+    let needed_role = settings.shares_need_role;
+    let rule = move || {
+        let edit = SettingsEdit { shares_need_role: Some(needs_role.get()), ..SettingsEdit::default() };
+        (needs_role.get() != needed_role).then_some(Operation::Configure(edit)).into_iter().collect()
+    };
     let save = Callback::new(move |expects_version: bool| {
         let currency = match currency.get().parse() {
             Ok(currency) => currency,
@@ -82,6 +88,7 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
                 <legend>"What a share gives"</legend>
                 {choice(false, "A share is enough", "Whoever is shared something can use it at that level, whatever their roles.")}
                 {choice(true, "A share also needs a role", "They can do only what one of their roles permits too. Shares held without such a role stop working at once.")}
+                {preview::live(form, Names::Folded, rule)}
             </fieldset>
             <fieldset class="section">
                 <legend>"Who can be shared with"</legend>

@@ -2,6 +2,7 @@ use grantbook_model::{Template, policy::Applied};
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
+    preview::{self, Names},
     remote::Failure,
     shell::Console,
     ui::{Form, FormTag, fetch, fetched, modal_actions},
@@ -31,17 +32,19 @@ pub fn list(console: Console) -> AnyView {
 
 fn open_preview(console: Console, template: Template) {
     console.open(format!("Apply “{}”?", template.words().0), move || {
-        fetched(fetch(move || apply_template(template, true)), move |preview: Applied| {
+        fetched(fetch(move || apply_template(template, true)), move |applied: Applied| {
             let form = Form::new("template");
-            let lead = match preview.change_count {
+            let lead = match applied.change_count {
                 0 => "This organization has all of it already.",
                 _ => "It overwrites types and roles of the same names, also for those who hold them.",
             };
-            let lines = preview.sentences.into_iter().map(|sentence| view! { <li>{sentence}</li> }).collect_view();
+            let lines = applied.sentences.into_iter().map(|sentence| view! { <li>{sentence}</li> }).collect_view();
+            let effect = applied.effect.map(|effect| preview::view(effect, Names::Folded));
             view! {
                 <FormTag on_submit=move |()| form.run(apply_template(template, false), move |_| console.saved("Template applied."))>
                     <p>{lead}</p>
-                    <ul class="bullets share-lists" aria-label="Changes" tabindex="0" hidden=preview.change_count == 0>{lines}</ul>
+                    <ul class="bullets share-lists" aria-label="Changes" tabindex="0" hidden=applied.change_count == 0>{lines}</ul>
+                    {effect}
                     {form.other_errors()}
                     {modal_actions(form.submit("Apply", "button primary"))}
                 </FormTag>

@@ -7,6 +7,7 @@ use grantbook_model::{
 use leptos::prelude::*;
 
 use crate::{
+    preview::{self, Names},
     shell::Console,
     ui::{Checkbox, Form, FormTag, Icon, TextField, close_modal, modal_actions, select},
 };
@@ -27,6 +28,17 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
     let (actions, is_external, matches) =
         (RwSignal::new(start.actions), RwSignal::new(!start.stored), RwSignal::new(owner.matches));
 
+    let present = actions.get_untracked();
+    let new_actions = move || {
+        let entry = TypeEntry {
+            name: name.get().as_str().into(),
+            label: None,
+            actions: Some(actions.get()),
+            stored: None,
+            owner: None,
+        };
+        (!is_new && *actions.read() != present).then_some(Operation::DefineType(entry)).into_iter().collect()
+    };
     let add_action = move || {
         let name = std::mem::take(&mut *new_action.write()).trim().to_owned();
         if !name.is_empty() && actions.read().iter().all(|action| action.name != name) {
@@ -93,6 +105,7 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
                 </div>
             </fieldset>
             {storage}
+            {preview::live(form, Names::Folded, new_actions)}
             {form.other_errors()}
             {form.clash(Callback::new(move |()| save.run(false)), reload)}
             {modal_actions(form.submit("Save", "button primary"))}

@@ -70,7 +70,7 @@ fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
     };
     view! {
         <li class="wraps">
-            <span class="identity-text"><span class="identity-name">{when.clone()}</span><span class="note">{note}</span></span>
+            <span class="identity-text"><span class="identity-name">{crate::ui::zoned(when.clone())}</span><span class="note">{note}</span></span>
             {state}
             <button type="button" class="button" aria-label=format!("Report of {when}") on:click=open>"Report"</button>
         </li>

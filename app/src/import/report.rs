@@ -3,7 +3,10 @@
 use grantbook_model::roster::Report;
 use leptos::prelude::*;
 
-use crate::ui::Icon;
+use crate::{
+    preview::{self, Names},
+    ui::Icon,
+};
 
 pub fn lines(label: &'static str, lines: Vec<String>) -> AnyView {
     let lines = lines.into_iter().map(|line| view! { <li>{line}</li> }).collect_view();
@@ -21,5 +24,6 @@ pub fn view(report: Report) -> AnyView {
             if shown < total { format!("The first {shown} of {total} changes") } else { "Every change".to_owned() };
         view! { <details><summary>{summary}</summary>{lines("Changes", report.changes)}</details> }
     });
-    view! { {counts}{notes}{changes} }.into_any()
+    let effect = report.effect.filter(|_| total > 0).map(|effect| preview::view(effect, Names::Folded));
+    view! { {counts}{effect}{notes}{changes} }.into_any()
 }

@@ -1,15 +1,16 @@
 //! The roles assigned in one workspace or environment.
 
 use grantbook_model::{
-    Error, Id, Operation, names,
+    Error, Expiry, Id, Operation, names,
     views::{Card, Named, Relation, Row},
 };
 use leptos::prelude::*;
 
 use crate::{
+    preview::{self, Names},
     related::RelatedList,
     shell::Console,
-    ui::{Form, FormTag, Icon, Picker, modal_actions, text},
+    ui::{Form, FormTag, Icon, Picker, expiry_input, modal_actions, text},
 };
 
 pub fn members(console: Console, place: &Card, list: RelatedList) -> AnyView {
@@ -33,15 +34,14 @@ fn remove_button(console: Console, scope: Id, row: &Row, role: &Named) -> AnyVie
     let open = move |_| {
         let operation = operation.clone();
         console.open(heading.clone(), move || {
-            let (form, operation) = (Form::new("unassign"), operation.clone());
-            view! {
-                <FormTag on_submit=move |()| form.perform(vec![operation.clone()], move |_| console.saved("Role taken away."))>
-                    <p>"They lose what this role gives here, at once. Their other roles and shares stay."</p>
-                    {form.other_errors()}
-                    {modal_actions(form.submit("Take it away", "button danger"))}
-                </FormTag>
-            }
-            .into_any()
+            let about = "They lose what this role gives here, at once. Their other roles and shares stay.";
+            preview::confirm(
+                console,
+                about,
+                operation.clone(),
+                ("Take it away", "button danger"),
+                "Role taken away.".to_owned(),
+            )
         });
     };
     view! { <button type="button" class="button quiet icon-only" aria-label=label on:click=open>{Icon::CLOSE.view()}</button> }.into_any()
@@ -52,23 +52,27 @@ fn open_assign(console: Console, place: &Named) {
     console.open(format!("Assign roles in “{}”", place.name), move || {
         let form = Form::new("assign");
         let [holders, roles] = [(); 2].map(|()| RwSignal::new(Vec::<Named>::new()));
-        let submit = move |()| {
+        let end = RwSignal::new(Expiry::NEVER);
+        let operations = move || -> Vec<Operation> {
             let (holders, roles) = (holders.get(), roles.get());
-            let pairs = holders.iter().flat_map(|holder| {
-                roles.iter().map(|role| Operation::Assign { holder: holder.id, role: role.id, scope })
-            });
-            match pairs.collect::<Vec<_>>() {
-                none if none.is_empty() => {
-                    form.fail(Error::invalid("Choose at least one user or workgroup, and one role."))
-                }
-                operations => form.perform(operations, move |_| console.saved("Roles assigned.")),
+            holders
+                .iter()
+                .flat_map(|holder| roles.iter().map(|role| Operation::assign(holder.id, role.id, scope, end.get())))
+                .collect()
+        };
+        let submit = move |()| match operations() {
+            none if none.is_empty() => {
+                form.fail(Error::invalid("Choose at least one user or workgroup, and one role."))
             }
+            operations => form.perform(operations, move |_| console.saved("Roles assigned.")),
         };
         view! {
             <FormTag on_submit=submit>
                 {several(form, "Users and workgroups", vec![names::USER, names::WORKGROUP], holders)}
                 {several(form, "Roles", vec![names::ROLE], roles)}
                 <p class="note">"Each of them gets each of the roles."</p>
+                {expiry_input("Ends", end.into(), move |it| end.set(it))}
+                {preview::live(form, Names::Folded, operations)}
                 {form.other_errors()}
                 {modal_actions(form.submit("Assign", "button primary"))}
             </FormTag>

@@ -32,7 +32,7 @@ pub fn devices() -> AnyView {
                     <span class="badge thing">{Icon::DEVICE.view()}</span>
                     <span class="identity-text">
                         <span class="identity-name">{device}</span>
-                        <span class="note">{format!("{address} · since {} · last used {}", started.day(), seen.day_and_time())}</span>
+                        <span class="note">{crate::ui::zoned(format!("{address} · since {} · last used {}", started.day(), seen.day_and_time()))}</span>
                     </span>
                 </span>
                 {control}

@@ -8,9 +8,10 @@ use leptos::prelude::*;
 
 use super::{delete::open_delete, edit::open_edit, moving::open_move};
 use crate::{
+    preview,
     sharing::open_share,
     shell::Console,
-    ui::{Form, FormTag, Icon, MenuItem, menu, modal_actions},
+    ui::{Icon, MenuItem, menu},
 };
 
 pub fn card_menu(console: Console, card: &Card) -> AnyView {
@@ -78,21 +79,8 @@ fn open_activity(console: Console, item: Named, verb: &'static str) {
         (_, false) => "It takes charges again.",
     };
     console.open(format!("{verb} “{}”?", item.name), move || {
-        let form = Form::new("activity");
-        let (id, active, done) = (item.id, !item.active, format!("{verb}d “{}”.", item.name));
-        let submit = move |()| {
-            let done = done.clone();
-            form.perform(vec![Operation::Update { id, fields: Fields::activity(active) }], move |_| {
-                console.saved(done)
-            });
-        };
-        view! {
-            <FormTag on_submit=submit>
-                <p>{effect}</p>
-                {form.other_errors()}
-                {modal_actions(form.submit(verb, if active { "button primary" } else { "button danger" }))}
-            </FormTag>
-        }
-        .into_any()
+        let operation = Operation::Update { id: item.id, fields: Fields::activity(!item.active) };
+        let class = if item.active { "button danger" } else { "button primary" };
+        preview::confirm(console, effect, operation, (verb, class), format!("{verb}d “{}”.", item.name))
     });
 }

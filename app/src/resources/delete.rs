@@ -7,6 +7,7 @@ use grantbook_model::{
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
+    preview::{self, Names},
     remote::Failure,
     shell::Console,
     ui::{ChoiceField, Form, FormTag, close_modal, fetch, fetched, listed, modal_actions},
@@ -31,9 +32,11 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
     let advice = item
         .is(names::USER)
         .then(|| view! { <p class="note">"To stop their access and keep all this, deactivate them instead."</p> });
+    let id = item.id;
+    let operations = move || vec![Operation::Delete { id, heir: heir.get().map(|heir| heir.id) }];
     let submit = move |()| {
         let item = item.clone();
-        form.perform(vec![Operation::Delete { id: item.id, heir: heir.get().map(|heir| heir.id) }], move |_| {
+        form.perform(operations(), move |_| {
             close_modal();
             console.say(format!("Deleted “{}”.", item.name));
             let (address, list) = (console.address, path_of_list(&item.type_name));
@@ -62,13 +65,14 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
             />
         }
     });
-    let lead = format!("This {noun} is deleted for good{}", if losses.is_some() { ", and with it:" } else { "." });
+    let lead = format!("This {noun} is deleted{}", if losses.is_some() { ", and with it:" } else { "." });
     view! {
         <FormTag on_submit=submit>
             <p>{lead}</p>
             {losses}
             {transfer}
             {advice}
+            {preview::live(form, Names::Folded, operations)}
             {form.other_errors()}
             {modal_actions(form.submit("Delete", "button danger"))}
         </FormTag>

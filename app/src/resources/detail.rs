@@ -16,7 +16,7 @@ use crate::{
     places::members,
     related::RelatedList,
     remote,
-    sharing::open_share,
+    sharing::{open_if_asked, open_share},
     shell::{Console, use_console},
     ui::{Icon, TAB, badge, deactivated_tag, load, loaded, tabs, tag, text, title, use_segment},
 };
@@ -73,6 +73,7 @@ pub fn DetailPage() -> impl IntoView {
 
     let content = loaded(detail, move |detail: Detail| {
         let (card, reads_history) = (detail.card.clone(), console.viewer.read().reads_history);
+        open_if_asked(console, card.item.clone());
         let shown = sections(&card.item.type_name).into_iter().filter(|it| it.2 != Section::History || reads_history);
         let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
         let section = move || match open.get() {

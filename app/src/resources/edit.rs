@@ -6,9 +6,10 @@ use grantbook_model::{
 };
 use leptos::prelude::*;
 
-use super::moving::moved;
+use super::moving::{moved, moves};
 use crate::{
     places::name_of,
+    preview::{self, Names},
     remote,
     shell::Console,
     ui::{ChoiceField, DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
@@ -119,6 +120,14 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, home: O
     let fields = field_views(console, form, inputs, &type_name, is_new);
     let existing = StoredValue::new(original.map(|detail| detail.card));
 
+    let moving = move || {
+        existing
+            .read_value()
+            .iter()
+            .flat_map(|card| moves(card, inputs.workspace.get(), inputs.environment.get()))
+            .collect()
+    };
+
     let save = Callback::new(move |expects_version: bool| {
         let fields = match inputs.differences(initial, currency) {
             Ok(fields) => fields,
@@ -143,6 +152,7 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, home: O
     view! {
         <FormTag on_submit=move |()| save.run(true)>
             {fields}
+            {preview::live(form, Names::Folded, moving)}
             {form.other_errors()}
             {form.clash(Callback::new(move |()| save.run(false)), reload)}
             {modal_actions(form.submit(if is_new { "Create" } else { "Save" }, "button primary"))}

@@ -5,6 +5,7 @@ use grantbook_model::{
 use leptos::prelude::*;
 
 use crate::{
+    preview::{self, Names},
     shell::Console,
     ui::{ChoiceField, Form, FormTag, close_modal, modal_actions},
 };
@@ -15,6 +16,14 @@ pub fn moved(new: Option<Named>, old: Option<Named>) -> Option<Place> {
     (new != old).then(|| Place::from(new))
 }
 
+/// Nothing, if it is there already.
+pub fn moves(card: &Card, workspace: Option<Named>, environment: Option<Named>) -> Vec<Operation> {
+    let (workspace, environment) =
+        (moved(workspace, card.workspace.clone()), moved(environment, card.environment.clone()));
+    let fields = Fields { workspace, environment, ..Fields::default() };
+    (!fields.is_empty()).then_some(Operation::Update { id: card.item.id, fields }).into_iter().collect()
+}
+
 pub fn open_move(console: Console, card: &Card) {
     let card = card.clone();
     console.open(format!("Move “{}”", card.item.name), move || {
@@ -23,13 +32,11 @@ pub fn open_move(console: Console, card: &Card) {
         let placement = names::can_be_placed(&card.item.type_name).then(|| {
             view! { <ChoiceField form label="Environment" type_names=vec![names::ENVIRONMENT] value=environment field=Field::Environment /> }
         });
-        let submit = move |()| {
-            let (workspace, environment) = (moved(workspace.get(), card.workspace.clone()), moved(environment.get(), card.environment.clone()));
-            let (fields, done) = (Fields { workspace, environment, ..Fields::default() }, format!("Moved “{}”.", card.item.name));
-            if fields.is_empty() {
-                return close_modal();
-            }
-            form.perform(vec![Operation::Update { id: card.item.id, fields }], move |_| console.saved(done));
+        let (done, card) = (format!("Moved “{}”.", card.item.name), StoredValue::new(card));
+        let operations = move || moves(&card.read_value(), workspace.get(), environment.get());
+        let submit = move |()| match (operations(), done.clone()) {
+            (none, _) if none.is_empty() => close_modal(),
+            (operations, done) => form.perform(operations, move |_| console.saved(done)),
         };
         view! {
             <FormTag on_submit=submit>
@@ -38,6 +45,7 @@ pub fn open_move(console: Console, card: &Card) {
                     <ChoiceField form label="Workspace" type_names=vec![names::WORKSPACE] value=workspace field=Field::Workspace />
                     {placement}
                 </div>
+                {preview::live(form, Names::Folded, operations)}
                 {form.other_errors()}
                 {modal_actions(form.submit("Move", "button primary"))}
             </FormTag>

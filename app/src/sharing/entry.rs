@@ -1,10 +1,10 @@
 //! One line of "Who has access".
 
-use grantbook_model::{Level, names, views::Named};
+use grantbook_model::{Expiry, Level, names, views::Named};
 use leptos::prelude::*;
 
 use super::staged::{Entry, Staged};
-use crate::ui::{Icon, dotted, focus_soon, identity, kind_note, select, tag, until};
+use crate::ui::{Icon, dotted, expiry_button, focus_soon, identity, kind_note, select, tag, until};
 
 pub fn view(staged: Staged, entry: Entry) -> AnyView {
     let (before, after) = (RwSignal::from(entry.before.clone()), RwSignal::from(entry.after.clone()));
@@ -75,5 +75,10 @@ fn controls(staged: Staged, entry: StoredValue<Entry>, is_me: bool) -> AnyView {
     } else {
         view! { <span class="icon-space"></span> }.into_any()
     };
-    view! { {chooser}{remover} }.into_any()
+    let end = Signal::derive(move || entry.read_value().after.get().map_or(Expiry::NEVER, |share| share.expires));
+    let ender = match may_change {
+        true => Some(expiry_button(&holder.name, false, end, move |end| entry.read_value().set_end(end))),
+        false => highest.map(|_| view! { <span class="icon-space"></span> }.into_any()),
+    };
+    view! { {chooser}{ender}{remover} }.into_any()
 }

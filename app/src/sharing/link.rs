@@ -6,7 +6,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use super::open_share;
 use crate::{
     remote::Failure,
-    shell::use_console,
+    shell::{Console, use_console},
     ui::{Icon, badge, load_once, load_page, loaded, text, title},
 };
 
@@ -60,4 +60,14 @@ pub fn ShareLinkPage() -> impl IntoView {
         },
     );
     view! { <div class="page">{content}</div> }
+}
+
+/// A link to a resource's own page opens its dialog, once, with `?share=open`.
+pub fn open_if_asked(console: Console, item: Named) {
+    Effect::new(move || {
+        if untrack(|| console.address.get("share")) == "open" {
+            console.address.replace(untrack(|| console.address.with(&[("share", "")])));
+            open_share(console, &item);
+        }
+    });
 }

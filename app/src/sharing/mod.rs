@@ -10,15 +10,17 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
 
-pub use self::link::ShareLinkPage;
+pub use self::link::{ShareLinkPage, open_if_asked};
 use self::staged::Staged;
 use crate::{
+    preview::{self, Names},
     related::{related, row_note},
     remote::Failure,
+    requests,
     shell::Console,
     ui::{
         Form, FormTag, Icon, Picker, absolute_url, close_modal, copy_to_clipboard, fetch, fetched, focus_soon,
-        identity, notice, select,
+        identity, select,
     },
 };
 
@@ -49,7 +51,11 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
     focus_soon("dialog input");
     let adder = match sharing.highest {
         Some(_) => None,
-        None => Some(notice(Icon::SHARE, "You cannot share this. Ask an owner if somebody else needs access.")),
+        None => {
+            let wanted = requests::Wanted::Known(item.clone());
+            let ask = view! { <button type="button" class="button" on:click=move |_| requests::open_ask(console, wanted.clone())>"Ask for more"</button> };
+            Some(view! { <div class="callout">{Icon::SHARE.view()}<span>"You cannot share this. Ask an owner if somebody else needs access."</span>{ask}</div> }.into_any())
+        }
     };
     let staged = Staged::new(item.id, console.me(), sharing, &shares.items);
     let adder = adder.unwrap_or_else(|| recipient_picker(console, form, staged));
@@ -81,6 +87,7 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
                 {more}
                 {roles}
             </div>
+            {preview::live(form, Names::Folded, move || staged.operations())}
             {form.other_errors()}
             {reload}
             <div class="actions">

@@ -1,7 +1,7 @@
 //! The shares as the dialog found them, and as they will be after OK.
 
 use grantbook_model::{
-    Id, Level, Operation, Share,
+    Expiry, Id, Level, Operation, Share,
     views::{Named, Row, Sharing},
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -14,13 +14,20 @@ pub struct Entry {
     pub people: Option<usize>,
     pub before: ArcRwSignal<Option<Share>>,
     pub after: ArcRwSignal<Option<Share>>,
+    /// The expiry, once the viewer has set it.
+    end: ArcRwSignal<Option<Expiry>>,
     pub warning: ArcRwSignal<Option<String>>,
 }
 
 impl Entry {
     fn new(holder: Named, people: Option<usize>, share: Option<Share>) -> Entry {
         let (before, after) = (ArcRwSignal::new(share), ArcRwSignal::new(share));
-        Entry { holder, people, before, after, warning: ArcRwSignal::new(None) }
+        Entry { holder, people, before, after, end: ArcRwSignal::new(None), warning: ArcRwSignal::new(None) }
+    }
+
+    pub fn set_end(&self, expires: Expiry) {
+        self.end.set(Some(expires));
+        self.after.update(|after| *after = after.map(|share| Share { expires, ..share }));
     }
 }
 
@@ -66,10 +73,12 @@ impl Staged {
 
     pub fn set_level(self, entry: &Entry, level: Level) {
         let longest = self.sharing.read_value().longest(level);
-        let share = move |before: Option<Share>| match before {
-            Some(before) if level <= before.level => Share { level, ..before },
-            Some(before) => Share { level, expires: before.expires.min(longest) },
-            None => Share { level, expires: longest },
+        let end = entry.end.clone();
+        let share = move |before: Option<Share>| match (end.get_untracked(), before) {
+            (Some(expires), _) => Share { level, expires },
+            (_, Some(before)) if level <= before.level => Share { level, ..before },
+            (_, Some(before)) => Share { level, expires: before.expires.min(longest) },
+            (_, None) => Share { level, expires: longest },
         };
         entry.after.set(Some(share(entry.before.get_untracked())));
 
@@ -91,6 +100,7 @@ impl Staged {
 
     pub fn remove(self, entry: &Entry) {
         entry.after.set(None);
+        entry.end.set(None);
         entry.warning.set(None);
         if entry.before.get_untracked().is_none() {
             self.entries.write().retain(|other| other.holder.id != entry.holder.id);
@@ -98,8 +108,8 @@ impl Staged {
     }
 
     pub fn operations(self) -> Vec<Operation> {
-        let (resource, entries) = (self.resource, self.entries.get_untracked());
-        let shares = entries.iter().map(|it| (it.holder.id, it.before.get_untracked(), it.after.get_untracked()));
+        let (resource, entries) = (self.resource, self.entries.get());
+        let shares = entries.iter().map(|it| (it.holder.id, it.before.get(), it.after.get()));
         let differences = shares.filter(|(_, before, after)| before != after);
         let operations = differences.flat_map(|(holder, before, after)| {
             [

@@ -2,12 +2,16 @@
 
 use grantbook_model::{
     names,
+    request::Concern,
     views::{Viewer, path_of_list},
 };
 use leptos::prelude::*;
 
 use super::use_console;
-use crate::ui::{Address, Icon, text};
+use crate::{
+    explorer, overview, requests,
+    ui::{Address, Icon, fetch, text},
+};
 
 const AUTHORIZER: [&str; 3] = [names::USER, names::ROLE, names::WORKGROUP];
 const CONFIGURATION: [&str; 3] = [names::ENVIRONMENT, names::WORKSPACE, names::BUDGET_CODE];
@@ -33,13 +37,19 @@ impl Entry {
 #[component]
 pub fn Navigation() -> impl IntoView {
     let console = use_console();
+    let inbox = fetch(move || {
+        console.saves.track();
+        console.address.path();
+        requests::requests(false, 0)
+    });
+    let waiting = Memo::new(move |_| inbox.get().and_then(Result::ok).map_or(0, |page| page.total));
     let groups = move || {
         let viewer = console.viewer.get();
-        let groups = [("", work(&viewer)), ("Configuration", configuration(&viewer))];
+        let groups = [("", work(&viewer)), ("Access", access(&viewer)), ("Configuration", configuration(&viewer))];
         groups
             .into_iter()
             .filter(|(_, entries)| !entries.is_empty())
-            .map(|it| group(console.address, it))
+            .map(|it| group(console.address, waiting, it))
             .collect_view()
     };
     view! { <nav id="main-menu" class="side" aria-label="Main">{groups}</nav> }
@@ -47,12 +57,22 @@ pub fn Navigation() -> impl IntoView {
 
 fn work(viewer: &Viewer) -> Vec<Entry> {
     let mine = Entry::new("My Applications", Icon::APPLICATION, &path_of_list(names::APPLICATION));
-    let mut entries: Vec<Entry> = viewer.can_use(names::APPLICATION).then_some(mine).into_iter().collect();
+    let home = viewer.manages_access.then(|| Entry::new("Overview", Icon::HOME, "/overview"));
+    let mut entries: Vec<Entry> = home.into_iter().chain(viewer.can_use(names::APPLICATION).then_some(mine)).collect();
     entries.push(Entry::new("Shared with me", Icon::SHARED, "/shared"));
     let has_own_place =
         |name: &str| name == names::APPLICATION || AUTHORIZER.contains(&name) || CONFIGURATION.contains(&name);
     entries.extend(viewer.usable_types.iter().filter(|(name, _)| !has_own_place(name)).map(Entry::of_type));
     entries
+}
+
+fn access(viewer: &Viewer) -> Vec<Entry> {
+    let entries = [
+        Entry::new("Explorer", Icon::EXPLORER, explorer::PATH),
+        Entry::new("Requests", Icon::REQUEST, requests::PATH),
+        Entry::new("Ending soon", Icon::CLOCK, &overview::path_of(Concern::EndingSoon)),
+    ];
+    entries.into_iter().chain(viewer.reads_history.then(|| Entry::new("History", Icon::HISTORY, "/history"))).collect()
 }
 
 fn configuration(viewer: &Viewer) -> Vec<Entry> {
@@ -72,11 +92,15 @@ fn configuration(viewer: &Viewer) -> Vec<Entry> {
     authorizer.into_iter().chain(types.map(Entry::of_type)).chain(spending).chain(settings).collect()
 }
 
-fn group(address: Address, (heading, entries): (&'static str, Vec<Entry>)) -> AnyView {
+fn group(address: Address, waiting: Memo<usize>, (heading, entries): (&'static str, Vec<Entry>)) -> AnyView {
     let link = move |Entry { label, icon, href, section }: Entry| {
+        let count = move || {
+            (waiting.get() > 0).then(|| view! { <span class="tag accent" title="To answer">{waiting.get()}</span> })
+        };
+        let count = (href == requests::PATH).then_some(count);
         let is_current =
             move || address.path().strip_prefix(&section).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
-        view! { <li><a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}</a></li> }
+        view! { <li><a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}{count}</a></li> }
     };
     view! {
         {(!heading.is_empty()).then(|| view! { <p class="side-heading">{heading}</p> })}

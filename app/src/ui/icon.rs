@@ -14,6 +14,7 @@ impl Icon {
     pub const BUDGET: Icon = Icon("M3 7h18v11H3zM3 11h18M7 15h3");
     pub const CHART: Icon = Icon("M4 4v16h16M9 16v-5M13.5 16V7M18 16v-7");
     pub const CHECK: Icon = Icon("M5 12.5l4.5 4.5L19 7.5");
+    pub const CLOCK: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M12 7v5l3 2");
     pub const CLOSE: Icon = Icon("M6 6l12 12M18 6L6 18");
     pub const COPY: Icon = Icon("M9 9h11v11H9zM5 15H4V4h11v1");
     pub const DEVICE: Icon = Icon("M4 5h16v11H4zM9 20h6M12 16v4");
@@ -21,7 +22,11 @@ impl Icon {
     pub const DOWNLOAD: Icon = Icon("M12 4v11M8 11l4 4 4-4M5 20h14");
     pub const EDIT: Icon = Icon("M4 20l1-4L16 5l3 3L8 19zM14 7l3 3");
     pub const ENVIRONMENT: Icon = Icon("M12 4l9 4.5-9 4.5-9-4.5zM3 12.5l9 4.5 9-4.5M3 16.5l9 4.5 9-4.5");
+    pub const EXPLORER: Icon =
+        Icon("M3 6a2 2 0 104 0 2 2 0 10-4 0M17 18a2 2 0 104 0 2 2 0 10-4 0M7 6h8a3 3 0 010 6H9a3 3 0 000 6h8");
     pub const FORWARD: Icon = Icon("M10 6l6 6-6 6");
+    pub const HISTORY: Icon = Icon("M4 12a8 8 0 102.5-5.8L4 8.5M4 4v4.5h4.5M12 8v4l3 2");
+    pub const HOME: Icon = Icon("M4 11l8-7 8 7v9h-5v-6H9v6H4z");
     pub const KEY: Icon = Icon("M4 15.5a4 4 0 108 0 4 4 0 10-8 0M11 12.5L19.5 4M16 7.5l3 3");
     pub const LINK: Icon = Icon("M10 14l4-4M11 7l1.5-1.5a4.2 4.2 0 016 6L17 13M13 17l-1.5 1.5a4.2 4.2 0 01-6-6L7 11");
     pub const LOGO: Icon = Icon("M5 6a3 3 0 013-3h11v15H8a3 3 0 000 3h11M5 6v13.5M9.5 10.5l2 2 3.5-4");
@@ -31,6 +36,7 @@ impl Icon {
     pub const ORGANIZATION: Icon = Icon("M5 21V4h10v17M15 10h4v11M3 21h18M9 8h2M9 12h2M9 16h2");
     pub const PAUSE: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M10 9v6M14 9v6");
     pub const PLUS: Icon = Icon("M12 5v14M5 12h14");
+    pub const REQUEST: Icon = Icon("M4 5h16v11h-9l-4 4v-4H4zM12 8v5M9.5 10.5h5");
     pub const ROLE: Icon = Icon("M12 3l7 3v6c0 4-3 7.5-7 9-4-1.5-7-5-7-9V6zM9 12l2 2 4-4");
     pub const SEARCH: Icon = Icon("M4 10.5a6.5 6.5 0 1013 0 6.5 6.5 0 10-13 0M15.5 15.5L20 20");
     pub const SETTINGS: Icon =

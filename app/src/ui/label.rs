@@ -1,12 +1,14 @@
 //! How a resource is shown wherever it is mentioned.
 
 use grantbook_model::{
-    Expiry, names,
+    Expiry,
+    explorer::Mention,
+    names,
     views::{Few, Named, path_of},
 };
 use leptos::prelude::*;
 
-use super::Icon;
+use super::{Icon, zoned};
 
 const TINTS: i64 = 6;
 
@@ -42,7 +44,7 @@ pub fn identity(item: &Named, linked: bool, note: String) -> AnyView {
             {badge(item)}
             <span class="identity-text">
                 <span class="identity-name">{name}{deactivated_tag(item)}</span>
-                {(!note.is_empty()).then(|| view! { <span class="note">{text(&note)}</span> })}
+                {(!note.is_empty()).then(|| view! { <span class="note"><bdi>{zoned(note.clone())}</bdi></span> })}
             </span>
         </span>
     }
@@ -51,6 +53,28 @@ pub fn identity(item: &Named, linked: bool, note: String) -> AnyView {
 
 pub fn link_to(item: &Named) -> AnyView {
     view! { <a href=path_of(&item.type_name, item.id)>{text(&item.name)}</a> }.into_any()
+}
+
+/// A link, if the viewer may open it.
+pub fn mention(item: &Mention) -> AnyView {
+    match &item.link {
+        Some(link) => view! { <a href=link.clone()>{text(&item.name)}</a> }.into_any(),
+        None => text(&item.name),
+    }
+}
+
+/// As [`identity`].
+pub fn mentioned(item: &Mention, note: String) -> AnyView {
+    view! {
+        <span class="identity">
+            <span class="badge thing" aria-hidden="true">{Icon::of_type(item.type_and_key().0).view()}</span>
+            <span class="identity-text">
+                <span class="identity-name">{mention(item)}</span>
+                <span class="note"><bdi>{zoned(note)}</bdi></span>
+            </span>
+        </span>
+    }
+    .into_any()
 }
 
 pub fn deactivated_tag(item: &Named) -> Option<AnyView> {
@@ -70,7 +94,7 @@ pub fn kind_note(item: &Named) -> String {
 }
 
 pub fn until(expires: Expiry) -> Option<String> {
-    expires.instant().map(|end| format!("until {}", end.day()))
+    expires.instant().map(|end| format!("until {}", end.day_and_time()))
 }
 
 /// The parts that are there, between dots.

@@ -11,9 +11,10 @@ mod page;
 mod picker;
 mod secret;
 mod theme;
+mod time;
 mod url;
 
 pub use self::{
     browser::*, form::*, icon::*, label::*, loading::*, menu::*, modal::*, page::*, picker::*, secret::*, theme::*,
-    url::*,
+    time::*, url::*,
 };

@@ -55,6 +55,7 @@ pub fn problem(error: Error) -> AnyView {
             {Icon::WARNING.view()}
             <h1 class="empty-heading">{heading}</h1>
             <p class="empty-advice">{error.message}</p>
+            {(error.kind == ErrorKind::NotFound).then(crate::requests::ask_button)}
             <a class="button" href="/" rel="external">"Go to the start page"</a>
         </div>
     }

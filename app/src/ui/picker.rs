@@ -12,6 +12,7 @@ pub fn Picker(
     /// Its accessible name, and its placeholder unless there is another.
     #[prop(into)]
     label: String,
+    /// With none, every type.
     type_names: Vec<&'static str>,
     #[prop(into)] on_pick: Callback<Named>,
     /// What it shows while nobody is typing in it.
@@ -19,6 +20,7 @@ pub fn Picker(
     resting: Signal<String>,
     #[prop(optional)] placeholder: Option<&'static str>,
     #[prop(optional)] autofocus: bool,
+    #[prop(optional)] with_deactivated: bool,
 ) -> impl IntoView {
     // The text searched for, while the list is open.
     let search = RwSignal::new(None::<String>);
@@ -28,7 +30,7 @@ pub fn Picker(
         let (type_names, text) = (type_names.clone(), search.get());
         async move {
             match text {
-                Some(text) => Ok(Some((text.clone(), remote::pick(type_names, text).await?))),
+                Some(text) => Ok(Some((text.clone(), remote::pick(type_names, text, with_deactivated).await?))),
                 None => Ok(None),
             }
         }
@@ -39,9 +41,18 @@ pub fn Picker(
         search.set(None);
         on_pick.run(item);
     };
+    // Enter waits for the answer to what was typed, and never takes from an earlier one.
+    let entered = RwSignal::new(None::<String>);
+    Effect::new(move || {
+        if let Some((_, few)) = found.get().filter(|(text, _)| entered.read().as_ref() == Some(text)) {
+            entered.set(None);
+            few.first.get(active.get_untracked()).cloned().into_iter().for_each(|item| untrack(|| choose(item)));
+        }
+    });
     let open = move || {
         if search.read_untracked().is_none() {
             active.set(0);
+            entered.set(None);
             search.set(Some(String::new()));
         }
     };
@@ -52,13 +63,7 @@ pub fn Picker(
             "ArrowDown" if search.read().is_none() => open(),
             "ArrowDown" => active.update(|active| *active = (*active + 1) % count),
             "ArrowUp" => active.update(|active| *active = (*active + count - 1) % count),
-            "Enter" if search.read().is_some() => {
-                // Never from the answer to what was typed earlier.
-                let current = found.get().filter(|(text, _)| search.read().as_ref() == Some(text));
-                if let Some(item) = current.and_then(|(_, few)| few.first.get(active.get()).cloned()) {
-                    choose(item);
-                }
-            }
+            "Enter" if search.read().is_some() => entered.set(search.get()),
             "Escape" if search.read().is_some() => search.set(None),
             _ => return,
         }
@@ -109,6 +114,7 @@ pub fn Picker(
                 on:focus:target=move |event| event.target().select()
                 on:input:target=move |event| {
                     active.set(0);
+                    entered.set(None);
                     search.set(Some(event.target().value()));
                 }
                 on:keydown=on_key

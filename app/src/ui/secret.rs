@@ -1,9 +1,9 @@
 use leptos::{prelude::*, task::spawn_local};
 
-use super::{Icon, close_modal, copy_to_clipboard, focus_soon};
+use super::{Icon, close_modal, copy_to_clipboard, focus_soon, zoned};
 
 /// The content of a dialog that shows a link or a key, once.
-pub fn secret(lead: &'static str, label: &'static str, value: String, note: String) -> AnyView {
+pub fn secret(lead: &'static str, label: &'static str, value: String, note: String, extra: Option<AnyView>) -> AnyView {
     let (value, copied) = (StoredValue::new(value), RwSignal::new(false));
     let copy = move |_| {
         let value = value.get_value();
@@ -24,8 +24,8 @@ pub fn secret(lead: &'static str, label: &'static str, value: String, note: Stri
                     {Icon::COPY.view()}{move || if copied.get() { "Copied" } else { "Copy" }}
                 </button>
             </div>
-            <p class="note">{format!("{note} It is not shown again.")}</p>
-            <div class="actions"><button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
+            <p class="note">{zoned(format!("{note} It is not shown again."))}</p>
+            <div class="actions">{extra}<button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
         </div>
     }
     .into_any()

@@ -2,7 +2,7 @@
 
 use grantbook_model::{Action, Expiry, Id, Permission, Reach, Timestamp, names};
 
-use crate::{Access, Ground, HeldRole, Scope, Target};
+use crate::{Access, Ground, HeldRole, Route, Scope, Target};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decision {
@@ -21,7 +21,7 @@ impl Access<'_> {
     /// The reasons name only what `may_name` accepts, and say nothing of a role that it does not.
     pub fn explain(&self, action: &str, target: &Target, may_name: &dyn Fn(Id) -> bool) -> Decision {
         let narrator = Narrator { access: self, may_name };
-        let mut reasons: Vec<String> = self.grounds(action, target).map(|it| narrator.ground(&it)).collect();
+        let mut reasons: Vec<String> = self.routes(action, target).0.iter().map(|it| narrator.route(it)).collect();
         let allowed = !reasons.is_empty();
         if !allowed {
             reasons = narrator.obstacles(action, target);
@@ -51,8 +51,8 @@ impl Narrator<'_, '_> {
         }
     }
 
-    fn through(&self, holder: Id) -> String {
-        let way: Vec<String> = self.access.way_to(holder).into_iter().filter_map(|id| self.name(id)).collect();
+    fn through(&self, route: &Route) -> String {
+        let way: Vec<String> = route.through.iter().filter_map(|hop| self.name(hop.0)).collect();
         if way.is_empty() { String::new() } else { format!(", through {}", way.join(" → ")) }
     }
 
@@ -65,18 +65,18 @@ impl Narrator<'_, '_> {
         format!("{} in {scope}", self.phrase(names::ROLE, held.role.id))
     }
 
-    fn ground(&self, ground: &Ground) -> String {
-        let what = match ground {
+    fn route(&self, route: &Route) -> String {
+        let what = match &route.ground {
             Ground::Role { held, lent } => {
                 let lent = lent.map(|share| format!(", with which it is shared as {}", share.level.label()));
-                format!("By {}{}{}", self.role(held), lent.unwrap_or_default(), self.through(held.holder))
+                format!("By {}{}{}", self.role(held), lent.unwrap_or_default(), self.through(route))
             }
-            Ground::Share { holder, share, backing } => {
+            Ground::Share { share, backing, .. } => {
                 let backing = backing.map(|held| format!(", backed by {}", self.role(&held)));
-                format!("By a share as {}{}{}", share.level.label(), self.through(*holder), backing.unwrap_or_default())
+                format!("By a share as {}{}{}", share.level.label(), self.through(route), backing.unwrap_or_default())
             }
         };
-        match ground.until().instant() {
+        match route.until().instant() {
             Some(end) => format!("{what}, until {}.", end.day_and_time()),
             None => format!("{what}."),
         }

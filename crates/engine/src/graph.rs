@@ -173,8 +173,12 @@ impl Graph {
         self.keys.get(&id).map(|key| &**key)
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = &ApiKey> {
+        self.keys.values().map(|key| &**key)
+    }
+
     pub fn keys_of(&self, user: Id) -> impl Iterator<Item = &ApiKey> {
-        self.keys.values().map(|key| &**key).filter(move |key| key.user == user)
+        self.keys().filter(move |key| key.user == user)
     }
 
     pub fn connection(&self, id: Id) -> Option<&Connection> {

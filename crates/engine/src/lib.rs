@@ -5,12 +5,14 @@
 
 mod access;
 pub mod built_in;
+pub mod compare;
 mod draft;
 mod explain;
 mod graph;
 mod guards;
 mod holdings;
 mod listing;
+mod paths;
 pub mod policy;
 mod question;
 pub mod return_url;
@@ -20,9 +22,10 @@ pub mod text;
 mod visibility;
 
 pub use access::{Access, Ground};
-pub use draft::{Draft, Outcome, configuration_version, connection_version, version_of};
+pub use draft::{Draft, Outcome, Reversal, configuration_version, connection_version, version_of};
 pub use explain::Decision;
 pub use graph::{Assignment, Graph};
 pub use holdings::{HeldRole, Scope};
+pub use paths::Route;
 pub use question::{Question, Subject};
 pub use target::Target;

@@ -43,6 +43,14 @@ impl<'g> Target<'g> {
         Target { shares: Cow::Owned(shares), ..self }
     }
 
+    /// As roles alone see it.
+    pub(crate) fn without_shares(&self) -> Target<'g> {
+        Target {
+            named_environment: self.named_environment,
+            ..Target::described(self.resource_type, self.home, self.placement)
+        }
+    }
+
     /// The environment that a permission's list must hold.
     pub(crate) fn environment(&self) -> Option<Id> {
         self.placement.or(self.named_environment)

@@ -65,13 +65,17 @@ impl<'g> Access<'g> {
         self.graph.get(id).filter(|_| self.may_name(id)).ok_or_else(Error::not_found)
     }
 
-    /// By its key, if the user may name it or do anything with it.
-    pub fn find(&self, type_name: &str, key: &str) -> Result<&'g Resource> {
-        let can_act = |target: Target| {
+    /// Whether there is any action that the user may do on it.
+    pub fn may_do_anything(&self, id: Id) -> bool {
+        Target::stored(self.graph, id).is_some_and(|target| {
             let mut actions = target.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
             actions.any(|action| self.allows(&action.name, &target))
-        };
-        let is_known = |it: &&Resource| self.may_name(it.id) || Target::stored(self.graph, it.id).is_some_and(can_act);
+        })
+    }
+
+    /// By its key, if the user may name it or do anything with it.
+    pub fn find(&self, type_name: &str, key: &str) -> Result<&'g Resource> {
+        let is_known = |it: &&Resource| self.may_name(it.id) || self.may_do_anything(it.id);
         self.graph.find(type_name, key).filter(is_known).ok_or_else(|| Error::missing(type_name, key))
     }
 

@@ -17,8 +17,12 @@ pub(crate) fn unguarded(value: &str) -> String {
     parts.collect::<Vec<_>>().join(";")
 }
 
+pub fn row(cells: &[&str]) -> String {
+    cells.iter().map(|value| text(value)).collect::<Vec<_>>().join(",") + "\r\n"
+}
+
 pub fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let lines = rows.map(|row| row.map(|value| text(&value)).join(",") + "\r\n");
+    let lines = rows.map(|cells| row(&cells.each_ref().map(String::as_str)));
     [format!("\u{feff}{}\r\n", header.join(","))].into_iter().chain(lines).collect()
 }
 

@@ -215,7 +215,6 @@ pub struct SyncOptions {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Run {
-    #[cfg_attr(feature = "schema", schemars(with = "String"))]
     pub started: Timestamp,
     pub result: RunResult,
     /// Why it failed or was held.

@@ -53,3 +53,13 @@ pub const SCIM_PAGE_SIZE: usize = 1_000;
 pub const SCIM_OPERATIONS: usize = 1_000;
 pub const SCIM_FILTER_BYTES: usize = 8 * 1024;
 pub const SCIM_FILTER_DEPTH: usize = 32;
+
+/// Ways through workgroups in one explanation.
+pub const PATHS: usize = 100;
+/// Names on each side of a preview.
+pub const PREVIEWED_USERS: usize = 200;
+/// The questions that one preview may ask.
+pub const PREVIEW_CHECKS: usize = 50_000_000;
+pub const EXPORTED_LOG_BYTES: usize = 128 * 1024 * 1024;
+pub const OPEN_REQUESTS: usize = 25;
+pub const REQUEST_HOURS: u32 = 10 * 366 * 24;

@@ -185,3 +185,21 @@ impl std::str::FromStr for Quota {
         if text.is_empty() { Ok(Quota::Unlimited) } else { Ok(Quota::Written(text.parse()?, decimals)) }
     }
 }
+
+impl Operation {
+    /// With no end, it leaves the expiry of one that is there alone.
+    pub fn assign(holder: Id, role: Id, scope: Id, expires: Expiry) -> Operation {
+        match expires {
+            Expiry::NEVER => Operation::Assign { holder, role, scope },
+            _ => Operation::SetAssignment { holder, role, scope, expires: Some(expires) },
+        }
+    }
+
+    /// As [`Operation::assign`].
+    pub fn add_member(workgroup: Id, member: Id, expires: Expiry) -> Operation {
+        match expires {
+            Expiry::NEVER => Operation::AddMember { workgroup, member },
+            _ => Operation::SetMembership { workgroup, member, expires: Some(expires) },
+        }
+    }
+}

@@ -143,6 +143,8 @@ impl From<Vec<Problem>> for Rejection {
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Applied {
     pub change_count: usize,
+    /// For a dry run.
+    pub effect: Option<crate::effect::Effect>,
     pub sentences: Vec<String>,
     pub expectations: usize,
 }

@@ -181,6 +181,9 @@ pub struct Report {
     pub changes: Vec<String>,
     /// Warnings and conflicts.
     pub notes: Vec<String>,
+    /// For a dry run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effect: Option<crate::effect::Effect>,
 }
 
 impl Report {

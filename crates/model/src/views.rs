@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantArray};
 
 use crate::{
-    ApiKey, Currency, Details, Door, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Settings, Share,
+    ApiKey, Currency, Details, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Settings, Share,
     Template, Timestamp, limits, names,
 };
 
@@ -103,6 +103,9 @@ impl Viewer {
 
     /// Where the console opens for them.
     pub fn home(&self) -> String {
+        if self.manages_access {
+            return "/overview".to_owned();
+        }
         if self.can_use(names::APPLICATION) { path_of_list(names::APPLICATION) } else { "/shared".to_owned() }
     }
 }
@@ -273,15 +276,6 @@ pub struct Deletion {
 pub struct Matrix {
     pub types: Vec<ResourceType>,
     pub roles: Page<(Named, Vec<Permission>)>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct HistoryEntry {
-    pub at: Timestamp,
-    /// Empty when the server itself acted.
-    pub actor: String,
-    pub door: Door,
-    pub sentences: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

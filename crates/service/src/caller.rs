@@ -3,7 +3,7 @@ use std::sync::Arc;
 use grantbook_engine::{Access, Graph};
 use grantbook_model::{Door, Error, Id, Operation, Resource, Result, Timestamp, names};
 
-use crate::{Service, now, tenant::State, write::Write};
+use crate::{DryRun, Service, now, tenant::State, write::Write};
 
 /// An authenticated, active user, with their organization as Postgres confirmed it for this request.
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub struct Caller {
     pub(crate) sign_in: Option<Id>,
     /// The key, for those who came through the API.
     pub(crate) key: Option<Id>,
+    /// While set, a write is previewed here and not made.
+    pub(crate) dry_run: Option<DryRun>,
 }
 
 impl Service {
@@ -26,7 +28,7 @@ impl Service {
         if !state.graph.get(user).is_some_and(|account| account.active) {
             return Err(Error::signed_out());
         }
-        Ok(Caller { service: self.clone(), state, user, door, now: now(), sign_in: None, key: None })
+        Ok(Caller { service: self.clone(), state, user, door, now: now(), sign_in: None, key: None, dry_run: None })
     }
 }
 
@@ -49,7 +51,8 @@ impl Caller {
     }
 
     pub(crate) async fn begin(&self) -> Result<Write> {
-        let write = self.service.begin(self.organization(), Some(self.user), self.door).await?;
+        let mut write = self.service.begin(self.organization(), Some(self.user), self.door).await?;
+        write.previewer = self.dry_run.is_some().then(|| self.at(write.state()));
         // The key may have been revoked while a long upload went on.
         self.at(write.state()).check_key()?;
         Ok(write)

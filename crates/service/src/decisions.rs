@@ -4,15 +4,13 @@
 //! where the caller may view nothing. The reasons are not: they name only what the caller may know.
 
 use grantbook_engine::{Access, Decision, Graph, Question, Subject};
-use grantbook_model::{Error, Resource, Result, Timestamp, names};
+use grantbook_model::{Resource, Result, Timestamp, names};
 
-use crate::{Caller, Slice, Sliced, reads::slicing::position, store::history};
+use crate::{Caller, Slice, Sliced, explorer::Moment, reads::slicing::position};
 
 /// Answers for one moment: now, or one in the past.
 pub struct Decider<'c> {
-    caller: &'c Caller,
-    past: Option<Graph>,
-    at: Timestamp,
+    moment: Moment<'c>,
     checks_others: bool,
 }
 
@@ -22,27 +20,20 @@ pub type Found = Sliced<String>;
 impl Caller {
     pub async fn decider(&self, as_of: Option<Timestamp>) -> Result<Decider<'_>> {
         let checks_others = self.access().may_in_organization(names::CHECK_ACCESS);
-        let Some(at) = as_of else { return Ok(Decider { caller: self, past: None, at: self.now, checks_others }) };
-        self.require(names::READ_AUDIT)?;
-        if at > self.now {
-            return Err(Error::invalid("as_of is in the future."));
-        }
-        let past = history::graph_at(self.service.database(), self.organization(), at).await?;
-        let past = past.ok_or_else(|| Error::invalid("as_of is before the organization existed."))?;
-        Ok(Decider { caller: self, past: Some(past), at, checks_others })
+        Ok(Decider { moment: self.moment(as_of).await?, checks_others })
     }
 }
 
 impl Decider<'_> {
     pub fn check(&self, question: &Question) -> Result<bool> {
         self.subject(question.login)?;
-        Ok(self.graph().check(question, self.at))
+        Ok(self.graph().check(question, self.moment.at))
     }
 
     pub fn explain(&self, question: &Question) -> Result<Decision> {
         let user = self.subject(question.login)?;
-        let (graph, asker, about) = (self.graph(), self.caller.access(), &question.about);
-        let decision = graph.explain(question, self.at, &|id| asker.may_name(id));
+        let (graph, asker, about) = (self.graph(), self.moment.caller.access(), &question.about);
+        let decision = graph.explain(question, self.moment.at, &|id| asker.may_name(id));
         if decision.allowed || asker.manages_organization() {
             return Ok(decision);
         }
@@ -65,17 +56,17 @@ impl Decider<'_> {
     }
 
     pub fn users(&self, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
-        self.caller.require(names::CHECK_ACCESS)?;
+        self.moment.caller.require(names::CHECK_ACCESS)?;
         let target = self.graph().target(action, about, None);
-        keys(target.map(|target| self.graph().who_may(action, &target, self.at)).unwrap_or_default(), slice)
+        keys(target.map(|target| self.graph().who_may(action, &target, self.moment.at)).unwrap_or_default(), slice)
     }
 
     /// Of `about`, the type and the environment count. Only stored resources can be found.
     pub fn resources(&self, login: &str, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
         let user = self.subject(login)?.filter(|_| action != names::CREATE);
         let named = about.environment.and_then(|key| self.graph().id_of(names::ENVIRONMENT, key));
-        let found =
-            user.map(|user| Access::new(self.graph(), user.id, self.at).reachable(action, about.type_name, named));
+        let found = user
+            .map(|user| Access::new(self.graph(), user.id, self.moment.at).reachable(action, about.type_name, named));
         keys(found.unwrap_or_default(), slice)
     }
 
@@ -85,7 +76,7 @@ impl Decider<'_> {
         if let Some(user) = self.subject(login)?
             && let Ok(target) = self.graph().target(names::VIEW, about, Some(user))
         {
-            let access = Access::new(self.graph(), user.id, self.at);
+            let access = Access::new(self.graph(), user.id, self.moment.at);
             let actions = target.resource_type.actions.iter().map(|action| action.name.as_str());
             allowed.extend(actions.filter(|&action| action != names::CREATE && access.allows(action, &target)));
         }
@@ -100,14 +91,14 @@ impl Decider<'_> {
     /// Asking about anybody else takes `check_access`, whether they exist or not.
     fn subject(&self, login: &str) -> Result<Option<&Resource>> {
         let user = self.graph().find(names::USER, login);
-        if !self.checks_others && user.is_none_or(|user| user.id != self.caller.user) {
-            self.caller.require(names::CHECK_ACCESS)?;
+        if !self.checks_others && user.is_none_or(|user| user.id != self.moment.caller.user) {
+            self.moment.caller.require(names::CHECK_ACCESS)?;
         }
         Ok(user)
     }
 
     fn graph(&self) -> &Graph {
-        self.past.as_ref().unwrap_or(self.caller.graph())
+        self.moment.graph()
     }
 }
 

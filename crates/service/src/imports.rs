@@ -92,7 +92,10 @@ impl Caller {
         })?;
         report.changes =
             Sentences::first(&outcome.graph, Some(&Access::new(&outcome.graph, self.user, self.now)), &outcome.changes);
-        if !options.dry_run {
+        if options.dry_run {
+            reporter.say("Working out who gains and loses".to_owned());
+            report.effect = Some(write.rehearse(self, &outcome).await?);
+        } else {
             reporter.say(format!("Saving {}", names::counted(report.change_count, "change", "changes")));
             write.store(outcome).await?.commit().await?;
         }

@@ -70,7 +70,8 @@ impl Service {
             return Err(invalid());
         };
         let (service, now) = (self.clone(), crate::now());
-        let caller = Caller { service, state, user, door: Door::Api, now, sign_in: None, key: Some(known.id) };
+        let caller =
+            Caller { service, state, user, door: Door::Api, now, sign_in: None, key: Some(known.id), dry_run: None };
         caller.check_key()?;
 
         let written = known.use_written.load(Ordering::Relaxed);

@@ -8,14 +8,20 @@ mod caller;
 mod connections;
 mod database;
 mod decisions;
+mod explorer;
 mod exports;
 mod imports;
 mod keys;
 mod ldap;
+mod log;
+mod mail;
 mod organizations;
+mod overview;
 mod policies;
+mod previews;
 mod reads;
 mod receipts;
+mod requests;
 mod scim;
 mod sealing;
 mod secrets;
@@ -40,12 +46,13 @@ pub use self::{
     caller::Caller,
     decisions::{Decider, Found},
     keys::new_key,
+    log::LogFormat,
     organizations::Founding,
-    reads::{Record, Selection, Slice, Sliced},
+    previews::DryRun,
+    reads::{Record, Selection, Slice, Sliced, page_at},
     scim::{Scim, ScimSearch},
     secrets::new_token,
     sign_in::{Client, OidcAnswer, SessionTable},
-    store::history::Audit,
 };
 use self::{
     database::{Pools, Stored},
@@ -62,6 +69,7 @@ struct Shared {
     hashing: Arc<Semaphore>,
     known_keys: keys::KnownKeys,
     sealer: OnceLock<sealing::Sealer>,
+    mailer: OnceLock<mail::Mailer>,
     /// Bounds the requests that sign-ins make to directories and providers.
     asking: Semaphore,
     /// A sync holds a connection to the database while it runs.
@@ -96,6 +104,7 @@ impl Service {
             hashing,
             known_keys: Default::default(),
             sealer: OnceLock::new(),
+            mailer: OnceLock::new(),
             asking: Semaphore::new(connections::REQUESTS_AT_ONCE),
             syncing: Semaphore::new(ldap::SYNCS_AT_ONCE),
             imports: Default::default(),

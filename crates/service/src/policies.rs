@@ -37,9 +37,9 @@ impl Caller {
 
         let access = Access::new(&outcome.graph, self.user, self.now);
         let sentences = Sentences::first(&outcome.graph, Some(&access), &outcome.changes);
-        let applied = Applied { change_count: outcome.changes.len(), sentences, expectations };
+        let mut applied = Applied { effect: None, change_count: outcome.changes.len(), sentences, expectations };
         if options.dry_run {
-            write.check(&outcome).await?;
+            applied.effect = Some(write.rehearse(self, &outcome).await?);
         } else {
             write.store(outcome).await?.commit().await?;
         }

@@ -29,6 +29,8 @@ type Waiter = oneshot::Sender<Result<Arc<State>>>;
 pub struct Tenant {
     pub organization: Id,
     state: Mutex<Option<Arc<State>>>,
+    /// The last past state that was asked about, as paging through it asks again.
+    pub past: tokio::sync::Mutex<Option<Arc<State>>>,
     waiters: mpsc::UnboundedSender<Waiter>,
     /// Writers queue here and not in Postgres, where each would hold a connection that readers need.
     pub writing: Arc<tokio::sync::Mutex<()>>,
@@ -37,7 +39,13 @@ pub struct Tenant {
 impl Tenant {
     pub fn start(pools: Pools, organization: Id) -> Arc<Tenant> {
         let (waiters, queue) = mpsc::unbounded_channel();
-        let tenant = Arc::new(Tenant { organization, state: Mutex::default(), waiters, writing: Arc::default() });
+        let tenant = Arc::new(Tenant {
+            organization,
+            state: Mutex::default(),
+            past: Default::default(),
+            waiters,
+            writing: Arc::default(),
+        });
         tokio::spawn(answer_waiters(Arc::downgrade(&tenant), pools, queue));
         tenant
     }

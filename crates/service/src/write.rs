@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use grantbook_engine::{Draft, Graph, Outcome};
-use grantbook_model::{Door, Error, Id, Result};
+use grantbook_model::{Door, Error, Id, Result, effect::Effect};
 use sea_orm::{DatabaseTransaction, TransactionTrait};
 use tokio::sync::OwnedMutexGuard;
 
 use crate::{
-    Service,
+    Caller, Service,
     database::Stored,
     now, secrets, sign_in,
     store::{
@@ -21,6 +21,8 @@ use crate::{
 /// A transaction that holds its organization's lock. Dropping it writes nothing.
 pub struct Write {
     pub transaction: DatabaseTransaction,
+    /// In a dry run, whom to tell the effect.
+    pub previewer: Option<Caller>,
     tenant: Arc<Tenant>,
     state: Arc<State>,
     author: Author,
@@ -46,7 +48,7 @@ impl Service {
         let account = actor.map(|id| state.graph.get(id).filter(|user| user.active).ok_or_else(Error::signed_out));
         let login = account.transpose()?.map(|user| user.key.clone()).unwrap_or_default();
         let author = Author { actor, login, door, at: now() };
-        Ok(Write { transaction, tenant, state, author, service: self.clone(), _turn: turn })
+        Ok(Write { transaction, previewer: None, tenant, state, author, service: self.clone(), _turn: turn })
     }
 }
 
@@ -75,22 +77,35 @@ impl Write {
         Ok(draft.finish()?)
     }
 
-    /// What only the tables or the server can object to. Storing does this by itself; a dry run has to ask.
-    pub async fn check(&self, outcome: &Outcome) -> Result<()> {
+    /// What only the tables or the server can object to.
+    async fn check(&self, outcome: &Outcome) -> Result<()> {
         if outcome.graph.settings().require_second_factor && !self.graph().settings().require_second_factor {
             self.service.sealer()?;
         }
         crate::budgets::check_changes(&self.transaction, self.graph(), outcome).await
     }
 
+    /// In place of storing. The lock is let go before the long part.
+    pub async fn rehearse(self, caller: &Caller, outcome: &Outcome) -> Result<Effect> {
+        self.check(outcome).await?;
+        let caller = caller.at(self.state());
+        drop(self);
+        Ok(caller.effect_of(outcome))
+    }
+
     /// Stores the outcome. The caller may add rows that rest on it, and then commits.
-    pub async fn store(self, outcome: Outcome) -> Result<Written> {
+    pub async fn store(mut self, outcome: Outcome) -> Result<Written> {
+        if let Some(caller) = self.previewer.take() {
+            return Err(caller.end_dry_run(self.rehearse(&caller, &outcome).await?));
+        }
         let mut head = self.state.head.clone();
         if !outcome.changes.is_empty() {
             self.check(&outcome).await?;
             save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
             sign_in::end_for_stopped_accounts(&self.transaction, &outcome).await?;
             sign_in::end_for_closed_ways(&self.transaction, &outcome).await?;
+            // As near to the commit as it can be, for `as_of`.
+            self.author.at = now();
             head = history::append(&self.transaction, self.tenant.organization, head, &self.author, &outcome.changes)
                 .await?;
         }

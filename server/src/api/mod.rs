@@ -20,7 +20,13 @@ use axum::{
 };
 
 use self::routes::Routes;
-pub use self::{input::bytes, manage::Importing, output::Csv, reference::POLICY as PAGE_POLICY, routes::bearer};
+pub use self::{
+    input::bytes,
+    manage::Importing,
+    output::{Csv, JsonLines},
+    reference::POLICY as PAGE_POLICY,
+    routes::bearer,
+};
 use crate::http::{Site, assets};
 
 pub fn router() -> Router<Arc<Site>> {

@@ -45,6 +45,10 @@ impl Document {
         self.tags.push(json!({ "name": name, "description": description }));
     }
 
+    pub fn schema<T: JsonSchema>(&mut self) -> Value {
+        self.schemas.subschema_for::<T>().into()
+    }
+
     pub fn operation<Q: JsonSchema, I: Input, O: Output>(
         &mut self,
         method: &Method,
@@ -59,7 +63,9 @@ impl Document {
             let mut schema = schema.clone();
             let description =
                 schema.as_object_mut().and_then(|schema| schema.remove("description")).unwrap_or(json!(""));
-            parameters.push(json!({ "name": name, "in": "query", "description": description, "schema": schema }));
+            let required =
+                query.get("required").and_then(Value::as_array).is_some_and(|all| all.contains(&json!(name)));
+            parameters.push(json!({ "name": name, "in": "query", "required": required, "description": description, "schema": schema }));
         }
 
         let (body, (status, success)) = (I::describe(&mut self.schemas), O::describe(&mut self.schemas));
@@ -124,6 +130,10 @@ fn path_parameter(name: &str) -> Value {
         "member" => ("A reference to a user or workgroup", Some("user:admin")),
         "role" => ("A role's name", Some("API User")),
         "login" => ("A user's login", Some("admin")),
+        "concern" => (
+            "One of open_requests, ending_soon, ownerless, administrators, dormant_users and dormant_keys",
+            Some("ending_soon"),
+        ),
         _ => ("", None),
     };
     let schema = json!({ "type": "string", "minLength": 1, "examples": example.into_iter().collect::<Vec<_>>() });
@@ -136,6 +146,23 @@ pub struct Operation<'a>(&'a mut Value);
 impl Operation<'_> {
     pub fn about(self, description: &str) -> Self {
         self.0["description"] = description.into();
+        self
+    }
+
+    pub fn takes_dry_run(self, effect: Value) -> Self {
+        let about = "Checks everything, changes nothing, and answers 200 with who would gain and lose what.";
+        if let Some(parameters) = self.0["parameters"].as_array_mut() {
+            parameters.push(
+                json!({ "name": "dry_run", "in": "query", "description": about, "schema": { "type": "boolean" } }),
+            );
+        }
+        let response = &mut self.0["responses"]["200"];
+        match response.pointer_mut("/content/application~1json/schema") {
+            Some(schema) => *schema = json!({ "anyOf": [schema.take(), effect] }),
+            None => {
+                *response = json!({ "description": "A dry run's effect", "content": { "application/json": { "schema": effect } } })
+            }
+        }
         self
     }
 

@@ -144,3 +144,19 @@ impl Output for Csv {
         (200, json!({ "description": "A CSV file", "content": { "text/csv": {} } }))
     }
 }
+
+/// As [`Csv`], with a JSON object on each line.
+pub struct JsonLines(pub &'static str, pub String);
+
+impl IntoResponse for JsonLines {
+    fn into_response(self) -> Response {
+        let name = (header::CONTENT_DISPOSITION, format!("attachment; filename={}.jsonl", self.0));
+        ([(header::CONTENT_TYPE, "application/x-ndjson".to_owned()), name], self.1).into_response()
+    }
+}
+
+impl Output for JsonLines {
+    fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
+        (200, json!({ "description": "JSON Lines", "content": { "application/x-ndjson": {} } }))
+    }
+}

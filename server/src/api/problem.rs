@@ -27,6 +27,11 @@ pub struct Problem {
     /// Each mistake in a policy file or an import.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     errors: Vec<LineError>,
+    /// The later changes that stand in the way of an undo.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    conflicts: Vec<String>,
+    #[serde(skip)]
+    cause: Option<Box<Error>>,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -42,7 +47,24 @@ impl Problem {
 
     fn new(status: StatusCode, word: &str, detail: String) -> Problem {
         let (kind, title) = (format!("urn:grantbook:problem:{word}"), status.canonical_reason().unwrap_or_default());
-        Problem { kind, title, status: status.as_u16(), detail, guard: None, errors: Vec::new() }
+        Problem {
+            kind,
+            title,
+            status: status.as_u16(),
+            detail,
+            guard: None,
+            errors: Vec::new(),
+            conflicts: Vec::new(),
+            cause: None,
+        }
+    }
+
+    pub fn of_conflicts(conflicts: Vec<String>) -> Problem {
+        Problem { conflicts, ..Error::new(ErrorKind::InUse, "Later changes stand in the way. Undo them first.").into() }
+    }
+
+    pub fn cause(&self) -> Option<&Error> {
+        self.cause.as_deref()
     }
 
     pub fn into_authzen_response(self) -> Response {
@@ -88,6 +110,7 @@ impl From<Error> for Problem {
         let detail = field.map_or_else(|| error.message.clone(), |field| format!("{field}: {error}"));
         Problem {
             guard: guard.and_then(|guard| guard.as_str().map(str::to_owned)),
+            cause: Some(Box::new(error)),
             ..Problem::new(status, word, detail)
         }
     }

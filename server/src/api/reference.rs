@@ -113,6 +113,8 @@ fn kind(schema: &Value) -> String {
 }
 
 fn resolved<'a>(document: &'a Value, schema: &'a Value) -> &'a Value {
+    // The other choice is a dry run's effect.
+    let schema = schema["anyOf"].get(0).unwrap_or(schema);
     text(&schema["$ref"]).strip_prefix('#').and_then(|pointer| document.pointer(pointer)).unwrap_or(schema)
 }
 

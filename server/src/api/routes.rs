@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use axum::{
-    Router,
+    Json, Router,
     extract::{FromRequestParts, Query, RawPathParams, Request, State},
-    http::{HeaderMap, Method, header},
+    http::{HeaderMap, Method, Uri, header},
     response::{IntoResponse, Response},
     routing::{MethodFilter, on},
 };
-use grantbook_model::{Error, ErrorKind};
-use grantbook_service::Caller;
+use grantbook_model::{Error, ErrorKind, effect::Effect};
+use grantbook_service::{Caller, DryRun};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -42,12 +42,19 @@ impl Call {
 pub struct Routes {
     router: Router<Arc<Site>>,
     document: Document,
+    previews_next: bool,
 }
 
 impl Routes {
     /// The routes added from now on are listed under this heading.
     pub fn section(&mut self, name: &'static str, description: &'static str) {
         self.document.section(name, description);
+    }
+
+    /// Lets the route that is added next take `dry_run`. All that it writes must go through the service's one write path.
+    pub fn previewed(&mut self) -> &mut Routes {
+        self.previews_next = true;
+        self
     }
 
     /// The handler gets the call, the query string and the body.
@@ -64,7 +71,7 @@ impl Routes {
         O: Output,
         F: Future<Output = Result<O, Problem>> + Send + 'static,
     {
-        let is_authzen = path.starts_with("/access/");
+        let (is_authzen, previews) = (path.starts_with("/access/"), std::mem::take(&mut self.previews_next));
         let respond = move |State(site): State<Arc<Site>>, request: Request| async move {
             let answer = async {
                 let (mut parts, body) = request.into_parts();
@@ -72,26 +79,62 @@ impl Routes {
                 let segments = RawPathParams::from_request_parts(&mut parts, &()).await;
                 let segments = segments.map_err(|_| Error::invalid("The path is not UTF-8."))?;
                 let segments = segments.iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+                let dry_run = if previews { take_dry_run(&mut parts.uri)? } else { None };
                 let Query(query) =
                     Query::try_from_uri(&parts.uri).map_err(|error| Error::invalid(error.body_text()))?;
-                let call = Call { caller, headers: parts.headers, site, segments };
-                let input = I::read(&call.caller, &call.headers, body).await?;
-                handler(call, query, input).await
+                let acting = dry_run.clone().map_or_else(|| caller.clone(), |it| caller.clone().in_dry_run(it));
+                let call = Call { caller: acting, headers: parts.headers, site, segments };
+                let answer = match I::read(&call.caller, &call.headers, body).await {
+                    Ok(input) => handler(call, query, input).await,
+                    Err(problem) => Err(problem),
+                };
+                match (dry_run.map(|it| it.effect()), answer) {
+                    (Some(Some(effect)), _) => Ok(Json(effect).into_response()),
+                    // A retry of what is done already.
+                    (Some(None), Ok(_)) => Ok(Json(Effect { complete: true, ..Effect::default() }).into_response()),
+                    (None, Err(problem)) => {
+                        if let Some(error) = problem.cause() {
+                            caller.record_refusal(error).await;
+                        }
+                        Err(problem)
+                    }
+                    (_, answer) => answer.map(IntoResponse::into_response),
+                }
             };
             match answer.await {
-                Ok(output) => output.into_response(),
+                Ok(response) => response,
                 Err(problem) if is_authzen => problem.into_authzen_response(),
                 Err(problem) => IntoResponse::into_response(problem) as Response,
             }
         };
         let filter = MethodFilter::try_from(method.clone()).unwrap_or(MethodFilter::GET);
         self.router = std::mem::take(&mut self.router).route(path, on(filter, respond));
-        self.document.operation::<Q, I, O>(&method, path, summary, is_authzen)
+        let effect = previews.then(|| self.document.schema::<Effect>());
+        let operation = self.document.operation::<Q, I, O>(&method, path, summary, is_authzen);
+        match effect {
+            Some(effect) => operation.takes_dry_run(effect),
+            None => operation,
+        }
     }
 
     pub fn finish(self) -> (Router<Arc<Site>>, Value) {
         (self.router, self.document.finish())
     }
+}
+
+/// Takes the parameter out of the query, whose rest is the handler's.
+fn take_dry_run(uri: &mut Uri) -> Result<Option<DryRun>, Error> {
+    let pairs = url::form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+    let (flags, rest): (Vec<_>, Vec<_>) = pairs.partition(|(name, _)| name == "dry_run");
+    let malformed = || Error::invalid("Give `dry_run` once, as true or false.");
+    let is_wanted: bool = match &flags[..] {
+        [] => return Ok(None),
+        [(_, value)] => value.parse().map_err(|_| malformed())?,
+        _ => return Err(malformed()),
+    };
+    let rest = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(rest).finish();
+    *uri = format!("/?{rest}").parse().map_err(|_| Error::invalid("The query is too long."))?;
+    Ok(is_wanted.then(DryRun::default))
 }
 
 pub fn bearer(headers: &HeaderMap) -> Result<String, Error> {

@@ -11,6 +11,8 @@ use serde::{
 };
 use strum::VariantNames;
 
+use super::problem::Problem;
+
 const DEFAULT_LIMIT: usize = 100;
 
 /// Gives a wrapper an unnamed schema.
@@ -149,6 +151,13 @@ pub struct Paging {
 impl Paging {
     pub fn slice(self) -> Slice {
         Slice { cursor: self.cursor.0.and_then(written), limit: self.limit.0.map_or(DEFAULT_LIMIT, |limit| limit.0) }
+    }
+
+    /// A part of a whole list, in the order of keys that tell its items apart.
+    pub fn by_key<T: Clone>(self, items: Vec<T>, key: impl Fn(&T) -> String) -> Result<axum::Json<List<T>>, Problem> {
+        let keys: Vec<String> = items.iter().map(key).collect();
+        let part = self.slice().of(keys.iter().zip(&items).collect(), |it| ("", it.0, [None; 2]))?;
+        Ok(List::of(part, |it| it.1.clone()))
     }
 }
 

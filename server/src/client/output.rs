@@ -3,6 +3,7 @@
 use std::io::{ErrorKind, Write, stdout};
 
 use anyhow::Result;
+use grantbook_model::effect::{Affected, Effect};
 use serde_json::Value;
 
 /// A reader that has seen enough, such as `head`, is no failure.
@@ -16,6 +17,23 @@ pub fn print(text: &str) -> Result<()> {
 /// With nothing that a terminal would act on.
 pub fn one_line(text: &str) -> String {
     text.trim().replace(char::is_control, " ")
+}
+
+/// Who gains and loses what, as lines that each end in a line break.
+pub fn effect_lines(effect: &Effect) -> String {
+    let side = |mark: &str, users: &[Affected], count: usize| {
+        let lines = users.iter().map(|it| format!("  {mark} {}: {}", it.user.type_and_key().1, it.access.join("; ")));
+        lines
+            .chain((count > users.len()).then(|| format!("  {mark} … and {} more", count - users.len())))
+            .collect::<Vec<_>>()
+    };
+    let lines = [
+        vec![effect.summary()],
+        side("+", &effect.gainers, effect.gainer_count),
+        side("-", &effect.losers, effect.loser_count),
+        effect.notes.clone(),
+    ];
+    lines.concat().iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
 }
 
 #[derive(Clone, Copy)]

@@ -1,3 +1,4 @@
+mod audit;
 mod everyday;
 pub mod organization;
 mod people;

@@ -15,7 +15,7 @@ use strum::VariantNames;
 
 use crate::client::{
     Client, encode, failure,
-    output::{Output, one_line, print},
+    output::{Output, effect_lines, one_line, print},
 };
 
 pub async fn import(client: &Client, output: Output, file: &Path, dry_run: bool, map: &[String]) -> Result<()> {
@@ -79,7 +79,8 @@ fn in_words(report: &Report, dry_run: bool) -> String {
         (_, true) => " This was a dry run.",
         (_, false) => "",
     };
-    format!("{lines}{}.{ending}", report.summary())
+    let effect = report.effect.as_ref().filter(|_| report.change_count > 0).map(effect_lines).unwrap_or_default();
+    format!("{lines}{effect}{}.{ending}", report.summary())
 }
 
 pub async fn sync(client: &Client, output: Output, connection: &str, options: SyncOptions) -> Result<ExitCode> {

@@ -3,14 +3,15 @@
 use std::{path::Path, process::ExitCode};
 
 use anyhow::{Context, Result, bail, ensure};
-use grantbook_model::{limits, names};
+use grantbook_model::{effect::Effect, limits, names};
 use reqwest::Method;
+use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::{remote::Check, test::read_policy_file};
 use crate::client::{
     Client, failure,
-    output::{Output, one_line, print},
+    output::{Output, effect_lines, one_line, print},
 };
 
 const POLICY: &str = "/api/v1/policy";
@@ -64,6 +65,9 @@ pub async fn apply(client: &Client, output: Output, file: &Path, dry_run: bool, 
     let mut words = lines(&answer["changes"], "");
     if let unlisted @ 1.. = (count as usize).saturating_sub(limits::REPORTED_CHANGES) {
         words += &format!("… and {unlisted} more.\n");
+    }
+    if let (Ok(effect), 1..) = (Effect::deserialize(&answer["effect"]), count) {
+        words += &effect_lines(&effect);
     }
     let changes = names::counted(count as usize, "change", "changes");
     words += &match (count, dry_run) {

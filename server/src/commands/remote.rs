@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, Subcommand};
 use grantbook_model::connection::SyncOptions;
 
-use super::{everyday, people, policy};
+use super::{audit, everyday, people, policy};
 use crate::client::{Client, output::Output};
 
 #[derive(Subcommand)]
@@ -50,6 +50,9 @@ pub enum Command {
         #[arg(long, value_name = "COUNT", default_value_t = 0)]
         confirm: u32,
     },
+    /// Verify the history, or export it
+    #[command(subcommand)]
+    Audit(audit::Command),
     /// Create, list, deactivate and activate users
     #[command(subcommand)]
     User(User),
@@ -245,6 +248,7 @@ pub fn run(command: Command, json: bool) -> Result<ExitCode> {
             Command::Sync { connection, dry_run, confirm } => {
                 return people::sync(client, output, &connection, SyncOptions { dry_run, confirm }).await;
             }
+            Command::Audit(command) => return audit::run(client, output, command).await,
             Command::Export { format } => policy::export(client, output, format).await,
             Command::User(command) => everyday.user(command).await,
             Command::Role(command) => everyday.role(command).await,

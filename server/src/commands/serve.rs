@@ -18,7 +18,7 @@ use tracing_subscriber::{filter::Targets, prelude::*};
 use url::Url;
 
 use crate::{
-    database::DatabaseArguments,
+    database::{DatabaseArguments, variable},
     first_start,
     http::{self, Site},
     secret_key,
@@ -27,6 +27,7 @@ use crate::{
 const CLEANING_INTERVAL: Duration = Duration::from_secs(600);
 /// How often a server looks for a directory sync that is due.
 const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
+const MAIL_INTERVAL: Duration = Duration::from_secs(2);
 /// How long requests may take to finish after a signal to stop.
 const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);
 
@@ -52,6 +53,9 @@ pub struct Arguments {
     /// A file with the key that encrypts stored secrets; GRANTBOOK_SECRET_KEY gives the key itself
     #[arg(long, value_name = "FILE", env = "GRANTBOOK_SECRET_KEY_FILE")]
     secret_key_file: Option<PathBuf>,
+    /// The sender of email about requests and invitations; GRANTBOOK_SMTP_URL names the mail server
+    #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_MAIL_FROM", requires = "public_url")]
+    mail_from: Option<String>,
     /// Fill an empty database with a sample organization, and print its sign-ins
     #[arg(long, env = "GRANTBOOK_DEMO", value_parser = FalseyValueParser::new())]
     demo: bool,
@@ -82,10 +86,22 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     tokio::runtime::Runtime::new()?.block_on(async {
         let service = database.open().await?;
         secret_key::load(&service, arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
+        use_mail(&service, &arguments)?;
         let result = serve(service.clone(), listener, arguments).await;
         tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
         result.map(|()| ExitCode::SUCCESS)
     })
+}
+
+/// The URL is never a flag, as it can hold a password.
+fn use_mail(service: &Service, arguments: &Arguments) -> Result<()> {
+    match (variable("GRANTBOOK_SMTP_URL"), arguments.mail_from.as_ref().zip(arguments.public_url.as_ref())) {
+        (Some(url), Some((from, public_url))) => {
+            service.use_mail(url.trim(), from, public_url).map_err(anyhow::Error::msg)
+        }
+        (None, None) => Ok(()),
+        _ => bail!("sending email takes both GRANTBOOK_SMTP_URL and --mail-from"),
+    }
 }
 
 async fn serve(service: Service, listener: TcpListener, arguments: Arguments) -> Result<()> {
@@ -97,6 +113,9 @@ async fn serve(service: Service, listener: TcpListener, arguments: Arguments) ->
     service.warm_up().await?;
     tokio::spawn(clean_up(service.clone()));
     tokio::spawn(sync_on_schedule(service.clone()));
+    if arguments.mail_from.is_some() {
+        tokio::spawn(send_mail(service.clone()));
+    }
     let Arguments { public_url, trusted_proxy: trusted_proxies, proxy_user_header, proxy_organization, .. } = arguments;
     let router = http::router(Site { service, public_url, trusted_proxies, proxy_user_header, proxy_organization });
 
@@ -144,5 +163,13 @@ async fn sync_on_schedule(service: Service) {
         tokio::time::sleep(SCHEDULE_INTERVAL).await;
         // A failure has been logged, and what was due still is.
         service.run_due_syncs().await.ok();
+    }
+}
+
+async fn send_mail(service: Service) {
+    loop {
+        tokio::time::sleep(MAIL_INTERVAL).await;
+        // A failure has been logged, and the mail stays queued.
+        service.send_due_mail().await.ok();
     }
 }

@@ -11,13 +11,14 @@ use axum::{
     routing::{get, post},
 };
 use grantbook_app::serve::Visit;
-use grantbook_model::{Error, Id, Result, spending::Month};
+use grantbook_model::{Error, Id, Result, Timestamp, explorer::Survey, log::LogQuery, spending::Month};
+use grantbook_service::{Caller, LogFormat};
 
 use super::{
     Site,
     console::{refusal, turn_away},
 };
-use crate::api::{self, Csv, Importing};
+use crate::api::{self, Csv, Importing, JsonLines};
 
 pub fn router() -> Router<Arc<Site>> {
     let users = async |Extension(visit): Extension<Visit>| download("users", visit.caller.map(|it| it.users_csv()));
@@ -27,7 +28,19 @@ pub fn router() -> Router<Arc<Site>> {
         .route("/charges.csv", get(charges))
         .route("/users.csv", get(users))
         .route("/memberships.csv", get(memberships))
+        .route("/access.csv", get(survey))
+        .route("/history.csv", get(|visit, query| log(visit, query, LogFormat::Csv)))
+        .route("/history.jsonl", get(|visit, query| log(visit, query, LogFormat::JsonLines)))
         .route("/upload", post(import))
+}
+
+async fn noting_refusal<T, F: Future<Output = Result<T>>>(visit: &Visit, work: impl FnOnce(Caller) -> F) -> Result<T> {
+    let caller = visit.caller.clone()?;
+    let result = work(caller.clone()).await;
+    if let Err(error) = &result {
+        caller.record_refusal(error).await;
+    }
+    result
 }
 
 fn download(name: &'static str, text: Result<String>) -> Response {
@@ -44,14 +57,37 @@ async fn charges(Extension(visit): Extension<Visit>, Query(wanted): Query<Charge
     download("charges", async { visit.caller?.charges_csv(wanted.code, wanted.month).await }.await)
 }
 
+#[derive(serde::Deserialize)]
+struct SurveyWanted {
+    user: Option<String>,
+    other: Option<String>,
+    resource: Option<String>,
+    as_of: Option<Timestamp>,
+}
+
+async fn survey(Extension(visit): Extension<Visit>, Query(it): Query<SurveyWanted>) -> Response {
+    let survey = Survey::of(it.user, it.other, it.resource);
+    download(
+        "access",
+        noting_refusal(&visit, |caller| async move { caller.survey_csv(&survey?, it.as_of).await }).await,
+    )
+}
+
+async fn log(Extension(visit): Extension<Visit>, Query(query): Query<LogQuery>, format: LogFormat) -> Response {
+    match noting_refusal(&visit, |caller| async move { caller.export_log(&query, format).await }).await {
+        Ok(text) if format == LogFormat::JsonLines => JsonLines("history", text).into_response(),
+        text => download("history", text),
+    }
+}
+
 async fn import(
     Extension(visit): Extension<Visit>,
     Query(query): Query<Importing>,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Response> {
-    let caller = visit.caller.map_err(refusal)?;
-    let (limit, options) = (caller.import_size_limit().map_err(refusal)?, query.options().map_err(refusal)?);
+    let limit = noting_refusal(&visit, |caller| async move { caller.import_size_limit() }).await.map_err(refusal)?;
+    let (caller, options) = (visit.caller.map_err(refusal)?, query.options().map_err(refusal)?);
     let too_large = Error::invalid(format!("You can import a file of at most {} MiB. Split it.", limit >> 20));
     let file = api::bytes(&headers, body, limit)
         .await

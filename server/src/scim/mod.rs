@@ -12,8 +12,8 @@ use axum::{
     routing::any,
 };
 use grantbook_formats::scim::{Fault, Kind, get};
-use grantbook_model::limits;
-use grantbook_service::{Scim, ScimSearch};
+use grantbook_model::{Error, limits};
+use grantbook_service::{Caller, Scim, ScimSearch};
 use serde_json::{Value, json};
 
 use crate::{api, http::Site};
@@ -55,9 +55,17 @@ async fn respond(State(site): State<Arc<Site>>, request: Request) -> Response {
 
 /// The one handler, so that no route can be without the key's check.
 async fn handle(site: &Site, request: Request) -> Result<Response, Fault> {
+    let caller = site.service.caller_of_key(&api::bearer(request.headers())?).await?;
+    let answer = serve(site, caller.clone(), request).await;
+    if let Some(fault) = answer.as_ref().err().filter(|fault| fault.status == 403) {
+        caller.record_refusal(&Error::forbidden(fault.detail.clone())).await;
+    }
+    answer
+}
+
+async fn serve(site: &Site, caller: Caller, request: Request) -> Result<Response, Fault> {
     let (parts, body) = request.into_parts();
-    let scim =
-        site.service.caller_of_key(&api::bearer(&parts.headers)?).await?.scim(site.url(&parts.headers) + ROOT)?;
+    let scim = caller.scim(site.url(&parts.headers) + ROOT)?;
     let too_large = |_| fault(413, &format!("A request is at most {} MiB.", limits::SCIM_REQUEST_BYTES >> 20));
     let body = api::bytes(&parts.headers, body, limits::SCIM_REQUEST_BYTES).await.map_err(too_large)?;
     let sent = || {

@@ -27,7 +27,10 @@ resources."application:classified" = {}
 fn is_filtered(method: &Method, route: &str) -> bool {
     let route = route.trim_start_matches("/api/v1/");
     method == Method::GET
-        && (!route.contains('{') && !["policy", "connections"].contains(&route)
+        && (!route.contains('{')
+            && !["policy", "connections", "history", "audit", "explain", "reach"]
+                .iter()
+                .any(|it| route.starts_with(it))
             || ["resources/{type}", "types/{type}"].contains(&route))
 }
 
@@ -36,17 +39,24 @@ fn connection() -> Value {
     json!({ "name": "classified", "protocol": { "ldap": { "url": format!("ldap://127.0.0.1:{}", free_port()), "user_base": "dc=it" } } })
 }
 
-fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
+/// `made` is the id of the key, revision or request that the route names.
+fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
     let type_name = if route.contains("/types/") { "spare" } else { "application" };
     let fills = [
         ("{type}", type_name),
         ("{holder}", "workgroup:other"),
         ("{member}", "user:it"),
         ("{role}", "it"),
-        ("{key}", key_id),
+        ("{key}", made),
+        ("{concern}", "ownerless"),
+        ("{revision}", made),
+        ("requests/{id}", &format!("requests/{made}")),
+        ("/explain", "/explain?user=it&action=view&resource=application:it"),
+        ("/reach.csv", "/reach.csv?resource=application:it"),
     ];
     let path = fills.iter().fold(route.to_owned(), |path, (name, value)| path.replace(name, value));
     let path = ["{id}", "{login}", "{name}"].iter().fold(path, |path, name| path.replace(name, "it"));
+    let path = if route.ends_with("/reach") { path + "?user=it" } else { path };
     let body = match (method.as_str(), route.rsplit('/').next().unwrap()) {
         ("GET" | "DELETE", _) | ("POST", "link" | "test" | "runs") | ("PUT", "{role}" | "{member}") => Value::Null,
         ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
@@ -54,6 +64,8 @@ fn request_for(method: &Method, route: &str, key_id: &str) -> (String, Value) {
         }
         ("POST", "charges") => json!({ "user": "admin", "workspace": "it", "amount": "1", "note": "classified" }),
         ("PUT", "{id}") => connection(),
+        ("POST", "undo" | "approve" | "decline" | "withdraw") => Value::Null,
+        ("POST", "requests") => json!({ "resource": "application:it", "level": "edit", "reason": "mine" }),
         ("POST", "import") => json!("login"),
         ("POST", "template") => json!({ "name": "streaming" }),
         ("POST", "users") => json!({ "login": "new" }),
@@ -78,6 +90,7 @@ async fn every_route_is_locked() {
     let (nobody, browser) = (admin.as_user("nobody").await, Browser::signed_in(&server, "default", "admin").await);
     let key = admin.post("/api/v1/users/it/keys", json!({ "name": "classified" })).await.json();
     admin.change(Method::PUT, "/api/v1/connections/it", connection()).await;
+    let asker = Program::new(&server, key["secret"].as_str().unwrap());
     let revision = async || database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await;
 
     let document = Program::new(&server, "").get("/api/v1/openapi.json").await.json();
@@ -96,7 +109,21 @@ async fn every_route_is_locked() {
     });
 
     for (method, route) in routes {
-        let (path, body) = request_for(&method, route, key["id"].as_str().unwrap());
+        let ask = async |asker: &Program, level: &str| {
+            let asking = json!({ "resource": "application:classified", "level": level, "reason": "classified" });
+            asker.change(Method::POST, "/api/v1/requests", asking).await.json()["id"].as_str().unwrap().to_owned()
+        };
+        let made = match route.rsplit('/').next().unwrap() {
+            "approve" => ask(&asker, "view").await,
+            "decline" => ask(&asker, "edit").await,
+            "withdraw" => ask(&admin, "own").await,
+            "undo" => {
+                admin.change(Method::POST, "/api/v1/workgroups", json!({ "name": "classified for a moment" })).await;
+                revision().await.remove(0)
+            }
+            _ => key["id"].as_str().unwrap().to_owned(),
+        };
+        let (path, body) = request_for(&method, route, &made);
         let send = async |program: &Program| program.send(method.clone(), &path, body.clone()).await;
         let check = |answer: Answer, statuses: &[u16]| {
             assert!(statuses.contains(&answer.status) && !answer.text.contains(MARK), "{method} {route}: {answer:?}")
@@ -110,6 +137,8 @@ async fn every_route_is_locked() {
             send(&nobody).await,
             if is_filtered(&method, route) {
                 &[200]
+            } else if route.ends_with("/requests") {
+                &[201]
             } else if is_policy {
                 &[400]
             } else {
@@ -118,15 +147,25 @@ async fn every_route_is_locked() {
         );
         // A route that names nothing of ours acts on the foreigner's own organization.
         let puts_connection = method == Method::PUT && route.contains("/connections/");
-        let names_ours = path.split('/').any(|segment| segment == "it") && !puts_connection;
+        let names_ours = path.split(['/', '=', ':']).any(|segment| segment == "it") && !puts_connection
+            || route.contains("/requests/");
         let foreign_body = if is_policy { json!({ "version": 1 }) } else { body.clone() };
         let foreign_body = serde_json::from_str(&foreign_body.to_string().replace(MARK, "their own")).unwrap();
-        let foreign = foreigner.send(method.clone(), &path, foreign_body).await;
+        let foreign = foreigner.send(method.clone(), &path.replace("/undo", "/undo?dry_run=true"), foreign_body).await;
         if puts_connection {
             foreigner.change(Method::DELETE, &path, Value::Null).await;
         }
         check(foreign, if names_ours { &[404] } else { &[200, 201, 204, 404] });
         assert_eq!(revision().await, before, "{method} {route}");
+        if document["paths"][route][method.as_str().to_lowercase()]["parameters"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|it| it["name"] == "dry_run")
+        {
+            let tried = admin.send(method.clone(), &format!("{path}?dry_run=true"), body.clone()).await;
+            assert!([200, 409].contains(&tried.status) && revision().await == before, "{method} {route}: {tried:?}");
+        }
         let control = send(&admin).await;
         // By now the code has a charge, and so it stays.
         let is_charged_code = method == Method::DELETE && route.ends_with("/budget-codes/{id}");

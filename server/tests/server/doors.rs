@@ -53,6 +53,7 @@ struct House {
     database: TestDatabase,
     server: Server,
     admin: Browser,
+    kim: Program,
     application: Id,
     doomed: Id,
     user: Id,
@@ -83,6 +84,7 @@ impl House {
             program.change(Method::PUT, &format!("/api/v1/connections/{key}"), connection).await;
         }
         House {
+            kim: Program::new(&server, key["secret"].as_str().unwrap()),
             code: id("budget_code:classified-code").await,
             key: key["id"].as_str().unwrap().parse().unwrap(),
             configuration: program.get("/api/v1/settings").await.header("etag").trim_matches('"').to_owned(),
@@ -110,6 +112,20 @@ impl House {
         self.database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await
     }
 
+    /// Kim's, for a level that no other call asks for.
+    async fn request(&self, level: &str) -> Value {
+        let asking = json!({ "resource": self.application, "level": level, "reason": "classified reason" });
+        self.kim.change(Method::POST, "/api/v1/requests", asking).await.json()["id"].clone()
+    }
+
+    /// Of a change that nothing else touches.
+    async fn undoable(&self, key: &str) -> i64 {
+        let creation = Operation::Create { type_name: "application".to_owned(), fields: Fields::keyed(key) };
+        let admin = Browser::signed_in(&self.server, "default", "admin").await;
+        assert_eq!(admin.call("perform", json!({ "operations": [creation] })).await.status, 200);
+        self.revision().await[0].parse().unwrap()
+    }
+
     async fn lock_of(&self, function: &str) -> Lock {
         let (id, all) = (self.application, json!({}));
         match function {
@@ -122,6 +138,24 @@ impl House {
             | "ways_in" => Lock::Public,
             "detail" | "deletion" | "sharing" => Lock::Refuses(vec![json!({ "id": id }), json!({ "id": self.user })]),
             "history" => Lock::Refuses(vec![json!({ "id": id, "page": 0 })]),
+            "explore" => {
+                let named = [self.user.to_string(), String::new(), id.to_string(), String::new()];
+                Lock::Filters(
+                    json!({ "question": { "tab": "why", "named": named, "action": "", "as_of": "", "list": all } }),
+                )
+            }
+            "preview" => Lock::Filters(json!({ "operations": [self.operation(OperationKind::SetShare)] })),
+            "preview_approval" => Lock::Filters(json!({ "id": self.request("own").await, "until": "never" })),
+            "preview_undo" => Lock::Filters(json!({ "revision": self.undoable("classified-previewed").await })),
+            "undo" => Lock::Refuses(vec![json!({ "revision": self.undoable("classified-undone").await })]),
+            "decide" => {
+                Lock::Refuses(vec![json!({ "id": self.request("edit").await, "verdict": "decline", "answer": "" })])
+            }
+            "requests" => Lock::Filters(json!({ "own": false, "page": 0 })),
+            "ask" => Lock::Own(json!({ "asking": { "resource": id, "level": "edit", "reason": "mine" } })),
+            "findings" => Lock::Administers(json!({ "concerns": ["ownerless", "open_requests"], "page": 0 })),
+            // This server sends none. The tests of mail try somebody else's link.
+            "mail_link" => Lock::Reaches(json!({ "token": "guess" }), 409),
             "related" => Lock::Refuses(
                 Relation::VARIANTS
                     .iter()
@@ -233,6 +267,7 @@ async fn every_server_function_is_locked() {
         let lock = house.lock_of(function).await;
         let allowed = if let Lock::Reaches(_, status) = lock { status } else { 200 };
         let (calls, statuses, shows_mark): (_, [&[u16]; 2], _) = match lock {
+            Lock::Reaches(call, 409) => (vec![call], [&[409]; 2], false),
             Lock::Reaches(call, _) => (vec![call], [&[403, 404]; 2], false),
             Lock::Public => continue,
             Lock::Refuses(calls) => (calls, [&[403, 404]; 2], false),
@@ -280,6 +315,7 @@ async fn every_page_is_locked() {
     let house = House::new().await;
     let outsiders = house.outsiders().await;
     let tabs = |path: String, tabs: &[&str]| tabs.iter().map(|tab| format!("{path}?tab={tab}")).collect::<Vec<_>>();
+    house.request("view").await;
     let routes = page_paths();
     assert!(routes.len() > 8, "{routes:?}");
     for route in routes {
@@ -291,10 +327,17 @@ async fn every_page_is_locked() {
                 (vec![route.clone()], 200, false)
             }
             "/types" | "/settings" => (vec![route.clone()], 403, false),
-            "/directories" => (vec![route.clone()], 403, true),
+            "/directories" | "/overview" | "/history" => (vec![route.clone()], 403, true),
             "/directories/add/{protocol}" => (vec!["/directories/add/ldap".to_owned()], 403, false),
             "/directories/{key}" => (vec!["/directories/corp".to_owned()], 403, true),
-            "/shared" | "/search" | "/spending" | "/authorizer/matrix" => (vec![route.clone()], 200, true),
+            "/findings/{concern}" => (vec!["/findings/ownerless".to_owned()], 403, true),
+            "/explorer" => {
+                let asked = format!("user={}&other=user:nobody&resource={}", house.user, house.application);
+                (["", "reach", "who", "compare"].map(|tab| format!("/explorer?tab={tab}&{asked}")).into(), 200, true)
+            }
+            "/shared" | "/requests" | "/search" | "/spending" | "/authorizer/matrix" => {
+                (vec![route.clone()], 200, true)
+            }
             "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
             "/resources/{type}/{id}" => {
                 (tabs(format!("/resources/application/{}", house.application), &["", "contents", "history"]), 404, true)
@@ -350,11 +393,14 @@ async fn the_downloads_and_the_upload_are_locked() {
         [403, 403]
     );
     assert_eq!(upload(&house.admin, "same-origin").await, 200);
-    let lists = ["/charges.csv", "/users.csv", "/memberships.csv"].map(|url| (url.to_owned(), 200));
-    for (url, status) in lists.into_iter().chain([(format!("/charges.csv?code={}", house.code), 404)]) {
+    let lists = ["/charges.csv", "/users.csv", "/memberships.csv"].map(|url| (url.to_owned(), [&[200][..]; 2]));
+    let named = [format!("/charges.csv?code={}", house.code), format!("/access.csv?user={}", house.user)]
+        .map(|url| (url, [&[403, 404][..]; 2]));
+    let logs = ["/history.csv", "/history.jsonl"].map(|url| (url.to_owned(), [&[403][..], &[200]]));
+    for (url, statuses) in lists.into_iter().chain(named).chain(logs) {
         assert_turned_away(&Browser::anonymous(&house.server).get(&url).await, &[303], &url);
-        for outsider in house.outsiders().await {
-            assert_turned_away(&outsider.get(&url).await, &[status], &url);
+        for (outsider, statuses) in house.outsiders().await.iter().zip(statuses) {
+            assert_turned_away(&outsider.get(&url).await, statuses, &url);
         }
         assert!(house.admin.get(&url).await.text.contains(MARK));
     }

@@ -68,7 +68,7 @@ async fn a_sync_follows_adds_renames_moves_and_removals() {
         + &group("cn=on-call,ou=Groups", &["uid=lee,ou=People"]);
     let slapd =
         Slapd::start(&(crowd(20) + &person("kim") + &person("lee") + &person("local") + &groups + posix), PAGED);
-    let (database, server, admin) = installation(POLICY).await;
+    let (database, _server, admin) = installation(POLICY).await;
     connect(&admin, slapd.settings(), json!({})).await;
     assert!(admin.post(&format!("{CONNECTION}/test"), Value::Null).await.text.contains("Found 23 users"));
     assert_eq!(sync(&admin, json!({ "dry_run": true })).await["report"]["users_added"], 22);
@@ -115,7 +115,7 @@ async fn a_sync_follows_adds_renames_moves_and_removals() {
     );
 
     let service = Service::open(&database.url).await.unwrap();
-    assert!(service.audit(service.organizations().await.unwrap()[0]).await.unwrap().matches_tables);
+    assert!(service.audit(service.organizations().await.unwrap()[0], None).await.unwrap().whole);
     assert_eq!(admin.read("connections/corp/runs").await["runs"].as_array().unwrap().len(), 5);
     let stored = database.dump().await;
     assert!(

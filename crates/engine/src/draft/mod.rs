@@ -7,6 +7,7 @@ mod operations;
 mod resources;
 mod roles;
 mod types;
+mod undo;
 
 use grantbook_model::{
     Change, Error, Id, Resource, Result, Timestamp,
@@ -16,6 +17,7 @@ use grantbook_model::{
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
+pub use self::undo::Reversal;
 use crate::{
     Access, Graph,
     guards::{self, Authority},

@@ -11,7 +11,7 @@ use grantbook_testkit::{
 
 use crate::world::{now, year};
 
-fn organization(seed: u64) -> Graph {
+pub fn organization(seed: u64) -> Graph {
     let mut generator = Generator::new(seed, vec![year(2020), now(), year(2040)]);
     let mut graph = generator.organization();
     // Past the guards, as a directory may bring cycles.

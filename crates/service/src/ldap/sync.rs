@@ -193,7 +193,12 @@ impl Job<'_> {
         let (to_confirm, hold) = losses(write.graph(), directory, &report);
         let is_held = to_confirm > self.options.confirm;
         let result = match (self.options.dry_run, is_held) {
-            (true, _) => RunResult::DryRun,
+            (true, _) => {
+                if let Some(caller) = self.caller {
+                    report.effect = Some(write.rehearse(caller, &outcome).await?);
+                }
+                RunResult::DryRun
+            }
             (false, true) => RunResult::Held,
             (false, false) => write.store(outcome).await?.commit().await.map(|_| RunResult::Applied)?,
         };

@@ -116,10 +116,15 @@ impl Caller {
     }
 
     /// The best matches among the names that the caller may choose from.
-    pub fn pick(&self, type_names: &[String], text: &str) -> Few {
+    pub fn pick(&self, type_names: &[String], text: &str, with_deactivated: bool) -> Few {
         let (access, search) = (self.access(), Search::new(text));
-        let types = self.graph().types().filter(|it| type_names.iter().any(|wanted| **wanted == *it.name));
-        let candidates = types.flat_map(|it| access.nameable(&it.name)).filter(|it| it.active && search.matches(it));
+        let types = self
+            .graph()
+            .types()
+            .filter(|it| type_names.is_empty() || type_names.iter().any(|wanted| **wanted == *it.name));
+        let candidates = types
+            .flat_map(|it| access.nameable(&it.name))
+            .filter(|it| (it.active || with_deactivated) && search.matches(it));
         few(candidates.collect(), limits::PICKER_SIZE, |it| (!search.is_exactly(it), !it.is(names::ORGANIZATION)))
     }
 
@@ -129,7 +134,7 @@ impl Caller {
     }
 
     /// The types that have a list: stored ones, the organization aside.
-    pub(super) fn listed_types(&self) -> impl Iterator<Item = &ResourceType> {
+    pub(crate) fn listed_types(&self) -> impl Iterator<Item = &ResourceType> {
         self.graph().types().filter(|it| it.stored && *it.name != *names::ORGANIZATION)
     }
 }

@@ -2,9 +2,8 @@
 
 mod cards;
 mod detail;
-mod history;
 mod lists;
-mod paging;
+pub mod paging;
 mod records;
 mod related;
 pub mod sentences;
@@ -12,6 +11,7 @@ mod sharing;
 pub mod slicing;
 
 pub use self::{
+    paging::page_at,
     records::{Record, Selection},
     slicing::{Slice, Sliced},
 };

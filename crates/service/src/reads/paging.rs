@@ -68,3 +68,9 @@ pub fn few<R: Ord>(resources: Vec<&Resource>, count: usize, rank: impl Fn(&Resou
     let page = page_by(resources, 0, |&resource| (rank(resource), resource));
     Few { first: page.items.into_iter().take(count).map(Named::from).collect(), total: page.total }
 }
+
+/// One page of what is in order already.
+pub fn page_at<T>(items: Vec<T>, page: usize) -> Page<T> {
+    let (total, page) = (items.len(), clamp_page(page, items.len()));
+    Page { items: items.into_iter().skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).collect(), total, page }
+}

@@ -1,10 +1,11 @@
 //! Changes in plain sentences, naming only what the reader may know of.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use grantbook_engine::{Access, Graph, text};
 use grantbook_model::{
-    Change, CredentialEvent, Details, Expiry, Id, Resource, Right, Settings, grid::Grid, limits, names,
+    Change, CredentialEvent, Details, Expiry, Id, Permission, Resource, ResourceType, Right, Settings, Timestamp,
+    grid::Grid, limits, names,
 };
 
 pub struct Sentences<'a> {
@@ -34,8 +35,14 @@ impl<'a> Sentences<'a> {
         Sentences { graph, access, deleted: deleted.collect() }
     }
 
+    /// With more of what has been deleted, by an earlier or a later write.
+    pub fn knowing(mut self, deleted: &'a [Resource]) -> Sentences<'a> {
+        self.deleted.extend(deleted.iter().map(|it| (it.id, it)));
+        self
+    }
+
     /// For a list in which each sentence has to say what it is about.
-    fn standing_alone(&self, change: &Change) -> String {
+    pub fn standing_alone(&self, change: &Change) -> String {
         match change {
             Change::Resource { before: Some(_), after: Some(after) } => {
                 format!("Edited {}. {}", self.phrase(after.id), self.of(change).join(" ")).trim_end().to_owned()
@@ -52,40 +59,45 @@ impl<'a> Sentences<'a> {
                 format!("Deleted {}", self.phrase(before.as_ref().map_or(Id::NEW, |it| it.id)))
             }
             Change::Settings { before, after } => return settings(before, after),
+            Change::Type { before: Some(before), after: Some(after) } => return redefinition(before, after),
             Change::Type { before, after } => {
                 let name = after.iter().chain(before).next().map(|it| &*it.name).unwrap_or_default();
-                format!(
-                    "{} the type “{name}”",
-                    match (before, after) {
-                        (None, _) => "Defined",
-                        (_, None) => "Removed",
-                        _ => "Redefined",
-                    }
-                )
+                format!("{} the type “{name}”", if after.is_some() { "Defined" } else { "Removed" })
             }
-            Change::Membership { workgroup, member, after, .. } => {
+            Change::Membership { workgroup, member, before, after } => {
                 let (member, workgroup) = (self.phrase(*member), self.phrase(*workgroup));
                 match after {
+                    Some(expires) if before.is_some() => {
+                        format!("Kept {member} in {workgroup}{}", new_end(*before, *expires))
+                    }
                     Some(expires) => format!("Added {member} to {workgroup}{}", until(*expires)),
                     None => format!("Removed {member} from {workgroup}"),
                 }
             }
-            Change::Assignment { holder, role, scope, after, .. } => {
+            Change::Assignment { holder, role, scope, before, after } => {
                 let is_everywhere = *scope == self.graph.organization();
                 let scope = if is_everywhere { String::new() } else { format!(" in {}", self.phrase(*scope)) };
                 let (holder, role) = (self.phrase(*holder), self.phrase(*role));
                 match after {
+                    Some(expires) if before.is_some() => {
+                        format!("Left {role}{scope} with {holder}{}", new_end(*before, *expires))
+                    }
                     Some(expires) => format!("Gave {role}{scope} to {holder}{}", until(*expires)),
                     None => format!("Took {role}{scope} from {holder}"),
                 }
             }
-            Change::Share { resource, holder, after, .. } => {
+            Change::Share { resource, holder, before, after } => {
                 let (resource, holder) = (self.phrase(*resource), self.phrase(*holder));
+                let was = before
+                    .map(|share| format!(". It was {}{}", share.level.label(), until(share.expires)))
+                    .unwrap_or_default();
                 match after {
-                    Some(share) => {
-                        format!("Shared {resource} with {holder} as {}{}", share.level.label(), until(share.expires))
-                    }
-                    None => format!("Stopped sharing {resource} with {holder}"),
+                    Some(share) => format!(
+                        "Shared {resource} with {holder} as {}{}{was}",
+                        share.level.label(),
+                        until(share.expires)
+                    ),
+                    None => format!("Stopped sharing {resource} with {holder}{was}"),
                 }
             }
             Change::Key { before, after } => {
@@ -157,14 +169,20 @@ impl<'a> Sentences<'a> {
                 }
             }
             (Details::Role(old), Details::Role(new)) => {
-                let (old_rights, new_rights) = (Grid::of(&old.permissions).rights, Grid::of(&new.permissions).rights);
-                sentences.extend(
-                    new_rights.difference(&old_rights).map(|right| format!("Permitted {}.", self.right(right))),
-                );
-                sentences
-                    .extend(old_rights.difference(&new_rights).map(|right| format!("Withdrew {}.", self.right(right))));
-                if old.replacements != new.replacements {
-                    sentences.push("Changed its replacement permissions for workspaces.".to_owned());
+                sentences.extend(self.rights(&old.permissions, &new.permissions, ""));
+                for id in old.replacements.keys().chain(new.replacements.keys()).copied().collect::<BTreeSet<Id>>() {
+                    let place = self.phrase(id);
+                    match (old.replacements.contains_key(&id), new.replacements.contains_key(&id)) {
+                        (false, _) => sentences.push(format!("Gave it a set of its own for {place}.")),
+                        (_, false) => sentences.push(format!("Returned it to the usual set for {place}.")),
+                        _ if old.replacements[&id] == new.replacements[&id] => continue,
+                        _ => {}
+                    }
+                    sentences.extend(self.rights(
+                        old.permissions_in(Some(id)),
+                        new.permissions_in(Some(id)),
+                        &format!(", for {place}"),
+                    ));
                 }
             }
             _ => {}
@@ -183,12 +201,22 @@ impl<'a> Sentences<'a> {
         }
         for (old, new) in [(before.workspace, after.workspace), (before.environment, after.environment)] {
             match (old, new) {
-                (_, Some(place)) if old != new => sentences.push(format!("Moved it to {}.", self.phrase(place))),
+                (_, Some(place)) if old != new => {
+                    let from = old.map(|old| format!(" from {}", self.phrase(old))).unwrap_or_default();
+                    sentences.push(format!("Moved it{from} to {}.", self.phrase(place)));
+                }
                 (Some(place), None) => sentences.push(format!("Took it out of {}.", self.phrase(place))),
                 _ => {}
             }
         }
         sentences
+    }
+
+    fn rights(&self, old: &[Permission], new: &[Permission], ending: &str) -> Vec<String> {
+        let (old, new) = (Grid::of(old).rights, Grid::of(new).rights);
+        let changed =
+            new.difference(&old).map(|it| ("Permitted", it)).chain(old.difference(&new).map(|it| ("Withdrew", it)));
+        changed.map(|(verb, right)| format!("{verb} {}{ending}.", self.right(right))).collect()
     }
 
     fn right(&self, right: &Right) -> String {
@@ -204,6 +232,38 @@ impl<'a> Sentences<'a> {
 
 fn until(expires: Expiry) -> String {
     expires.instant().map(|end| format!(", until {}", end.day_and_time())).unwrap_or_default()
+}
+
+fn new_end(before: Option<Expiry>, after: Expiry) -> String {
+    let words =
+        |end: Option<Timestamp>| end.map_or("with no end".to_owned(), |end| format!("until {}", end.day_and_time()));
+    format!(" {}. It was {}", words(after.instant()), words(before.and_then(Expiry::instant)))
+}
+
+fn redefinition(before: &ResourceType, after: &ResourceType) -> Vec<String> {
+    let values = |it: &ResourceType| {
+        let owner = it.owner.as_ref().map(|it| format!("{} ({})", it.property, it.matches.as_ref()));
+        let general = [
+            ("label".to_owned(), Some(it.label.clone())),
+            ("stored".to_owned(), Some(it.stored.to_string())),
+            ("owner property".to_owned(), owner),
+        ];
+        let actions = it.actions.iter().map(|it| {
+            (format!("action {}", it.name), Some(it.level.map_or("Roles only", |level| level.label()).to_owned()))
+        });
+        general.into_iter().chain(actions).filter_map(|(name, value)| Some((name, value?))).collect::<BTreeMap<_, _>>()
+    };
+    let (old, new) = (values(before), values(after));
+    let sentence = |name: &String| match (old.get(name), new.get(name)) {
+        (Some(old), Some(new)) => (old != new).then(|| format!("Changed its {name} from “{old}” to “{new}”.")),
+        (None, Some(new)) => Some(format!("Added the {name} ({new}).")),
+        (old, None) => old.map(|old| format!("Removed its {name} ({old}).")),
+    };
+    let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
+    [format!("Redefined the type “{}”.", after.name)]
+        .into_iter()
+        .chain(names.into_iter().filter_map(sentence))
+        .collect()
 }
 
 fn settings(before: &Settings, after: &Settings) -> Vec<String> {

@@ -10,7 +10,14 @@ use grantbook_model::{
     sign_in::{WayIn, path_of},
 };
 
-use crate::{Caller, Service, connections, ldap, tenant::State};
+use sea_orm::ConnectionTrait;
+
+use crate::{
+    Caller, Service, connections,
+    database::{Stored, sql},
+    ldap,
+    tenant::State,
+};
 
 pub fn can_sign_in(user: &&Resource) -> bool {
     user.active && user.is_person()
@@ -74,6 +81,13 @@ impl Service {
         // No more than ASCII letter case may differ: the proxy may well have both "admin" and "ａdmin".
         let user =
             state.graph.find(names::USER, login).filter(can_sign_in).filter(|it| it.key.eq_ignore_ascii_case(login));
-        self.caller(organization, user.ok_or_else(Error::signed_out)?.id, Door::Console).await
+        let user = user.ok_or_else(Error::signed_out)?.id;
+        // There is no moment of signing in, and without this they would count as dormant.
+        const SEEN: &str = "
+            INSERT INTO last_sign_ins SELECT $1, $2, now() WHERE NOT EXISTS (SELECT FROM last_sign_ins
+                WHERE organization_id = $1 AND user_id = $2 AND signed_in_at > now() - interval '1 hour')
+            ON CONFLICT (organization_id, user_id) DO UPDATE SET signed_in_at = now()";
+        self.database().execute_raw(sql(SEEN, [organization.get().into(), user.get().into()])).await.stored()?;
+        self.caller(organization, user, Door::Console).await
     }
 }

@@ -1,14 +1,14 @@
 //! One-time links that set a password: invitations and resets alike.
 
 use grantbook_model::{
-    CredentialEvent, Door, Error, ErrorKind, Id, Result,
+    CredentialEvent, Door, Error, ErrorKind, Id, Result, Timestamp,
     views::{Link, Named},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 use tower_sessions::Session;
 
-use super::{Client, Proof, passwords, second_factor};
+use super::{Client, Proof, passwords, second_factor, throttle::Counters};
 use crate::{
     Caller, Service,
     database::Stored,
@@ -17,6 +17,8 @@ use crate::{
 };
 
 const LIFETIME_SECONDS: i64 = 3 * 24 * 60 * 60;
+/// By one user in 15 minutes.
+const MAILED_LINKS: i32 = 5_000;
 
 pub fn spent() -> Error {
     Error::new(ErrorKind::NotFound, "This link has been used, replaced or has expired. Ask for a new one.")
@@ -62,6 +64,39 @@ impl Caller {
         let link = replace(written.transaction(), self.organization(), user, Some(self.user)).await?;
         written.commit().await?;
         Ok(link)
+    }
+
+    /// Mails a link that the caller has made to the person whose it is.
+    pub async fn mail_link(&self, token: &str) -> Result<()> {
+        let (mailer, link) = (self.service.mailer()?, find(self.service.database(), token).await?);
+        let user = self
+            .graph()
+            .get(link.user_id.into())
+            .filter(|_| link.issuer_id == Some(self.user.get()))
+            .ok_or_else(spent)?;
+        let email = self.mail_address(user.id)?;
+        self.service.count_guess(&Counters::quota("invitations", self.user, MAILED_LINKS)).await?;
+        let (organization, expires) = (
+            self.graph().get(self.organization()).map_or("", |it| it.display_name()),
+            Timestamp::from(link.expires_at),
+        );
+        let body = format!(
+            "{} has made a link with which you choose a password for Grantbook at {organization}. Your login is {}.\n\n{}{}\n\nIt works once, until {}.\n",
+            self.account()?.display_name(),
+            user.key,
+            mailer.public_url,
+            Link { token: token.to_owned(), expires }.path(),
+            expires.day_and_time()
+        );
+        self.service
+            .queue_mail(self.service.database(), email, &format!("Choose your password for {organization}"), &body)
+            .await
+    }
+
+    /// Where a link for this user would be mailed, or why it cannot be.
+    pub fn mail_address(&self, user: Id) -> Result<&str> {
+        let email = self.access().viewed(user)?.user().map(|it| it.email.as_str()).filter(|email| !email.is_empty());
+        self.service.mailer().and(email.ok_or_else(|| Error::new(ErrorKind::InUse, "This user has no email.")))
     }
 }
 

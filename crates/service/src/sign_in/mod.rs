@@ -8,9 +8,9 @@ pub mod oidc;
 pub mod passwords;
 pub mod second_factor;
 mod sessions;
-mod throttle;
+pub mod throttle;
 
-use std::net::IpAddr;
+use std::{net::IpAddr, sync::PoisonError};
 
 use grantbook_engine::Outcome;
 use grantbook_model::{
@@ -26,7 +26,10 @@ use crate::{
     Service,
     database::{Stored, sql},
     now,
-    store::entities::{known_browsers, links as link_rows, receipts, setup_links, sign_ins, spent_tickets, throttles},
+    store::entities::{
+        access_requests, events, known_browsers, links as link_rows, receipts, setup_links, sign_ins, spent_tickets,
+        throttles,
+    },
 };
 
 /// Where a request came from.
@@ -87,7 +90,7 @@ pub async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &O
 }
 
 impl Service {
-    /// Frees space only: what has expired already counts for nothing.
+    /// Frees space: what has expired already counts for nothing, and old events and requests go.
     pub async fn remove_expired(&self) -> Result<()> {
         let (database, now) = (self.database(), now());
         let at = OffsetDateTime::from(now);
@@ -105,6 +108,16 @@ impl Service {
             .exec(database)
             .await
             .stored()?;
+        let old = OffsetDateTime::from(now.plus_seconds(-crate::log::events::KEPT_SECONDS));
+        events::Entity::delete_many().filter(events::Column::RecordedAt.lt(old)).exec(database).await.stored()?;
+        access_requests::Entity::delete_many()
+            .filter(access_requests::Column::CreatedAt.lt(old))
+            .exec(database)
+            .await
+            .stored()?;
+        for tenant in self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner).values() {
+            drop(tenant.past.try_lock().map(|mut past| past.take()));
+        }
         let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));
         browsers.exec(database).await.stored().map(drop)
     }

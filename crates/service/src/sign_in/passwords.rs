@@ -1,7 +1,7 @@
 //! Signing in with a password, and changing it.
 
-use grantbook_engine::text::fold;
-use grantbook_model::{CredentialEvent, Error, Field, Id, Result, limits, names, sign_in::Step};
+use grantbook_engine::{Graph, text::fold};
+use grantbook_model::{CredentialEvent, Error, ErrorKind, Field, Id, Resource, Result, limits, names, sign_in::Step};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 use tower_sessions::Session;
@@ -81,25 +81,44 @@ impl Service {
             None => Counters::stranger(client.address, &account),
         };
         let checked = self.check_guess(&counters, password, stored).await?;
-        let mismatch = || Error::invalid("That login and password do not match.");
-        let (graph, person) = graph.zip(person).ok_or_else(mismatch)?;
-        let who = (graph.organization(), person.id);
-        let (step, proof) = match checked {
-            Some(stored) => match self.pass_second_factor(graph, person, code).await? {
-                (step @ (Step::NeedsCode | Step::MustEnrol(_)), _) => return Ok(step),
-                (step, with_second_factor) => (step, Proof::Password { id: stored.id.into(), with_second_factor }),
-            },
-            None => {
-                let answer = self.ask_directory(graph, person, password).await;
-                if answer.is_err() {
-                    self.refund_guess(&counters).await?;
-                }
-                let connection = answer?.ok_or_else(mismatch)?;
-                self.forgive_guess(&counters).await?;
-                (Step::SignedIn, Proof::Connection(connection))
-            }
+        let passed = match graph.zip(person) {
+            Some((graph, person)) => self.pass(graph, person, checked, (password, code), &counters).await,
+            None => Err(mismatch()),
         };
-        self.start_session(session, client, who, proof).await.map(|()| step)
+        match (passed, graph) {
+            (Ok((step, Some(proof))), Some(graph)) => {
+                let who = (graph.organization(), person.ok_or_else(mismatch)?.id);
+                self.start_session(session, client, who, proof).await.map(|()| step)
+            }
+            (Err(error), Some(graph)) if error.kind == ErrorKind::Invalid => {
+                let how = if error.field == Some(Field::Code) { "with a second factor" } else { "with a password" };
+                self.record_failure(graph.organization(), graph.find(names::USER, &login), client, how, "").await?;
+                Err(error)
+            }
+            (passed, _) => passed.map(|it| it.0),
+        }
+    }
+
+    /// What follows, and the proof if that is all. `checked` is the local password, if the guess matched it.
+    async fn pass(
+        &self,
+        graph: &Graph,
+        person: &Resource,
+        checked: Option<passwords::Model>,
+        (guess, code): (&str, Option<&str>),
+        counters: &Counters,
+    ) -> Result<(Step, Option<Proof>)> {
+        if let Some(stored) = checked {
+            let (step, with_second_factor) = self.pass_second_factor(graph, person, code).await?;
+            let is_done = matches!(step, Step::SignedIn | Step::Enrolled(_));
+            return Ok((step, is_done.then_some(Proof::Password { id: stored.id.into(), with_second_factor })));
+        }
+        let answer = self.ask_directory(graph, person, guess).await;
+        if answer.is_err() {
+            self.refund_guess(counters).await?;
+        }
+        let connection = answer?.ok_or_else(mismatch)?;
+        self.forgive_guess(counters).await.map(|()| (Step::SignedIn, Some(Proof::Connection(connection))))
     }
 
     /// The stored password, if the guess is right.
@@ -155,4 +174,8 @@ impl Caller {
 
 fn not_current() -> Error {
     Error::invalid("That is not your current password.").at(Field::CurrentPassword)
+}
+
+fn mismatch() -> Error {
+    Error::invalid("That login and password do not match.")
 }

@@ -1,6 +1,6 @@
 //! Browser sign-ins: tower-sessions on a table that knows whose each one is.
 
-use grantbook_model::{Door, Error, Id, Result, Timestamp, views::SignIn};
+use grantbook_model::{Door, Error, Id, Result, Timestamp, log::LogKind, views::SignIn};
 use sea_orm::{
     ActiveValue::Set, ColumnTrait, Condition, DatabaseConnection, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
 };
@@ -16,6 +16,7 @@ use super::{Client, Proof, device};
 use crate::{
     Caller, Service,
     database::{Stored, promptly, unavailable},
+    log::events::Event,
     now, secrets,
     store::{
         entities::{known_browsers, last_sign_ins, sign_ins},
@@ -108,7 +109,16 @@ impl Service {
         };
         start.await.map_err(|_| unavailable())?;
 
-        let (database, now) = (self.database(), now());
+        let (database, now, state) = (self.database(), now(), self.tenant(organization).fresh().await?);
+        let how = match connection.and_then(|id| state.graph.connection(id)) {
+            Some(connection) => format!("through “{}”", connection.name),
+            None if with_second_factor => "with a password and a second factor".to_owned(),
+            None => "with a password".to_owned(),
+        };
+        let (actor, sentence) = (state.graph.get(user), format!("Signed in {how}, from {}.", client.address));
+        Event { kind: LogKind::SignIn, actor, door: Door::Console, subject: Some(user), sentence, detail: "" }
+            .record(database, organization)
+            .await?;
         let last =
             last_sign_ins::Model { organization_id: organization.get(), user_id: user.get(), signed_in_at: now.into() };
         save::upsert::<last_sign_ins::Entity>(database, vec![last]).await?;

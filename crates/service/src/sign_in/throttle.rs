@@ -3,7 +3,7 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
-use grantbook_model::{Error, ErrorKind, Result, Timestamp, names};
+use grantbook_model::{Error, ErrorKind, Id, Result, Timestamp, names};
 use sea_orm::{ConnectionTrait, EntityTrait};
 use time::OffsetDateTime;
 
@@ -35,7 +35,12 @@ impl Counters {
         ])
     }
 
-    /// For a browser that has, known by something that nobody else can present.
+    /// For anything else that one user may do only so often.
+    pub fn quota(what: &str, user: Id, limit: i32) -> Counters {
+        Counters(vec![(secrets::digest(format!("quota {what} {user}")), limit)])
+    }
+
+    /// For a browser that has signed in to the account, known by something that nobody else can present.
     pub fn known(browser: &str, account: &str) -> Counters {
         Counters(vec![(secrets::digest(format!("browser {browser} {account}")), GUESSES_AT_ONE_ACCOUNT)])
     }
@@ -59,7 +64,7 @@ impl Service {
             if row.attempts > *limit {
                 let minutes = Timestamp::from(row.expires_at).seconds_since(now) / 60 + 1;
                 let wait = names::counted(minutes as usize, "minute", "minutes");
-                return Err(Error::new(ErrorKind::Throttled, format!("Too many wrong attempts. Try again in {wait}.")));
+                return Err(Error::new(ErrorKind::Throttled, format!("Too many attempts. Try again in {wait}.")));
             }
         }
         Ok(())

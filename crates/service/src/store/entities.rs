@@ -266,3 +266,40 @@ entity! { second_factors, "second_factors",
 entity! { recovery_codes, "recovery_codes",
     key { organization_id: i64, user_id: i64, digest: Vec<u8> }
 }
+
+entity! { events, "events",
+    key { organization_id: i64, id: i64 }
+    recorded_at: TimeDateTimeWithTimeZone,
+    kind: String,
+    actor_login: String,
+    door: String,
+    subject_id: Option<i64>,
+    sentence: String,
+    detail: String,
+}
+
+entity! { access_requests, "access_requests",
+    key { organization_id: i64, id: i64 }
+    requester_id: i64,
+    asked_for: String,
+    resource_id: Option<i64>,
+    level: Option<String>,
+    reason: String,
+    hours: Option<i32>,
+    created_at: TimeDateTimeWithTimeZone,
+    state: String,
+    decider_login: Option<String>,
+    answer: String,
+    expires_at: Option<TimeDateTimeWithTimeZone>,
+    is_unannounced: bool,
+}
+
+entity! { outbox, "outbox",
+    key { id: i64 }
+    recipient: String,
+    subject: String,
+    sealed_body: Vec<u8>,
+    attempts: i32,
+    queued_at: TimeDateTimeWithTimeZone,
+    due_at: TimeDateTimeWithTimeZone,
+}

@@ -1,22 +1,22 @@
 //! The history: the audit log, and the feed that keeps every server's graph current.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use grantbook_engine::Graph;
 use grantbook_model::{Change, Door, Error, Id, Result, Timestamp};
 use sea_orm::{
-    AccessMode, ActiveValue::Set, ColumnTrait, ConnectionTrait, EntityTrait, IsolationLevel, QueryFilter, QueryOrder,
-    QuerySelect, TransactionTrait, sea_query::LockType,
+    ActiveValue::Set, ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::LockType,
 };
 use sha2::{Digest, Sha256};
 
 use super::{
     entities::{history, organizations},
-    load, rows, save,
+    rows, save,
 };
 use crate::{
-    Service,
     database::{Stored, internal},
+    tenant::State,
 };
 
 /// Covers the JSON of [`Change`] and the layout that [`hash`] digests. A released format is never edited.
@@ -126,19 +126,29 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: He
     Ok(head)
 }
 
-/// The organization as it was at that time, if it existed.
-pub async fn graph_at(from: &impl ConnectionTrait, organization: Id, at: Timestamp) -> Result<Option<Graph>> {
+/// The organization as it was at that time, if it existed. `earlier` saves replaying what led to it.
+pub async fn state_at(
+    from: &impl ConnectionTrait,
+    organization: Id,
+    at: Timestamp,
+    earlier: Option<Arc<State>>,
+) -> Result<Option<State>> {
     let last = history::Entity::find()
         .filter(history::Column::OrganizationId.eq(organization.get()))
         .filter(history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)))
         .order_by_desc(history::Column::Position);
     let Some(last) = last.one(from).await.stored()? else { return Ok(None) };
-    let mut graph = Graph::empty(organization);
-    let reached = replay(from, &mut graph, Head::default(), last.position).await?;
-    if reached != head_after(&last) {
-        return Err(internal(format!("history entry {} is missing or altered", reached.length + 1)));
+    let earlier = earlier.filter(|it| it.head.length <= last.position).map(|it| (it.graph.clone(), it.head.clone()));
+    let mut reached = 0;
+    // After a restore, the earlier state may lie on another history.
+    for (mut graph, head) in earlier.into_iter().chain([(Graph::empty(organization), Head::default())]) {
+        let head = replay(from, &mut graph, head, last.position).await?;
+        if head == head_after(&last) {
+            return Ok(Some(State { head, graph }));
+        }
+        reached = head.length;
     }
-    Ok(Some(graph))
+    Err(internal(format!("history entry {} is missing or altered", reached + 1)))
 }
 
 /// None for a format that this version cannot read.
@@ -165,27 +175,4 @@ fn hash(entry: &history::Model) -> Vec<u8> {
         digest.update(bytes);
     }
     digest.finalize().to_vec()
-}
-
-/// The history replayed from its start, beside the tables.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Audit {
-    pub entries: i64,
-    pub first_bad_entry: Option<i64>,
-    pub matches_tables: bool,
-}
-
-impl Service {
-    pub async fn audit(&self, organization: Id) -> Result<Audit> {
-        let isolation = Some(IsolationLevel::RepeatableRead);
-        let snapshot = self.database().begin_with_config(isolation, Some(AccessMode::ReadOnly)).await.stored()?;
-        let tables = load::state(&snapshot, organization).await?;
-        let mut replayed = Graph::empty(organization);
-        let reached = replay(&snapshot, &mut replayed, Head::default(), tables.head.length).await?;
-        Ok(Audit {
-            entries: tables.head.length,
-            first_bad_entry: (reached != tables.head).then(|| (reached.length + 1).min(tables.head.length)),
-            matches_tables: replayed.facts() == tables.graph.facts(),
-        })
-    }
 }

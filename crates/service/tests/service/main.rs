@@ -3,5 +3,6 @@
 mod freshness;
 mod history;
 mod installation;
+mod looking_back;
 mod reading;
 mod signing_in;

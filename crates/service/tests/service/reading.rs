@@ -66,7 +66,7 @@ async fn what_a_caller_may_not_view_is_in_no_answer() {
         answers += &format!(
             "{:?}",
             (
-                caller.pick(&types, "hidden"),
+                caller.pick(&types, "hidden", true),
                 caller.search(&Query { search: "hidden".to_owned(), ..all.clone() }).unwrap().total
             )
         );
@@ -74,7 +74,11 @@ async fn what_a_caller_may_not_view_is_in_no_answer() {
         for &id in &ids {
             answers += &format!(
                 "{:?}",
-                (caller.detail(id).await.unwrap(), caller.deletion(id), caller.history(id, 0).await.unwrap())
+                (
+                    caller.detail(id).await.unwrap(),
+                    caller.deletion(id),
+                    caller.log(Some(id), &Default::default(), 0).await.unwrap()
+                )
             );
             answers.extend(
                 Relation::VARIANTS.iter().map(|&relation| format!("{:?}", caller.related(id, relation, &all).unwrap())),
@@ -84,7 +88,7 @@ async fn what_a_caller_may_not_view_is_in_no_answer() {
     }
 
     let kim = kim.request().await;
-    assert_eq!(kim.pick(&["user".to_owned()], "hidden").total, 0, "a picker searches names and logins only");
+    assert_eq!(kim.pick(&["user".to_owned()], "hidden", false).total, 0, "a picker searches names and logins only");
     let members = kim.related(ids[1], Relation::Members, &Query::default()).unwrap();
     assert_eq!(members.items.iter().map(|row| (&*row.item.key, row.people)).collect::<Vec<_>>(), [("closed", None)]);
     assert_eq!(kim.detail(admin.id("workgroup:closed").await).await.unwrap_err().kind, ErrorKind::NotFound);

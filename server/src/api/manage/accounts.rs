@@ -11,14 +11,22 @@ use crate::api::{
     output::{Created, Done},
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{List, NoQuery, Paging, Time},
+    shapes::{Given, List, NoQuery, Paging, Time},
 };
 
 #[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Reach")]
 struct Reached {
     resource: String,
     name: String,
     actions: Vec<String>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Linking {
+    /// Also sends it to the user's email.
+    mail: Given<bool>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -86,8 +94,13 @@ async fn access(call: Call, paging: Paging, (): ()) -> Result<Json<List<Reached>
     Ok(List::of(rows, |row| Reached { resource: reference(&row.item), name: row.item.name, actions: row.actions }))
 }
 
-async fn link(call: Call, _: NoQuery, (): ()) -> Result<Created<OneTimeLink>, Problem> {
-    let link = call.caller.issue_link(Users::id(&call)?).await?;
+async fn link(call: Call, query: Linking, (): ()) -> Result<Created<OneTimeLink>, Problem> {
+    let (user, mails) = (Users::id(&call)?, query.mail.0 == Some(true));
+    mails.then(|| call.caller.mail_address(user)).transpose()?;
+    let link = call.caller.issue_link(user).await?;
+    if mails {
+        call.caller.mail_link(&link.token).await?;
+    }
     Ok(Created {
         value: OneTimeLink { url: call.site.url(&call.headers) + &link.path(), expires: Time(link.expires) },
         address: None,

@@ -9,7 +9,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use strum::{EnumString, VariantNames};
 
-use super::{ROOT, overview, shares};
+use super::{ROOT, log, shares};
 use crate::api::{
     input::Sent,
     output::{Created, Done, Tagged},
@@ -116,11 +116,14 @@ pub fn add_without_reading<C: Collection>(routes: &mut Routes) {
     let (all, one, noun) = (format!("{ROOT}{}", C::PATH), C::item_path(), C::noun());
     routes.add(Method::GET, &all, &format!("List {noun}s"), list::<C>);
     let retry = "Any text. Within a day, a repeat of the request creates nothing and gets the same answer.";
-    routes.add(Method::POST, &all, &format!("Create a {noun}"), create::<C>).takes_header("Idempotency-Key", retry);
-    routes.add(Method::PATCH, &one, &format!("Change a {noun}"), change::<C>).takes_if_match();
-    routes.add(Method::DELETE, &one, &format!("Delete a {noun}"), delete::<C>).takes_if_match();
+    routes
+        .previewed()
+        .add(Method::POST, &all, &format!("Create a {noun}"), create::<C>)
+        .takes_header("Idempotency-Key", retry);
+    routes.previewed().add(Method::PATCH, &one, &format!("Change a {noun}"), change::<C>).takes_if_match();
+    routes.previewed().add(Method::DELETE, &one, &format!("Delete a {noun}"), delete::<C>).takes_if_match();
     shares::add::<C>(routes);
-    overview::add_history::<C>(routes);
+    log::add_history::<C>(routes);
 }
 
 async fn list<C: Collection>(call: Call, query: Listing, (): ()) -> Result<Json<List<C::Item>>, Problem> {

@@ -99,13 +99,13 @@ pub fn add(routes: &mut Routes) {
     routes.add(Method::GET, &settings_path, "Read the settings", |call: Call, _: NoQuery, ()| async move {
         settings(&call.caller)
     });
-    routes.add(Method::PATCH, &settings_path, "Change the settings", configure).takes_if_match();
+    routes.previewed().add(Method::PATCH, &settings_path, "Change the settings", configure).takes_if_match();
     routes.add(Method::GET, &format!("{ROOT}/types"), "List resource types", types);
     routes.add(Method::GET, &one, "Read a resource type", |call: Call, _: NoQuery, ()| async move {
         one_type(&call.caller, call.segment("type"))
     });
-    routes.add(Method::PUT, &one, "Define or change a resource type", define).takes_if_match();
-    routes.add(Method::DELETE, &one, "Remove a resource type", remove).takes_if_match();
+    routes.previewed().add(Method::PUT, &one, "Define or change a resource type", define).takes_if_match();
+    routes.previewed().add(Method::DELETE, &one, "Remove a resource type", remove).takes_if_match();
 }
 
 /// After the operations, which are refused if `If-Match` is out of date.

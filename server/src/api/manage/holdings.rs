@@ -89,13 +89,13 @@ pub fn add<C: Collection>(routes: &mut Routes) {
     let (item, noun) = (C::item_path(), C::noun());
     routes.add(Method::GET, &format!("{item}/roles"), &format!("List the roles of a {noun}"), roles::<C>);
     let one = format!("{item}/roles/{{role}}");
-    routes.add(
+    routes.previewed().add(
         Method::PUT,
         &one,
         &format!("Assign a role to a {noun}"),
         |call, scope, MaybeSent(term): MaybeSent<Term>| assign::<C>(call, scope, Some(Time::expiry(term.expires))),
     );
-    routes.add(Method::DELETE, &one, &format!("Take a role from a {noun}"), |call, scope, ()| {
+    routes.previewed().add(Method::DELETE, &one, &format!("Take a role from a {noun}"), |call, scope, ()| {
         assign::<C>(call, scope, None)
     });
     routes.add(
@@ -121,10 +121,10 @@ pub fn add_places(routes: &mut Routes) {
 pub fn add_members(routes: &mut Routes) {
     add_related::<Workgroups>(routes, "members", "List the members of a workgroup", Relation::Members);
     let one = format!("{}/members/{{member}}", Workgroups::item_path());
-    routes.add(Method::PUT, &one, "Add a member", |call, _: NoQuery, MaybeSent(term): MaybeSent<Term>| {
+    routes.previewed().add(Method::PUT, &one, "Add a member", |call, _: NoQuery, MaybeSent(term): MaybeSent<Term>| {
         join(call, Some(Time::expiry(term.expires)))
     });
-    routes.add(Method::DELETE, &one, "Remove a member", |call, _: NoQuery, ()| join(call, None));
+    routes.previewed().add(Method::DELETE, &one, "Remove a member", |call, _: NoQuery, ()| join(call, None));
 }
 
 fn add_related<C: Collection>(routes: &mut Routes, segment: &str, summary: &str, relation: Relation) {

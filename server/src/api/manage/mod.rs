@@ -5,11 +5,14 @@ mod charges;
 mod collection;
 mod configuration;
 mod connections;
+mod explorer;
 mod holdings;
 mod import;
 mod kinds;
+mod log;
 mod overview;
 mod policy;
+mod requests;
 mod roles;
 mod shares;
 
@@ -51,6 +54,12 @@ pub fn add(routes: &mut Routes) {
     );
     import::add(routes);
     connections::add(routes);
+    routes.section("Explorer", "Why somebody may or may not, now or at a past moment.");
+    explorer::add(routes);
+    routes.section("History", "Changes, sign-ins and refusals. All of it takes `read_audit`.");
+    log::add(routes);
+    routes.section("Requests", "Asking for access, and answering.");
+    requests::add(routes);
     routes.section("Organization", "Settings, resource types, policy files, and views across all types.");
     configuration::add(routes);
     policy::add(routes);

@@ -1,20 +1,19 @@
-//! Views across all types, and each resource's history.
+//! Views across all types.
 
 use axum::{Json, http::Method};
-use grantbook_model::Door;
+use grantbook_model::{Error, Timestamp, request::Finding};
 use grantbook_service::Selection;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::{
     ROOT,
-    collection::Collection,
     kinds::{Resource, User},
 };
 use crate::api::{
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{Given, Limit, List, NoQuery, Paging, Time, Word, written},
+    shapes::{Given, Limit, List, NoQuery, Paging},
 };
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -27,15 +26,6 @@ struct Searching {
     limit: Given<Limit>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct HistoryEntry {
-    at: Time,
-    /// The login at that time; `null` when the server itself acted.
-    actor: Option<String>,
-    door: Word<Door>,
-    changes: Vec<String>,
-}
-
 pub fn add(routes: &mut Routes) {
     routes.add(Method::GET, &format!("{ROOT}/me"), "Read the key's own user", me);
     routes.add(Method::GET, &format!("{ROOT}/shared"), "List what others shared with you", |call, query, ()| {
@@ -43,13 +33,9 @@ pub fn add(routes: &mut Routes) {
     });
     routes
         .add(Method::GET, &format!("{ROOT}/search"), "Search everything", |call, query, ()| search(call, query, false));
-}
-
-pub fn add_history<C: Collection>(routes: &mut Routes) {
-    let (path, summary) = (format!("{}/history", C::item_path()), format!("List the history of a {}", C::noun()));
     routes
-        .add(Method::GET, &path, &summary, history::<C>)
-        .about("Newest first, at most 24 at a time. It takes `read_audit`.");
+        .add(Method::GET, &format!("{ROOT}/findings/{{concern}}"), "List what wants attention", findings)
+        .about("The most pressing first. All but `open_requests` and `ending_soon` take `manage_access`.");
 }
 
 async fn me(call: Call, _: NoQuery, (): ()) -> Result<Json<User>, Problem> {
@@ -68,12 +54,8 @@ async fn search(call: Call, query: Searching, only_shared_with_me: bool) -> Resu
     ))
 }
 
-async fn history<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<HistoryEntry>>, Problem> {
-    let entries = call.caller.history_slice(C::id(&call)?, &paging.slice()).await?;
-    Ok(List::of(entries, |it| HistoryEntry {
-        at: Time(it.at),
-        actor: written(it.actor),
-        door: Word(it.door),
-        changes: it.sentences,
-    }))
+async fn findings(call: Call, paging: Paging, (): ()) -> Result<Json<List<Finding>>, Problem> {
+    let findings = call.caller.findings(call.segment("concern").parse().map_err(|_| Error::not_found())?).await?;
+    paging
+        .by_key(findings, |it| format!("{:020} {} {}", it.at.map_or(0, Timestamp::micros), it.item.reference, it.note))
 }

@@ -2,6 +2,7 @@ use axum::{Json, http::Method};
 use grantbook_formats::policy::Format;
 use grantbook_model::{
     Template,
+    effect::Effect,
     policy::{self, ApplyOptions},
 };
 use schemars::JsonSchema;
@@ -40,6 +41,8 @@ struct Applied {
     changes: Vec<String>,
     /// How many expectations of the file hold.
     expectations: usize,
+    /// For a dry run.
+    effect: Option<Effect>,
 }
 
 pub fn add(routes: &mut Routes) {
@@ -79,5 +82,11 @@ async fn apply_template(call: Call, _: NoQuery, Sent(choice): Sent<TemplateChoic
 }
 
 fn applied(it: policy::Applied, dry_run: bool) -> Json<Applied> {
-    Json(Applied { dry_run, change_count: it.change_count, changes: it.sentences, expectations: it.expectations })
+    Json(Applied {
+        dry_run,
+        change_count: it.change_count,
+        changes: it.sentences,
+        expectations: it.expectations,
+        effect: it.effect,
+    })
 }

@@ -33,10 +33,17 @@ pub fn add<C: Collection>(routes: &mut Routes) {
     let (all, noun) = (format!("{}/shares", C::item_path()), C::noun());
     routes.add(Method::GET, &all, &format!("List the shares of a {noun}"), list::<C>);
     let one = format!("{all}/{{holder}}");
-    routes.add(Method::PUT, &one, &format!("Share a {noun}"), |call, _: NoQuery, Sent(edit): Sent<ShareEdit>| {
-        set::<C>(call, Some(model::Share { level: edit.level.0, expires: Time::expiry(edit.expires) }))
-    });
-    routes.add(Method::DELETE, &one, &format!("Stop sharing a {noun}"), |call, _: NoQuery, ()| set::<C>(call, None));
+    routes.previewed().add(
+        Method::PUT,
+        &one,
+        &format!("Share a {noun}"),
+        |call, _: NoQuery, Sent(edit): Sent<ShareEdit>| {
+            set::<C>(call, Some(model::Share { level: edit.level.0, expires: Time::expiry(edit.expires) }))
+        },
+    );
+    routes
+        .previewed()
+        .add(Method::DELETE, &one, &format!("Stop sharing a {noun}"), |call, _: NoQuery, ()| set::<C>(call, None));
 }
 
 async fn list<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<Share>>, Problem> {

@@ -87,19 +87,12 @@ impl Service {
             tracing::info!(connection = key, "refused a Kerberos ticket that was replayed");
             return Err(Error::signed_out());
         }
-        let user = user_of(&state.graph, settings, &accepted.client);
-        let nobody = || {
-            Error::forbidden(format!(
-                "No active user here matches {}, or two do. Ask an administrator.",
-                accepted.client
-            ))
+        let Some(user) = user_of(&state.graph, settings, &accepted.client) else {
+            let message = format!("No active user here matches {}, or two do.", accepted.client);
+            self.record_failure(organization, None, client, &format!("through “{}”", connection.name), &message)
+                .await?;
+            return Err(Error::forbidden(message + " Ask an administrator."));
         };
-        self.start_session(
-            session,
-            client,
-            (organization, user.ok_or_else(nobody)?.id),
-            Proof::Connection(connection.id),
-        )
-        .await
+        self.start_session(session, client, (organization, user.id), Proof::Connection(connection.id)).await
     }
 }

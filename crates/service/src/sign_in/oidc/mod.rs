@@ -86,8 +86,12 @@ impl Service {
         let turn = self.turn_to_ask().await?;
         let claims = Claims(provider::finish(settings, secret, answer).await?);
         drop(turn);
-        let user = self.admit(organization, &connection, &claims).await?;
-        self.start_session(session, client, (organization, user), Proof::Connection(connection.id)).await
+        let user = self.admit(organization, &connection, &claims).await;
+        if let Err(error) = &user {
+            let detail = format!("The subject “{}” was told: {error}", claims.subject());
+            self.record_failure(organization, None, client, &format!("through “{}”", connection.name), &detail).await?;
+        }
+        self.start_session(session, client, (organization, user?), Proof::Connection(connection.id)).await
     }
 
     async fn admit(&self, organization: Id, connection: &Connection, claims: &Claims) -> Result<Id> {

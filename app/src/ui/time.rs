@@ -1,0 +1,144 @@
+//! Times in the reader's zone, which only the browser knows.
+
+use grantbook_model::{Expiry, Timestamp, zone};
+use leptos::{html, prelude::*};
+use web_sys::js_sys::Date;
+
+use super::{Icon, MAIN_LIST, focus_soon, select, use_address, use_hydrated};
+
+const HOUR: i64 = 60 * 60;
+const DAY: i64 = 24 * HOUR;
+
+fn from_millis(millis: f64) -> Timestamp {
+    Timestamp::from_micros((millis * 1000.0) as i64)
+}
+
+pub fn from_now(seconds: i64) -> Timestamp {
+    from_millis(Date::now()).plus_seconds(seconds)
+}
+
+fn seconds_ahead(at: Timestamp) -> i64 {
+    (Date::new(&(at.micros() as f64 / 1000.0).into()).get_timezone_offset() * -60.0) as i64
+}
+
+/// Text whose times turn from UTC into the reader's zone once the page is live.
+pub fn zoned(text: String) -> AnyView {
+    if !text.contains(" UTC") {
+        return text.into_any();
+    }
+    let hydrated = use_hydrated();
+    (move || if hydrated.get() { zone::localize(&text, seconds_ahead) } else { text.clone() }).into_any()
+}
+
+/// A half-typed time changes nothing, and the input returns to the one in force.
+pub fn time_input(label: String, value: Signal<Option<Timestamp>>, set: impl Fn(Timestamp) + 'static) -> AnyView {
+    let (node, hydrated) = (NodeRef::<html::Input>::new(), use_hydrated());
+    let wall_clock = |at: Timestamp| {
+        at.plus_seconds(seconds_ahead(at)).to_string().chars().take("2030-01-01T00:00".len()).collect::<String>()
+    };
+    let shown = move || value.try_get().flatten().map(wall_clock).unwrap_or_default();
+    Effect::new(move || {
+        if let (text, Some(input)) = (shown(), node.get())
+            && document().active_element().as_ref() != Some(&**input)
+        {
+            input.set_value(&text);
+        }
+    });
+    view! {
+        <input
+            type="datetime-local"
+            node_ref=node
+            aria-label=label
+            max="9999-12-31T00:00"
+            disabled=move || !hydrated.get()
+            on:input:target=move |event| Some(Date::parse(&event.target().value())).filter(|it| it.is_finite()).map(from_millis).map_or((), &set)
+            on:blur:target=move |event| event.target().set_value(&untrack(shown))
+        />
+    }
+    .into_any()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Term {
+    Lasting,
+    Seconds(i64),
+    Chosen,
+}
+
+const TERMS: [(Term, &str); 7] = [
+    (Term::Lasting, "Never"),
+    (Term::Seconds(HOUR), "In 1 hour"),
+    (Term::Seconds(DAY), "In 1 day"),
+    (Term::Seconds(7 * DAY), "In 7 days"),
+    (Term::Seconds(30 * DAY), "In 30 days"),
+    (Term::Seconds(90 * DAY), "In 90 days"),
+    (Term::Chosen, "At a set time"),
+];
+
+/// `label` names it for screen readers, such as `End of Kim's share`.
+pub fn expiry_input(label: &str, value: Signal<Expiry>, set: impl Fn(Expiry) + Copy + 'static) -> AnyView {
+    let term = RwSignal::new(Term::Chosen);
+    let end = Signal::derive(move || value.try_get().and_then(Expiry::instant));
+    let shown = Signal::derive(move || if end.get().is_none() { Term::Lasting } else { term.get() });
+    let choose = move |chosen: Term| {
+        let after = |seconds: i64| Expiry::at(from_now(seconds));
+        term.set(if chosen == Term::Lasting { Term::Chosen } else { chosen });
+        set(match chosen {
+            Term::Lasting => Expiry::NEVER,
+            Term::Seconds(seconds) => after(seconds),
+            Term::Chosen => end.get_untracked().map_or_else(|| after(DAY), Expiry::at),
+        });
+    };
+    let time = time_input(format!("{label}, in your time zone"), end, move |at| {
+        term.set(Term::Chosen);
+        set(Expiry::at(at));
+    });
+    let terms = TERMS.map(|(term, label)| (term, label.to_owned())).to_vec();
+    view! {
+        <div class="term">
+            <span>"Ends"</span>
+            {select(label.to_owned(), terms, shown, choose)}
+            <span class="term-time" hidden=move || end.get().is_none()>{time}<span class="note">"your time"</span></span>
+        </div>
+    }
+    .into_any()
+}
+
+/// For a row of a list: a button that opens an [`expiry_input`] on a line of its own.
+pub fn expiry_button(
+    name: &str,
+    is_open: bool,
+    value: Signal<Expiry>,
+    set: impl Fn(Expiry) + Copy + Send + Sync + 'static,
+) -> AnyView {
+    let (is_open, label) = (RwSignal::new(is_open), format!("End for {name}"));
+    let toggle = move |_| {
+        is_open.update(|it| *it = !*it);
+        focus_soon("[aria-expanded=true]:focus + .term select");
+    };
+    view! {
+        <button type="button" class="button quiet icon-only" title="Set when it ends" aria-label=format!("Set an end for {name}") aria-expanded=move || is_open.get().to_string() on:click=toggle>
+            {Icon::CLOCK.view()}
+        </button>
+        {move || is_open.get().then(|| untrack(|| expiry_input(&label, value, set)))}
+    }
+    .into_any()
+}
+
+/// A time that a parameter of the URL holds.
+pub fn time_filter(label: &'static str, name: &'static str) -> AnyView {
+    let address = use_address();
+    let (value, set) = (Signal::derive(move || address.get(name).parse().ok()), move |text: &str| {
+        address.replace(address.with(&[(name, text), (MAIN_LIST.page, "")]))
+    });
+    view! {
+        <div class="time-filter">
+            <span>{label}</span>
+            {time_input(label.to_owned(), value, move |at| set(&at.to_string()))}
+            <button type="button" class="button quiet icon-only" aria-label=format!("Clear “{label}”") hidden=move || value.get().is_none() on:click=move |_| set("")>
+                {Icon::CLOSE.view()}
+            </button>
+        </div>
+    }
+    .into_any()
+}

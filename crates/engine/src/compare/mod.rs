@@ -1,0 +1,208 @@
+//! The difference between all answers before a change and after it.
+//!
+//! Every answer here comes from [`Access::allows`]. What makes it quick is asking once for all the resources that no
+//! share sets apart, and once for all the users who hold the same roles.
+
+mod candidates;
+mod sides;
+
+use std::{collections::BTreeMap, rc::Rc, sync::Arc};
+
+use grantbook_model::{Change, Id, Timestamp, names};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::sides::{Sides, Signature};
+use crate::{Graph, Target};
+
+/// Fewer changed resources than this are each asked about, which saves going through all that a user was shared.
+const FEW: usize = 64;
+
+/// One kind of answer that changed for a user.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Shift {
+    pub gained: bool,
+    pub type_name: Arc<str>,
+    pub about: About,
+    pub action: Arc<str>,
+}
+
+/// A narrower question is listed only where the answer to a wider one does not change the same way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum About {
+    /// Stored resources, with the environment that the question names.
+    Stored(Option<Id>),
+    /// For `create`, and for types that are not stored.
+    Described { home: Option<Id>, environment: Option<Id>, owned: bool },
+}
+
+/// How many resources a shift is about, and some of them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Extent {
+    pub count: usize,
+    pub samples: Vec<Id>,
+}
+
+/// Where a resource is: its home and its placement.
+type Place = (Option<Id>, Option<Id>);
+
+/// Resources of one type that are in the same place before, and in the same place after. None where they do not exist.
+struct Class {
+    places: [Option<Place>; 2],
+    ids: Vec<Id>,
+}
+
+/// What roles alone change: for each shift, how many resources, and the classes that they are in.
+type ByRole = FxHashMap<Shift, (usize, Vec<Rc<Class>>)>;
+
+pub struct Comparison<'g> {
+    graphs: [&'g Graph; 2],
+    changes: &'g [Change],
+    now: Timestamp,
+    counts: &'g dyn Fn(Id) -> bool,
+    /// Whether a type or `shares_need_role` changed, which can change any answer.
+    is_sweeping: bool,
+    /// The resources that came, went or moved, or whose shares changed.
+    touched: FxHashSet<Id>,
+    /// By type, and by whether the resources that stayed where they were are among them.
+    classes: FxHashMap<(Arc<str>, bool), Rc<[Rc<Class>]>>,
+    by_role: FxHashMap<Signature, Rc<ByRole>>,
+    /// How many questions have been asked, roughly.
+    pub work: usize,
+}
+
+fn place(graph: &Graph, id: Id) -> Option<Place> {
+    Target::stored(graph, id).map(|it| (it.home, it.placement))
+}
+
+impl<'g> Comparison<'g> {
+    /// `changes` lead from the first graph to the second. Only the resources that `counts` accepts are looked at.
+    pub fn new(
+        graphs: [&'g Graph; 2],
+        changes: &'g [Change],
+        now: Timestamp,
+        counts: &'g dyn Fn(Id) -> bool,
+    ) -> Comparison<'g> {
+        let (mut touched, mut is_sweeping) = (FxHashSet::default(), false);
+        for change in changes {
+            match change {
+                Change::Settings { before, after } => is_sweeping |= before.shares_need_role != after.shares_need_role,
+                Change::Type { .. } => is_sweeping = true,
+                Change::Share { resource, .. } => drop(touched.insert(*resource)),
+                Change::Resource { .. } => touched
+                    .extend(change.subjects().into_iter().filter(|&id| place(graphs[0], id) != place(graphs[1], id))),
+                _ => {}
+            }
+        }
+        touched.retain(|&id| counts(id));
+        Comparison {
+            graphs,
+            changes,
+            now,
+            counts,
+            is_sweeping,
+            touched,
+            classes: FxHashMap::default(),
+            by_role: FxHashMap::default(),
+            work: 0,
+        }
+    }
+
+    /// All that changes for the user, with up to so many resources of each shift.
+    pub fn shifts(&mut self, user: Id, samples: usize) -> BTreeMap<Shift, Extent> {
+        let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
+        let by_role = self.by_role(&sides);
+        let mut shifts: BTreeMap<Shift, Extent> =
+            by_role.iter().map(|(shift, it)| (shift.clone(), Extent { count: it.0, samples: Vec::new() })).collect();
+
+        // What was counted by role alone is taken back for each resource that a share sets apart, and asked again.
+        let apart = if sides.is_same() && self.touched.len() < FEW { self.touched.clone() } else { sides.shared() };
+        self.work += by_role.len() + apart.len();
+        for &id in &apart {
+            let targets = self.graphs.map(|graph| Target::stored(graph, id));
+            let Some(type_name) = targets.iter().flatten().next().map(|it| it.resource_type.name.clone()) else {
+                continue;
+            };
+            let actions = sides.actions(&type_name, self.touched.contains(&id) || sides.holds_other_shares);
+            if actions.is_empty() || !(self.counts)(id) {
+                continue;
+            }
+            self.work += 4 * actions.len();
+            let bare = targets.each_ref().map(|it| it.as_ref().map(Target::without_shares));
+            for shift in sides.stored(&type_name, &actions, &bare) {
+                shifts.entry(shift).and_modify(|extent| extent.count -= 1);
+            }
+            for shift in sides.stored(&type_name, &actions, &targets) {
+                let extent = shifts.entry(shift).or_default();
+                extent.count += 1;
+                extent.samples.extend((extent.samples.len() < samples).then_some(id));
+            }
+        }
+        shifts.retain(|_, extent| extent.count > 0);
+        for (shift, extent) in &mut shifts {
+            let others = by_role.get(shift).into_iter().flat_map(|it| &it.1).flat_map(|class| &class.ids);
+            extent.samples.extend(others.filter(|id| !apart.contains(id)).take(samples - extent.samples.len()));
+        }
+        shifts
+    }
+
+    fn by_role(&mut self, sides: &Sides) -> Rc<ByRole> {
+        if let Some(known) = self.by_role.get(&sides.signature) {
+            return known.clone();
+        }
+        let mut shifts = ByRole::default();
+        let type_names: FxHashSet<Arc<str>> =
+            self.graphs.iter().flat_map(|graph| graph.types()).map(|it| it.name.clone()).collect();
+        for type_name in type_names {
+            let (differing, all) = (sides.actions(&type_name, false), sides.actions(&type_name, true));
+            shifts.extend(sides.described(&type_name, &differing).into_iter().map(|shift| (shift, (1, Vec::new()))));
+            // Homes that none of the user's roles singles out are all alike.
+            let mut answers: FxHashMap<[Option<Place>; 2], Vec<Shift>> = FxHashMap::default();
+            for class in self.classes(&type_name, differing.iter().any(|action| **action != *names::CREATE)).iter() {
+                let places = class
+                    .places
+                    .map(|it| it.map(|(home, placement)| (home.filter(|home| sides.homes.contains(home)), placement)));
+                let found = answers.entry(places).or_insert_with(|| {
+                    let target = |side: usize| {
+                        Some(Target::described(
+                            self.graphs[side].resource_type(&type_name)?,
+                            places[side]?.0,
+                            places[side]?.1,
+                        ))
+                    };
+                    sides.stored(
+                        &type_name,
+                        if places[0] == places[1] { &differing } else { &all },
+                        &[target(0), target(1)],
+                    )
+                });
+                self.work += 1 + found.len();
+                for shift in found {
+                    let (count, classes) = shifts.entry(shift.clone()).or_default();
+                    *count += class.ids.len();
+                    classes.push(class.clone());
+                }
+            }
+        }
+        self.by_role.entry(sides.signature.clone()).or_insert(Rc::new(shifts)).clone()
+    }
+
+    fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Rc<[Rc<Class>]> {
+        let Comparison { graphs, touched, counts, .. } = self;
+        let gather = || {
+            let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
+            let others = graphs[1].all_of(type_name).take_while(|_| with_unmoved).map(|it| it.id);
+            let mut classes: BTreeMap<[Option<Place>; 2], Vec<Id>> = BTreeMap::new();
+            for id in touched
+                .iter()
+                .copied()
+                .filter(is_of_type)
+                .chain(others.filter(|id| !touched.contains(id) && counts(*id)))
+            {
+                classes.entry(graphs.map(|graph| place(graph, id))).or_default().push(id);
+            }
+            classes.values_mut().for_each(|ids| ids.sort_unstable());
+            classes.into_iter().map(|(places, ids)| Rc::new(Class { places, ids })).collect()
+        };
+        self.classes.entry((type_name.clone(), with_unmoved)).or_insert_with(gather).clone()
+    }
+}

@@ -1,0 +1,165 @@
+//! One user before and after, and which of their answers could differ.
+
+use std::{collections::BTreeSet, sync::Arc};
+
+use grantbook_model::{Id, Permission, Timestamp, names};
+use rustc_hash::FxHashSet;
+
+use super::{About, Shift};
+use crate::{Access, Graph, HeldRole, Scope, Target};
+
+/// On each side, the roles in effect with their scopes. None while the user is deactivated or does not exist.
+pub type Signature = [Option<Vec<(Id, Id)>>; 2];
+
+pub struct Sides<'g> {
+    access: [Access<'g>; 2],
+    pub signature: Signature,
+    /// Whether the user is in other workgroups than before, or all their shares count differently.
+    pub holds_other_shares: bool,
+    is_any_action: bool,
+    /// The permissions that one side has and the other has not, in the same scope.
+    differing: Vec<&'g Permission>,
+    /// The workspaces and environments that the user's roles single out.
+    pub homes: BTreeSet<Id>,
+    environments: BTreeSet<Id>,
+}
+
+/// Each with the workspace whose replacement set it is in.
+fn sets<'g>(held: &HeldRole<'g>) -> impl Iterator<Item = (Option<Id>, &'g Permission)> {
+    let replacing = held.definition.replacements.iter().flat_map(|(&id, set)| set.iter().map(move |it| (Some(id), it)));
+    held.definition.permissions.iter().map(|it| (None, it)).chain(replacing)
+}
+
+impl<'g> Sides<'g> {
+    pub fn new(graphs: [&'g Graph; 2], user: Id, now: Timestamp, is_sweeping: bool) -> Sides<'g> {
+        let access = graphs.map(|graph| Access::new(graph, user, now));
+        let signature = access.each_ref().map(|it| {
+            let roles: BTreeSet<(Id, Id)> = it.roles().map(|held| (held.role.id, held.scope.id(it.graph))).collect();
+            it.is_active.then(|| roles.into_iter().collect())
+        });
+        let (mut differing, mut homes, mut environments) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+        for (own, other) in [(&access[0], &access[1]), (&access[1], &access[0])] {
+            for held in own.roles() {
+                let is_twin = |it: &&HeldRole| it.role.id == held.role.id && it.scope == held.scope;
+                let twin = other
+                    .roles()
+                    .find(is_twin)
+                    .filter(|it| it.definition.replacements.keys().eq(held.definition.replacements.keys()));
+                if !twin.is_some_and(|twin| std::ptr::eq(twin.definition, held.definition)) {
+                    differing.extend(
+                        sets(held)
+                            .filter(|it| twin.is_none_or(|twin| !sets(twin).any(|same| same == *it)))
+                            .map(|it| it.1),
+                    );
+                }
+                homes.extend(held.definition.replacements.keys());
+                environments.extend(held.definition.all_permissions().flat_map(|it| &it.environments));
+                match held.scope {
+                    Scope::Workspace(id) => drop(homes.insert(id)),
+                    Scope::Environment(id) => drop(environments.insert(id)),
+                    Scope::Organization => {}
+                }
+            }
+        }
+        let [before, after] = access.each_ref().map(|it| &it.holdings.principals);
+        let is_any_action = is_sweeping || access[0].is_active != access[1].is_active;
+        let holds_other_shares =
+            is_any_action || before.len() != after.len() || before.keys().any(|id| !after.contains_key(id));
+        Sides { signature, holds_other_shares, is_any_action, differing, homes, environments, access }
+    }
+
+    /// Whether only a change to a resource could change an answer.
+    pub fn is_same(&self) -> bool {
+        !self.holds_other_shares && self.differing.is_empty()
+    }
+
+    /// What is shared with the user, their workgroups, or a workspace in which they hold a role.
+    pub fn shared(&self) -> FxHashSet<Id> {
+        let shared = |access: &Access| {
+            let holders = access.principals().chain(self.homes.iter().copied());
+            holders.flat_map(|holder| access.graph.shared_with(holder)).map(|it| it.0).collect::<Vec<_>>()
+        };
+        self.access.iter().flat_map(shared).collect()
+    }
+
+    /// The type's actions: all of them, or those that the user's roles could have changed.
+    pub fn actions(&self, type_name: &str, all: bool) -> Vec<Arc<str>> {
+        let could_differ =
+            |action: &&str| all || self.is_any_action || self.differing.iter().any(|it| it.lists(type_name, action));
+        let types = self.access.iter().filter_map(|it| it.graph.resource_type(type_name));
+        let actions: BTreeSet<&str> =
+            types.flat_map(|it| &it.actions).map(|action| &*action.name).filter(could_differ).collect();
+        actions.into_iter().map(Arc::from).collect()
+    }
+
+    /// Whether the answer turned to allowed or to denied, if it changed. With no target, it is denied.
+    fn turn(&self, action: &str, targets: [Option<Target>; 2]) -> Option<bool> {
+        let [before, after] =
+            [0, 1].map(|side| targets[side].as_ref().is_some_and(|it| self.access[side].allows(action, it)));
+        (before != after).then_some(after)
+    }
+
+    pub fn stored(&self, type_name: &Arc<str>, actions: &[Arc<str>], targets: &[Option<Target>; 2]) -> Vec<Shift> {
+        let is_unplaced = targets.iter().flatten().any(|it| it.placement.is_none());
+        let mut shifts = Vec::new();
+        for action in actions.iter().filter(|action| ***action != *names::CREATE) {
+            let turn = |named_environment: Option<Id>| {
+                self.turn(action, targets.clone().map(|it| Some(Target { named_environment, ..it? })))
+            };
+            let (widest, named) = (turn(None), self.environments.iter().take_while(|_| is_unplaced));
+            let narrower =
+                named.filter_map(|&id| Some((Some(id), turn(Some(id)).filter(|&gained| Some(gained) != widest)?)));
+            let shift = |(named, gained)| Shift {
+                gained,
+                type_name: type_name.clone(),
+                about: About::Stored(named),
+                action: action.clone(),
+            };
+            shifts.extend(widest.map(|gained| (None, gained)).into_iter().chain(narrower).map(shift));
+        }
+        shifts
+    }
+
+    pub fn described(&self, type_name: &Arc<str>, actions: &[Arc<str>]) -> Vec<Shift> {
+        let turn = |action: &str, home: Option<Id>, environment: Option<Id>, owned: bool| {
+            let target = |side: usize| {
+                let definition = self.access[side]
+                    .graph
+                    .resource_type(type_name)
+                    .filter(|it| !it.stored || action == names::CREATE)?;
+                let owner = (owned && definition.owner.is_some()).then_some(self.access[side].user);
+                Some(Target::described(definition, home, environment).owned_by(owner))
+            };
+            self.turn(action, [target(0), target(1)])
+        };
+        let is_stored = self.access.iter().filter_map(|it| it.graph.resource_type(type_name)).all(|it| it.stored);
+        let lasts = |id: &Id| self.access.iter().all(|it| it.graph.get(*id).is_some());
+        let any_of = |places: &BTreeSet<Id>| {
+            [None].into_iter().chain(places.iter().copied().filter(lasts).map(Some)).collect::<Vec<_>>()
+        };
+        let (homes, environments, mut shifts) = (any_of(&self.homes), any_of(&self.environments), Vec::new());
+        for action in actions.iter().filter(|action| !is_stored || ***action == *names::CREATE) {
+            let places =
+                homes.iter().flat_map(|&home| environments.iter().map(move |&environment| (home, environment)));
+            for ((home, environment), owned) in
+                places.flat_map(|place| [(place, false), (place, true)]).filter(|it| !(it.1 && is_stored))
+            {
+                let Some(gained) = turn(action, home, environment, owned) else { continue };
+                let wider = [
+                    home.map(|_| (None, environment, owned)),
+                    environment.map(|_| (home, None, owned)),
+                    owned.then_some((home, environment, false)),
+                ];
+                if !wider.into_iter().flatten().any(|it| turn(action, it.0, it.1, it.2) == Some(gained)) {
+                    shifts.push(Shift {
+                        gained,
+                        type_name: type_name.clone(),
+                        about: About::Described { home, environment, owned },
+                        action: action.clone(),
+                    });
+                }
+            }
+        }
+        shifts
+    }
+}

@@ -1,0 +1,299 @@
+//! Undoing a revision, as ordinary edits under the ordinary guards.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use grantbook_model::{
+    Change, CredentialEvent, Details, Error, ErrorKind, Fields, Id, Place, Quota, Resource, Result, Role, Settings,
+    SettingsEdit, names,
+};
+use serde_json::Value;
+
+use super::Draft;
+use crate::Graph;
+
+/// What one change is about.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fact {
+    Settings,
+    Type(String),
+    Resource(Id),
+    Membership([Id; 2]),
+    Assignment([Id; 3]),
+    Share([Id; 2]),
+}
+
+/// None for a change to secrets, which cannot be brought back.
+fn fact(change: &Change) -> Option<Fact> {
+    Some(match change {
+        Change::Settings { .. } => Fact::Settings,
+        Change::Type { before, after } => Fact::Type(after.iter().chain(before).next()?.name.to_string()),
+        Change::Resource { .. } => Fact::Resource(*change.subjects().first()?),
+        &Change::Membership { workgroup, member, .. } => Fact::Membership([workgroup, member]),
+        &Change::Assignment { holder, role, scope, .. } => Fact::Assignment([holder, role, scope]),
+        &Change::Share { resource, holder, .. } => Fact::Share([resource, holder]),
+        Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => return None,
+    })
+}
+
+/// The net effect of a revision's changes: one for each fact.
+pub struct Reversal(BTreeMap<Fact, Change>);
+
+/// `before` in each field that the change touched, and `present` in the others. None if one was touched again.
+fn merge(before: &Value, after: &Value, present: &Value) -> Option<Value> {
+    if before == after || present == after {
+        return Some(if before == after { present } else { before }.clone());
+    }
+    let [before, after, present] =
+        [before, after, present].map(|it| if it.is_null() { Value::Object(Default::default()) } else { it.clone() });
+    let names = [&before, &after, &present]
+        .map(Value::as_object)
+        .into_iter()
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .flat_map(|it| it.keys());
+    let fields = names.map(|name| Some((name.clone(), merge(&before[name], &after[name], &present[name])?)));
+    Some(Value::Object(fields.collect::<Option<Vec<_>>>()?.into_iter().filter(|it| !it.1.is_null()).collect()))
+}
+
+fn merged<T: serde::Serialize + serde::de::DeserializeOwned>(before: &T, after: &T, present: &T) -> Option<T> {
+    let [before, after, present] = [before, after, present].map(|it| serde_json::to_value(it).unwrap_or_default());
+    serde_json::from_value(merge(&before, &after, &present)?).ok()
+}
+
+impl Reversal {
+    pub fn of(changes: &[Change]) -> Reversal {
+        let mut net: BTreeMap<Fact, Change> = BTreeMap::new();
+        for (fact, change) in changes.iter().filter_map(|change| Some((fact(change)?, change))) {
+            match (net.entry(fact).or_insert_with(|| change.clone()), change) {
+                (Change::Settings { after, .. }, Change::Settings { after: last, .. }) => after.clone_from(last),
+                (Change::Type { after, .. }, Change::Type { after: last, .. }) => after.clone_from(last),
+                (Change::Resource { after, .. }, Change::Resource { after: last, .. }) => after.clone_from(last),
+                (Change::Membership { after, .. }, Change::Membership { after: last, .. })
+                | (Change::Assignment { after, .. }, Change::Assignment { after: last, .. }) => *after = *last,
+                (Change::Share { after, .. }, Change::Share { after: last, .. }) => *after = *last,
+                _ => {}
+            }
+        }
+        net.retain(|_, change| !change.changes_nothing());
+        Reversal(net)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn resource(&self, id: Id) -> Option<(Option<&Resource>, Option<&Resource>)> {
+        let Change::Resource { before, after } = self.0.get(&Fact::Resource(id))? else { return None };
+        Some((before.as_deref(), after.as_deref()))
+    }
+
+    fn created(&self, id: Id) -> bool {
+        matches!(self.resource(id), Some((None, _)))
+    }
+
+    /// What has to exist for the earlier state to be put back.
+    fn needed(&self) -> BTreeSet<Id> {
+        let needs = |change: &Change| match change {
+            Change::Resource { before, .. } => before.iter().flat_map(|it| it.places()).collect(),
+            Change::Membership { before: None, .. }
+            | Change::Assignment { before: None, .. }
+            | Change::Share { before: None, .. } => Vec::new(),
+            link => link.subjects(),
+        };
+        self.0.values().flat_map(needs).collect()
+    }
+
+    /// What now has a name that undoing would take back.
+    fn namesakes(&self, graph: &Graph) -> BTreeSet<Id> {
+        let namesake = |change: &Change| match change {
+            Change::Resource { before: Some(before), after }
+                if after.as_ref().is_none_or(|it| it.key != before.key) =>
+            {
+                graph.id_of(&before.type_name, &before.key).filter(|&id| id != before.id)
+            }
+            _ => None,
+        };
+        self.0.values().filter_map(namesake).collect()
+    }
+
+    /// Besides the revision's own subjects, those whose later changes could conflict.
+    pub fn neighbours(&self, graph: &Graph) -> BTreeSet<Id> {
+        let created = self.0.values().flat_map(Change::subjects).filter(|&id| self.created(id));
+        let limited =
+            graph.all_of(names::ROLE).filter(|role| role.places().any(|place| self.created(place))).map(|role| role.id);
+        created
+            .flat_map(|id| graph.contents_of(id))
+            .chain(limited)
+            .chain(self.needed())
+            .chain(self.namesakes(graph))
+            .collect()
+    }
+
+    /// A quick first sieve for [`Reversal::conflicts`]. `related` are the revision's subjects and their neighbours.
+    pub fn could_conflict(&self, later: &Change, related: &BTreeSet<Id>) -> bool {
+        let is_about = |id: Id| self.created(id) || matches!(later, Change::Resource { .. }) && related.contains(&id);
+        fact(later).is_some_and(|fact| self.0.contains_key(&fact)) || later.subjects().into_iter().any(is_about)
+    }
+
+    /// The positions of the later changes that undoing would overwrite, lose or trip over.
+    pub fn conflicts(&self, graph: &Graph, later: &[Change]) -> Vec<usize> {
+        let (since, needed, namesakes) = (Reversal::of(later), self.needed(), self.namesakes(graph));
+        let is_conflict = |fact: &Fact, theirs: &Change| match (self.0.get(fact), theirs) {
+            (Some(Change::Settings { before, after }), _) => merged(before, after, graph.settings()).is_none(),
+            (
+                Some(Change::Resource { before: Some(before), after: Some(after) }),
+                Change::Resource { after: Some(present), .. },
+            ) => merged(before, after, present).is_none(),
+            (Some(_), _) => true,
+            (_, Change::Resource { before: Some(gone), after: None }) => needed.contains(&gone.id),
+            (_, Change::Resource { after: Some(it), .. }) => {
+                namesakes.contains(&it.id) || it.places().any(|place| self.created(place))
+            }
+            (_, link) => link.subjects().into_iter().any(|id| self.created(id)),
+        };
+        let stands = |change: &Change| match change {
+            // They would go with their user, and could not be brought back.
+            Change::Key { after: Some(key), .. } => self.created(key.user) && graph.key(key.id).is_some(),
+            Change::Credential { user, event } => self.created(*user) && *event != CredentialEvent::LinkIssued,
+            _ => fact(change).is_some_and(|fact| since.0.get(&fact).is_some_and(|net| is_conflict(&fact, net))),
+        };
+        (0..later.len()).filter(|&index| stands(&later[index])).collect()
+    }
+}
+
+fn fields(present: &Resource, wanted: &Resource) -> Fields {
+    fn new<T: PartialEq + Clone>(present: &T, wanted: &T) -> Option<T> {
+        (present != wanted).then(|| wanted.clone())
+    }
+    let mut fields = Fields {
+        key: new(&present.key, &wanted.key),
+        name: new(&present.name, &wanted.name),
+        description: new(&present.description, &wanted.description),
+        active: new(&present.active, &wanted.active),
+        workspace: new(&present.workspace, &wanted.workspace).map(Place::from),
+        environment: new(&present.environment, &wanted.environment).map(Place::from),
+        ..Fields::default()
+    };
+    match (&present.details, &wanted.details) {
+        (Details::User(old), Details::User(it)) => {
+            (fields.email, fields.kind) = (new(&old.email, &it.email), new(&old.kind, &it.kind))
+        }
+        (Details::Workspace(old), Details::Workspace(it)) => {
+            fields.provider = new(&old.provider, &it.provider);
+            fields.credential_reference = new(&old.credential_reference, &it.credential_reference);
+        }
+        (Details::BudgetCode(old), Details::BudgetCode(it)) => {
+            let quota = |old, it| new(old, it).map(|amount: Option<_>| amount.map_or(Quota::Unlimited, Quota::Of));
+            (fields.soft_quota, fields.hard_quota) =
+                (quota(&old.soft_quota, &it.soft_quota), quota(&old.hard_quota, &it.hard_quota));
+        }
+        _ => {}
+    }
+    fields
+}
+
+fn changed_since() -> Error {
+    Error::new(ErrorKind::InUse, "This has been changed since, so it cannot be undone.")
+}
+
+impl Draft<'_> {
+    /// For a reversal with no [conflicts](Reversal::conflicts).
+    pub fn undo(&mut self, reversal: &Reversal) -> Result<()> {
+        let is_place = |it: &Resource| it.is(names::WORKSPACE) || it.is(names::ENVIRONMENT);
+        let mut changes: Vec<&Change> = reversal.0.values().collect();
+        // Names are freed before they are taken, places exist while they are used, and links go before they come.
+        changes.sort_by_key(|change| match change {
+            Change::Resource { before: None, after: Some(it) } if !is_place(it) => (0, false),
+            Change::Settings { .. } | Change::Type { before: Some(_), .. } => (1, false),
+            Change::Resource { before: Some(it), after: None } => {
+                (if is_place(it) { 2 } else { 4 }, !it.is(names::WORKSPACE))
+            }
+            Change::Resource { before: Some(_), .. } => (3, false),
+            Change::Resource { after, .. } => (5, after.as_ref().is_some_and(|it| it.is(names::WORKSPACE))),
+            Change::Membership { before, after, .. } => (6, before > after),
+            _ => (7, false),
+        });
+        for change in changes {
+            // A deletion takes its links along.
+            let is_gone = !matches!(change, Change::Resource { .. })
+                && change.subjects().into_iter().any(|id| reversal.created(id));
+            match change {
+                _ if is_gone => {}
+                Change::Settings { before, after } => {
+                    self.restore_settings(merged(before, after, self.graph.settings()).ok_or_else(changed_since)?)?
+                }
+                Change::Type { before: Some(before), .. } => self.write_type((**before).clone())?,
+                Change::Type { after, .. } => after.iter().try_for_each(|it| self.erase_type(&it.name))?,
+                Change::Resource { before: None, after } => after.iter().try_for_each(|it| self.delete(it.id, None))?,
+                Change::Resource { before: Some(before), after: None } => self.restore(before)?,
+                Change::Resource { before: Some(before), after: Some(after) } => {
+                    let wanted = merged(&**before, after, self.existing(before.id)?).ok_or_else(changed_since)?;
+                    self.revert(&wanted)?;
+                }
+                &Change::Membership { workgroup, member, before, .. } => {
+                    self.set_membership(workgroup, member, before)?
+                }
+                &Change::Assignment { holder, role, scope, before, .. } => {
+                    self.set_assignment(holder, role, scope, before)?
+                }
+                // What comes back comes with its owners, as it did when it was created.
+                &Change::Share { resource, holder, before, .. } => {
+                    match [resource, holder].iter().any(|&id| matches!(reversal.resource(id), Some((_, None)))) {
+                        true => self.declare_share(resource, holder, before)?,
+                        false => self.set_share(resource, holder, before)?,
+                    }
+                }
+                Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => {}
+            }
+        }
+        self.check_roles_fit_types()
+    }
+
+    fn restore_settings(&mut self, it: Settings) -> Result<()> {
+        self.configure(&SettingsEdit {
+            shares_need_role: Some(it.shares_need_role),
+            share_with: Some(it.share_with),
+            return_urls: Some(it.return_urls),
+            currency: Some(it.currency),
+            require_second_factor: Some(it.require_second_factor),
+            scim_adopt: Some(it.scim_adopt),
+        })
+    }
+
+    /// The same thing under the same id, but local, and without its secrets.
+    fn restore(&mut self, deleted: &Resource) -> Result<()> {
+        if !self.may_in_organization(names::MANAGE_ACCESS) {
+            return Err(Error::forbidden("Bringing back what was deleted takes “manage access” on the organization."));
+        }
+        self.authorize(|actor| actor.create(&deleted.type_name, deleted.workspace, deleted.environment))?;
+        let has_type = self.graph.resource_type(&deleted.type_name).is_some_and(|it| it.stored);
+        if !has_type || self.graph.get(deleted.id).is_some() || deleted.places().any(|id| self.graph.get(id).is_none())
+        {
+            return Err(changed_since());
+        }
+        let resource = self.with_fields(Resource { source: None, ..deleted.clone() }, &Fields::default())?;
+        self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
+        Ok(())
+    }
+
+    fn revert(&mut self, wanted: &Resource) -> Result<()> {
+        let present = self.existing(wanted.id)?.clone();
+        if present.source != wanted.source {
+            let message =
+                "This is a matter between a directory and what it owns. Change it there, or detach what it owns.";
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
+        let fields = fields(&present, wanted);
+        if !fields.is_empty() {
+            self.update(wanted.id, &fields)?;
+        }
+        let Some((old, new)) = present.role().zip(wanted.role()) else { return Ok(()) };
+        let set = |role: &Role, workspace: Option<Id>| {
+            workspace.map_or(Some(&role.permissions), |id| role.replacements.get(&id)).cloned()
+        };
+        let workspaces = old.replacements.keys().chain(new.replacements.keys()).copied().map(Some).chain([None]);
+        workspaces
+            .filter(|&it| set(old, it) != set(new, it))
+            .try_for_each(|it| self.set_permissions(wanted.id, it, set(new, it)))
+    }
+}

@@ -1,0 +1,132 @@
+//! A preview equals the difference between all answers before and after.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::{
+    Draft, Graph, Outcome, Question, Subject,
+    compare::{About, Comparison, Shift},
+};
+use grantbook_model::{Id, OperationKind, OwnerMatch, OwnerProperty, ResourceType, names};
+use grantbook_testkit::random::{Generator, ids};
+use strum::VariantArray;
+
+use crate::{
+    agreement::organization,
+    world::{now, year},
+};
+
+/// A few random operations by the server itself, of which at least one changes something.
+pub fn random_change(generator: &mut Generator, graph: &Graph) -> Outcome {
+    loop {
+        // Inverted, or the seed that made the organization would hand out its ids again.
+        let mut new_id = ids(!generator.rng.u64(..));
+        let mut draft = Draft::new(graph, None, now(), &mut new_id);
+        let passes = (0..generator.rng.usize(1..4)).all(|_| {
+            let kind = generator.one(OperationKind::VARIANTS);
+            draft.perform(&generator.operation(draft.graph(), kind)).is_ok()
+        });
+        if let Some(outcome) = draft.finish().ok().filter(|it| passes && !it.changes.is_empty()) {
+            return outcome;
+        }
+    }
+}
+
+fn with_unstored_type(graph: &Graph) -> Graph {
+    let mut new_id = ids(1);
+    let mut draft = Draft::new(graph, None, now(), &mut new_id);
+    let owner = Some(OwnerProperty { property: "owner".to_owned(), matches: OwnerMatch::Login });
+    draft.define_type(ResourceType { stored: false, owner, ..ResourceType::standard("todo") }).unwrap();
+    draft.finish().unwrap().graph
+}
+
+/// As other software would ask: by names. What does not exist has a name that nothing has.
+fn answer(graph: &Graph, user: Id, shift: &Shift, resource: Option<Id>) -> bool {
+    let key = |id: Id| graph.get(id).map_or("\0", |it| &it.key);
+    let mut about = Subject { type_name: &shift.type_name, key: resource.map_or("\0", key), ..Subject::default() };
+    match shift.about {
+        About::Stored(_) if graph.get(resource.unwrap()).is_none() => return false,
+        About::Stored(named) => about.environment = named.map(key),
+        About::Described { home, environment, owned } => {
+            (about.workspace, about.environment, about.owner) =
+                (home.map(key), environment.map(key), owned.then(|| key(user)))
+        }
+    }
+    graph.check(&Question { login: key(user), action: &shift.action, about }, now())
+}
+
+#[test]
+fn a_preview_equals_the_difference_between_all_answers() {
+    let mut seen = [0; 3];
+    for seed in 0..300 {
+        let before = with_unstored_type(&organization(seed % 50));
+        let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
+        let graphs = [&before, &after];
+        let all = |type_name: &str| {
+            graphs.iter().flat_map(|it| it.all_of(type_name)).map(|it| it.id).collect::<BTreeSet<Id>>()
+        };
+        let any = |type_name: &str| all(type_name).into_iter().map(Some).chain([None]).collect::<Vec<_>>();
+        let actions: BTreeSet<_> = graphs
+            .iter()
+            .flat_map(|it| it.types())
+            .flat_map(|it| it.actions.iter().map(|action| (&it.name, &*action.name)))
+            .collect();
+        let mut comparison = Comparison::new(graphs, &changes, now(), &|_| true);
+        let candidates = comparison.candidates(&|_| true);
+
+        for user in all(names::USER) {
+            let shifts =
+                if candidates.contains(&user) { comparison.shifts(user, usize::MAX) } else { Default::default() };
+            let (mut expected, mut listed) = (BTreeSet::new(), BTreeSet::new());
+            for (shift, extent) in shifts {
+                let resources: Vec<Option<Id>> = if matches!(shift.about, About::Stored(_)) {
+                    extent.samples.into_iter().map(Some).collect()
+                } else {
+                    vec![None]
+                };
+                assert_eq!(resources.len(), extent.count, "seed {seed}: {shift:?} {changes:#?}");
+                listed.extend(resources.into_iter().map(|resource| (shift.clone(), resource)));
+            }
+            for &(type_name, action) in &actions {
+                let turn = |about: About, resource: Option<Id>| {
+                    let shift = Shift { gained: false, type_name: type_name.clone(), about, action: action.into() };
+                    let [old, new] = graphs.map(|graph| answer(graph, user, &shift, resource));
+                    (old != new).then_some(Shift { gained: new, ..shift })
+                };
+                let mut expect = |about, wider: &[Option<About>], resource| {
+                    let is_implied = |shift: &Shift| {
+                        wider.iter().flatten().any(|&it| turn(it, resource).is_some_and(|it| it.gained == shift.gained))
+                    };
+                    expected.extend(turn(about, resource).filter(|it| !is_implied(it)).map(|shift| (shift, resource)));
+                };
+                for named in any(names::ENVIRONMENT) {
+                    for resource in all(type_name).into_iter().filter(|_| action != names::CREATE) {
+                        expect(About::Stored(named), &[named.map(|_| About::Stored(None))], Some(resource));
+                    }
+                    let is_described = action == names::CREATE
+                        || graphs.iter().any(|it| it.resource_type(type_name).is_some_and(|it| !it.stored));
+                    for (home, owned) in any(names::WORKSPACE)
+                        .into_iter()
+                        .flat_map(|home| [(home, false), (home, true)])
+                        .filter(|_| is_described)
+                    {
+                        // That nothing is asked about a place which does not exist is no change of access.
+                        if [home, named].into_iter().flatten().all(|id| graphs.iter().all(|it| it.get(id).is_some())) {
+                            let about = |home, environment, owned| About::Described { home, environment, owned };
+                            let wider = [
+                                home.map(|_| about(None, named, owned)),
+                                named.map(|_| about(home, None, owned)),
+                                owned.then(|| about(home, named, false)),
+                            ];
+                            expect(about(home, named, owned), &wider, None);
+                        }
+                    }
+                }
+            }
+            assert_eq!(listed, expected, "seed {seed}: {changes:#?}");
+            seen[0] += usize::from(listed.iter().any(|it| it.0.gained));
+            seen[1] += usize::from(listed.iter().any(|it| !it.0.gained));
+            seen[2] += usize::from(listed.iter().any(|it| it.0.about != About::Stored(None)));
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 40), "too few differences to mean much: {seen:?}");
+}

@@ -1,0 +1,112 @@
+//! The explorer's answers. Each holds only what its viewer may see.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Resource, Timestamp, views::path_of};
+
+/// Something that an answer names.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Mention {
+    /// `type:name`.
+    pub reference: String,
+    pub name: String,
+    /// Where the console shows it, if you may open it there.
+    pub link: Option<String>,
+}
+
+impl Mention {
+    pub fn of(resource: &Resource, is_viewable: bool) -> Mention {
+        let link = (is_viewable && !resource.is(crate::names::ORGANIZATION))
+            .then(|| path_of(&resource.type_name, resource.id));
+        Mention { reference: resource.reference(), name: resource.display_name().to_owned(), link }
+    }
+
+    pub fn type_and_key(&self) -> (&str, &str) {
+        self.reference.split_once(':').unwrap_or_default()
+    }
+}
+
+/// Things are named by a reference, or by their `uid`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Why {
+    pub user: String,
+    pub action: String,
+    pub resource: String,
+    pub environment: Option<String>,
+    pub as_of: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Explanation {
+    pub allowed: bool,
+    /// Each path in words or, if it is denied, what is missing.
+    pub reasons: Vec<String>,
+    pub paths: Vec<Path>,
+    /// False if there were too many ways through the workgroups to list. Each role and share is still there.
+    pub complete: bool,
+}
+
+/// From the user to the resource.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Path {
+    pub steps: Vec<Step>,
+    /// When the first of its steps ends.
+    pub until: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Step {
+    pub kind: StepKind,
+    /// None for a share, and for what you may not know of.
+    pub item: Option<Mention>,
+    pub note: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum StepKind {
+    User,
+    Workgroup,
+    Role,
+    Share,
+    Scope,
+    Resource,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Survey {
+    /// Everything that this user can reach.
+    Reach(String),
+    /// Everybody who can reach this resource.
+    Reachers(String),
+    /// Where two users' access differs.
+    Comparison(String, String),
+}
+
+impl Survey {
+    pub fn of(user: Option<String>, other: Option<String>, resource: Option<String>) -> crate::Result<Survey> {
+        match (user, other, resource) {
+            (Some(user), None, None) => Ok(Survey::Reach(user)),
+            (Some(user), Some(other), None) => Ok(Survey::Comparison(user, other)),
+            (None, None, Some(resource)) => Ok(Survey::Reachers(resource)),
+            _ => Err(crate::Error::invalid("Give `user`, or `user` and `other`, or `resource`.")),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Reached {
+    pub item: Mention,
+    /// An action that holds only when the question names an environment is followed by `in` and that one's id.
+    pub actions: Vec<String>,
+    /// In a comparison, the second user's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub other_actions: Option<Vec<String>>,
+}

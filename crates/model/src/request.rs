@@ -1,0 +1,109 @@
+//! Requests for access, and what else waits for somebody's attention.
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantNames};
+
+use crate::{Id, Level, Timestamp, explorer::Mention, names::counted};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Asking {
+    /// A reference or a `uid`. It need not exist: the answer is the same.
+    pub resource: String,
+    /// None to join a workgroup.
+    pub level: Option<Level>,
+    pub reason: String,
+    /// None for good.
+    pub hours: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum RequestState {
+    Open,
+    Approved,
+    Declined,
+    Withdrawn,
+    /// Nobody answered in time.
+    Lapsed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AccessRequest {
+    #[cfg_attr(feature = "schema", schemars(with = "String"))]
+    pub id: Id,
+    pub requester: Mention,
+    /// As they named it.
+    pub asked_for: String,
+    /// `null` while you may not know of it, or if there is no such thing.
+    pub resource: Option<Mention>,
+    /// `null` to join a workgroup.
+    pub level: Option<Level>,
+    pub reason: String,
+    /// `null` for good.
+    pub hours: Option<u32>,
+    pub created: Timestamp,
+    pub state: RequestState,
+    /// The login of whoever answered.
+    pub decider: Option<String>,
+    pub answer: String,
+    /// When the approved access ends.
+    pub expires: Option<Timestamp>,
+    /// For an approver: what the new share would replace.
+    pub warning: Option<String>,
+}
+
+/// `for 2 days`.
+pub fn duration(hours: Option<u32>) -> String {
+    match hours.map(|hours| hours as usize) {
+        None => "with no end".to_owned(),
+        Some(hours) if hours % 24 == 0 => format!("for {}", counted(hours / 24, "day", "days")),
+        Some(hours) => format!("for {}", counted(hours, "hour", "hours")),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// Until then or, with none, for as long as was asked.
+    Approve(Option<crate::Expiry>),
+    Decline,
+    Withdraw,
+}
+
+/// A list of the administrator's home page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Concern {
+    OpenRequests,
+    EndingSoon,
+    Ownerless,
+    Administrators,
+    DormantUsers,
+    DormantKeys,
+}
+
+impl Concern {
+    pub const ALL: [Concern; 6] = [
+        Concern::OpenRequests,
+        Concern::EndingSoon,
+        Concern::Ownerless,
+        Concern::Administrators,
+        Concern::DormantUsers,
+        Concern::DormantKeys,
+    ];
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Finding {
+    pub item: Mention,
+    pub note: String,
+    /// When it ends, was last used or was asked for.
+    pub at: Option<Timestamp>,
+    /// The page of the console on which to deal with it.
+    pub fix: Option<String>,
+}
