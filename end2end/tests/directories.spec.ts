@@ -6,7 +6,6 @@ import type { Person } from "../support/person";
 import { BASE, BIND, Slapd } from "../support/slapd";
 
 const test = base.extend<{ slapd: Slapd }>({
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
   slapd: async ({}, use) => {
     const slapd = await Slapd.start(["kim", "lee", "max"]);
     await use(slapd);

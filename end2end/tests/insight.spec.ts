@@ -7,9 +7,9 @@ test("somebody asks, an owner approves for a time, and the explorer shows the pa
   const analyst = await signIn("analyst");
   analyst.expectsRefusal(400, 404);
   await analyst.visit("/share/application/no-such-thing");
-  const missing = await analyst.main.innerText();
+  const missing = await analyst.main.ariaSnapshot();
   await analyst.visit("/share/application/churn-alerts");
-  expect(await analyst.main.innerText()).toBe(missing);
+  expect(await analyst.main.ariaSnapshot()).toBe(missing);
   await analyst.button("Ask for access").click();
   await analyst.field("For").selectOption("1 day");
   await analyst.button("Send request").click();

@@ -16,20 +16,20 @@ pub const CONTENT_TYPE: &str = "application/problem+json";
 pub struct Problem {
     /// `urn:grantbook:problem:` and a word that programs can rely on.
     #[serde(rename = "type")]
-    kind: String,
+    kind: Box<str>,
     title: &'static str,
     status: u16,
     /// The cause, and what to do instead.
     detail: String,
     /// The guard that refused, for the type `refused`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    guard: Option<String>,
+    guard: Option<Box<str>>,
     /// Each mistake in a policy file or an import.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     errors: Vec<LineError>,
     /// The later changes that stand in the way of an undo.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    conflicts: Vec<String>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    conflicts: Box<[String]>,
     #[serde(skip)]
     cause: Option<Box<Error>>,
 }
@@ -48,19 +48,22 @@ impl Problem {
     fn new(status: StatusCode, word: &str, detail: String) -> Problem {
         let (kind, title) = (format!("urn:grantbook:problem:{word}"), status.canonical_reason().unwrap_or_default());
         Problem {
-            kind,
+            kind: kind.into(),
             title,
             status: status.as_u16(),
             detail,
             guard: None,
             errors: Vec::new(),
-            conflicts: Vec::new(),
+            conflicts: Box::default(),
             cause: None,
         }
     }
 
     pub fn of_conflicts(conflicts: Vec<String>) -> Problem {
-        Problem { conflicts, ..Error::new(ErrorKind::InUse, "Later changes stand in the way. Undo them first.").into() }
+        Problem {
+            conflicts: conflicts.into(),
+            ..Error::new(ErrorKind::InUse, "Later changes stand in the way. Undo them first.").into()
+        }
     }
 
     pub fn cause(&self) -> Option<&Error> {
@@ -109,7 +112,7 @@ impl From<Error> for Problem {
             .filter(|&field| field != "key" && error.kind == ErrorKind::Invalid);
         let detail = field.map_or_else(|| error.message.clone(), |field| format!("{field}: {error}"));
         Problem {
-            guard: guard.and_then(|guard| guard.as_str().map(str::to_owned)),
+            guard: guard.and_then(|guard| guard.as_str().map(Box::from)),
             cause: Some(Box::new(error)),
             ..Problem::new(status, word, detail)
         }

@@ -51,6 +51,8 @@ struct Class {
     ids: Vec<Id>,
 }
 
+type Classes = Rc<[Rc<Class>]>;
+
 /// What roles alone change: for each shift, how many resources, and the classes that they are in.
 type ByRole = FxHashMap<Shift, (usize, Vec<Rc<Class>>)>;
 
@@ -64,7 +66,7 @@ pub struct Comparison<'g> {
     /// The resources that came, went or moved, or whose shares changed.
     touched: FxHashSet<Id>,
     /// By type, and by whether the resources that stayed where they were are among them.
-    classes: FxHashMap<(Arc<str>, bool), Rc<[Rc<Class>]>>,
+    classes: FxHashMap<(Arc<str>, bool), Classes>,
     by_role: FxHashMap<Signature, Rc<ByRole>>,
     /// How many questions have been asked, roughly.
     pub work: usize,
@@ -186,7 +188,7 @@ impl<'g> Comparison<'g> {
         self.by_role.entry(sides.signature.clone()).or_insert(Rc::new(shifts)).clone()
     }
 
-    fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Rc<[Rc<Class>]> {
+    fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Classes {
         let Comparison { graphs, touched, counts, .. } = self;
         let gather = || {
             let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
