@@ -1,4 +1,4 @@
-.PHONY: run dev test test-samples fuzz-api bench-import lint dist screenshots
+.PHONY: run dev test test-samples fuzz fuzz-api bench bench-import lint dist screenshots
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -11,7 +11,7 @@ dev:
 	@scripts/demo
 
 test:
-	@scripts/install build postgres npm browser curl directories
+	@scripts/install build postgres npm browser curl directories nginx
 	@scripts/test
 
 # The tests that read public sample data, which is not in this repository.
@@ -23,6 +23,16 @@ test-samples:
 fuzz-api:
 	@scripts/install build postgres
 	@scripts/fuzz-api
+
+# The parsers' fuzz tests, for longer and from a new seed.
+fuzz:
+	@scripts/install build
+	@scripts/fuzz
+
+# A large organization on a release build, with the peers beside it.
+bench: dist
+	@scripts/install postgres wrk
+	@scripts/bench dist/grantbook
 
 # Times imports of growing size on a release build.
 bench-import: dist
@@ -36,7 +46,7 @@ lint:
 dist:
 	@scripts/install build npm
 	@binary=$$(scripts/build --release) && mkdir -p dist && install "$$binary" dist/grantbook
-	@echo "Built dist/grantbook"
+	@scripts/package dist
 
 # Every page in light, dark and at 360 px, into end2end/screenshots.
 screenshots:

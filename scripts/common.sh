@@ -14,6 +14,7 @@ export SCIM2=$CACHE/python/bin/scim2 AIOSMTPD=$CACHE/python/bin/aiosmtpd
 WASM_TARGET_DIR=$CACHE/wasm
 WASM_TARGET=wasm32-unknown-unknown
 DEBIAN_WASM_LINKER=wasm-ld-22
+DEBIAN_WASM_PACKAGES=(rustc-web cargo-web rust-web-src lld-22)
 
 say() { printf '==> %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -21,6 +22,11 @@ has() { command -v "$1" >/dev/null 2>&1; }
 
 has_wasm_target() {
   [ -d "$(rustc --print target-libdir --target "$WASM_TARGET" 2>/dev/null)" ]
+}
+
+has_debian_wasm() {
+  [ -x /usr/bin/cargo ] && has "$DEBIAN_WASM_LINKER" &&
+    [ -d "$(/usr/bin/rustc --print sysroot 2>/dev/null)/lib/rustlib/src/rust/library" ]
 }
 
 # Runs a cargo command for the browser half. Without a prebuilt wasm target, Debian's compiler

@@ -22,7 +22,7 @@ pub struct DatabaseArguments {
 
 /// A private Postgres stops when this is dropped.
 pub struct Database {
-    url: String,
+    pub url: String,
     /// The data directory of a private Postgres.
     pub directory: Option<PathBuf>,
     _private: Option<Postgres>,

@@ -13,6 +13,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+/// It hands freed memory back, which the system's allocator does not after a large import.
+#[global_allocator]
+static ALLOCATOR: tikv_jemallocator::Jemalloc = tikv_jemallocator::Jemalloc;
+
 /// Answers who may do what, and why.
 ///
 /// The commands that ask a server find it through GRANTBOOK_URL and GRANTBOOK_API_KEY.
@@ -39,6 +43,10 @@ enum Command {
     /// Create and list the organizations of an installation, from the server's own machine
     #[command(subcommand)]
     Organization(commands::organization::Command),
+    /// Write the whole database to a new file, whether or not a server is running
+    Backup(commands::backup::Arguments),
+    /// Fill an empty database from a backup
+    Restore(commands::backup::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -55,6 +63,8 @@ fn main() -> ExitCode {
         }
         _ if json => Err(anyhow::anyhow!("--json is for the commands that ask a server")),
         Command::Serve(arguments) => commands::serve::run(arguments),
+        Command::Backup(arguments) => commands::backup::back_up(&arguments),
+        Command::Restore(arguments) => commands::backup::restore(&arguments),
         Command::Test(arguments) => commands::test::run(&arguments),
         Command::Organization(command) => commands::organization::run(command),
         Command::Recover(arguments) => commands::recover::run(&arguments),

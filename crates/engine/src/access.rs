@@ -1,6 +1,9 @@
 //! The rule. Every answer that Grantbook gives comes from [`Access::grounds`].
 
-use std::sync::OnceLock;
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, OnceLock},
+};
 
 use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp};
 
@@ -19,6 +22,8 @@ pub struct Access<'g> {
     pub(crate) is_active: bool,
     /// Worked out on first use, as a list of roles asks once for each.
     pub(crate) manages_any_scope: OnceLock<bool>,
+    /// Likewise, as a menu asks once for each type.
+    pub(crate) offered: OnceLock<BTreeMap<Arc<str>, Vec<Id>>>,
 }
 
 /// One reason why an action is allowed.
@@ -56,6 +61,7 @@ impl<'g> Access<'g> {
             holdings: Holdings::of(graph, user, now),
             is_active,
             manages_any_scope: OnceLock::new(),
+            offered: OnceLock::new(),
         }
     }
 

@@ -1,9 +1,11 @@
 //! The two listings. Indexes only narrow the candidates; the rule decides each one.
 
-use grantbook_model::{Id, Reach, Resource, Timestamp};
-use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 
-use crate::{Access, Graph, Scope, Target};
+use grantbook_model::{Id, Reach, Resource, ResourceType, Timestamp};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Access, Graph, Listed, Scope, Target};
 
 impl<'g> Access<'g> {
     /// The stored resources of a type on which the user may do the action, in no particular order.
@@ -31,13 +33,49 @@ impl<'g> Access<'g> {
             return Box::new(self.graph.all_of(type_name).filter(allowed));
         }
 
-        let places = || scopes.iter().map(|scope| scope.id(self.graph));
-        let mut candidates: FxHashSet<Id> = places().collect();
-        candidates.extend(places().flat_map(|place| self.graph.contents_of(place)));
-        let holders = self.principals().chain(places());
-        candidates.extend(holders.flat_map(|holder| self.graph.shared_with(holder)).map(|(resource, _)| resource));
-        let resources = candidates.into_iter().filter_map(|id| self.graph.get(id));
-        Box::new(resources.filter(move |resource| resource.is(type_name)).filter(allowed))
+        let places: Vec<Id> = scopes.iter().map(|scope| scope.id(self.graph)).collect();
+        let placed = places.into_iter().flat_map(|place| self.graph.contents_of(place).chain([place]));
+        let candidates = self.offered(type_name).iter().copied().chain(placed).filter_map(|id| self.graph.get(id));
+        let mut seen = FxHashSet::default();
+        Box::new(candidates.filter(move |it| it.is(type_name) && seen.insert(it.id)).filter(allowed))
+    }
+
+    /// All that a share could give the user: through their workgroups too, and what is lent to their workspaces.
+    fn offered(&self, type_name: &str) -> &[Id] {
+        let by_type = self.offered.get_or_init(|| {
+            let holders: FxHashSet<Id> =
+                self.principals().chain(self.roles().map(|held| held.scope.id(self.graph))).collect();
+            let ids: FxHashSet<Id> =
+                holders.into_iter().flat_map(|holder| self.graph.ids_shared_with(holder)).collect();
+            let mut by_type = BTreeMap::<_, Vec<Id>>::new();
+            for resource in ids.into_iter().filter_map(|id| self.graph.get(id)) {
+                by_type.entry(resource.type_name.clone()).or_default().push(resource.id);
+            }
+            by_type
+        });
+        by_type.get(type_name).map_or(&[], |ids| ids)
+    }
+
+    /// For running through a type's [list](Graph::listed). `test` asks this same `Access`, and a share never turns it to no.
+    pub fn sieve<'a, F: Fn(&Target) -> bool>(&'a self, type_name: &str, test: F) -> Sieve<'a, 'g, F> {
+        Sieve {
+            access: self,
+            resource_type: self.graph.resource_type(type_name),
+            test,
+            by_place: FxHashMap::default(),
+            by_share: None,
+        }
+    }
+
+    /// As [`Access::reachable`], by name.
+    pub fn listed(
+        &self,
+        action: &str,
+        type_name: &str,
+        named_environment: Option<Id>,
+    ) -> impl Iterator<Item = Listed<'g>> {
+        let mut sieve = self.sieve(type_name, move |target| self.allows(action, &target.named_in(named_environment)));
+        self.graph.listed(type_name).filter(move |&it| sieve.passes(it))
     }
 
     /// The resources on which the user holds a live share, of any type, in no particular order.
@@ -46,6 +84,28 @@ impl<'g> Access<'g> {
         let ids: FxHashSet<Id> =
             shares.filter(|(_, share)| share.expires.is_live(self.now)).map(|(id, _)| id).collect();
         ids.into_iter().filter_map(|id| self.graph.get(id)).collect()
+    }
+}
+
+/// Asks the rule once for each place, and once for each resource that a share sets apart.
+pub struct Sieve<'a, 'g, F> {
+    access: &'a Access<'g>,
+    resource_type: Option<&'g ResourceType>,
+    test: F,
+    by_place: FxHashMap<(Option<Id>, Option<Id>), bool>,
+    by_share: Option<FxHashSet<Id>>,
+}
+
+impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
+    pub fn passes(&mut self, listed: Listed) -> bool {
+        let Sieve { access, resource_type: Some(resource_type), test, by_place, by_share } = self else { return false };
+        let (home, placement) = listed.place();
+        let shared = || {
+            let of_type = access.offered(&resource_type.name).iter().copied();
+            of_type.filter(|&id| Target::stored(access.graph, id).is_some_and(|target| test(&target))).collect()
+        };
+        *by_place.entry((home, placement)).or_insert_with(|| test(&Target::described(resource_type, home, placement)))
+            || by_share.get_or_insert_with(shared).contains(&listed.id())
     }
 }
 

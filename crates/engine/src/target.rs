@@ -43,6 +43,11 @@ impl<'g> Target<'g> {
         Target { shares: Cow::Owned(shares), ..self }
     }
 
+    /// In a question that names this environment.
+    pub fn named_in(&self, named_environment: Option<Id>) -> Target<'g> {
+        Target { named_environment, ..self.clone() }
+    }
+
     /// As roles alone see it.
     pub(crate) fn without_shares(&self) -> Target<'g> {
         Target {

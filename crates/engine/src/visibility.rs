@@ -2,7 +2,7 @@
 
 use grantbook_model::{Error, Id, Reach, Resource, Result, names};
 
-use crate::{Access, Scope, Target};
+use crate::{Access, Listed, Scope, Target};
 
 impl<'g> Access<'g> {
     pub fn manages_organization(&self) -> bool {
@@ -33,6 +33,27 @@ impl<'g> Access<'g> {
     /// Every resource of the type that the user may view, in no particular order.
     pub fn viewable(&self, type_name: &str) -> Vec<&'g Resource> {
         self.viewing(type_name).collect()
+    }
+
+    /// As [`Access::viewable`], by name.
+    pub fn list_viewable<'a>(&'a self, type_name: &str) -> impl Iterator<Item = Listed<'g>> + use<'a, 'g> {
+        let mut sieve = self.sieve(type_name, |target| self.may_operate_on(names::VIEW, target));
+        self.graph.listed(type_name).filter(move |&it| sieve.passes(it))
+    }
+
+    /// Of those that `is_wanted` accepts, the ones that the user may name, by name.
+    pub fn list_nameable(
+        &self,
+        type_name: &str,
+        is_wanted: impl Fn(Listed) -> bool,
+    ) -> impl Iterator<Item = Listed<'g>> {
+        let mut sieve = self.sieve(type_name, |target| self.may_operate_on(names::VIEW, target));
+        let (is_user, is_workgroup) = (type_name == names::USER, type_name == names::WORKGROUP);
+        let has_own_rule =
+            matches!(type_name, names::ORGANIZATION | names::ROLE | names::WORKSPACE | names::ENVIRONMENT);
+        let is_known =
+            move |it: Listed| is_workgroup || is_user && it.is_active() || has_own_rule && self.may_name(it.id());
+        self.graph.listed(type_name).filter(move |&it| is_wanted(it) && (is_known(it) || sieve.passes(it)))
     }
 
     pub fn may_view_any(&self, type_name: &str) -> bool {
@@ -67,25 +88,18 @@ impl<'g> Access<'g> {
 
     /// Whether there is any action that the user may do on it.
     pub fn may_do_anything(&self, id: Id) -> bool {
-        Target::stored(self.graph, id).is_some_and(|target| {
-            let mut actions = target.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
-            actions.any(|action| self.allows(&action.name, &target))
-        })
+        Target::stored(self.graph, id).is_some_and(|target| self.allows_anything(&target))
+    }
+
+    pub fn allows_anything(&self, target: &Target) -> bool {
+        let mut actions = target.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
+        actions.any(|action| self.allows(&action.name, target))
     }
 
     /// By its key, if the user may name it or do anything with it.
     pub fn find(&self, type_name: &str, key: &str) -> Result<&'g Resource> {
         let is_known = |it: &&Resource| self.may_name(it.id) || self.may_do_anything(it.id);
         self.graph.find(type_name, key).filter(is_known).ok_or_else(|| Error::missing(type_name, key))
-    }
-
-    /// Every resource of the type that the user may name, in no particular order.
-    pub fn nameable(&self, type_name: &str) -> Vec<&'g Resource> {
-        if names::has_folded_keys(type_name) || matches!(type_name, names::ENVIRONMENT | names::ORGANIZATION) {
-            self.graph.all_of(type_name).filter(|resource| self.may_name(resource.id)).collect()
-        } else {
-            self.viewable(type_name)
-        }
     }
 
     /// Whether there is any place in which the user may create a resource of the type.

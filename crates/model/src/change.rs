@@ -1,3 +1,5 @@
+use std::mem::swap;
+
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray, VariantNames};
 
@@ -71,6 +73,21 @@ pub enum CredentialEvent {
 }
 
 impl Change {
+    /// From after to before.
+    pub fn reversed(mut self) -> Change {
+        match &mut self {
+            Change::Settings { before, after } => swap(before, after),
+            Change::Type { before, after } => swap(before, after),
+            Change::Resource { before, after } => swap(before, after),
+            Change::Membership { before, after, .. } | Change::Assignment { before, after, .. } => swap(before, after),
+            Change::Share { before, after, .. } => swap(before, after),
+            Change::Key { before, after } => swap(before, after),
+            Change::Connection { before, after, .. } => swap(before, after),
+            Change::Credential { .. } => {}
+        }
+        self
+    }
+
     pub fn changes_nothing(&self) -> bool {
         match self {
             Change::Settings { before, after } => before == after,

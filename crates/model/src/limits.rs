@@ -22,6 +22,7 @@ pub const URL: usize = 2_000;
 pub const PAGE_SIZE: usize = 24;
 pub const PICKER_SIZE: usize = 8;
 
+pub const ANONYMOUS_REQUEST_BYTES: usize = 64 << 10;
 pub const CONSOLE_REQUEST_BYTES: usize = 1024 * 1024;
 pub const API_REQUEST_BYTES: usize = 4 * 1024 * 1024;
 pub const QUESTIONS_PER_BATCH: usize = 10_000;

@@ -1,5 +1,6 @@
 //! A private Postgres in a data directory, run from the installed binaries on a Unix socket.
 
+pub mod archive;
 mod binaries;
 mod folder;
 
@@ -126,9 +127,14 @@ fn is_listening(folder: &Folder) -> bool {
 }
 
 fn run(command: &mut Command) -> Result<()> {
-    let output = command.stdin(Stdio::null()).output()?;
+    output(command.stdin(Stdio::null())).map(drop)
+}
+
+/// A failure is the program's own complaint, as one line.
+fn output(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("cannot run {}", command.get_program().display()))?;
     if !output.status.success() {
         bail!("{}", String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" "));
     }
-    Ok(())
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

@@ -1,6 +1,6 @@
 //! Connecting, migrating, and what a caller is told when the database fails.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use grantbook_migrations::{Migrator, MigratorTrait};
 use grantbook_model::{Error, ErrorKind, Result};
@@ -10,10 +10,11 @@ use sea_orm::{
     sqlx::{self, Connection, PgConnection},
 };
 
+use crate::polling::Poller;
+
 /// How long a request waits for a database that does not answer.
-const PATIENCE: Duration = Duration::from_secs(5);
+pub const PATIENCE: Duration = Duration::from_secs(5);
 const CONNECTIONS: u32 = 10;
-const POLLING_CONNECTIONS: u32 = 2;
 
 /// Keys of Postgres's advisory locks.
 #[derive(Clone, Copy)]
@@ -26,8 +27,7 @@ pub enum Lock {
 pub struct Pools {
     /// Pings each connection before use, so that one which died in an outage fails no request after it.
     pub general: DatabaseConnection,
-    /// For the freshness query alone: no ping doubles its cost, and no other work holds it up.
-    pub polling: DatabaseConnection,
+    pub polling: Arc<Poller>,
 }
 
 pub async fn connect(url: &str) -> Result<Pools, String> {
@@ -40,13 +40,15 @@ pub async fn connect(url: &str) -> Result<Pools, String> {
         Ok(Err(error)) => return Err(format!("cannot reach the database: {error}")),
         Err(_) => return Err(format!("cannot reach the database: no answer in {} seconds", PATIENCE.as_secs())),
     }
-    let pool = async |connections: u32, pings: bool| {
-        let mut options = ConnectOptions::new(url);
-        options.max_connections(connections).acquire_timeout(PATIENCE).test_before_acquire(pings);
-        options.set_application_name("grantbook").sqlx_logging(false);
-        Database::connect(options).await.map_err(|error| format!("cannot reach the database: {error}"))
-    };
-    Ok(Pools { general: pool(CONNECTIONS, true).await?, polling: pool(POLLING_CONNECTIONS, false).await? })
+    let mut options = ConnectOptions::new(url);
+    options
+        .max_connections(CONNECTIONS)
+        .acquire_timeout(PATIENCE)
+        .set_application_name("grantbook")
+        .sqlx_logging(false);
+    let general = Database::connect(options).await.map_err(|error| format!("cannot reach the database: {error}"))?;
+    let polling = Arc::new(Poller::new((*general.get_postgres_connection_pool().connect_options()).clone()));
+    Ok(Pools { general, polling })
 }
 
 /// The migrator takes no lock of its own, and two servers may start at once.

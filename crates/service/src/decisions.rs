@@ -65,9 +65,9 @@ impl Decider<'_> {
     pub fn resources(&self, login: &str, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
         let user = self.subject(login)?.filter(|_| action != names::CREATE);
         let named = about.environment.and_then(|key| self.graph().id_of(names::ENVIRONMENT, key));
-        let found = user
-            .map(|user| Access::new(self.graph(), user.id, self.moment.at).reachable(action, about.type_name, named));
-        keys(found.unwrap_or_default(), slice)
+        let access = user.map(|user| Access::new(self.graph(), user.id, self.moment.at));
+        let found = access.iter().flat_map(|access| access.listed(action, about.type_name, named)).map(|it| ("", it));
+        Ok(slice.of_listed(self.graph(), found)?.map(|it| it.key.clone()))
     }
 
     /// Without `create`, which is asked of a type.

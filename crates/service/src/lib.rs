@@ -18,6 +18,7 @@ mod mail;
 mod organizations;
 mod overview;
 mod policies;
+mod polling;
 mod previews;
 mod reads;
 mod receipts;
@@ -91,6 +92,11 @@ fn heavy<T>(work: impl FnOnce() -> T) -> T {
     }
 }
 
+/// Handing the thread over costs more than a small piece of work does.
+fn heavy_if<T>(is_large: bool, work: impl FnOnce() -> T) -> T {
+    if is_large { heavy(work) } else { work() }
+}
+
 impl Service {
     /// Connects and migrates. The error is one line for the operator, without the URL's password.
     pub async fn open(url: &str) -> Result<Service, String> {
@@ -111,10 +117,18 @@ impl Service {
         })))
     }
 
+    /// The names of a database's tables. It migrates nothing.
+    pub async fn tables(url: &str) -> Result<Vec<String>, String> {
+        let query = database::sql("SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()", []);
+        let rows = database::connect(url).await?.general.query_all_raw(query).await;
+        rows.and_then(|rows| rows.iter().map(|row| row.try_get_by_index(0)).collect())
+            .map_err(|error| error.to_string())
+    }
+
     /// Loads every organization, so that the first request need not.
     pub async fn warm_up(&self) -> Result<()> {
         for organization in self.organizations().await? {
-            self.tenant(organization).fresh().await?;
+            self.tenant(organization).confirm(&self.0.pools).await?;
         }
         Ok(())
     }
@@ -126,7 +140,6 @@ impl Service {
     }
 
     pub async fn close(&self) {
-        self.0.pools.polling.close_by_ref().await.ok();
         self.database().close_by_ref().await.ok();
     }
 

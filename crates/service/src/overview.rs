@@ -119,9 +119,8 @@ impl Caller {
 
 /// Users, roles, workgroups and workspaces are looked after by role, and need no owner.
 fn ownerless(access: &Access) -> Vec<Finding> {
-    let wants_owner =
-        |it: &&Resource| names::can_have_home(&it.type_name) && !access.graph.has_active_owner(it.id, access.now);
-    let all = access.graph.resources().filter(wants_owner).filter(|it| access.may_view(it.id));
+    let all = access.graph.ownerless(access.now).into_iter().filter_map(|id| access.graph.get(id));
+    let all = all.filter(|it| names::can_have_home(&it.type_name) && access.may_view(it.id));
     all.map(|it| finding(access, it, names::as_title(&it.type_name), None, (it, "?share=open"))).collect()
 }
 
@@ -166,7 +165,7 @@ fn ending(access: &Access) -> Vec<Finding> {
         }
     };
     let phrase = |id: Id| access.named(id).ok().map(Resource::phrase);
-    for it in graph.resources() {
+    for it in graph.expiring() {
         for &(workgroup, expires) in graph.groups_of(it.id).iter().filter(|it| is_soon(&it.1)) {
             add(it.id, workgroup, phrase(workgroup).map(|group| format!("In {group}")), expires, "");
         }

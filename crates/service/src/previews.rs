@@ -152,6 +152,16 @@ impl<'g> Narrator<'g> {
                 effect.complete = false;
                 break;
             }
+            // Once a list is full, it is enough to know that they belong in it.
+            let is_full = [effect.loser_count, effect.gainer_count].map(|count| count >= limits::PREVIEWED_USERS);
+            let turns = is_full.contains(&true).then(|| comparison.turns(user.id)).flatten();
+            if let Some([loses, gains]) =
+                turns.filter(|turns| turns.iter().zip(is_full).all(|(&turns, is_full)| is_full || !turns))
+            {
+                effect.loser_count += usize::from(loses);
+                effect.gainer_count += usize::from(gains);
+                continue;
+            }
             let mut shifts = comparison.shifts(user.id, SAMPLES);
             shifts.retain(|shift, _| places(shift.about).into_iter().flatten().all(|id| self.name(id).is_some()));
             for (gained, count, list) in [

@@ -1,14 +1,21 @@
 //! One organization's graph in this server's memory, and how it is kept from going stale.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::{
+    pin::pin,
+    sync::{Arc, Mutex, PoisonError, Weak},
+    time::Duration,
+};
 
 use grantbook_engine::Graph;
-use grantbook_model::{Id, Result};
+use grantbook_model::{Error, Id, Result};
 use sea_orm::{AccessMode, ConnectionTrait, IsolationLevel, TransactionTrait};
-use tokio::sync::{mpsc, oneshot};
+use tokio::{
+    sync::{mpsc, oneshot},
+    time::timeout,
+};
 
 use crate::{
-    database::{Pools, Stored, promptly, unavailable},
+    database::{PATIENCE, Pools, Stored, unavailable},
     store::{
         history::{self, Head},
         load,
@@ -17,6 +24,9 @@ use crate::{
 
 /// Further behind than this many entries, loading the tables is the quicker way to catch up.
 const LONGEST_REPLAY: i64 = 2_000;
+
+/// Past this, the connection that it loads on is taken for dead.
+const LONGEST_CATCH_UP: Duration = Duration::from_secs(300);
 
 /// The organization as it was at one point of its history.
 pub struct State {
@@ -73,18 +83,12 @@ impl Tenant {
         }
     }
 
-    async fn confirm(&self, pools: &Pools) -> Result<Arc<State>> {
+    /// As [`Tenant::fresh`], however long loading takes.
+    pub async fn confirm(&self, pools: &Pools) -> Result<Arc<State>> {
         // Read before the query, so that a state ahead of the answer can only mean a restored database.
         let base = self.last_known();
         let database = &pools.general;
-        let head = promptly(async {
-            match history::head(&pools.polling, self.organization).await {
-                // The connection may merely have been a dead one.
-                Err(_) => history::head(database, self.organization).await,
-                head => head,
-            }
-        });
-        let head = head.await?;
+        let head = pools.polling.head(self.organization).await?;
         let state = match replay(database, base.as_ref(), &head).await? {
             Some(state) => state,
             None => {
@@ -103,9 +107,21 @@ async fn answer_waiters(tenant: Weak<Tenant>, pools: Pools, mut queue: mpsc::Unb
     let mut waiters = Vec::new();
     while queue.recv_many(&mut waiters, usize::MAX).await > 0 {
         let Some(tenant) = tenant.upgrade() else { return };
-        let answer = tenant.confirm(&pools).await;
-        for waiter in waiters.drain(..) {
-            waiter.send(answer.clone()).ok();
+        let mut confirming = pin!(timeout(LONGEST_CATCH_UP, tenant.confirm(&pools)));
+        // A failure is never stale, so it is also the answer of those who came meanwhile.
+        let mut fail_all = |waiters: &mut Vec<Waiter>, error: Error| {
+            let all = waiters.drain(..).chain(std::iter::from_fn(|| queue.try_recv().ok()));
+            all.for_each(|waiter| drop(waiter.send(Err(error.clone()))));
+        };
+        let answer = loop {
+            match timeout(PATIENCE, &mut confirming).await {
+                Ok(answer) => break answer.unwrap_or_else(|_| Err(unavailable())),
+                Err(_) => fail_all(&mut waiters, unavailable()),
+            }
+        };
+        match answer {
+            Ok(state) => waiters.drain(..).for_each(|waiter| drop(waiter.send(Ok(state.clone())))),
+            Err(error) => fail_all(&mut waiters, error),
         }
     }
 }

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::{problem::Problem, shapes::Object};
+use crate::http::listener::TooSlow;
 
 pub trait Input: Sized + Send + 'static {
     fn read(caller: &Caller, headers: &HeaderMap, body: Body) -> impl Future<Output = Result<Self, Problem>> + Send;
@@ -88,13 +89,22 @@ impl Input for PeopleFile {
 /// A declared length over the limit is refused before any of the body is read.
 pub async fn bytes(headers: &HeaderMap, body: Body, limit: usize) -> Result<Bytes, Problem> {
     let too_large = || {
-        Problem::with_status(StatusCode::PAYLOAD_TOO_LARGE, format!("This request can be at most {} MiB.", limit >> 20))
+        Problem::with_status(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!(
+                "This request can be at most {}.",
+                if limit < 1 << 20 { format!("{} KiB", limit >> 10) } else { format!("{} MiB", limit >> 20) }
+            ),
+        )
     };
     let declared = headers.get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     if declared.is_some_and(|length| length > limit as u64) {
         return Err(too_large());
     }
-    to_bytes(body, limit).await.map_err(|_| too_large())
+    to_bytes(body, limit).await.map_err(|error| match TooSlow::caused(&error) {
+        true => Problem::with_status(StatusCode::REQUEST_TIMEOUT, TooSlow.to_string()),
+        false => too_large(),
+    })
 }
 
 fn parse<T: DeserializeOwned>(headers: &HeaderMap, body: &[u8]) -> Result<T, Problem> {

@@ -14,15 +14,17 @@ use super::{
 const ABOUT: &str = "Send `Authorization: Bearer KEY`. A key acts as its user, under the same guards as the console. \
     A reference is `type:name`, such as `user:kim`; percent-encode it in a path.";
 
-const FAILURES: [(u16, &str); 9] = [
+const FAILURES: [(u16, &str); 11] = [
     (400, "The request is malformed, or a value is not acceptable"),
     (401, "The key is missing, unknown, revoked or expired"),
     (403, "The key's user may not do this"),
     (404, "It does not exist, or the key's user may not see it"),
+    (408, "The body came too slowly"),
     (409, "It conflicts with what is there"),
     (412, "It changed since the version in If-Match"),
     (413, "The body is too large"),
     (415, "The body is not JSON"),
+    (429, "Too many of these in a short time"),
     (503, "The database, or a directory, cannot be reached"),
 ];
 
@@ -76,7 +78,8 @@ impl Document {
         let can_happen = |status: u16| match status {
             404 => !is_authzen,
             409 | 412 => !is_authzen && method != Method::GET,
-            413 => body.is_some(),
+            429 => path.ends_with("/requests") || path.ends_with("/link"),
+            408 | 413 => body.is_some(),
             415 => body.is_some() && !is_authzen,
             _ => true,
         };

@@ -5,6 +5,7 @@ use axum::{
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
+use grantbook_formats::scim::Fault;
 use grantbook_model::{Error, ErrorKind, policy::Rejection};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -25,8 +26,8 @@ pub struct Problem {
     #[serde(skip_serializing_if = "Option::is_none")]
     guard: Option<Box<str>>,
     /// Each mistake in a policy file or an import.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    errors: Vec<LineError>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    errors: Box<[LineError]>,
     /// The later changes that stand in the way of an undo.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     conflicts: Box<[String]>,
@@ -53,7 +54,7 @@ impl Problem {
             status: status.as_u16(),
             detail,
             guard: None,
-            errors: Vec::new(),
+            errors: Box::default(),
             conflicts: Box::default(),
             cause: None,
         }
@@ -68,6 +69,14 @@ impl Problem {
 
     pub fn cause(&self) -> Option<&Error> {
         self.cause.as_deref()
+    }
+
+    pub fn into_console_response(self) -> Response {
+        with_status(self.status, Json(Error::invalid(self.detail)))
+    }
+
+    pub fn into_scim_fault(self) -> Fault {
+        Fault { status: self.status, kind: None, detail: self.detail }
     }
 
     pub fn into_authzen_response(self) -> Response {

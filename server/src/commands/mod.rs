@@ -1,4 +1,5 @@
 mod audit;
+pub mod backup;
 mod everyday;
 pub mod organization;
 mod people;

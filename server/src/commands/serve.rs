@@ -1,8 +1,8 @@
 use std::{
-    io::{IsTerminal, stderr},
     net::{IpAddr, SocketAddr, TcpListener},
     path::PathBuf,
     process::ExitCode,
+    sync::Arc,
     time::Duration,
 };
 
@@ -13,14 +13,12 @@ use grantbook_postgres::Postgres;
 use grantbook_service::Service;
 use ipnet::IpNet;
 use tokio::signal::unix::{SignalKind, signal};
-use tracing::Level;
-use tracing_subscriber::{filter::Targets, prelude::*};
 use url::Url;
 
 use crate::{
     database::{DatabaseArguments, variable},
     first_start,
-    http::{self, Site},
+    http::{self, Site, logging},
     secret_key,
 };
 
@@ -28,8 +26,6 @@ const CLEANING_INTERVAL: Duration = Duration::from_secs(600);
 /// How often a server looks for a directory sync that is due.
 const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
 const MAIL_INTERVAL: Duration = Duration::from_secs(2);
-/// How long requests may take to finish after a signal to stop.
-const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -56,6 +52,17 @@ pub struct Arguments {
     /// The sender of email about requests and invitations; GRANTBOOK_SMTP_URL names the mail server
     #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_MAIL_FROM", requires = "public_url")]
     mail_from: Option<String>,
+    /// Where to serve Prometheus metrics, at /metrics and with no key
+    #[arg(long, value_name = "ADDR", env = "GRANTBOOK_METRICS_LISTEN")]
+    metrics_listen: Option<String>,
+    #[arg(long, value_name = "FORMAT", env = "GRANTBOOK_LOG_FORMAT", default_value = "text")]
+    log_format: logging::Format,
+    /// Log a line for each request
+    #[arg(long, env = "GRANTBOOK_LOG_REQUESTS", value_parser = FalseyValueParser::new())]
+    log_requests: bool,
+    /// How long a client may take to send a request, or leave a connection idle
+    #[arg(long, value_name = "SECONDS", env = "GRANTBOOK_REQUEST_TIMEOUT", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    request_timeout: u64,
     /// Fill an empty database with a sample organization, and print its sign-ins
     #[arg(long, env = "GRANTBOOK_DEMO", value_parser = FalseyValueParser::new())]
     demo: bool,
@@ -79,18 +86,22 @@ fn network(text: &str) -> Result<IpNet> {
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     http::assets::check_present()?;
     // Before the database, so that a taken port is reported at once.
-    let listener =
-        TcpListener::bind(&arguments.listen).with_context(|| format!("cannot listen on {}", arguments.listen))?;
-    listener.set_nonblocking(true)?;
+    let (listener, metrics) = (bind(&arguments.listen)?, arguments.metrics_listen.as_deref().map(bind).transpose()?);
     let database = arguments.database.locate(|directory| Postgres::start(directory, &[]))?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let service = database.open().await?;
         secret_key::load(&service, arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
         use_mail(&service, &arguments)?;
-        let result = serve(service.clone(), listener, arguments).await;
+        let result = serve(service.clone(), listener, metrics, arguments).await;
         tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
         result.map(|()| ExitCode::SUCCESS)
     })
+}
+
+fn bind(address: &str) -> Result<TcpListener> {
+    let listener = TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
 }
 
 /// The URL is never a flag, as it can hold a password.
@@ -104,8 +115,13 @@ fn use_mail(service: &Service, arguments: &Arguments) -> Result<()> {
     }
 }
 
-async fn serve(service: Service, listener: TcpListener, arguments: Arguments) -> Result<()> {
-    start_logging();
+async fn serve(
+    service: Service,
+    listener: TcpListener,
+    metrics: Option<TcpListener>,
+    arguments: Arguments,
+) -> Result<()> {
+    logging::start(arguments.log_format);
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     let local_url = local_url(listener.local_addr()?);
     let url = arguments.public_url.clone().unwrap_or(local_url.clone());
@@ -116,24 +132,30 @@ async fn serve(service: Service, listener: TcpListener, arguments: Arguments) ->
     if arguments.mail_from.is_some() {
         tokio::spawn(send_mail(service.clone()));
     }
-    let Arguments { public_url, trusted_proxy: trusted_proxies, proxy_user_header, proxy_organization, .. } = arguments;
-    let router = http::router(Site { service, public_url, trusted_proxies, proxy_user_header, proxy_organization });
-
-    let (stop, stopping) = tokio::sync::oneshot::channel();
-    let connections = router.into_make_service_with_connect_info::<SocketAddr>();
-    let server = axum::serve(tokio::net::TcpListener::from_std(listener)?, connections);
-    let server = server.with_graceful_shutdown(async { stopping.await.unwrap_or(()) });
+    let site = Arc::new(Site {
+        service,
+        public_url: arguments.public_url,
+        trusted_proxies: arguments.trusted_proxy,
+        proxy_user_header: arguments.proxy_user_header,
+        proxy_organization: arguments.proxy_organization,
+        request_timeout: Duration::from_secs(arguments.request_timeout),
+        logs_requests: arguments.log_requests,
+        metrics: Default::default(),
+    });
+    if let Some(listener) = metrics {
+        tokio::spawn(
+            axum::serve(tokio::net::TcpListener::from_std(listener)?, http::metrics::router(site.clone()))
+                .into_future(),
+        );
+    }
     let signalled = async {
         tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
-        stop.send(()).ok();
-        tokio::time::sleep(SHUTDOWN_PATIENCE).await;
     };
+    let (listener, router) = (tokio::net::TcpListener::from_std(listener)?, http::router(site.clone()));
     let listening = if url == local_url { String::new() } else { format!(" (listening on {local_url})") };
     println!("{instructions}Grantbook is ready at {url}{listening}");
-    tokio::select! {
-        result = server => Ok(result?),
-        () = signalled => Ok(()),
-    }
+    http::listener::serve(listener, site, router, signalled).await;
+    Ok(())
 }
 
 fn local_url(address: SocketAddr) -> String {
@@ -142,12 +164,6 @@ fn local_url(address: SocketAddr) -> String {
     } else {
         format!("http://{address}")
     }
-}
-
-/// Only our own crates log: the others' messages can quote requests.
-fn start_logging() {
-    let format = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(!stderr().is_terminal());
-    tracing_subscriber::registry().with(format).with(Targets::new().with_target("grantbook", Level::INFO)).init();
 }
 
 async fn clean_up(service: Service) {

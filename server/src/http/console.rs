@@ -4,7 +4,7 @@ use std::{net::SocketAddr, sync::Arc};
 
 use axum::{
     Extension, Json, Router,
-    body::{Body, to_bytes},
+    body::Body,
     extract::{ConnectInfo, Request, State},
     http::{Method, StatusCode, header},
     middleware::{self, Next},
@@ -20,6 +20,7 @@ use tower_sessions::{
 };
 
 use super::{Site, assets, client, defences, files, single_sign_on};
+use crate::api;
 
 const SESSION_COOKIE: &str = "grantbook_session";
 const BROWSER_COOKIE: &str = "grantbook_browser";
@@ -103,9 +104,10 @@ pub(super) fn refusal(error: Error) -> Response {
 
 async fn server_function(Extension(visit): Extension<Visit>, request: Request) -> Response {
     let (parts, body) = request.into_parts();
-    let Ok(body) = to_bytes(body, limits::CONSOLE_REQUEST_BYTES).await else {
-        let message = format!("A request is at most {} MiB.", limits::CONSOLE_REQUEST_BYTES >> 20);
-        return (StatusCode::PAYLOAD_TOO_LARGE, Json(Error::invalid(message))).into_response();
+    let limit = if visit.caller.is_ok() { limits::CONSOLE_REQUEST_BYTES } else { limits::ANONYMOUS_REQUEST_BYTES };
+    let body = match api::bytes(&parts.headers, body, limit).await {
+        Ok(body) => body,
+        Err(problem) => return problem.into_console_response(),
     };
     serve::server_function(visit, Request::from_parts(parts, Body::from(body))).await
 }

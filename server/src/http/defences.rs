@@ -1,37 +1,27 @@
 //! Headers on every answer, and the check against requests forged by another site.
 
-use std::sync::Arc;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 
-use axum::{
-    extract::{Request, State},
-    http::{HeaderMap, HeaderName, HeaderValue, header},
-    middleware::Next,
-    response::Response,
-};
-
-use super::Site;
-
-const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+use super::{Site, logging::REQUEST_ID};
 
 /// Each applies unless the handler set its own.
-const HEADERS: [(HeaderName, &str); 5] = [
-    (header::CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"),
-    (header::CACHE_CONTROL, "no-store"),
+static HEADERS: [(HeaderName, HeaderValue); 5] = [
+    (header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'; frame-ancestors 'none'")),
+    (header::CACHE_CONTROL, HeaderValue::from_static("no-store")),
     // Keeps one-time links out of other sites' logs.
-    (header::REFERRER_POLICY, "same-origin"),
-    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    (HeaderName::from_static("cross-origin-opener-policy"), "same-origin"),
+    (header::REFERRER_POLICY, HeaderValue::from_static("same-origin")),
+    (header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")),
+    (HeaderName::from_static("cross-origin-opener-policy"), HeaderValue::from_static("same-origin")),
 ];
 
-pub async fn add_headers(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
-    let request_id = request.headers().get(REQUEST_ID).cloned();
-    let mut response = next.run(request).await;
-    response.headers_mut().extend(request_id.map(|id| (REQUEST_ID, id)));
-    let https = site.is_https().then_some((header::STRICT_TRANSPORT_SECURITY, "max-age=31536000"));
-    for (name, value) in HEADERS.into_iter().chain(https) {
-        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+pub fn add_headers(site: &Site, headers: &mut HeaderMap, request_id: HeaderValue) {
+    headers.reserve(HEADERS.len() + 2);
+    headers.insert(REQUEST_ID, request_id);
+    let https =
+        site.is_https().then_some((header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000")));
+    for (name, value) in HEADERS.iter().cloned().chain(https) {
+        headers.entry(name).or_insert(value);
     }
-    response
 }
 
 /// Whether the browser says that our own page sent this. A request that does not say is refused.

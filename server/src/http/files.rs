@@ -6,12 +6,12 @@ use axum::{
     Extension, Json, Router,
     body::Body,
     extract::Query,
-    http::{HeaderMap, StatusCode},
+    http::HeaderMap,
     response::{IntoResponse, Response},
     routing::{get, post},
 };
 use grantbook_app::serve::Visit;
-use grantbook_model::{Error, Id, Result, Timestamp, explorer::Survey, log::LogQuery, spending::Month};
+use grantbook_model::{Id, Result, Timestamp, explorer::Survey, log::LogQuery, spending::Month};
 use grantbook_service::{Caller, LogFormat};
 
 use super::{
@@ -88,9 +88,6 @@ async fn import(
 ) -> Result<Response, Response> {
     let limit = noting_refusal(&visit, |caller| async move { caller.import_size_limit() }).await.map_err(refusal)?;
     let (caller, options) = (visit.caller.map_err(refusal)?, query.options().map_err(refusal)?);
-    let too_large = Error::invalid(format!("You can import a file of at most {} MiB. Split it.", limit >> 20));
-    let file = api::bytes(&headers, body, limit)
-        .await
-        .map_err(|_| (StatusCode::PAYLOAD_TOO_LARGE, Json(too_large)).into_response())?;
+    let file = api::bytes(&headers, body, limit).await.map_err(|problem| problem.into_console_response())?;
     Ok(Json(caller.import(file.into(), &options).await.map_err(refusal)?).into_response())
 }

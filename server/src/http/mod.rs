@@ -5,15 +5,17 @@ mod client;
 mod console;
 mod defences;
 mod files;
+pub mod listener;
+pub mod logging;
+pub mod metrics;
 mod single_sign_on;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use axum::{
     Router,
     extract::State,
     http::{HeaderMap, HeaderName, StatusCode, header},
-    middleware,
     routing::get,
 };
 use grantbook_service::Service;
@@ -26,6 +28,9 @@ pub struct Site {
     pub trusted_proxies: Vec<IpNet>,
     pub proxy_user_header: Option<HeaderName>,
     pub proxy_organization: Option<String>,
+    pub request_timeout: Duration,
+    pub logs_requests: bool,
+    pub metrics: metrics::Metrics,
 }
 
 impl Site {
@@ -40,8 +45,7 @@ impl Site {
     }
 }
 
-pub fn router(site: Site) -> Router {
-    let site = Arc::new(site);
+pub fn router(site: Arc<Site>) -> Router {
     Router::new()
         .route("/healthz", get("alive\n"))
         .route("/readyz", get(ready))
@@ -49,7 +53,6 @@ pub fn router(site: Site) -> Router {
         .merge(crate::api::router())
         .merge(crate::scim::router())
         .merge(console::router(&site))
-        .layer(middleware::from_fn_with_state(site.clone(), defences::add_headers))
         .with_state(site)
 }
 

@@ -66,8 +66,7 @@ async fn handle(site: &Site, request: Request) -> Result<Response, Fault> {
 async fn serve(site: &Site, caller: Caller, request: Request) -> Result<Response, Fault> {
     let (parts, body) = request.into_parts();
     let scim = caller.scim(site.url(&parts.headers) + ROOT)?;
-    let too_large = |_| fault(413, &format!("A request is at most {} MiB.", limits::SCIM_REQUEST_BYTES >> 20));
-    let body = api::bytes(&parts.headers, body, limits::SCIM_REQUEST_BYTES).await.map_err(too_large)?;
+    let body = api::bytes(&parts.headers, body, limits::SCIM_REQUEST_BYTES).await.map_err(|it| it.into_scim_fault())?;
     let sent = || {
         let sent = serde_json::from_slice(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&body));
         sent.map_err(|error| Fault::bad("invalidSyntax", format!("The body is not JSON: {error}.")))

@@ -1,6 +1,6 @@
 //! Email, against aiosmtpd on loopback.
 
-use std::{fs, path::Path, process::Command, time::Duration};
+use std::{fs, path::Path, process::Command};
 
 use grantbook_testkit::TestDatabase;
 use reqwest::Method;
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::{
     browser::Browser,
-    process::{Daemon, PASSWORD, SECRET_KEY, Server, found, free_port, run, serve},
+    process::{Daemon, PASSWORD, SECRET_KEY, Server, eventually, found, free_port, run, serve},
     program::Program,
     requests::{POLICY, ask},
 };
@@ -27,12 +27,7 @@ fn mailing(database: &TestDatabase, url: &str) -> Command {
 }
 
 async fn wait_for(database: &TestDatabase, condition: &str) {
-    let polling = async {
-        while database.texts(&format!("SELECT ({condition})::text")).await != ["true"] {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-        }
-    };
-    tokio::time::timeout(Duration::from_secs(120), polling).await.unwrap_or_else(|_| panic!("never: {condition}"));
+    eventually(condition, async || database.texts(&format!("SELECT ({condition})::text")).await == ["true"]).await;
 }
 
 /// Empties the mailbox, once all that is queued has been sent.

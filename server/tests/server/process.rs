@@ -73,8 +73,12 @@ impl Server {
         Server::start(serve(&["--database-url", &database.url]).env("GRANTBOOK_SECRET_KEY", SECRET_KEY))
     }
 
-    pub fn stop(mut self, signal: Signal) -> ExitStatus {
+    pub fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
+    }
+
+    pub fn stop(mut self, signal: Signal) -> ExitStatus {
+        self.signal(signal);
         self.child.wait().unwrap()
     }
 }
@@ -151,4 +155,23 @@ impl Drop for Daemon {
         self.0.kill().ok();
         self.0.wait().ok();
     }
+}
+
+/// Waits for what happens in the background. The limit only keeps a failure from hanging.
+pub async fn eventually(what: &str, has_happened: impl AsyncFn() -> bool) {
+    let polling = async {
+        while !has_happened().await {
+            tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+        }
+    };
+    tokio::time::timeout(std::time::Duration::from_secs(120), polling)
+        .await
+        .unwrap_or_else(|_| panic!("never: {what}"));
+}
+
+/// Makes `cert.pem` and `key.pem`, for 127.0.0.1.
+pub fn make_certificate(folder: &std::path::Path) {
+    let arguments = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=sample \
+                     -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
+    succeed(tool("openssl").args(arguments.split_whitespace()).current_dir(folder));
 }

@@ -6,7 +6,7 @@ use ldap3::{Ldap, LdapConnAsync, Mod};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::process::{Daemon, free_port, succeed, tool};
+use crate::process::{Daemon, free_port, make_certificate, succeed, tool};
 
 pub const READER_PASSWORD: &str = "a sample bind password";
 const BASE: &str = "dc=example,dc=com";
@@ -36,9 +36,7 @@ impl Slapd {
     pub fn start(entries: &str, limits: &str) -> Slapd {
         let (folder, port, tls_port) = (TempDir::new().unwrap(), free_port(), free_port());
         let path = folder.path().display();
-        let certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=sample \
-                           -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
-        succeed(tool("openssl").args(certificate.split_whitespace()).current_dir(&folder));
+        make_certificate(folder.path());
         let schemas = ["core", "cosine", "nis", "inetorgperson"]
             .map(|name| format!("include /etc/ldap/schema/{name}.schema\n"))
             .concat();

@@ -109,6 +109,17 @@ impl<'g> Comparison<'g> {
         }
     }
 
+    /// Whether the user loses anything, and whether they gain anything, where that is quick to tell.
+    pub fn turns(&mut self, user: Id) -> Option<[bool; 2]> {
+        let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
+        self.work += 1;
+        let turns = |side: usize| match self.touched.is_empty() && !sides.could_allow_more(side) {
+            true => Some(false),
+            false => sides.has_witness(side, self.counts).then_some(true),
+        };
+        Some([turns(0)?, turns(1)?])
+    }
+
     /// All that changes for the user, with up to so many resources of each shift.
     pub fn shifts(&mut self, user: Id, samples: usize) -> BTreeMap<Shift, Extent> {
         let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
@@ -117,7 +128,12 @@ impl<'g> Comparison<'g> {
             by_role.iter().map(|(shift, it)| (shift.clone(), Extent { count: it.0, samples: Vec::new() })).collect();
 
         // What was counted by role alone is taken back for each resource that a share sets apart, and asked again.
-        let apart = if sides.is_same() && self.touched.len() < FEW { self.touched.clone() } else { sides.shared() };
+        let apart = match sides.lent().filter(|_| by_role.is_empty()) {
+            _ if self.touched.len() >= FEW => sides.shared(),
+            _ if sides.is_same() => self.touched.clone(),
+            Some(lent) => lent.chain(self.touched.iter().copied()).collect(),
+            None => sides.shared(),
+        };
         self.work += by_role.len() + apart.len();
         for &id in &apart {
             let targets = self.graphs.map(|graph| Target::stored(graph, id));
@@ -192,17 +208,14 @@ impl<'g> Comparison<'g> {
         let Comparison { graphs, touched, counts, .. } = self;
         let gather = || {
             let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
-            let others = graphs[1].all_of(type_name).take_while(|_| with_unmoved).map(|it| it.id);
-            let mut classes: BTreeMap<[Option<Place>; 2], Vec<Id>> = BTreeMap::new();
-            for id in touched
-                .iter()
-                .copied()
-                .filter(is_of_type)
-                .chain(others.filter(|id| !touched.contains(id) && counts(*id)))
-            {
+            let mut classes: FxHashMap<[Option<Place>; 2], Vec<Id>> = FxHashMap::default();
+            for id in touched.iter().copied().filter(is_of_type) {
                 classes.entry(graphs.map(|graph| place(graph, id))).or_default().push(id);
             }
-            classes.values_mut().for_each(|ids| ids.sort_unstable());
+            let others = graphs[1].listed(type_name).take_while(|_| with_unmoved);
+            for it in others.filter(|it| !touched.contains(&it.id()) && counts(it.id())) {
+                classes.entry([Some(it.place()); 2]).or_default().push(it.id());
+            }
             classes.into_iter().map(|(places, ids)| Rc::new(Class { places, ids })).collect()
         };
         self.classes.entry((type_name.clone(), with_unmoved)).or_insert_with(gather).clone()

@@ -8,6 +8,9 @@ use rustc_hash::FxHashSet;
 use super::{About, Shift};
 use crate::{Access, Graph, HeldRole, Scope, Target};
 
+/// How many resources of each place are tried before all are gone through.
+const WITNESSES: usize = 3;
+
 /// On each side, the roles in effect with their scopes. None while the user is deactivated or does not exist.
 pub type Signature = [Option<Vec<(Id, Id)>>; 2];
 
@@ -19,6 +22,8 @@ pub struct Sides<'g> {
     is_any_action: bool,
     /// The permissions that one side has and the other has not, in the same scope.
     differing: Vec<&'g Permission>,
+    /// Whether each side has any of them.
+    has_own: [bool; 2],
     /// The workspaces and environments that the user's roles single out.
     pub homes: BTreeSet<Id>,
     environments: BTreeSet<Id>,
@@ -38,7 +43,9 @@ impl<'g> Sides<'g> {
             it.is_active.then(|| roles.into_iter().collect())
         });
         let (mut differing, mut homes, mut environments) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
-        for (own, other) in [(&access[0], &access[1]), (&access[1], &access[0])] {
+        let mut has_own = [false; 2];
+        for side in [0, 1] {
+            let (own, other, known) = (&access[side], &access[1 - side], differing.len());
             for held in own.roles() {
                 let is_twin = |it: &&HeldRole| it.role.id == held.role.id && it.scope == held.scope;
                 let twin = other
@@ -60,12 +67,13 @@ impl<'g> Sides<'g> {
                     Scope::Organization => {}
                 }
             }
+            has_own[side] = differing.len() > known;
         }
         let [before, after] = access.each_ref().map(|it| &it.holdings.principals);
         let is_any_action = is_sweeping || access[0].is_active != access[1].is_active;
         let holds_other_shares =
             is_any_action || before.len() != after.len() || before.keys().any(|id| !after.contains_key(id));
-        Sides { signature, holds_other_shares, is_any_action, differing, homes, environments, access }
+        Sides { signature, holds_other_shares, is_any_action, differing, has_own, homes, environments, access }
     }
 
     /// Whether only a change to a resource could change an answer.
@@ -77,9 +85,35 @@ impl<'g> Sides<'g> {
     pub fn shared(&self) -> FxHashSet<Id> {
         let shared = |access: &Access| {
             let holders = access.principals().chain(self.homes.iter().copied());
-            holders.flat_map(|holder| access.graph.shared_with(holder)).map(|it| it.0).collect::<Vec<_>>()
+            holders.flat_map(|holder| access.graph.ids_shared_with(holder)).collect::<Vec<_>>()
         };
         self.access.iter().flat_map(shared).collect()
+    }
+
+    /// The only resources whose shares can make a role count, if a share needs none.
+    pub fn lent(&self) -> Option<impl Iterator<Item = Id>> {
+        let graph = self.access[1].graph;
+        (!self.holds_other_shares && !graph.settings().shares_need_role)
+            .then(|| self.homes.iter().flat_map(|&home| graph.ids_shared_with(home)))
+    }
+
+    /// Whether the side could allow anything that the other does not, on resources that did not change.
+    pub fn could_allow_more(&self, side: usize) -> bool {
+        self.holds_other_shares || self.has_own[side]
+    }
+
+    /// Whether, among a few likely resources, there is one on which only this side allows something.
+    pub fn has_witness(&self, side: usize, counts: &dyn Fn(Id) -> bool) -> bool {
+        let graph = self.access[side].graph;
+        let placed =
+            self.homes.iter().chain(&self.environments).flat_map(|&place| graph.contents_of(place).take(WITNESSES));
+        let first = graph.types().flat_map(|it| graph.listed(&it.name).take(1)).map(|it| it.id());
+        placed.chain(first).any(|id| {
+            let targets = self.access.each_ref().map(|it| Target::stored(it.graph, id));
+            let mut actions =
+                targets[side].iter().flat_map(|it| &it.resource_type.actions).filter(|it| it.name != names::CREATE);
+            actions.any(|action| self.turn(&action.name, targets.clone()) == Some(side == 1)) && counts(id)
+        })
     }
 
     /// The type's actions: all of them, or those that the user's roles could have changed.

@@ -49,17 +49,33 @@ impl Graph {
             || self.has_active_user(owners, |expires| expires.is_live(now), false)
     }
 
+    /// The resources for which [`Graph::has_active_owner`] is false.
+    pub fn ownerless(&self, now: Timestamp) -> FxHashSet<Id> {
+        let stopped =
+            [names::USER, names::WORKSPACE].into_iter().flat_map(|it| self.listed(it)).filter(|it| !it.is_active());
+        let empty = self
+            .listed(names::WORKGROUP)
+            .filter(|it| !self.has_active_user(vec![it.id()], |expires| expires.is_live(now), false));
+        let doubtful = stopped.chain(empty).flat_map(|holder| self.ids_shared_with(holder.id())).chain(self.unowned());
+        doubtful.filter(|&id| !self.has_active_owner(id, now)).collect()
+    }
+
     fn has_active_user(&self, mut pending: Vec<Id>, counts: impl Fn(Expiry) -> bool, must_be_person: bool) -> bool {
+        let is_one = |id: Id| {
+            self.get(id).is_some_and(|it| it.active && (it.is_person() || (it.user().is_some() && !must_be_person)))
+        };
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
-            let Some(holder) = self.get(id).filter(|_| seen.insert(id)) else { continue };
-            if holder.active && (holder.is_person() || (holder.user().is_some() && !must_be_person)) {
+            let members = || self.members_of(id).filter(|&(_, expires)| counts(expires)).map(|(member, _)| member);
+            if is_one(id) || members().any(is_one) {
                 return true;
             }
-            if holder.is_everyone() && self.all_of(names::USER).any(|user| user.active && user.is_person()) {
+            if Some(id) == self.everyone() && self.all_of(names::USER).any(|user| user.active && user.is_person()) {
                 return true;
             }
-            pending.extend(self.members_of(id).filter(|&(_, expires)| counts(expires)).map(|(member, _)| member));
+            if seen.insert(id) {
+                pending.extend(members());
+            }
         }
         false
     }

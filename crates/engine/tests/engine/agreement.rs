@@ -64,11 +64,11 @@ fn all_answers_agree() {
                     );
                 }
                 for (user, _) in &users {
-                    let reached = grantbook_engine::Access::new(&graph, user.id, now()).reachable(
-                        action,
-                        type_name,
-                        named.map(|it| it.id),
-                    );
+                    let (access, named) =
+                        (grantbook_engine::Access::new(&graph, user.id, now()), named.map(|it| it.id));
+                    let reached = access.reachable(action, type_name, named);
+                    let listed = access.listed(action, type_name, named).map(|it| graph.get(it.id()).unwrap());
+                    assert_eq!(ids(listed.collect()), ids(reached.clone()), "{context}");
                     assert_eq!(
                         ids(reached),
                         allowed.iter().filter(|it| it.0 == user.id).map(|it| it.1).collect(),

@@ -5,6 +5,7 @@ mod climbing;
 mod editing;
 mod exporting;
 mod giving;
+mod indexing;
 mod policies;
 mod previewing;
 mod protecting;

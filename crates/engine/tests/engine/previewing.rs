@@ -123,6 +123,8 @@ fn a_preview_equals_the_difference_between_all_answers() {
                 }
             }
             assert_eq!(listed, expected, "seed {seed}: {changes:#?}");
+            let turns = [false, true].map(|gained| listed.iter().any(|it| it.0.gained == gained));
+            assert!(comparison.turns(user).is_none_or(|quick| quick == turns), "seed {seed}: {changes:#?}");
             seen[0] += usize::from(listed.iter().any(|it| it.0.gained));
             seen[1] += usize::from(listed.iter().any(|it| !it.0.gained));
             seen[2] += usize::from(listed.iter().any(|it| it.0.about != About::Stored(None)));

@@ -2,7 +2,7 @@
 
 mod dn;
 mod entry;
-pub(crate) mod ldif;
+pub mod ldif;
 
 use std::collections::{HashMap, HashSet};
 

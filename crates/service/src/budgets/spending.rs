@@ -132,7 +132,7 @@ impl Caller {
         let (access, mut listed) = (self.access(), self.charges_of(code)?);
         if !access.manages_organization() {
             let known: Vec<i64> =
-                access.nameable(names::WORKSPACE).into_iter().map(|workspace| workspace.id.get()).collect();
+                access.list_nameable(names::WORKSPACE, |_| true).map(|workspace| workspace.id().get()).collect();
             listed = listed.filter(Expr::cust_with_values("workspace_id = ANY($1)", [known]));
         }
         if let Some(month) = month {

@@ -39,7 +39,13 @@ impl Caller {
         let tenant = self.service.tenant(self.organization());
         // One at a time, as each can hold the organization in memory once more.
         let mut kept = tenant.past.lock().await;
-        let past = history::state_at(self.service.database(), self.organization(), at, kept.take()).await?;
+        let past = history::state_at(
+            self.service.database(),
+            self.organization(),
+            at,
+            kept.take().into_iter().chain([self.state.clone()]).collect(),
+        )
+        .await?;
         let past = Some(Arc::new(past.ok_or_else(|| Error::invalid("That time is before the organization existed."))?));
         kept.clone_from(&past);
         Ok(Moment { caller: self, at, past })

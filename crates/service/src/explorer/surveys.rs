@@ -101,14 +101,18 @@ impl<'m> Lens<'m> {
             .into_iter()
             .map(|text| Ok(Access::new(self.graph, self.subject(text)?.id, self.at)))
             .collect::<Result<Vec<_>>>()?;
-        let (mut seen, mut items) = (HashSet::new(), Vec::new());
-        for (user, it) in users.iter().flat_map(|user| self.graph.types().map(move |it| (user, it))) {
-            let named = environments(user).into_iter().map(Some).chain([None]);
-            for (action, named) in named.flat_map(|named| {
-                it.actions.iter().filter(|it| it.name != names::CREATE).map(move |it| (&it.name, named))
-            }) {
-                items.extend(user.reachable(action, &it.name, named).into_iter().filter(|it| seen.insert(it.id)));
-            }
+        let mut items = Vec::new();
+        for type_name in self.graph.types().map(|it| &*it.name) {
+            let sieve = |user| {
+                let named: Vec<Option<Id>> =
+                    [None].into_iter().chain(environments(user).into_iter().map(Some)).collect();
+                Access::sieve(user, type_name, move |it| {
+                    named.iter().any(|&named_environment| user.allows_anything(&it.named_in(named_environment)))
+                })
+            };
+            let mut sieves: Vec<_> = users.iter().map(sieve).collect();
+            let reached = self.graph.listed(type_name).filter(|&it| sieves.iter_mut().any(|sieve| sieve.passes(it)));
+            items.extend(reached.filter_map(|it| self.graph.get(it.id())));
         }
         items.retain(|it| self.sees(it.id) || it.is(names::ORGANIZATION));
         if let [one, other] = &users[..] {

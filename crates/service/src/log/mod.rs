@@ -7,7 +7,7 @@ mod undo;
 mod wording;
 
 use grantbook_model::{
-    Id, Resource, Result, Timestamp, limits,
+    Id, Result, Timestamp, limits,
     log::{LogEntry, LogKind, LogQuery},
     names,
     views::{Page, clamp_page},
@@ -19,7 +19,6 @@ pub use self::export::LogFormat;
 use crate::{
     Caller, Slice, Sliced,
     database::{Stored, sql},
-    heavy,
     reads::{paging::Search, slicing::bad_cursor},
 };
 
@@ -94,19 +93,14 @@ impl Caller {
             .take(limits::NAME)
             .collect::<String>()
             .to_lowercase();
-        let ids = |wanted: &dyn Fn(&Resource) -> bool| {
-            heavy(|| {
-                self.graph()
-                    .resources()
-                    .filter(|it| wanted(it) && access.may_view(it.id))
-                    .map(|it| it.id.get())
-                    .collect::<Vec<i64>>()
-            })
+        let ids = |search: &Search| {
+            let all = self.graph().types().flat_map(|it| access.list_viewable(&it.name));
+            all.filter(|it| search.finds(it.label())).map(|it| it.id().get()).collect::<Vec<i64>>()
         };
         let name = Search::new(&search);
-        let matching = if search.is_empty() { Vec::new() } else { ids(&|it| name.matches(it)) };
-        let visible =
-            (!access.manages_organization()).then(|| subject.map_or_else(|| ids(&|_| true), |id| vec![id.get()]));
+        let matching = if search.is_empty() { Vec::new() } else { ids(&name) };
+        let visible = (!access.manages_organization())
+            .then(|| subject.map_or_else(|| ids(&Search::new("")), |id| vec![id.get()]));
         let kind = if subject.is_some() { Some(LogKind::Change) } else { query.kind };
         let [from, until] =
             [query.from.unwrap_or(Timestamp::from_micros(0)), query.until.unwrap_or(Timestamp::from_micros(i64::MAX))]

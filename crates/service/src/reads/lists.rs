@@ -1,14 +1,15 @@
 //! Menus, lists, searches and pickers.
 
-use grantbook_engine::{Access, Target, built_in};
+use grantbook_engine::built_in;
 use grantbook_model::{
-    Error, Id, Level, Resource, ResourceType, Result, limits, names,
-    views::{Configuration, Few, Filter, Listing, Matrix, Named, Page, Query, Viewer},
+    Error, Id, Resource, ResourceType, Result, limits, names,
+    views::{Configuration, Few, Listing, Matrix, Named, Page, Query, Viewer},
 };
 
 use super::{
     cards::card,
-    paging::{Search, few, page_of},
+    paging::{Search, page_of},
+    selecting::Selection,
 };
 use crate::Caller;
 
@@ -43,44 +44,35 @@ impl Caller {
     }
 
     pub fn list(&self, type_name: &str, query: &Query) -> Result<Listing> {
-        let access = self.access();
         let resource_type = self.listed_types().find(|it| *it.name == *type_name).ok_or_else(Error::not_found)?;
-        let mut resources = access.viewable(type_name);
-        let unfiltered = resources.len();
-        self.narrow(&access, &mut resources, query)?;
-        resources.retain(|resource| passes(&access, resource, query.filter));
+        let listing = self
+            .listing(Selection { type_name: Some(type_name), filter: query.filter, ..Selection::default() }, query)?;
         Ok(Listing {
             type_name: type_name.to_owned(),
             label: resource_type.label.clone(),
-            may_create: access.may_create_somewhere(type_name),
-            unfiltered,
-            cards: page_of(resources, query).map(|resource| card(&access, resource)),
+            may_create: self.access().may_create_somewhere(type_name),
+            ..listing
         })
     }
 
     /// What others have shared with the caller, or with a workgroup they are in.
     pub fn shared_with_me(&self, query: &Query) -> Result<Listing> {
-        let access = self.access();
-        let mut resources = self.shared_by_others(&access);
-        let unfiltered = resources.len();
-        self.narrow(&access, &mut resources, query)?;
-        Ok(Listing {
-            type_name: String::new(),
-            label: "Shared with me".to_owned(),
-            may_create: false,
-            unfiltered,
-            cards: page_of(resources, query).map(|resource| card(&access, resource)),
-        })
+        let listing = self.listing(Selection { only_shared_with_me: true, ..Selection::default() }, query)?;
+        Ok(Listing { label: "Shared with me".to_owned(), ..listing })
     }
 
-    /// Applies the query's workspace filter.
-    fn narrow(&self, access: &Access, resources: &mut Vec<&Resource>, query: &Query) -> Result<()> {
-        let Some(workspace) = query.workspace else { return Ok(()) };
-        access.named(workspace)?;
-        let is_lent = |id: Id| self.graph().share(id, workspace).is_some_and(|share| share.expires.is_live(self.now));
-        resources
-            .retain(|it| !names::can_have_home(&it.type_name) || it.workspace == Some(workspace) || is_lent(it.id));
-        Ok(())
+    fn listing(&self, selection: Selection, query: &Query) -> Result<Listing> {
+        let (access, (page, unfiltered)) = (self.access(), self.page(selection, query)?);
+        let cards = page.map(|resource| card(&access, resource));
+        Ok(Listing { type_name: String::new(), label: String::new(), may_create: false, unfiltered, cards })
+    }
+
+    /// With the query's search and workspace. The number is how many there are without those and the filter.
+    fn page<'s>(&self, selection: Selection<'s>, query: &'s Query) -> Result<(Page<&Resource>, usize)> {
+        let access = self.access();
+        query.workspace.map(|id| access.named(id)).transpose()?;
+        let selected = Selection { search: &query.search, workspace: query.workspace, ..selection }.of(&access);
+        Ok((page_of(self.graph(), &selected.lists, query.page), selected.unfiltered))
     }
 
     pub fn name_of(&self, id: Id) -> Result<Named> {
@@ -101,51 +93,42 @@ impl Caller {
         })
     }
 
-    pub(super) fn shared_by_others<'g>(&self, access: &Access<'g>) -> Vec<&'g Resource> {
-        let mut resources = access.shared();
-        resources.retain(|resource| resource.creator != Some(self.user) && access.may_view(resource.id));
-        resources
-    }
-
     /// Everything that the caller may view, of any type.
     pub fn search(&self, query: &Query) -> Result<Page<Named>> {
-        let access = self.access();
-        let mut resources = self.listed_types().flat_map(|it| access.viewable(&it.name)).collect();
-        self.narrow(&access, &mut resources, query)?;
-        Ok(page_of(resources, query).map(Named::from))
+        Ok(self.page(Selection::default(), query)?.0.map(Named::from))
     }
 
-    /// The best matches among the names that the caller may choose from.
+    /// The best matches among the names that the caller may choose from. With no type, of any.
     pub fn pick(&self, type_names: &[String], text: &str, with_deactivated: bool) -> Few {
         let (access, search) = (self.access(), Search::new(text));
         let types = self
             .graph()
             .types()
             .filter(|it| type_names.is_empty() || type_names.iter().any(|wanted| **wanted == *it.name));
-        let candidates = types
-            .flat_map(|it| access.nameable(&it.name))
-            .filter(|it| (it.active || with_deactivated) && search.matches(it));
-        few(candidates.collect(), limits::PICKER_SIZE, |it| (!search.is_exactly(it), !it.is(names::ORGANIZATION)))
+        let (mut best, mut total) = (Vec::new(), 0);
+        for type_name in types.map(|it| &*it.name) {
+            let found =
+                access.list_nameable(type_name, |it| (it.is_active() || with_deactivated) && search.finds(it.label()));
+            let mut count = 0;
+            best.extend(found.inspect(|_| total += 1).filter(|&it| {
+                count += 1;
+                count <= limits::PICKER_SIZE || search.is_exactly(it)
+            }));
+        }
+        best.sort_by_key(|&it| (!search.is_exactly(it), it.id() != self.organization(), it.name(), it.id()));
+        let first = best.into_iter().take(limits::PICKER_SIZE).filter_map(|it| self.graph().get(it.id()));
+        Few { first: first.map(Named::from).collect(), total }
     }
 
     pub fn compare_roles(&self, query: &Query) -> Matrix {
         let column = |role: &Resource| (role.into(), role.role().map(|it| it.permissions.clone()).unwrap_or_default());
-        Matrix { types: self.types(), roles: page_of(self.access().viewable(names::ROLE), query).map(column) }
+        let roles = Selection { type_name: Some(names::ROLE), search: &query.search, ..Selection::default() }
+            .of(&self.access());
+        Matrix { types: self.types(), roles: page_of(self.graph(), &roles.lists, query.page).map(column) }
     }
 
     /// The types that have a list: stored ones, the organization aside.
     pub(crate) fn listed_types(&self) -> impl Iterator<Item = &ResourceType> {
         self.graph().types().filter(|it| it.stored && *it.name != *names::ORGANIZATION)
-    }
-}
-
-pub(super) fn passes(access: &Access, resource: &Resource, filter: Filter) -> bool {
-    match filter {
-        Filter::All => true,
-        Filter::Active => resource.active,
-        Filter::Deactivated => !resource.active,
-        Filter::Services => resource.user().is_some() && !resource.is_person(),
-        Filter::Owned => Target::stored(access.graph, resource.id).and_then(|it| access.level(&it)) == Some(Level::Own),
-        Filter::Ownerless => !resource.is_built_in() && !access.graph.has_active_owner(resource.id, access.now),
     }
 }

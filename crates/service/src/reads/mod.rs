@@ -6,12 +6,14 @@ mod lists;
 pub mod paging;
 mod records;
 mod related;
+mod selecting;
 pub mod sentences;
 mod sharing;
 pub mod slicing;
 
 pub use self::{
     paging::page_at,
-    records::{Record, Selection},
+    records::Record,
+    selecting::Selection,
     slicing::{Slice, Sliced},
 };

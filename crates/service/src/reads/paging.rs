@@ -1,16 +1,22 @@
 //! Searching and paging, in one total order.
 
-use grantbook_engine::text::fold;
+use grantbook_engine::{Graph, Listed, text::fold};
 use grantbook_model::{
     Resource, limits,
-    views::{Few, Named, Page, Query, clamp_page},
+    views::{Few, Named, Page, clamp_page},
 };
+use memchr::memmem::Finder;
 
-pub struct Search(String);
+pub struct Search {
+    folded: String,
+    finder: Finder<'static>,
+}
 
 impl Search {
     pub fn new(text: &str) -> Search {
-        Search(fold(&text.trim().chars().take(limits::NAME).collect::<String>()).into_owned())
+        // The catalog keeps the parts of a text apart with NUL.
+        let folded = fold(&text.trim().chars().take(limits::NAME).collect::<String>()).replace('\0', "\u{1}");
+        Search { finder: Finder::new(&folded).into_owned(), folded }
     }
 
     /// By what a picker may show.
@@ -18,20 +24,43 @@ impl Search {
         self.matches_text(&resource.key) || self.matches_text(&resource.name)
     }
 
-    /// Also by what only those who may view it know.
-    pub fn matches_in_full(&self, resource: &Resource) -> bool {
-        self.matches(resource)
-            || self.matches_text(&resource.description)
-            || resource.user().is_some_and(|user| self.matches_text(&user.email))
+    pub fn finds(&self, folded: &str) -> bool {
+        self.folded.is_empty() || self.finder.find(folded.as_bytes()).is_some()
     }
 
-    pub fn is_exactly(&self, resource: &Resource) -> bool {
-        fold(&resource.key) == self.0 || fold(resource.display_name()) == self.0
+    pub fn is_exactly(&self, listed: Listed) -> bool {
+        listed.name() == self.folded || listed.key() == self.folded
     }
 
     fn matches_text(&self, text: &str) -> bool {
-        self.0.is_empty() || fold(text).contains(&self.0)
+        self.folded.is_empty() || self.finds(&fold(text))
     }
+}
+
+/// Lists that are each in name order, as one.
+pub fn merged<'g>(lists: &[Vec<Listed<'g>>]) -> impl Iterator<Item = Listed<'g>> {
+    let mut rests: Vec<&[Listed]> = lists.iter().map(|list| &list[..]).filter(|list| !list.is_empty()).collect();
+    std::iter::from_fn(move || {
+        let index = if rests.len() == 1 {
+            0
+        } else {
+            (0..rests.len()).min_by_key(|&at| (rests[at][0].name(), rests[at][0].id()))?
+        };
+        let (&first, rest) = rests[index].split_first()?;
+        match rest {
+            [] => drop(rests.remove(index)),
+            _ => rests[index] = rest,
+        }
+        Some(first)
+    })
+}
+
+pub fn page_of<'g>(graph: &'g Graph, lists: &[Vec<Listed<'g>>], page: usize) -> Page<&'g Resource> {
+    let total = lists.iter().map(Vec::len).sum();
+    let page = clamp_page(page, total);
+    let items =
+        merged(lists).skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
+    Page { items: items.collect(), total, page }
 }
 
 /// One page, ordered by rank, then name, then id. Ties beyond that keep the order given.
@@ -55,13 +84,6 @@ pub fn page_by<'g, T, R: Ord>(items: Vec<T>, page: usize, key: impl Fn(&T) -> (R
     }
     keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     Page { items: keyed.into_iter().map(|(_, item)| item).collect(), total, page }
-}
-
-/// One page of resources that the caller may view, after the query's search.
-pub fn page_of<'g>(mut resources: Vec<&'g Resource>, query: &Query) -> Page<&'g Resource> {
-    let search = Search::new(&query.search);
-    resources.retain(|resource| search.matches_in_full(resource));
-    page_by(resources, query.page, |&resource| ((), resource))
 }
 
 pub fn few<R: Ord>(resources: Vec<&Resource>, count: usize, rank: impl Fn(&Resource) -> R) -> Few {

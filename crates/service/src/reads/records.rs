@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use grantbook_engine::{Access, configuration_version, version_of};
-use grantbook_model::{Currency, Error, Id, Operation, Resource, Result, Settings, names, views::Filter};
+use grantbook_model::{Currency, Error, Id, Operation, Resource, Result, Settings, names};
 
 use super::{
-    lists::passes,
-    paging::Search,
-    slicing::{Slice, Sliced, position},
+    selecting::Selection,
+    slicing::{Slice, Sliced},
 };
 use crate::Caller;
 
@@ -21,18 +20,6 @@ pub struct Record {
     pub currency: Currency,
     /// The name of the directory that owns it.
     pub source: Option<String>,
-}
-
-/// Which of the resources that the caller may view.
-#[derive(Default)]
-pub struct Selection<'a> {
-    /// None for every type.
-    pub type_name: Option<&'a str>,
-    pub search: &'a str,
-    pub filter: Filter,
-    /// Workspaces or environments that they must be in.
-    pub places: Vec<Id>,
-    pub only_shared_with_me: bool,
 }
 
 impl Caller {
@@ -65,19 +52,17 @@ impl Caller {
     }
 
     pub fn records(&self, selection: &Selection, slice: &Slice) -> Result<Sliced<Record>> {
-        let (access, search) = (self.access(), Search::new(selection.search));
-        let mut resources = match selection.type_name {
-            Some(name) if self.listed_types().all(|it| *it.name != *name) => return Err(Error::missing("type", name)),
-            Some(name) => access.viewable(name),
-            None if selection.only_shared_with_me => self.shared_by_others(&access),
-            None => self.listed_types().flat_map(|it| access.viewable(&it.name)).collect(),
-        };
-        resources.retain(|it| {
-            selection.places.iter().all(|&place| [it.workspace, it.environment].contains(&Some(place)))
-                && search.matches_in_full(it)
-                && passes(&access, it, selection.filter)
-        });
-        Ok(slice.of(resources, |it| position(it, [None; 2]))?.map(|resource| record(&access, resource)))
+        if let Some(name) = selection.type_name.filter(|&name| self.listed_types().all(|it| *it.name != *name)) {
+            return Err(Error::missing("type", name));
+        }
+        let access = self.access();
+        let selected = selection.of(&access);
+        let all = selected
+            .type_names
+            .iter()
+            .zip(&selected.lists)
+            .flat_map(|(&name, list)| list.iter().map(move |&it| (name, it)));
+        Ok(slice.of_listed(self.graph(), all)?.map(|resource| record(&access, resource)))
     }
 
     pub fn currency(&self) -> Currency {

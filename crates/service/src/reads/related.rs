@@ -1,16 +1,16 @@
 //! The lists that hang off one resource.
 
-use std::collections::{HashMap, HashSet};
-
-use grantbook_engine::{Access, Ground, Target};
+use grantbook_engine::{Access, Ground, Listed, Target};
 use grantbook_model::{
     Error, Expiry, Id, Level, Resource, Result, Share, names,
     views::{Page, Query, Relation, Row},
 };
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{
     cards::{name, row},
-    paging::{Search, page_by},
+    paging::{Search, page_by, page_of},
     slicing::{Slice, Sliced, position},
 };
 use crate::Caller;
@@ -53,6 +53,13 @@ impl<'g> Entry<'g> {
 impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
+        if relation == Relation::Reach {
+            let (search, mut lists) = (Search::new(&query.search), self.reach(access, subject)?);
+            lists.iter_mut().for_each(|list| list.retain(|it| search.finds(it.label())));
+            return Ok(
+                page_of(self.graph(), &lists, query.page).map(|it| Entry::of(it).into_row(access, subject, relation))
+            );
+        }
         let is_shares = relation == Relation::Shares;
         let mut entries = self.entries(access, subject, relation, &query.search)?;
         if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
@@ -88,14 +95,20 @@ impl Caller {
         search: &str,
     ) -> Result<Vec<Entry<'g>>> {
         let id = subject.user;
-        if !(relation == Relation::Reach && id == self.user) {
+        if relation != Relation::Reach {
             access.viewed(id)?;
         }
         let mut entries = match relation {
             Relation::Members => members(access, id),
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
-            Relation::Reach => self.reach(access, subject)?,
+            Relation::Reach => self
+                .reach(access, subject)?
+                .concat()
+                .into_iter()
+                .filter_map(|it| self.graph().get(it.id()))
+                .map(Entry::of)
+                .collect(),
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Assigned => assigned(access, id),
@@ -110,16 +123,16 @@ impl Caller {
     }
 
     /// Asking about somebody else takes `check_access`, and shows only what the caller may view too.
-    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>) -> Result<Vec<Entry<'g>>> {
+    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>) -> Result<Vec<Vec<Listed<'g>>>> {
         if subject.user != self.user {
+            access.viewed(subject.user)?;
             self.require(names::CHECK_ACCESS)?;
         }
-        let mut seen = HashSet::new();
-        let reached = self.listed_types().flat_map(|resource_type| {
-            let actions = resource_type.actions.iter().filter(|action| action.name != names::CREATE);
-            actions.flat_map(|action| subject.reachable(&action.name, &resource_type.name, None))
-        });
-        Ok(reached.filter(|it| seen.insert(it.id) && access.may_view(it.id)).map(Entry::of).collect())
+        let reached = |type_name: &str| {
+            let mut sieve = subject.sieve(type_name, |target| subject.allows_anything(target));
+            access.list_viewable(type_name).filter(|&it| sieve.passes(it)).collect()
+        };
+        Ok(self.listed_types().map(|it| reached(&it.name)).collect())
     }
 }
 
@@ -143,7 +156,7 @@ fn people_in(access: &Access, workgroup: &Resource) -> Option<usize> {
 /// into workgroups that the caller may view.
 fn inherited<'g>(access: &Access<'g>, tops: &[Id]) -> Vec<Entry<'g>> {
     let graph = access.graph;
-    let mut found: HashMap<Id, Id> = HashMap::new();
+    let mut found: FxHashMap<Id, Id> = FxHashMap::default();
     let mut pending: Vec<(Id, Id)> = tops.iter().map(|&top| (top, top)).collect();
     while let Some((group, top)) = pending.pop() {
         if !graph.get(group).is_some_and(|it| it.is(names::WORKGROUP)) || !access.may_view(group) {
@@ -204,7 +217,7 @@ pub(super) fn people_assigned(access: &Access, scope: Id) -> usize {
     let direct = assigned(access, scope);
     let below = inherited(access, &direct.iter().map(|entry| entry.resource.id).collect::<Vec<_>>());
     let users = direct.iter().chain(&below).map(|entry| entry.resource).filter(|it| it.active && it.user().is_some());
-    users.map(|user| user.id).collect::<HashSet<_>>().len()
+    users.map(|user| user.id).collect::<FxHashSet<_>>().len()
 }
 
 /// A borrower that the caller may not know of goes unnamed.

@@ -1,6 +1,7 @@
 //! Paging by cursor. A cursor is a place in the order and not a count, so changes to a list
 //! between two requests neither repeat nor skip what stayed in it.
 
+use grantbook_engine::{Graph, Listed};
 use grantbook_model::{Error, Id, Resource, Result, limits};
 
 use crate::database::internal;
@@ -37,8 +38,23 @@ pub fn bad_cursor() -> Error {
 
 impl Slice {
     /// The items that follow the cursor, in the order of their positions.
-    pub fn of<'a, T>(&self, mut items: Vec<T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
-        let (total, limit) = (items.len(), self.limit.min(limits::SLICE_SIZE));
+    pub fn of<'a, T>(&self, items: Vec<T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
+        self.among(items.into_iter(), position)
+    }
+
+    /// By type, then by folded key.
+    pub fn of_listed<'g>(
+        &self,
+        graph: &'g Graph,
+        all: impl Iterator<Item = (&'g str, Listed<'g>)>,
+    ) -> Result<Sliced<&'g Resource>> {
+        let Sliced { items, total, next } =
+            self.among(all, |&(type_name, it)| (type_name, it.key(), [Some(it.id()), None]))?;
+        Ok(Sliced { items: items.into_iter().filter_map(|it| graph.get(it.1.id())).collect(), total, next })
+    }
+
+    fn among<'a, T>(&self, all: impl Iterator<Item = T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
+        let limit = self.limit.min(limits::SLICE_SIZE);
         let (type_name, key, rest): (String, String, [Option<Id>; 2]) = match &self.cursor {
             Some(cursor) => {
                 hex::decode(cursor).ok().and_then(|json| serde_json::from_slice(&json).ok()).ok_or_else(bad_cursor)?
@@ -46,7 +62,19 @@ impl Slice {
             None => Default::default(),
         };
         let start = (type_name.as_str(), key.as_str(), rest);
-        items.retain(|item| position(item) > start);
+        // It keeps the best so far, and the position past which nothing can be among them.
+        let (mut items, mut total, mut bound) = (Vec::new(), 0, None);
+        for item in all {
+            total += 1;
+            let at = position(&item);
+            if bound.is_none_or(|bound| at < bound) && at > start {
+                items.push(item);
+            }
+            if items.len() > 2 * limit + 64 {
+                bound = Some(position(items.select_nth_unstable_by_key(limit, &position).1));
+                items.truncate(limit + 1);
+            }
+        }
 
         let has_more = items.len() > limit;
         if has_more {

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     database::{Stored, internal},
+    heavy, heavy_if,
     tenant::State,
 };
 
@@ -48,10 +49,6 @@ pub struct Author {
 /// An organization that is gone has nobody signed in.
 pub async fn organization(from: &impl ConnectionTrait, id: Id) -> Result<organizations::Model> {
     organizations::Entity::find_by_id(id.get()).one(from).await.stored()?.ok_or_else(Error::signed_out)
-}
-
-pub async fn head(from: &impl ConnectionTrait, id: Id) -> Result<Head> {
-    organization(from, id).await.map(Head::of)
 }
 
 /// Waits for other writers, and keeps them out until the transaction ends.
@@ -114,41 +111,73 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: He
         if entries.is_empty() {
             break;
         }
-        for entry in entries {
-            let follows = entry.position == head.length + 1 && entry.previous_hash == head.hash;
-            let Some(changes) = changes_of(&entry).filter(|_| follows && entry.hash == hash(&entry)) else {
-                return Ok(head);
-            };
-            changes.iter().for_each(|change| graph.apply(change));
-            head = head_after(&entry);
+        let is_whole = heavy_if(entries.len() > 1, || {
+            entries.iter().all(|entry| {
+                let follows = entry.position == head.length + 1 && entry.previous_hash == head.hash;
+                let Some(changes) = changes_of(entry).filter(|_| follows && entry.hash == hash(entry)) else {
+                    return false;
+                };
+                changes.iter().for_each(|change| graph.apply(change));
+                head = head_after(entry);
+                true
+            })
+        });
+        if !is_whole {
+            break;
         }
     }
     Ok(head)
 }
 
-/// The organization as it was at that time, if it existed. `earlier` saves replaying what led to it.
+/// Takes back the entries from `head` down to the one after `target`. False if they do not lead there.
+async fn rewind(from: &impl ConnectionTrait, graph: &mut Graph, head: &Head, target: &Head) -> Result<bool> {
+    let (mut length, mut expected) = (head.length, head.hash.clone());
+    while length > target.length {
+        let entries = history::Entity::find()
+            .filter(history::Column::OrganizationId.eq(graph.organization().get()))
+            .filter(history::Column::Position.between(target.length + 1, length))
+            .order_by_desc(history::Column::Position)
+            .limit(ENTRIES_PER_READ);
+        let entries = entries.all(from).await.stored()?;
+        let take_back = |entry: &history::Model| {
+            let Some(changes) = changes_of(entry).filter(|_| hash(entry) == expected) else { return false };
+            changes.into_iter().rev().for_each(|change| graph.apply(&change.reversed()));
+            (length, expected) = (entry.position - 1, entry.previous_hash.clone());
+            true
+        };
+        if entries.is_empty() || !heavy(|| entries.iter().all(take_back)) {
+            return Ok(false);
+        }
+    }
+    Ok(expected == target.hash)
+}
+
+/// The organization as it was at that time, if it existed. It starts from the nearest of the `known` states and nothing.
 pub async fn state_at(
     from: &impl ConnectionTrait,
     organization: Id,
     at: Timestamp,
-    earlier: Option<Arc<State>>,
+    mut known: Vec<Arc<State>>,
 ) -> Result<Option<State>> {
     let last = history::Entity::find()
         .filter(history::Column::OrganizationId.eq(organization.get()))
         .filter(history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)))
         .order_by_desc(history::Column::Position);
-    let Some(last) = last.one(from).await.stored()? else { return Ok(None) };
-    let earlier = earlier.filter(|it| it.head.length <= last.position).map(|it| (it.graph.clone(), it.head.clone()));
-    let mut reached = 0;
-    // After a restore, the earlier state may lie on another history.
-    for (mut graph, head) in earlier.into_iter().chain([(Graph::empty(organization), Head::default())]) {
-        let head = replay(from, &mut graph, head, last.position).await?;
-        if head == head_after(&last) {
+    let Some(head) = last.one(from).await.stored()?.as_ref().map(head_after) else { return Ok(None) };
+    known.push(Arc::new(State { head: Head::default(), graph: Graph::empty(organization) }));
+    known.sort_by_key(|it| it.head.length.abs_diff(head.length));
+    // After a restore, a known state may lie on another history.
+    for start in known {
+        let mut graph = start.graph.clone();
+        let arrives = match start.head.length > head.length {
+            true => rewind(from, &mut graph, &start.head, &head).await?,
+            false => replay(from, &mut graph, start.head.clone(), head.length).await? == head,
+        };
+        if arrives {
             return Ok(Some(State { head, graph }));
         }
-        reached = head.length;
     }
-    Err(internal(format!("history entry {} is missing or altered", reached + 1)))
+    Err(internal(format!("the history is broken before entry {}; run `grantbook audit verify`", head.length + 1)))
 }
 
 /// None for a format that this version cannot read.

@@ -19,9 +19,12 @@ use super::{
     history::{self, Head},
 };
 use crate::{
-    database::{Stored, internal},
+    database::{Stored, internal, sql},
+    heavy_if,
     tenant::State,
 };
+
+const ROWS_PER_READ: usize = 10_000;
 
 /// The connection must see one moment: a snapshot, or a transaction that holds the organization's lock.
 pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<State> {
@@ -55,6 +58,31 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
 
 async fn all<E: EntityTrait>(from: &impl ConnectionTrait, graph: &Graph) -> Result<Vec<E::Model>> {
     E::find().filter(Expr::col("organization_id").eq(graph.organization().get())).all(from).await.stored()
+}
+
+/// For the large tables, so that their rows are never all in memory.
+async fn each<E: EntityTrait>(
+    from: &impl ConnectionTrait,
+    graph: &mut Graph,
+    mut change: impl FnMut(E::Model) -> Result<Change>,
+) -> Result<()> {
+    let (table, organization) = (E::default().table_name(), graph.organization().get());
+    let declaration = format!(
+        "DECLARE all_{table} NO SCROLL CURSOR FOR SELECT * FROM {table} WHERE organization_id = {organization}"
+    );
+    from.execute_unprepared(&declaration).await.stored()?;
+    loop {
+        let rows = E::find()
+            .from_raw_sql(sql(&format!("FETCH {ROWS_PER_READ} FROM all_{table}"), []))
+            .all(from)
+            .await
+            .stored()?;
+        let is_last = rows.len() < ROWS_PER_READ;
+        heavy_if(!is_last, || rows.into_iter().try_for_each(|row| change(row).map(|change| graph.apply(&change))))?;
+        if is_last {
+            return from.execute_unprepared(&format!("CLOSE all_{table}")).await.stored().map(drop);
+        }
+    }
 }
 
 fn parse<T: FromStr>(word: &str) -> Result<T> {
@@ -107,7 +135,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
         let directory = connection_id.map_or(Directory::Scim, |id| Directory::Connection(id.into()));
         sources.insert(id, Box::new(Source { directory, external_id, active }));
     }
-    for row in all::<resources::Entity>(from, graph).await? {
+    let created = |row: resources::Model| {
         let resource = Resource {
             id: row.id.into(),
             type_name: row.type_name.into(),
@@ -121,9 +149,9 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
             details: details.remove(&row.id).unwrap_or(Details::Plain),
             source: sources.remove(&row.id),
         };
-        graph.apply(&Change::Resource { before: None, after: Some(Box::new(resource)) });
-    }
-    Ok(())
+        Ok(Change::Resource { before: None, after: Some(Box::new(resource)) })
+    };
+    each::<resources::Entity>(from, graph, created).await
 }
 
 async fn roles(from: &impl ConnectionTrait, graph: &Graph) -> Result<HashMap<i64, Role>> {
@@ -153,18 +181,24 @@ async fn roles(from: &impl ConnectionTrait, graph: &Graph) -> Result<HashMap<i64
 }
 
 async fn load_links(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
-    for row in all::<memberships::Entity>(from, graph).await? {
+    let membership = |row: memberships::Model| {
         let (workgroup, member) = (row.workgroup_id.into(), row.member_id.into());
-        graph.apply(&Change::Membership { workgroup, member, before: None, after: Some(expiry(row.expires_at)) });
-    }
-    for row in all::<assignments::Entity>(from, graph).await? {
+        Ok(Change::Membership { workgroup, member, before: None, after: Some(expiry(row.expires_at)) })
+    };
+    let assignment = |row: assignments::Model| {
         let [holder, role, scope] = [row.holder_id, row.role_id, row.scope_id].map(Id::from);
-        graph.apply(&Change::Assignment { holder, role, scope, before: None, after: Some(expiry(row.expires_at)) });
-    }
-    for row in all::<shares::Entity>(from, graph).await? {
+        Ok(Change::Assignment { holder, role, scope, before: None, after: Some(expiry(row.expires_at)) })
+    };
+    let share = |row: shares::Model| {
         let share = Share { level: parse(&row.level)?, expires: expiry(row.expires_at) };
-        let (resource, holder) = (row.resource_id.into(), row.holder_id.into());
-        graph.apply(&Change::Share { resource, holder, before: None, after: Some(share) });
-    }
-    Ok(())
+        Ok(Change::Share {
+            resource: row.resource_id.into(),
+            holder: row.holder_id.into(),
+            before: None,
+            after: Some(share),
+        })
+    };
+    each::<memberships::Entity>(from, graph, membership).await?;
+    each::<assignments::Entity>(from, graph, assignment).await?;
+    each::<shares::Entity>(from, graph, share).await
 }

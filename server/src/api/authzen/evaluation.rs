@@ -85,7 +85,7 @@ pub async fn one(call: Call, _: NoQuery, Sent(asked): Sent<Evaluation>) -> Resul
     let context = asked.context.unwrap_or_default().0;
     let decider = call.caller.decider(context.as_of()).await?;
     let question = question(&decider, &asked.subject.0, &asked.action.0, &asked.resource.0)?;
-    Ok(Json(decide(&decider, &question, context.explain == Some(true))?))
+    Ok(Json(decide(&call, &decider, &question, context.explain == Some(true))?))
 }
 
 pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Json<Decisions>, Problem> {
@@ -121,7 +121,12 @@ pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Js
     };
     let mut decisions: Vec<Decision> = Vec::new();
     for (question, context) in questions.iter().zip(contexts) {
-        decisions.push(decide(&decider, question, context.is_some_and(|context| context.explain == Some(true)))?);
+        decisions.push(decide(
+            &call,
+            &decider,
+            question,
+            context.is_some_and(|context| context.explain == Some(true)),
+        )?);
         if decisions.last().map(|last| last.decision) == stop_at {
             break;
         }
@@ -149,10 +154,13 @@ fn question<'a>(
     })
 }
 
-fn decide(decider: &Decider, question: &Question, explain: bool) -> Result<Decision> {
-    if !explain {
-        return Ok(Decision { decision: decider.check(question)?, context: None });
-    }
-    let explained = decider.explain(question)?;
-    Ok(Decision { decision: explained.allowed, context: Some(Explanation { reasons: explained.reasons }) })
+fn decide(call: &Call, decider: &Decider, question: &Question, explain: bool) -> Result<Decision> {
+    let decision = match explain {
+        false => Decision { decision: decider.check(question)?, context: None },
+        true => decider
+            .explain(question)
+            .map(|it| Decision { decision: it.allowed, context: Some(Explanation { reasons: it.reasons }) })?,
+    };
+    call.site.metrics.count_decision(decision.decision);
+    Ok(decision)
 }

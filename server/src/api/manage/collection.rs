@@ -140,7 +140,7 @@ async fn list<C: Collection>(call: Call, query: Listing, (): ()) -> Result<Json<
             Only::Services => Filter::Services,
         }),
         places: places.collect::<Result<_>>()?,
-        only_shared_with_me: false,
+        ..Selection::default()
     };
     let slice = Paging { cursor: query.cursor, limit: query.limit }.slice();
     Ok(List::of(call.caller.records(&selection, &slice)?, Into::into))

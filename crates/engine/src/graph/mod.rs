@@ -1,13 +1,26 @@
 //! One organization's facts, indexed in both directions.
 
-use std::{collections::BTreeMap, sync::Arc};
+mod applying;
+mod catalog;
+mod table;
+
+use std::{
+    collections::BTreeMap,
+    hash::{BuildHasher, RandomState},
+    sync::{Arc, LazyLock},
+};
 
 use grantbook_model::{
     ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, connection::Connection, names,
 };
-use imbl::{GenericHashMap, HashMap, OrdMap, OrdSet, shared_ptr::DefaultSharedPtr};
+use imbl::{OrdMap, OrdSet};
 use rustc_hash::FxBuildHasher;
 
+pub use self::catalog::Listed;
+use self::{
+    catalog::Catalog,
+    table::{Hashed, Table},
+};
 use crate::text::unique_form;
 
 /// A clone costs a few pointer copies and shares its memory, so readers keep a snapshot while a
@@ -18,7 +31,7 @@ pub struct Graph {
     everyone: Option<Id>,
     settings: Arc<Settings>,
     types: Arc<BTreeMap<Arc<str>, TypeIndex>>,
-    nodes: GenericHashMap<Id, Arc<Node>, FxBuildHasher, DefaultSharedPtr>,
+    nodes: Table<(Id, Arc<Node>)>,
     /// Workgroup and member.
     members: OrdSet<(Id, Id)>,
     /// Holder and resource.
@@ -27,6 +40,10 @@ pub struct Graph {
     contents: OrdSet<(Id, Id)>,
     /// Role and holder, and also scope and holder.
     assigned: OrdSet<(Id, Id)>,
+    /// The resources with no lasting owner's share.
+    unowned: OrdSet<Id>,
+    /// Those with a membership, an assignment or a share on them that has an end.
+    expiring: OrdSet<Id>,
     keys: OrdMap<Id, Arc<ApiKey>>,
     connections: OrdMap<Id, Arc<Connection>>,
 }
@@ -34,16 +51,40 @@ pub struct Graph {
 #[derive(Clone)]
 struct TypeIndex {
     definition: Arc<ResourceType>,
-    by_key: HashMap<Box<str>, Id>,
+    /// By the hash of the key's unique form.
+    by_key: Table<(u64, Id)>,
+    catalog: Catalog,
+}
+
+impl Hashed for (Id, Arc<Node>) {
+    fn hash(&self) -> u64 {
+        id_hash(self.0)
+    }
+}
+
+impl Hashed for (u64, Id) {
+    fn hash(&self) -> u64 {
+        self.0
+    }
+}
+
+fn id_hash(id: Id) -> u64 {
+    FxBuildHasher.hash_one(id)
+}
+
+/// Keyed, as callers choose the text.
+fn key_hash(unique_key: &str) -> u64 {
+    static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+    HASHER.hash_one(unique_key)
 }
 
 /// A resource with the edges that a check follows, each list sorted by its key.
 #[derive(Clone)]
 pub(crate) struct Node {
     pub resource: Resource,
-    pub groups: Vec<(Id, Expiry)>,
-    pub assignments: Vec<((Id, Id), Expiry)>,
-    pub shares: Vec<(Id, Share)>,
+    pub groups: Box<[(Id, Expiry)]>,
+    pub assignments: Box<[((Id, Id), Expiry)]>,
+    pub shares: Box<[(Id, Share)]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +103,9 @@ impl Graph {
             everyone: None,
             settings: Arc::default(),
             types: Arc::default(),
-            nodes: GenericHashMap::default(),
+            nodes: Table::default(),
+            unowned: OrdSet::new(),
+            expiring: OrdSet::new(),
             members: OrdSet::new(),
             shared: OrdSet::new(),
             contents: OrdSet::new(),
@@ -93,7 +136,7 @@ impl Graph {
     }
 
     pub(crate) fn node(&self, id: Id) -> Option<&Node> {
-        self.nodes.get(&id).map(|node| &**node)
+        self.nodes.find(id_hash(id), |it| it.0 == id).map(|it| &*it.1)
     }
 
     pub fn get(&self, id: Id) -> Option<&Resource> {
@@ -101,11 +144,20 @@ impl Graph {
     }
 
     pub fn id_of(&self, type_name: &str, key: &str) -> Option<Id> {
-        self.types.get(type_name)?.by_key.get(&*unique_form(type_name, key)).copied()
+        self.find(type_name, key).map(|it| it.id)
     }
 
     pub fn find(&self, type_name: &str, key: &str) -> Option<&Resource> {
-        self.get(self.id_of(type_name, key)?)
+        let (unique, mut found) = (unique_form(type_name, key), None);
+        let hash = key_hash(&unique);
+        self.types.get(type_name)?.by_key.find(hash, |&(other, id)| {
+            found = (other == hash)
+                .then(|| self.get(id))
+                .flatten()
+                .filter(|it| it.key == key || unique_form(type_name, &it.key) == unique);
+            found.is_some()
+        })?;
+        found
     }
 
     pub fn reserved(&self, role: Reserved) -> Option<Id> {
@@ -114,13 +166,28 @@ impl Graph {
 
     /// In no particular order.
     pub fn all_of(&self, type_name: &str) -> impl Iterator<Item = &Resource> + use<'_> {
-        let ids = self.types.get(type_name).into_iter().flat_map(|index| index.by_key.values());
-        ids.filter_map(|&id| self.get(id))
+        let ids = self.types.get(type_name).into_iter().flat_map(|index| index.by_key.iter());
+        ids.filter_map(|it| self.get(it.1))
+    }
+
+    /// By folded name, then id.
+    pub fn listed(&self, type_name: &str) -> impl Iterator<Item = Listed<'_>> + use<'_> {
+        self.types.get(type_name).into_iter().flat_map(|index| index.catalog.iter())
+    }
+
+    /// The resources on which nobody holds a lasting owner's share.
+    pub(crate) fn unowned(&self) -> impl Iterator<Item = Id> {
+        self.unowned.iter().copied()
+    }
+
+    /// The members and holders of what has an end, and the resources with a share that has one.
+    pub fn expiring(&self) -> impl Iterator<Item = &Resource> {
+        self.expiring.iter().filter_map(|&id| self.get(id))
     }
 
     /// In no particular order.
     pub fn resources(&self) -> impl Iterator<Item = &Resource> {
-        self.nodes.values().map(|node| &node.resource)
+        self.nodes.iter().map(|it| &it.1.resource)
     }
 
     pub fn groups_of(&self, member: Id) -> &[(Id, Expiry)] {
@@ -164,6 +231,11 @@ impl Graph {
         paired(&self.shared, holder).filter_map(move |resource| Some((resource, self.share(resource, holder)?)))
     }
 
+    /// As [`Graph::shared_with`], without reading the resources.
+    pub(crate) fn ids_shared_with(&self, holder: Id) -> impl Iterator<Item = Id> {
+        paired(&self.shared, holder)
+    }
+
     /// The resources whose home is this workspace, or that are placed in this environment.
     pub fn contents_of(&self, place: Id) -> impl Iterator<Item = Id> {
         paired(&self.contents, place)
@@ -189,50 +261,9 @@ impl Graph {
         self.connections.values().map(|connection| &**connection)
     }
 
-    /// Takes the change as valid: it comes from a [`crate::Draft`], the history or the tables.
-    pub fn apply(&mut self, change: &Change) {
-        match change {
-            Change::Settings { after, .. } => self.settings = Arc::new(after.clone()),
-            Change::Type { after: Some(after), .. } => self.put_type(after),
-            Change::Type { before, after: None } => {
-                if let Some(before) = before {
-                    Arc::make_mut(&mut self.types).remove(&before.name);
-                }
-            }
-            Change::Resource { after: Some(after), .. } => self.put_resource((**after).clone()),
-            Change::Resource { before, after: None } => {
-                if let Some(node) = before.as_ref().and_then(|before| self.nodes.remove(&before.id)) {
-                    self.index(&node.resource, false);
-                }
-            }
-            &Change::Membership { workgroup, member, after, .. } => {
-                self.edit(member, |node| put(&mut node.groups, workgroup, after));
-                pair(&mut self.members, (workgroup, member), after.is_some());
-            }
-            &Change::Assignment { holder, role, scope, after, .. } => {
-                self.edit(holder, |node| put(&mut node.assignments, (role, scope), after));
-                for id in [role, scope] {
-                    let remains = self.assignments_of(holder).any(|other| other.role == id || other.scope == id);
-                    pair(&mut self.assigned, (id, holder), remains);
-                }
-            }
-            &Change::Share { resource, holder, after, .. } => {
-                self.edit(resource, |node| put(&mut node.shares, holder, after));
-                pair(&mut self.shared, (holder, resource), after.is_some());
-            }
-            Change::Key { after: Some(key), .. } => drop(self.keys.insert(key.id, Arc::new((**key).clone()))),
-            Change::Key { before, after: None } => drop(before.as_ref().map(|key| self.keys.remove(&key.id))),
-            Change::Connection { after: Some(it), .. } => {
-                drop(self.connections.insert(it.id, Arc::new((**it).clone())))
-            }
-            Change::Connection { before, .. } => drop(before.as_ref().map(|it| self.connections.remove(&it.id))),
-            Change::Credential { .. } => {}
-        }
-    }
-
     /// The changes that build this graph from an empty one. Equal graphs give equal lists.
     pub fn facts(&self) -> Vec<Change> {
-        let mut nodes: Vec<&Node> = self.nodes.values().map(|node| &**node).collect();
+        let mut nodes: Vec<&Node> = self.nodes.iter().map(|it| &*it.1).collect();
         nodes.sort_by_key(|node| node.resource.id);
         let mut facts = vec![Change::Settings { before: Settings::default(), after: self.settings().clone() }];
         facts.extend(self.types().map(|it| Change::Type { before: None, after: Some(Box::new(it.clone())) }));
@@ -255,72 +286,10 @@ impl Graph {
         facts.extend(connections.map(|after| Change::Connection { before: None, after, new_secret: false }));
         facts
     }
-
-    fn edit(&mut self, id: Id, edit: impl FnOnce(&mut Node)) {
-        if let Some(node) = self.nodes.get_mut(&id) {
-            edit(Arc::make_mut(node));
-        }
-    }
-
-    fn put_type(&mut self, definition: &ResourceType) {
-        let types = Arc::make_mut(&mut self.types);
-        let by_key = types.remove(&definition.name).map(|index| index.by_key).unwrap_or_default();
-        types.insert(definition.name.clone(), TypeIndex { definition: Arc::new(definition.clone()), by_key });
-    }
-
-    fn put_resource(&mut self, mut resource: Resource) {
-        if let Some(definition) = self.resource_type(&resource.type_name) {
-            // One copy of the type's name serves all of its resources.
-            resource.type_name = definition.name.clone();
-        }
-        if resource.is_everyone() {
-            self.everyone = Some(resource.id);
-        }
-        let node = match self.nodes.remove(&resource.id) {
-            Some(old) => {
-                self.index(&old.resource, false);
-                Node { resource, ..Arc::unwrap_or_clone(old) }
-            }
-            None => Node { resource, groups: Vec::new(), assignments: Vec::new(), shares: Vec::new() },
-        };
-        self.index(&node.resource, true);
-        self.nodes.insert(node.resource.id, Arc::new(node));
-    }
-
-    fn index(&mut self, resource: &Resource, present: bool) {
-        for place in [resource.workspace, resource.environment].into_iter().flatten() {
-            pair(&mut self.contents, (place, resource.id), present);
-        }
-        if let Some(index) = Arc::make_mut(&mut self.types).get_mut(&resource.type_name) {
-            let key = unique_form(&resource.type_name, &resource.key);
-            if present {
-                index.by_key.insert(key.into(), resource.id);
-            } else {
-                index.by_key.remove(&*key);
-            }
-        }
-    }
 }
 
 pub(crate) fn lookup<K: Ord + Copy, V: Copy>(edges: &[(K, V)], key: K) -> Option<V> {
     edges.binary_search_by_key(&key, |edge| edge.0).ok().map(|at| edges[at].1)
-}
-
-fn put<K: Ord + Copy, V>(edges: &mut Vec<(K, V)>, key: K, value: Option<V>) {
-    match (edges.binary_search_by_key(&key, |edge| edge.0), value) {
-        (Ok(at), Some(value)) => edges[at].1 = value,
-        (Ok(at), None) => drop(edges.remove(at)),
-        (Err(at), Some(value)) => edges.insert(at, (key, value)),
-        (Err(_), None) => {}
-    }
-}
-
-fn pair(pairs: &mut OrdSet<(Id, Id)>, pair: (Id, Id), present: bool) {
-    if present {
-        pairs.insert(pair);
-    } else {
-        pairs.remove(&pair);
-    }
 }
 
 fn paired(pairs: &OrdSet<(Id, Id)>, first: Id) -> impl Iterator<Item = Id> {

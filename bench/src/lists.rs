@@ -1,0 +1,79 @@
+//! Lists, searches and pickers, as the console and the API ask for them.
+
+use anyhow::Result;
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use crate::{organization::WORDS, report, seconds, server::Client, slow_end};
+
+const REQUESTS: usize = 40;
+
+/// Any page, up to and past the last.
+fn paged(rng: &mut Rng) -> Value {
+    json!({ "page": if rng.bool() { rng.usize(..30_000) } else { rng.usize(..100) } })
+}
+
+/// From one letter to a whole word, or a number.
+fn text(rng: &mut Rng) -> String {
+    let word = WORDS[rng.usize(..WORDS.len())];
+    if rng.bool() { word[..rng.usize(1..=word.len())].to_owned() } else { rng.usize(..10_000).to_string() }
+}
+
+fn searched(rng: &mut Rng) -> Value {
+    json!({ "search": text(rng), "page": paged(rng)["page"] })
+}
+
+type List<'a> = (&'a str, &'a dyn Fn(&mut Rng) -> Result<Value>);
+
+pub fn run(client: &Client, who: &str) -> Result<()> {
+    let (workspace, me) = (client.id("workspace", "space0")?, client.call("viewer", json!({}))?["user"]["id"].take());
+    let list = |type_name: &str, query: Value| client.call("list", json!({ "type_name": type_name, "query": query }));
+    let related = |id: &Value, relation: &str, query: Value| {
+        client.call("related", json!({ "id": id, "relation": relation, "query": query }))
+    };
+    let pick = |types: &[&str], rng: &mut Rng| client.call("pick", json!({ "type_names": types, "text": text(rng) }));
+    let part = |rng: &mut Rng| {
+        client.get(&format!(
+            "/api/v1/resources/application?search={}",
+            if rng.bool() { text(rng) } else { String::new() }
+        ))
+    };
+    let application = list("application", json!({}))?["cards"]["items"][0]["item"]["id"].take();
+    let (role, group) = (client.id("role", "role0")?, client.id("workgroup", "group0")?);
+    let common: [List; 15] = [
+        ("the menu", &|_| client.call("viewer", json!({}))),
+        ("applications", &|rng| list("application", paged(rng))),
+        ("applications, searched", &|rng| list("application", searched(rng))),
+        ("applications of a workspace", &|_| list("application", json!({ "workspace": workspace }))),
+        ("applications with no owner", &|_| list("application", json!({ "filter": "Ownerless" }))),
+        ("users, searched", &|rng| list("user", searched(rng))),
+        ("workspaces", &|rng| list("workspace", paged(rng))),
+        ("shared with me", &|rng| client.call("shared_with_me", json!({ "query": paged(rng) }))),
+        ("search over everything", &|rng| client.call("search", json!({ "query": searched(rng) }))),
+        ("picker of people", &|rng| pick(&["user", "workgroup", "workspace"], rng)),
+        ("picker of anything", &|rng| pick(&[], rng)),
+        ("a workspace's resources", &|rng| related(&workspace, "Contents", paged(rng))),
+        ("who has access through roles", &|_| related(&application, "ThroughRoles", json!({}))),
+        ("all that they can reach", &|rng| related(&me, "Reach", paged(rng))),
+        ("applications, by API", &part),
+    ];
+    let everyone = client.id("workgroup", "Everyone")?;
+    let administrators: [List; 6] = [
+        ("a role's holders", &|rng| related(&role, "Holders", paged(rng))),
+        ("a top workgroup's members", &|rng| related(&group, "Members", paged(rng))),
+        ("the members of Everyone", &|rng| related(&everyone, "Members", paged(rng))),
+        ("the explorer, who can reach it", &|_| {
+            client.call("explore", json!({ "question": { "tab": "who", "named": ["", "", application, ""], "action": "", "as_of": "", "list": {} } }))
+        }),
+        ("the overview", &|_| {
+            client.call("findings", json!({ "concerns": ["open_requests", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
+        }),
+        ("the history", &|_| client.call("history", json!({ "page": 0 }))),
+    ];
+    for (name, request) in common.iter().chain(administrators.iter().filter(|_| who == "admin")) {
+        let mut rng = Rng::with_seed(17);
+        let times = (0..REQUESTS).map(|_| seconds(|| request(&mut rng))).collect::<Result<_>>()?;
+        report(&format!("p95 as {who}: {name}"), slow_end(times) * 1e3, "ms");
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! The indexes that spare a list from reading every resource say what reading them all would.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::{Access, Graph, text::fold};
+use grantbook_model::{Change, Expiry, Id, Resource, names};
+use grantbook_testkit::random::{Generator, ids};
+
+use crate::{
+    agreement::organization,
+    previewing::random_change,
+    world::{now, year},
+};
+
+fn check_catalog(graph: &Graph) {
+    for type_name in graph.types().map(|it| &*it.name) {
+        let mut expected: Vec<_> = graph
+            .resources()
+            .filter(|it| it.is(type_name))
+            .map(|it| (fold(it.display_name()), it.id, fold(&it.key), it.active))
+            .collect();
+        expected.sort();
+        assert_eq!(
+            graph
+                .listed(type_name)
+                .map(|it| (it.name().into(), it.id(), it.key().into(), it.is_active()))
+                .collect::<Vec<_>>(),
+            expected
+        );
+        assert!(
+            graph.all_of(type_name).count() == expected.len()
+                && graph.all_of(type_name).all(|it| graph.id_of(type_name, &it.key) == Some(it.id))
+        );
+    }
+}
+
+#[test]
+fn they_follow_random_changes_forwards_and_backwards() {
+    for seed in 0..200 {
+        let before = organization(seed % 40);
+        let change = random_change(&mut Generator::new(seed, vec![year(2020), year(2040)]), &before);
+        let mut back = change.graph.clone();
+        change.changes.into_iter().rev().for_each(|it| back.apply(&it.reversed()));
+        assert_eq!(back.facts(), before.facts(), "seed {seed}");
+        for graph in [&change.graph, &back] {
+            let all = |wanted: &dyn Fn(Id) -> bool| {
+                graph.resources().map(|it| it.id).filter(|&id| wanted(id)).collect::<BTreeSet<Id>>()
+            };
+            check_catalog(graph);
+            assert_eq!(
+                BTreeSet::from_iter(graph.ownerless(now())),
+                all(&|id| !graph.has_active_owner(id, now())),
+                "seed {seed}"
+            );
+            let has_end = |id: Id| {
+                let ends =
+                    graph.groups_of(id).iter().map(|it| it.1).chain(graph.assignments_of(id).map(|it| it.expires));
+                ends.chain(graph.shares_on(id).iter().map(|it| it.1.expires)).any(|end| end != Expiry::NEVER)
+            };
+            assert_eq!(graph.expiring().map(|it| it.id).collect::<BTreeSet<Id>>(), all(&has_end), "seed {seed}");
+            for access in graph.all_of(names::USER).map(|user| Access::new(graph, user.id, now())) {
+                let viewable = graph.types().flat_map(|it| access.list_viewable(&it.name)).map(|it| it.id());
+                let nameable = graph.types().flat_map(|it| access.list_nameable(&it.name, |_| true)).map(|it| it.id());
+                assert_eq!(
+                    [BTreeSet::from_iter(viewable), BTreeSet::from_iter(nameable)],
+                    [all(&|id| access.may_view(id)), all(&|id| access.may_name(id))],
+                    "seed {seed}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
+    let (mut graph, mut rng, mut new_id) = (organization(0), fastrand::Rng::with_seed(1), ids(u64::MAX));
+    let (mut made, mut copies) = (Vec::<Resource>::new(), Vec::new());
+    for step in 0..9_000 {
+        let before = (step >= 5_000 || step % 7 == 6)
+            .then(|| (!made.is_empty()).then(|| made.swap_remove(rng.usize(..made.len()))))
+            .flatten();
+        let id = before.as_ref().map_or_else(&mut new_id, |it| it.id);
+        let name = ["", "Same", "Ünï", "z"][rng.usize(..4)].repeat(rng.usize(..3));
+        let after = (step < 5_000).then(|| Resource {
+            name,
+            ..Resource::new(id, names::APPLICATION.into(), &format!("Key {}", rng.u64(..)))
+        });
+        made.extend(after.clone());
+        graph.apply(&Change::Resource { before: before.map(Box::new), after: after.map(Box::new) });
+        copies.extend((step % 1_000 == 999).then(|| (graph.clone(), graph.facts())));
+    }
+    for (copy, facts) in copies {
+        check_catalog(&copy);
+        assert_eq!(copy.facts(), facts);
+    }
+}
