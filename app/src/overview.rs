@@ -2,7 +2,7 @@
 
 use grantbook_model::{
     Error,
-    request::{Concern, Finding},
+    overview::{Concern, Finding},
     views::Page,
 };
 use leptos::{prelude::*, server_fn::codec::Json};

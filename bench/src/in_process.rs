@@ -23,7 +23,7 @@ use crate::{
 pub fn run(organization: &Organization, questions: &[Question], with_peers: bool) -> Result<()> {
     let now = Timestamp::from_micros(1);
     let policy = grantbook_formats::policy::read(organization.policy()?.as_bytes()).map_err(|it| anyhow!("{it:?}"))?;
-    let graph = standalone(&{ policy }, now).map_err(|it| anyhow!("{it:?}"))?.0;
+    let graph = standalone(&{ policy }, now).map_err(|it| anyhow!("{it:?}"))?.0.repacked();
     let names: Vec<[String; 2]> = questions.iter().map(|it| it.names()).collect();
     time("Grantbook", questions, |index| {
         let ([login, key], action) = (&names[index], ACTIONS[questions[index].action]);

@@ -28,8 +28,8 @@ use self::{
 static ALLOCATOR: tikv_jemallocator::Jemalloc = tikv_jemallocator::Jemalloc;
 
 const QUESTIONS: usize = 200_000;
-/// The allocator hands freed memory back over ten seconds.
-const SETTLING: Duration = Duration::from_secs(12);
+/// The server repacks after a large write, and the allocator hands freed memory back over some seconds.
+const SETTLING: Duration = Duration::from_secs(15);
 
 fn report(name: &str, value: f64, unit: &str) {
     println!("{name:<54}{value:>10.decimals$} {unit}", decimals = if value < 10.0 { 2 } else { 0 });
@@ -97,11 +97,8 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
     let folder = tempfile::tempdir()?;
     let (data, policy) = (folder.path().join("data"), organization.policy()?);
     let server = Server::grantbook(binary, &data, &[])?;
-    report(
-        &format!("applying {} MB of TOML", policy.len() / 1_000_000),
-        seconds(|| server.client().exchange("POST", "/api/v1/policy", &policy))?,
-        "s",
-    );
+    let (check, name) = (questions[0].authzen(), format!("applying {} MB of TOML", policy.len() / 1_000_000));
+    beside_checks(&server, &check, &name, || seconds(|| server.client().exchange("POST", "/api/v1/policy", &policy)))?;
     report("memory at its peak", server.megabytes("VmHWM")?, "MB");
     sleep(SETTLING);
     report("memory after applying", server.megabytes("VmRSS")?, "MB");
@@ -118,7 +115,6 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
     sleep(SETTLING);
     report("memory after the lists and the checks", server.megabytes("VmRSS")?, "MB");
 
-    let check = questions[0].authzen();
     beside_checks(&server, &check, "a share saved, p95", || {
         let toggles = load::denied_views(questions)
             .take(50)
@@ -126,9 +122,20 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
         Ok(slow_end(toggles.collect::<Result<_>>()?))
     })?;
     beside_checks(&server, &check, "the preview of a role", || preview(&admin, organization))?;
-    let mut earlier = check.clone();
-    earlier["context"] = json!({ "as_of": past });
-    beside_checks(&server, &check, "a first as_of answer", || seconds(|| admin.decide(&earlier)))?;
+    let as_of = |at: &serde_json::Value| {
+        let mut earlier = check.clone();
+        earlier["context"] = json!({ "as_of": at });
+        seconds(|| admin.decide(&earlier))
+    };
+    beside_checks(&server, &check, "a first as_of answer, before these writes", || as_of(&past))?;
+    let past = admin.get("/api/v1/history?limit=1")?["items"][0]["at"].take();
+    let edits: String = (0..organization.resources.len())
+        .map(|index| format!("'application:app{index}'.description = 'Edited'\n"))
+        .collect();
+    admin.exchange("POST", "/api/v1/policy", &format!("version = 1\n[resources]\n{edits}"))?;
+    // So that the server keeps no moment near that one.
+    as_of(&admin.get("/api/v1/history?limit=1")?["items"][0]["at"])?;
+    beside_checks(&server, &check, "a first as_of answer, before an edit of every resource", || as_of(&past))?;
     beside_checks(&server, &check, "audit verify", || {
         seconds(|| {
             admin
@@ -169,7 +176,7 @@ fn beside_checks(
             if is_over.load(Ordering::Relaxed) {
                 return anyhow::Ok(slowest);
             }
-            sleep(Duration::from_millis(2));
+            sleep(Duration::from_millis(10));
         }
     };
     scope(|scope| {

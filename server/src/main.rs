@@ -51,7 +51,7 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// Exit 1 is a command's own "no". Any other failure is exit 2, with one line on standard error.
+/// Exit 1 is a command's own "no". Any other failure is exit 2, with its cause on standard error.
 fn main() -> ExitCode {
     let CommandLine { command, json } = CommandLine::parse();
     let result = match command {

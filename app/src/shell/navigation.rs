@@ -2,7 +2,7 @@
 
 use grantbook_model::{
     names,
-    request::Concern,
+    overview::Concern,
     views::{Viewer, path_of_list},
 };
 use leptos::prelude::*;

@@ -4,6 +4,7 @@ mod browser;
 mod form;
 mod icon;
 mod label;
+mod list;
 mod loading;
 mod menu;
 mod modal;
@@ -15,6 +16,6 @@ mod time;
 mod url;
 
 pub use self::{
-    browser::*, form::*, icon::*, label::*, loading::*, menu::*, modal::*, page::*, picker::*, secret::*, theme::*,
-    time::*, url::*,
+    browser::*, form::*, icon::*, label::*, list::*, loading::*, menu::*, modal::*, page::*, picker::*, secret::*,
+    theme::*, time::*, url::*,
 };

@@ -9,11 +9,7 @@ use crate::{Access, Graph, Listed, Scope, Target};
 
 impl<'g> Access<'g> {
     /// The stored resources of a type on which the user may do the action, in no particular order.
-    pub fn reachable(&self, action: &str, type_name: &str, named_environment: Option<Id>) -> Vec<&'g Resource> {
-        self.reaching(action, type_name, named_environment).collect()
-    }
-
-    pub(crate) fn reaching<'a>(
+    pub fn reaching<'a>(
         &'a self,
         action: &'a str,
         type_name: &'a str,
@@ -67,7 +63,7 @@ impl<'g> Access<'g> {
         }
     }
 
-    /// As [`Access::reachable`], by name.
+    /// As [`Access::reaching`], by name.
     pub fn listed(
         &self,
         action: &str,
@@ -97,6 +93,7 @@ pub struct Sieve<'a, 'g, F> {
 }
 
 impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
+    #[inline]
     pub fn passes(&mut self, listed: Listed) -> bool {
         let Sieve { access, resource_type: Some(resource_type), test, by_place, by_share } = self else { return false };
         let (home, placement) = listed.place();
@@ -104,8 +101,10 @@ impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
             let of_type = access.offered(&resource_type.name).iter().copied();
             of_type.filter(|&id| Target::stored(access.graph, id).is_some_and(|target| test(&target))).collect()
         };
-        *by_place.entry((home, placement)).or_insert_with(|| test(&Target::described(resource_type, home, placement)))
-            || by_share.get_or_insert_with(shared).contains(&listed.id())
+        let by_role = by_place.get(&(home, placement)).copied().unwrap_or_else(|| {
+            *by_place.entry((home, placement)).or_insert(test(&Target::described(resource_type, home, placement)))
+        });
+        by_role || by_share.get_or_insert_with(shared).contains(&listed.id())
     }
 }
 

@@ -14,6 +14,7 @@ pub mod limits;
 pub mod log;
 pub mod names;
 mod operation;
+pub mod overview;
 mod permission;
 pub mod policy;
 pub mod request;

@@ -1,4 +1,4 @@
-//! Every size limit, in one place. `docs/configuration.md` lists them for operators.
+//! The size limits that are not one module's own. `docs/configuration.md` lists them for operators.
 
 /// Logins, names and resource ids, in characters.
 pub const NAME: usize = 256;

@@ -1,11 +1,14 @@
 //! Backups in `pg_dump`'s custom format, made with the newest installed tools.
 
-use std::{fs::File, process::Command};
+use std::{fs::File, path::Path, process::Command};
 
 use anyhow::{Context, Result};
 use url::{Url, form_urlencoded};
 
 use crate::{binaries, output};
+
+const SYSTEM_ROOTS: [&str; 3] =
+    ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem"];
 
 pub fn dump(url: &str, to: File) -> Result<()> {
     output(connected("pg_dump", url)?.args(["--format=custom", "--no-privileges"]).stdout(to)).map(drop)
@@ -46,6 +49,13 @@ fn connected(name: &str, url: &str) -> Result<Command> {
             .map(|it| ("PGPASSWORD", it)),
     );
     url.set_password(None).ok();
+    // The server's driver knows the public authorities, and libpq has to be told where they are.
+    if others.iter().any(|it| it.0 == "sslmode" && it.1.starts_with("verify"))
+        && std::env::var_os("PGSSLROOTCERT").is_none()
+    {
+        command
+            .envs(SYSTEM_ROOTS.into_iter().find(|path| Path::new(path).exists()).map(|path| ("PGSSLROOTCERT", path)));
+    }
     // libpq does not read a plus as a space.
     let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish().replace('+', "%20");
     url.set_query(Some(&*query).filter(|it| !it.is_empty()));

@@ -67,6 +67,11 @@ fn unprivileged_owner(folder: &Path) -> Result<(u32, u32)> {
     if metadata.uid() != 0 {
         return Ok((metadata.uid(), metadata.gid()));
     }
+    // So that a service's own user can open what root restored for it.
+    if let Some(above) = folder.parent().map(Path::metadata).transpose()?.filter(|it| it.uid() != 0) {
+        chown(folder, Some(above.uid()), Some(above.gid()))?;
+        return Ok((above.uid(), above.gid()));
+    }
     let user = User::from_name("postgres")?.context(
         "Postgres cannot run as root, and there is no user \"postgres\"; start Grantbook as an ordinary user",
     )?;

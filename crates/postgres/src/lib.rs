@@ -6,7 +6,11 @@ mod folder;
 
 use std::{
     fs::{self, File, TryLockError},
-    os::unix::{net::UnixStream, process::CommandExt},
+    os::unix::{
+        fs::{MetadataExt, fchown},
+        net::UnixStream,
+        process::CommandExt,
+    },
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
     thread,
@@ -95,6 +99,8 @@ impl Drop for Postgres {
 fn lock(directory: &Path) -> Result<File> {
     let lock =
         File::create(directory.join("lock")).with_context(|| format!("cannot write in {}", directory.display()))?;
+    // As with the cluster. Only root can, and only root needs to.
+    fchown(&lock, Some(directory.metadata()?.uid()), None).ok();
     let started = Instant::now();
     loop {
         match lock.try_lock() {

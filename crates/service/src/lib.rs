@@ -73,7 +73,7 @@ struct Shared {
     mailer: OnceLock<mail::Mailer>,
     /// Bounds the requests that sign-ins make to directories and providers.
     asking: Semaphore,
-    /// A sync holds a connection to the database while it runs.
+    /// Bounds syncs and verifications, which each hold a connection to the database while they run.
     syncing: Semaphore,
     imports: imports::Progress,
 }

@@ -7,7 +7,8 @@ use grantbook_model::{
     Expiry, Id, Reserved, Resource, Result, Timestamp,
     explorer::Mention,
     names,
-    request::{AccessRequest, Concern, Finding, duration},
+    overview::{Concern, Finding},
+    request::{AccessRequest, duration},
     views::Page,
 };
 use sea_orm::ConnectionTrait;
@@ -119,8 +120,9 @@ impl Caller {
 
 /// Users, roles, workgroups and workspaces are looked after by role, and need no owner.
 fn ownerless(access: &Access) -> Vec<Finding> {
-    let all = access.graph.ownerless(access.now).into_iter().filter_map(|id| access.graph.get(id));
-    let all = all.filter(|it| names::can_have_home(&it.type_name) && access.may_view(it.id));
+    let all =
+        access.graph.ownerless(names::can_have_home, access.now).into_iter().filter_map(|id| access.graph.get(id));
+    let all = all.filter(|it| access.may_view(it.id));
     all.map(|it| finding(access, it, names::as_title(&it.type_name), None, (it, "?share=open"))).collect()
 }
 

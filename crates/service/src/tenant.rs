@@ -25,6 +25,8 @@ use crate::{
 /// Further behind than this many entries, loading the tables is the quicker way to catch up.
 const LONGEST_REPLAY: i64 = 2_000;
 
+const FURTHEST_STEP_BACK: i64 = 200;
+
 /// Past this, the connection that it loads on is taken for dead.
 const LONGEST_CATCH_UP: Duration = Duration::from_secs(300);
 
@@ -39,6 +41,8 @@ type Waiter = oneshot::Sender<Result<Arc<State>>>;
 pub struct Tenant {
     pub organization: Id,
     state: Mutex<Option<Arc<State>>>,
+    /// What this server is committing. A poll can hear of it from Postgres before the writer does.
+    committing: Mutex<Weak<State>>,
     /// The last past state that was asked about, as paging through it asks again.
     pub past: tokio::sync::Mutex<Option<Arc<State>>>,
     waiters: mpsc::UnboundedSender<Waiter>,
@@ -52,6 +56,7 @@ impl Tenant {
         let tenant = Arc::new(Tenant {
             organization,
             state: Mutex::default(),
+            committing: Mutex::default(),
             past: Default::default(),
             waiters,
             writing: Arc::default(),
@@ -72,6 +77,25 @@ impl Tenant {
         self.state.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    /// A large write leaves the graph scattered among what it has freed, which keeps that memory from the system.
+    /// A new thread allocates elsewhere.
+    pub fn repack(self: Arc<Self>, state: Arc<State>) {
+        std::thread::spawn(move || {
+            let packed = Arc::new(State { head: state.head.clone(), graph: state.graph.repacked() });
+            let mut known = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+            // The next request catches up from it, as from any other base.
+            let is_near = known
+                .as_ref()
+                .is_some_and(|it| (0..FURTHEST_STEP_BACK).contains(&(it.head.length - packed.head.length)));
+            let _outdated = is_near.then(|| known.replace(packed));
+            drop(known);
+        });
+    }
+
+    pub fn announce(&self, next: &Arc<State>) {
+        *self.committing.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(next);
+    }
+
     /// Keeps `next` unless a later state arrived while it was being worked out from `base`.
     pub fn remember(&self, base: Option<&Arc<State>>, next: &Arc<State>) {
         let mut known = self.state.lock().unwrap_or_else(PoisonError::into_inner);
@@ -89,7 +113,9 @@ impl Tenant {
         let base = self.last_known();
         let database = &pools.general;
         let head = pools.polling.head(self.organization).await?;
-        let state = match replay(database, base.as_ref(), &head).await? {
+        let own = self.committing.lock().unwrap_or_else(PoisonError::into_inner).upgrade().filter(|it| it.head == head);
+        let own = own.filter(|_| base.as_ref().is_none_or(|base| base.head != head));
+        let state = match replay(database, own.as_ref().or(base.as_ref()), &head).await? {
             Some(state) => state,
             None => {
                 let isolation = Some(IsolationLevel::RepeatableRead);

@@ -18,6 +18,8 @@ use crate::{
     tenant::{self, State, Tenant},
 };
 
+const LARGE_WRITE_ENTRIES: i64 = 200;
+
 /// A transaction that holds its organization's lock. Dropping it writes nothing.
 pub struct Write {
     pub transaction: DatabaseTransaction,
@@ -128,8 +130,12 @@ impl Written {
     }
 
     pub async fn commit(self) -> Result<Arc<State>> {
+        self.write.tenant.announce(&self.next);
         self.write.transaction.commit().await.stored()?;
         self.write.tenant.remember(Some(&self.write.state), &self.next);
+        if self.next.head.length - self.write.state.head.length > LARGE_WRITE_ENTRIES {
+            self.write.tenant.repack(self.next.clone());
+        }
         Ok(self.next)
     }
 }

@@ -1,4 +1,4 @@
-//! The short commands for users, roles, workgroups, keys and shares. Each is one call of the API.
+//! The short commands for users, roles, workgroups, keys and shares.
 
 use anyhow::{Context, Result};
 use grantbook_engine::text::fold;

@@ -1,6 +1,7 @@
 mod audit;
 pub mod backup;
 mod everyday;
+mod installation;
 pub mod organization;
 mod people;
 mod policy;

@@ -10,7 +10,7 @@ use grantbook_service::{Founding, new_key};
 use serde_json::json;
 use strum::VariantNames;
 
-use super::recover::Installation;
+use super::installation::Installation;
 use crate::client::output::Output;
 
 #[derive(Subcommand)]

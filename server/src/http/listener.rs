@@ -78,6 +78,9 @@ async fn converse(
     mut stopping: watch::Receiver<()>,
 ) {
     stream.set_nodelay(true).ok();
+    // Ends a connection whose client has stopped reading.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(site.request_timeout)).ok();
     let (router, site) = (TowerToHyperService::new(router), &*site);
     let service = service_fn(|request: Request<Incoming>| {
         let (started, id, area) =

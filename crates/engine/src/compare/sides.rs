@@ -22,7 +22,7 @@ pub struct Sides<'g> {
     is_any_action: bool,
     /// The permissions that one side has and the other has not, in the same scope.
     differing: Vec<&'g Permission>,
-    /// Whether each side has any of them.
+    /// Whether each side has one that gives more.
     has_own: [bool; 2],
     /// The workspaces and environments that the user's roles single out.
     pub homes: BTreeSet<Id>,
@@ -35,6 +35,16 @@ fn sets<'g>(held: &HeldRole<'g>) -> impl Iterator<Item = (Option<Id>, &'g Permis
     held.definition.permissions.iter().map(|it| (None, it)).chain(replacing)
 }
 
+/// Whether the role's same set gives each of the permission's actions at least as widely.
+fn is_within((workspace, permission): (Option<Id>, &Permission), held: &HeldRole) -> bool {
+    let is_as_wide = |it: &&Permission| it.reach >= permission.reach && it.environments == permission.environments;
+    let set = held.definition.permissions_in(workspace);
+    permission
+        .actions
+        .iter()
+        .all(|action| set.iter().filter(is_as_wide).any(|it| it.lists(&permission.type_name, action)))
+}
+
 impl<'g> Sides<'g> {
     pub fn new(graphs: [&'g Graph; 2], user: Id, now: Timestamp, is_sweeping: bool) -> Sides<'g> {
         let access = graphs.map(|graph| Access::new(graph, user, now));
@@ -45,7 +55,7 @@ impl<'g> Sides<'g> {
         let (mut differing, mut homes, mut environments) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
         let mut has_own = [false; 2];
         for side in [0, 1] {
-            let (own, other, known) = (&access[side], &access[1 - side], differing.len());
+            let (own, other) = (&access[side], &access[1 - side]);
             for held in own.roles() {
                 let is_twin = |it: &&HeldRole| it.role.id == held.role.id && it.scope == held.scope;
                 let twin = other
@@ -53,6 +63,7 @@ impl<'g> Sides<'g> {
                     .find(is_twin)
                     .filter(|it| it.definition.replacements.keys().eq(held.definition.replacements.keys()));
                 if !twin.is_some_and(|twin| std::ptr::eq(twin.definition, held.definition)) {
+                    has_own[side] |= sets(held).any(|it| twin.is_none_or(|twin| !is_within(it, twin)));
                     differing.extend(
                         sets(held)
                             .filter(|it| twin.is_none_or(|twin| !sets(twin).any(|same| same == *it)))
@@ -67,7 +78,6 @@ impl<'g> Sides<'g> {
                     Scope::Organization => {}
                 }
             }
-            has_own[side] = differing.len() > known;
         }
         let [before, after] = access.each_ref().map(|it| &it.holdings.principals);
         let is_any_action = is_sweeping || access[0].is_active != access[1].is_active;

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use grantbook_model::{Change, Expiry, Id, Level, Resource, ResourceType, Share};
 use imbl::OrdSet;
+use smallvec::{Array, SmallVec};
 
-use super::{Graph, Node, TypeIndex, id_hash, key_hash};
+use super::{Catalog, Graph, Holds, Node, TypeIndex, key_hash};
 use crate::text::unique_form;
+
+const OWNING: Share = Share { level: Level::Own, expires: Expiry::NEVER };
 
 impl Graph {
     /// Takes the change as valid: it comes from a [`crate::Draft`], the history or the tables.
@@ -22,20 +25,19 @@ impl Graph {
             Change::Resource { after: Some(after), .. } => self.put_resource((**after).clone()),
             Change::Resource { before, after: None } => drop(before.as_ref().map(|before| self.take(before.id))),
             &Change::Membership { workgroup, member, after, .. } => {
-                self.edit(member, |node| put(&mut node.groups, workgroup, after));
-                mark(&mut self.members, (workgroup, member), after.is_some());
+                let before = self.edit_holds(member, |it| put(&mut it.groups, workgroup, after));
+                self.members.set(workgroup, member, after.is_some());
+                self.note_ends(member, [before, after]);
             }
             &Change::Assignment { holder, role, scope, after, .. } => {
-                self.edit(holder, |node| put(&mut node.assignments, (role, scope), after));
+                let before = self.edit_holds(holder, |it| put(&mut it.assignments, (role, scope), after));
                 for id in [role, scope] {
                     let remains = self.assignments_of(holder).any(|other| other.role == id || other.scope == id);
-                    mark(&mut self.assigned, (id, holder), remains);
+                    self.assigned.set(id, holder, remains);
                 }
+                self.note_ends(holder, [before, after]);
             }
-            &Change::Share { resource, holder, after, .. } => {
-                self.edit(resource, |node| put(&mut node.shares, holder, after));
-                mark(&mut self.shared, (holder, resource), after.is_some());
-            }
+            &Change::Share { resource, holder, after, .. } => self.put_share(resource, holder, after),
             Change::Key { after: Some(key), .. } => drop(self.keys.insert(key.id, Arc::new((**key).clone()))),
             Change::Key { before, after: None } => drop(before.as_ref().map(|key| self.keys.remove(&key.id))),
             Change::Connection { after: Some(it), .. } => {
@@ -46,23 +48,47 @@ impl Graph {
         }
     }
 
-    fn edit(&mut self, id: Id, edit: impl FnOnce(&mut Node)) {
-        let Some((_, node)) = self.nodes.find_mut(id_hash(id), |it| it.0 == id) else { return };
-        let (node, marks) = (Arc::make_mut(node), [&mut self.unowned, &mut self.expiring]);
-        let before = node.marks();
-        edit(node);
-        for ((set, before), after) in marks.into_iter().zip(before).zip(node.marks()) {
-            if before != after {
-                mark(set, id, after);
-            }
+    fn edit_holds<T>(&mut self, id: Id, edit: impl FnOnce(&mut Holds) -> Option<T>) -> Option<T> {
+        if self.holds.get(id).is_none() {
+            self.holds.insert((id, Holds::default()));
+        }
+        let holds = self.holds.get_mut(id)?;
+        let before = edit(holds);
+        if holds.groups.is_empty() && holds.assignments.is_empty() {
+            self.holds.take(id);
+        }
+        before
+    }
+
+    fn put_share(&mut self, resource: Id, holder: Id, after: Option<Share>) {
+        self.shared.set(holder, resource, after.is_some());
+        let Some(node) = self.nodes.get_mut(resource).map(Arc::make_mut) else { return };
+        let mut shares = SmallVec::<[_; 4]>::from_slice(&node.shares);
+        let before = put(&mut shares, holder, after);
+        node.shares = shares[..].into();
+        if [before, after].contains(&Some(OWNING))
+            && let Some(index) = Arc::make_mut(&mut self.types).get_mut(&node.resource.type_name)
+            && !self.is_loading
+        {
+            mark(&mut index.unowned, resource, node.is_unowned());
+        }
+        self.note_ends(resource, [before, after].map(|it| it.map(|share| share.expires)));
+    }
+
+    /// After an edge of this resource's has changed from one expiry to the other.
+    fn note_ends(&mut self, id: Id, changed: [Option<Expiry>; 2]) {
+        if changed.into_iter().flatten().any(|end| end != Expiry::NEVER) {
+            let held = self.groups_of(id).iter().map(|it| it.1).chain(self.assignments_of(id).map(|it| it.expires));
+            let has_end = held.chain(self.shares_on(id).iter().map(|it| it.1.expires)).any(|end| end != Expiry::NEVER);
+            mark(&mut self.expiring, id, has_end);
         }
     }
 
     fn put_type(&mut self, definition: &ResourceType) {
         let (types, definition) = (Arc::make_mut(&mut self.types), Arc::new(definition.clone()));
-        let (by_key, catalog) =
-            types.remove(&definition.name).map(|index| (index.by_key, index.catalog)).unwrap_or_default();
-        types.insert(definition.name.clone(), TypeIndex { definition, by_key, catalog });
+        let (by_key, catalog, unowned) =
+            types.remove(&definition.name).map(|it| (it.by_key, it.catalog, it.unowned)).unwrap_or_default();
+        types.insert(definition.name.clone(), TypeIndex { definition, by_key, catalog, unowned });
     }
 
     fn put_resource(&mut self, mut resource: Resource) {
@@ -75,14 +101,14 @@ impl Graph {
         }
         let node = match self.take(resource.id) {
             Some(old) => Node { resource, ..Arc::unwrap_or_clone(old) },
-            None => Node { resource, groups: Box::default(), assignments: Box::default(), shares: Box::default() },
+            None => Node { resource, shares: Box::default() },
         };
         self.index(&node, true);
         self.nodes.insert((node.resource.id, Arc::new(node)));
     }
 
     fn take(&mut self, id: Id) -> Option<Arc<Node>> {
-        let (_, node) = self.nodes.remove(id_hash(id), |it| it.0 == id)?;
+        let node = self.nodes.take(id)?;
         self.index(&node, false);
         Some(node)
     }
@@ -90,46 +116,72 @@ impl Graph {
     fn index(&mut self, node: &Node, present: bool) {
         let resource = &node.resource;
         for place in [resource.workspace, resource.environment].into_iter().flatten() {
-            mark(&mut self.contents, (place, resource.id), present);
-        }
-        for (set, _) in [&mut self.unowned, &mut self.expiring].into_iter().zip(node.marks()).filter(|it| it.1) {
-            mark(set, resource.id, present);
+            self.contents.set(place, resource.id, present);
         }
         let Some(index) = Arc::make_mut(&mut self.types).get_mut(&resource.type_name) else { return };
         let hash = key_hash(&unique_form(&resource.type_name, &resource.key));
         if present {
             index.by_key.insert((hash, resource.id));
-            index.catalog.insert(resource);
         } else {
             index.by_key.remove(hash, |it| it.1 == resource.id);
-            index.catalog.remove(resource);
         }
+        if !self.is_loading {
+            mark(&mut index.unowned, resource.id, present && node.is_unowned());
+            if present { index.catalog.insert(resource) } else { index.catalog.remove(resource) }
+        }
+    }
+
+    /// The same facts, in memory that nothing else was allocated amongst.
+    pub fn repacked(&self) -> Graph {
+        let (facts, mut loading) = (self.facts(), Loading::new(self.organization));
+        facts.iter().for_each(|fact| loading.apply(fact));
+        loading.finish()
+    }
+}
+
+/// A graph that is filled all at once, which is quicker and leaves it smaller.
+pub struct Loading(Graph);
+
+impl Loading {
+    pub fn new(organization: Id) -> Loading {
+        Loading(Graph { is_loading: true, ..Graph::empty(organization) })
+    }
+
+    pub fn organization(&self) -> Id {
+        self.0.organization
+    }
+
+    pub fn apply(&mut self, change: &Change) {
+        self.0.apply(change);
+    }
+
+    pub fn finish(mut self) -> Graph {
+        let Graph { types, nodes, .. } = &mut self.0;
+        for index in Arc::make_mut(types).values_mut() {
+            let all: Vec<&Node> = index.by_key.iter().filter_map(|it| nodes.get(it.1)).map(|node| &**node).collect();
+            index.unowned = all.iter().filter(|node| node.is_unowned()).map(|node| node.resource.id).collect();
+            index.catalog = Catalog::of(all.iter().map(|node| &node.resource));
+        }
+        Graph { is_loading: false, ..self.0 }
     }
 }
 
 impl Node {
-    /// Whether it belongs among the unowned, and among the expiring.
-    fn marks(&self) -> [bool; 2] {
-        let ends = self.groups.iter().map(|it| it.1).chain(self.assignments.iter().map(|it| it.1));
-        [
-            !self.shares.iter().any(|it| it.1 == Share::lasting(Level::Own)),
-            ends.chain(self.shares.iter().map(|it| it.1.expires)).any(|end| end != Expiry::NEVER),
-        ]
+    fn is_unowned(&self) -> bool {
+        !self.shares.iter().any(|it| it.1 == OWNING)
     }
 }
 
-fn put<K: Ord + Copy, V>(edges: &mut Box<[(K, V)]>, key: K, value: Option<V>) {
-    let mut list = std::mem::take(edges).into_vec();
-    match (list.binary_search_by_key(&key, |edge| edge.0), value) {
-        (Ok(at), Some(value)) => list[at].1 = value,
-        (Ok(at), None) => drop(list.remove(at)),
-        (Err(at), Some(value)) => {
-            list.reserve_exact(1);
-            list.insert(at, (key, value));
+/// Returns the value that was there.
+fn put<K: Ord + Copy, V: Copy>(edges: &mut SmallVec<impl Array<Item = (K, V)>>, key: K, value: Option<V>) -> Option<V> {
+    match (edges.binary_search_by_key(&key, |edge| edge.0), value) {
+        (Ok(at), Some(value)) => Some(std::mem::replace(&mut edges[at].1, value)),
+        (Ok(at), None) => Some(edges.remove(at).1),
+        (Err(at), value) => {
+            value.into_iter().for_each(|value| edges.insert(at, (key, value)));
+            None
         }
-        (Err(_), None) => {}
     }
-    *edges = list.into_boxed_slice();
 }
 
 fn mark<T: Ord + Clone>(set: &mut OrdSet<T>, item: T, present: bool) {

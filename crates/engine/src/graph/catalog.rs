@@ -8,7 +8,7 @@ use crate::text::fold;
 
 const CHUNK_ROWS: usize = 128;
 /// Between the parts of a row's text. No stored text holds it.
-const SEPARATOR: char = '\0';
+const SEPARATOR: u8 = 0;
 
 /// Copies share their chunks, and a change copies only its own. No chunk is empty.
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ pub struct Catalog(Arc<Vec<Arc<Chunk>>>);
 struct Chunk {
     rows: Vec<Row>,
     /// For each row, folded: the display name, the key if that differs, then the description and the email.
-    text: String,
+    text: Vec<u8>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ struct Row {
     is_service: bool,
 }
 
-/// What a list needs to know of a resource. Its texts are folded.
+/// What a list needs to know of a resource. Its texts are folded UTF-8, as bytes so that taking one reads nothing.
 #[derive(Clone, Copy)]
 pub struct Listed<'g> {
     row: &'g Row,
@@ -43,43 +43,48 @@ pub struct Listed<'g> {
 }
 
 impl<'g> Listed<'g> {
+    #[inline]
     pub fn id(self) -> Id {
         self.row.id
     }
 
     /// As [`crate::Target`] has them: the home, and the placement.
+    #[inline]
     pub fn place(self) -> (Option<Id>, Option<Id>) {
         (self.row.home, self.row.placement)
     }
 
+    #[inline]
     pub fn is_active(self) -> bool {
         self.row.active
     }
 
+    #[inline]
     pub fn is_service(self) -> bool {
         self.row.is_service
     }
 
-    pub fn name(self) -> &'g str {
-        self.first(self.row.name_length.into())
+    /// The name, and then the id.
+    #[inline]
+    pub fn order(self) -> (&'g [u8], Id) {
+        (&self.text()[..self.row.name_length.into()], self.row.id)
     }
 
-    pub fn key(self) -> &'g str {
-        self.label().get(usize::from(self.row.name_length) + 1..).unwrap_or(self.name())
+    #[inline]
+    pub fn key(self) -> &'g [u8] {
+        self.label().get(usize::from(self.row.name_length) + 1..).unwrap_or(self.label())
     }
 
     /// The name and the key, to search in.
-    pub fn label(self) -> &'g str {
-        self.first(self.row.label_length.into())
+    #[inline]
+    pub fn label(self) -> &'g [u8] {
+        &self.text()[..self.row.label_length.into()]
     }
 
     /// Also the description and the email.
-    pub fn text(self) -> &'g str {
-        self.first(self.row.length as usize)
-    }
-
-    fn first(self, length: usize) -> &'g str {
-        &self.chunk.text[self.row.start as usize..][..length]
+    #[inline]
+    pub fn text(self) -> &'g [u8] {
+        &self.chunk.text[self.row.start as usize..][..self.row.length as usize]
     }
 }
 
@@ -88,73 +93,89 @@ impl Chunk {
         self.rows.iter().map(|row| Listed { row, chunk: self })
     }
 
-    fn order<'c>(&'c self, row: &'c Row) -> (&'c str, Id) {
-        (Listed { row, chunk: self }.name(), row.id)
+    /// At the end, whatever its name.
+    fn push(&mut self, resource: &Resource) {
+        let (name, key, start) = (fold(resource.display_name()), fold(&resource.key), self.text.len());
+        let mut separator = None;
+        let mut add = |text: &str, is_wanted: bool| {
+            if is_wanted {
+                self.text.extend(separator.replace(SEPARATOR));
+                self.text.extend_from_slice(text.as_bytes());
+            }
+            self.text.len() - start
+        };
+        let email = resource.user().map_or("", |user| &user.email);
+        let (name_length, label_length) = (add(&name, true) as u16, add(&key, key != name) as u16);
+        add(&fold(&resource.description), !resource.description.is_empty());
+        let length = add(&fold(email), !email.is_empty()) as u32;
+        self.rows.push(Row {
+            id: resource.id,
+            home: if resource.is(names::WORKSPACE) { Some(resource.id) } else { resource.workspace },
+            placement: if resource.is(names::ENVIRONMENT) { Some(resource.id) } else { resource.environment },
+            start: start as u32,
+            length,
+            name_length,
+            label_length,
+            active: resource.active,
+            is_service: resource.user().is_some() && !resource.is_person(),
+        });
     }
 
     /// With no room to spare.
-    fn of<'c>(listed: impl Iterator<Item = Listed<'c>>) -> Arc<Chunk> {
-        let mut chunk = Chunk::default();
+    fn of(listed: &[Listed]) -> Arc<Chunk> {
+        let size = listed.iter().map(|it| it.text().len()).sum();
+        let mut chunk = Chunk { rows: Vec::with_capacity(listed.len()), text: Vec::with_capacity(size) };
         for it in listed {
             chunk.rows.push(Row { start: chunk.text.len() as u32, ..*it.row });
-            chunk.text.push_str(it.text());
+            chunk.text.extend_from_slice(it.text());
         }
-        chunk.rows.shrink_to_fit();
-        chunk.text.shrink_to_fit();
         Arc::new(chunk)
     }
 }
 
 impl Catalog {
+    pub fn of<'r>(resources: impl Iterator<Item = &'r Resource>) -> Catalog {
+        // In parts, as a chunk counts its text in 32 bits.
+        let part = |resources: &[&Resource]| {
+            let mut chunk = Chunk::default();
+            resources.iter().for_each(|resource| chunk.push(resource));
+            chunk
+        };
+        let unsorted: Vec<Chunk> = resources.collect::<Vec<_>>().chunks(10_000).map(part).collect();
+        let mut all: Vec<Listed> = unsorted.iter().flat_map(Chunk::listed).collect();
+        all.sort_unstable_by_key(|it| it.order());
+        Catalog(Arc::new(all.chunks(CHUNK_ROWS).map(Chunk::of).collect()))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Listed<'_>> {
         self.0.iter().flat_map(|chunk| chunk.listed())
     }
 
-    fn chunk_for(&self, order: (&str, Id)) -> usize {
-        self.0.partition_point(|chunk| chunk.order(&chunk.rows[0]) <= order).saturating_sub(1)
+    fn chunk_for(&self, order: (&[u8], Id)) -> usize {
+        self.0.partition_point(|chunk| Listed { row: &chunk.rows[0], chunk }.order() <= order).saturating_sub(1)
     }
 
     pub fn insert(&mut self, resource: &Resource) {
-        let (name, key) = (fold(resource.display_name()), fold(&resource.key));
-        let index = self.chunk_for((&name, resource.id));
-        let chunks = Arc::make_mut(&mut self.0);
+        let name = fold(resource.display_name());
+        let order = (name.as_bytes(), resource.id);
+        let (index, chunks) = (self.chunk_for(order), Arc::make_mut(&mut self.0));
         if chunks.is_empty() {
             chunks.push(Arc::default());
         }
         let chunk = Arc::make_mut(&mut chunks[index]);
-        let label = if key == name { name.to_string() } else { format!("{name}{SEPARATOR}{key}") };
-        let details = [&*resource.description, resource.user().map_or("", |user| &user.email)];
-        let text = details
-            .iter()
-            .filter(|it| !it.is_empty())
-            .fold(label.clone(), |text, it| format!("{text}{SEPARATOR}{}", fold(it)));
-        let row = Row {
-            id: resource.id,
-            home: if resource.is(names::WORKSPACE) { Some(resource.id) } else { resource.workspace },
-            placement: if resource.is(names::ENVIRONMENT) { Some(resource.id) } else { resource.environment },
-            start: chunk.text.len() as u32,
-            length: text.len() as u32,
-            name_length: name.len() as u16,
-            label_length: label.len() as u16,
-            active: resource.active,
-            is_service: resource.user().is_some() && !resource.is_person(),
-        };
-        let at = chunk.rows.partition_point(|other| chunk.order(other) < (&name, resource.id));
-        chunk.rows.reserve_exact(1);
-        chunk.rows.insert(at, row);
-        chunk.text.reserve_exact(text.len());
-        chunk.text.push_str(&text);
+        let at = chunk.rows.partition_point(|row| Listed { row, chunk }.order() < order);
+        chunk.push(resource);
+        chunk.rows[at..].rotate_right(1);
         if chunk.rows.len() > CHUNK_ROWS {
-            let halves =
-                [Chunk::of(chunk.listed().take(CHUNK_ROWS / 2)), Chunk::of(chunk.listed().skip(CHUNK_ROWS / 2))];
+            let halves: Vec<_> = chunk.listed().collect::<Vec<_>>().chunks(CHUNK_ROWS / 2 + 1).map(Chunk::of).collect();
             chunks.splice(index..=index, halves);
         }
     }
 
     pub fn remove(&mut self, resource: &Resource) {
-        let index = self.chunk_for((&fold(resource.display_name()), resource.id));
+        let index = self.chunk_for((fold(resource.display_name()).as_bytes(), resource.id));
         let Some(chunk) = self.0.get(index) else { return };
-        let rest = Chunk::of(chunk.listed().filter(|it| it.id() != resource.id));
+        let rest = Chunk::of(&chunk.listed().filter(|it| it.id() != resource.id).collect::<Vec<_>>());
         Arc::make_mut(&mut self.0).splice(index..=index, Some(rest).filter(|it| !it.rows.is_empty()));
     }
 }

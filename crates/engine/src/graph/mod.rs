@@ -2,6 +2,7 @@
 
 mod applying;
 mod catalog;
+mod pairs;
 mod table;
 
 use std::{
@@ -14,11 +15,12 @@ use grantbook_model::{
     ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, connection::Connection, names,
 };
 use imbl::{OrdMap, OrdSet};
-use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
-pub use self::catalog::Listed;
+pub use self::{applying::Loading, catalog::Listed};
 use self::{
     catalog::Catalog,
+    pairs::Pairs,
     table::{Hashed, Table},
 };
 use crate::text::unique_form;
@@ -32,16 +34,17 @@ pub struct Graph {
     settings: Arc<Settings>,
     types: Arc<BTreeMap<Arc<str>, TypeIndex>>,
     nodes: Table<(Id, Arc<Node>)>,
+    holds: Table<(Id, Holds)>,
+    /// The catalogs are then made at the end.
+    is_loading: bool,
     /// Workgroup and member.
-    members: OrdSet<(Id, Id)>,
+    members: Pairs,
     /// Holder and resource.
-    shared: OrdSet<(Id, Id)>,
+    shared: Pairs,
     /// Workspace or environment, and resource.
-    contents: OrdSet<(Id, Id)>,
+    contents: Pairs,
     /// Role and holder, and also scope and holder.
-    assigned: OrdSet<(Id, Id)>,
-    /// The resources with no lasting owner's share.
-    unowned: OrdSet<Id>,
+    assigned: Pairs,
     /// Those with a membership, an assignment or a share on them that has an end.
     expiring: OrdSet<Id>,
     keys: OrdMap<Id, Arc<ApiKey>>,
@@ -54,12 +57,8 @@ struct TypeIndex {
     /// By the hash of the key's unique form.
     by_key: Table<(u64, Id)>,
     catalog: Catalog,
-}
-
-impl Hashed for (Id, Arc<Node>) {
-    fn hash(&self) -> u64 {
-        id_hash(self.0)
-    }
+    /// Those with no lasting owner's share.
+    unowned: OrdSet<Id>,
 }
 
 impl Hashed for (u64, Id) {
@@ -68,23 +67,25 @@ impl Hashed for (u64, Id) {
     }
 }
 
-fn id_hash(id: Id) -> u64 {
-    FxBuildHasher.hash_one(id)
-}
-
 /// Keyed, as callers choose the text.
 fn key_hash(unique_key: &str) -> u64 {
     static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
     HASHER.hash_one(unique_key)
 }
 
-/// A resource with the edges that a check follows, each list sorted by its key.
+/// A resource with the shares on it, sorted by holder.
 #[derive(Clone)]
 pub(crate) struct Node {
     pub resource: Resource,
-    pub groups: Box<[(Id, Expiry)]>,
-    pub assignments: Box<[((Id, Id), Expiry)]>,
     pub shares: Box<[(Id, Share)]>,
+}
+
+/// A user's or workgroup's own edges, each list sorted by its key. The first few lie in the table itself, as waiting for
+/// memory is most of what a check does.
+#[derive(Clone, Default)]
+struct Holds {
+    groups: SmallVec<[(Id, Expiry); 3]>,
+    assignments: SmallVec<[((Id, Id), Expiry); 1]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,12 +105,13 @@ impl Graph {
             settings: Arc::default(),
             types: Arc::default(),
             nodes: Table::default(),
-            unowned: OrdSet::new(),
+            holds: Table::default(),
+            is_loading: false,
             expiring: OrdSet::new(),
-            members: OrdSet::new(),
-            shared: OrdSet::new(),
-            contents: OrdSet::new(),
-            assigned: OrdSet::new(),
+            members: Pairs::default(),
+            shared: Pairs::default(),
+            contents: Pairs::default(),
+            assigned: Pairs::default(),
             keys: OrdMap::new(),
             connections: OrdMap::new(),
         }
@@ -136,7 +138,7 @@ impl Graph {
     }
 
     pub(crate) fn node(&self, id: Id) -> Option<&Node> {
-        self.nodes.find(id_hash(id), |it| it.0 == id).map(|it| &*it.1)
+        self.nodes.get(id).map(|node| &**node)
     }
 
     pub fn get(&self, id: Id) -> Option<&Resource> {
@@ -176,8 +178,8 @@ impl Graph {
     }
 
     /// The resources on which nobody holds a lasting owner's share.
-    pub(crate) fn unowned(&self) -> impl Iterator<Item = Id> {
-        self.unowned.iter().copied()
+    pub(crate) fn unowned(&self, type_name: &str) -> impl Iterator<Item = Id> + use<'_> {
+        self.types.get(type_name).into_iter().flat_map(|index| &index.unowned).copied()
     }
 
     /// The members and holders of what has an end, and the resources with a share that has one.
@@ -191,7 +193,7 @@ impl Graph {
     }
 
     pub fn groups_of(&self, member: Id) -> &[(Id, Expiry)] {
-        self.node(member).map_or(&[], |node| &node.groups)
+        self.holds.get(member).map_or(&[], |it| &it.groups)
     }
 
     pub fn membership(&self, workgroup: Id, member: Id) -> Option<Expiry> {
@@ -199,21 +201,22 @@ impl Graph {
     }
 
     pub fn members_of(&self, workgroup: Id) -> impl Iterator<Item = (Id, Expiry)> {
-        paired(&self.members, workgroup).filter_map(move |member| Some((member, self.membership(workgroup, member)?)))
+        self.members.of(workgroup).filter_map(move |member| Some((member, self.membership(workgroup, member)?)))
     }
 
     pub fn assignment(&self, holder: Id, role: Id, scope: Id) -> Option<Expiry> {
-        lookup(&self.node(holder)?.assignments, (role, scope))
+        lookup(&self.holds.get(holder)?.assignments, (role, scope))
     }
 
     pub fn assignments_of(&self, holder: Id) -> impl Iterator<Item = Assignment> {
-        let edges = self.node(holder).map_or(&[][..], |node| &node.assignments);
+        let edges = self.holds.get(holder).map_or(&[][..], |it| &it.assignments);
         edges.iter().map(move |&((role, scope), expires)| Assignment { holder, role, scope, expires })
     }
 
     /// The assignments of a role, or in a scope.
     pub fn assignments_naming(&self, id: Id) -> impl Iterator<Item = Assignment> {
-        paired(&self.assigned, id)
+        self.assigned
+            .of(id)
             .flat_map(|holder| self.assignments_of(holder))
             .filter(move |assignment| assignment.role == id || assignment.scope == id)
     }
@@ -228,17 +231,17 @@ impl Graph {
 
     /// Each resource shared directly with the holder, and the share.
     pub fn shared_with(&self, holder: Id) -> impl Iterator<Item = (Id, Share)> {
-        paired(&self.shared, holder).filter_map(move |resource| Some((resource, self.share(resource, holder)?)))
+        self.shared.of(holder).filter_map(move |resource| Some((resource, self.share(resource, holder)?)))
     }
 
     /// As [`Graph::shared_with`], without reading the resources.
     pub(crate) fn ids_shared_with(&self, holder: Id) -> impl Iterator<Item = Id> {
-        paired(&self.shared, holder)
+        self.shared.of(holder)
     }
 
     /// The resources whose home is this workspace, or that are placed in this environment.
     pub fn contents_of(&self, place: Id) -> impl Iterator<Item = Id> {
-        paired(&self.contents, place)
+        self.contents.of(place)
     }
 
     pub fn key(&self, id: Id) -> Option<&ApiKey> {
@@ -270,10 +273,10 @@ impl Graph {
         facts.extend(nodes.iter().map(|it| Change::Resource { before: None, after: Some(it.resource.clone().into()) }));
         for node in nodes {
             let id = node.resource.id;
-            for &(workgroup, expires) in &node.groups {
+            for &(workgroup, expires) in self.groups_of(id) {
                 facts.push(Change::Membership { workgroup, member: id, before: None, after: Some(expires) });
             }
-            for &((role, scope), expires) in &node.assignments {
+            for Assignment { role, scope, expires, .. } in self.assignments_of(id) {
                 facts.push(Change::Assignment { holder: id, role, scope, before: None, after: Some(expires) });
             }
             for &(holder, share) in &node.shares {
@@ -290,8 +293,4 @@ impl Graph {
 
 pub(crate) fn lookup<K: Ord + Copy, V: Copy>(edges: &[(K, V)], key: K) -> Option<V> {
     edges.binary_search_by_key(&key, |edge| edge.0).ok().map(|at| edges[at].1)
-}
-
-fn paired(pairs: &OrdSet<(Id, Id)>, first: Id) -> impl Iterator<Item = Id> {
-    pairs.range((first, Id::MIN)..=(first, Id::MAX)).map(|pair| pair.1)
 }

@@ -1,8 +1,10 @@
 //! A hash table whose copies share memory. It is cut into shards, and a change copies only its own.
 
-use std::sync::Arc;
+use std::{hash::BuildHasher, sync::Arc};
 
+use grantbook_model::Id;
 use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 /// Past this average, the shards double in number.
 const SHARD_SIZE: usize = 220;
@@ -32,10 +34,6 @@ fn shard_of(hash: u64, count: usize) -> usize {
 impl<T: Hashed> Table<T> {
     pub fn find(&self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&T> {
         self.shards[shard_of(hash, self.shards.len())].find(hash, is_it)
-    }
-
-    pub fn find_mut(&mut self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&mut T> {
-        self.shard_mut(hash).find_mut(hash, is_it)
     }
 
     /// For an entry that is not there.
@@ -70,5 +68,26 @@ impl<T: Hashed> Table<T> {
             shards[shard_of(entry.hash(), count)].insert_unique(entry.hash(), entry.clone(), T::hash);
         }
         self.shards = Arc::new(shards.into_iter().map(Arc::new).collect());
+    }
+}
+
+impl<V: Clone> Hashed for (Id, V) {
+    fn hash(&self) -> u64 {
+        FxBuildHasher.hash_one(self.0)
+    }
+}
+
+impl<V: Clone> Table<(Id, V)> {
+    pub fn get(&self, id: Id) -> Option<&V> {
+        self.find(FxBuildHasher.hash_one(id), |it| it.0 == id).map(|it| &it.1)
+    }
+
+    pub fn get_mut(&mut self, id: Id) -> Option<&mut V> {
+        let hash = FxBuildHasher.hash_one(id);
+        self.shard_mut(hash).find_mut(hash, |it| it.0 == id).map(|it| &mut it.1)
+    }
+
+    pub fn take(&mut self, id: Id) -> Option<V> {
+        self.remove(FxBuildHasher.hash_one(id), |it| it.0 == id).map(|it| it.1)
     }
 }

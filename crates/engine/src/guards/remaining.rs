@@ -49,14 +49,19 @@ impl Graph {
             || self.has_active_user(owners, |expires| expires.is_live(now), false)
     }
 
-    /// The resources for which [`Graph::has_active_owner`] is false.
-    pub fn ownerless(&self, now: Timestamp) -> FxHashSet<Id> {
+    /// The resources of these types for which [`Graph::has_active_owner`] is false.
+    pub fn ownerless(&self, is_wanted: impl Fn(&str) -> bool, now: Timestamp) -> FxHashSet<Id> {
         let stopped =
             [names::USER, names::WORKSPACE].into_iter().flat_map(|it| self.listed(it)).filter(|it| !it.is_active());
         let empty = self
             .listed(names::WORKGROUP)
             .filter(|it| !self.has_active_user(vec![it.id()], |expires| expires.is_live(now), false));
-        let doubtful = stopped.chain(empty).flat_map(|holder| self.ids_shared_with(holder.id())).chain(self.unowned());
+        let doubtful = stopped
+            .chain(empty)
+            .flat_map(|holder| self.ids_shared_with(holder.id()))
+            .filter(|&id| self.get(id).is_some_and(|it| is_wanted(&it.type_name)));
+        let doubtful =
+            doubtful.chain(self.types().filter(|it| is_wanted(&it.name)).flat_map(|it| self.unowned(&it.name)));
         doubtful.filter(|&id| !self.has_active_owner(id, now)).collect()
     }
 

@@ -66,7 +66,7 @@ fn all_answers_agree() {
                 for (user, _) in &users {
                     let (access, named) =
                         (grantbook_engine::Access::new(&graph, user.id, now()), named.map(|it| it.id));
-                    let reached = access.reachable(action, type_name, named);
+                    let reached: Vec<_> = access.reaching(action, type_name, named).collect();
                     let listed = access.listed(action, type_name, named).map(|it| graph.get(it.id()).unwrap());
                     assert_eq!(ids(listed.collect()), ids(reached.clone()), "{context}");
                     assert_eq!(

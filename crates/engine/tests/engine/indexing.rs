@@ -23,7 +23,12 @@ fn check_catalog(graph: &Graph) {
         assert_eq!(
             graph
                 .listed(type_name)
-                .map(|it| (it.name().into(), it.id(), it.key().into(), it.is_active()))
+                .map(|it| (
+                    String::from_utf8_lossy(it.order().0),
+                    it.id(),
+                    String::from_utf8_lossy(it.key()),
+                    it.is_active()
+                ))
                 .collect::<Vec<_>>(),
             expected
         );
@@ -42,13 +47,13 @@ fn they_follow_random_changes_forwards_and_backwards() {
         let mut back = change.graph.clone();
         change.changes.into_iter().rev().for_each(|it| back.apply(&it.reversed()));
         assert_eq!(back.facts(), before.facts(), "seed {seed}");
-        for graph in [&change.graph, &back] {
+        for graph in [&change.graph, &back, &change.graph.repacked()] {
             let all = |wanted: &dyn Fn(Id) -> bool| {
                 graph.resources().map(|it| it.id).filter(|&id| wanted(id)).collect::<BTreeSet<Id>>()
             };
             check_catalog(graph);
             assert_eq!(
-                BTreeSet::from_iter(graph.ownerless(now())),
+                BTreeSet::from_iter(graph.ownerless(|_| true, now())),
                 all(&|id| !graph.has_active_owner(id, now())),
                 "seed {seed}"
             );
@@ -75,6 +80,7 @@ fn they_follow_random_changes_forwards_and_backwards() {
 fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
     let (mut graph, mut rng, mut new_id) = (organization(0), fastrand::Rng::with_seed(1), ids(u64::MAX));
     let (mut made, mut copies) = (Vec::<Resource>::new(), Vec::new());
+    let home = graph.all_of(names::WORKSPACE).map(|it| it.id).min().unwrap();
     for step in 0..9_000 {
         let before = (step >= 5_000 || step % 7 == 6)
             .then(|| (!made.is_empty()).then(|| made.swap_remove(rng.usize(..made.len()))))
@@ -83,6 +89,7 @@ fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
         let name = ["", "Same", "Ünï", "z"][rng.usize(..4)].repeat(rng.usize(..3));
         let after = (step < 5_000).then(|| Resource {
             name,
+            workspace: Some(home),
             ..Resource::new(id, names::APPLICATION.into(), &format!("Key {}", rng.u64(..)))
         });
         made.extend(after.clone());
@@ -91,6 +98,9 @@ fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
     }
     for (copy, facts) in copies {
         check_catalog(&copy);
+        check_catalog(&copy.repacked());
+        let placed = copy.resources().filter(|it| it.workspace == Some(home)).map(|it| it.id);
+        assert!(copy.contents_of(home).eq(placed.collect::<BTreeSet<Id>>()));
         assert_eq!(copy.facts(), facts);
     }
 }

@@ -11,7 +11,7 @@ const COLUMNS: [&str; 6] = ["time", "kind", "actor", "door", "revision", "what"]
 pub enum LogFormat {
     /// A row for each sentence.
     Csv,
-    /// A line for each entry, with each change's before and after for those with full control.
+    /// A line for each entry, with each change's before and after for holders of `manage_access`.
     JsonLines,
 }
 

@@ -115,7 +115,7 @@ impl Caller {
                 count <= limits::PICKER_SIZE || search.is_exactly(it)
             }));
         }
-        best.sort_by_key(|&it| (!search.is_exactly(it), it.id() != self.organization(), it.name(), it.id()));
+        best.sort_by_key(|&it| (!search.is_exactly(it), it.id() != self.organization(), it.order()));
         let first = best.into_iter().take(limits::PICKER_SIZE).filter_map(|it| self.graph().get(it.id()));
         Few { first: first.map(Named::from).collect(), total }
     }

@@ -1,5 +1,7 @@
 //! Searching and paging, in one total order.
 
+use std::cmp::Reverse;
+
 use grantbook_engine::{Graph, Listed, text::fold};
 use grantbook_model::{
     Resource, limits,
@@ -24,42 +26,55 @@ impl Search {
         self.matches_text(&resource.key) || self.matches_text(&resource.name)
     }
 
-    pub fn finds(&self, folded: &str) -> bool {
-        self.folded.is_empty() || self.finder.find(folded.as_bytes()).is_some()
+    pub fn finds(&self, folded: &[u8]) -> bool {
+        self.folded.is_empty() || self.finder.find(folded).is_some()
     }
 
     pub fn is_exactly(&self, listed: Listed) -> bool {
-        listed.name() == self.folded || listed.key() == self.folded
+        listed.order().0 == self.folded.as_bytes() || listed.key() == self.folded.as_bytes()
     }
 
     fn matches_text(&self, text: &str) -> bool {
-        self.folded.is_empty() || self.finds(&fold(text))
+        self.folded.is_empty() || self.finds(fold(text).as_bytes())
     }
 }
 
-/// Lists that are each in name order, as one.
-pub fn merged<'g>(lists: &[Vec<Listed<'g>>]) -> impl Iterator<Item = Listed<'g>> {
-    let mut rests: Vec<&[Listed]> = lists.iter().map(|list| &list[..]).filter(|list| !list.is_empty()).collect();
-    std::iter::from_fn(move || {
-        let index = if rests.len() == 1 {
-            0
-        } else {
-            (0..rests.len()).min_by_key(|&at| (rests[at][0].name(), rests[at][0].id()))?
-        };
-        let (&first, rest) = rests[index].split_first()?;
-        match rest {
-            [] => drop(rests.remove(index)),
-            _ => rests[index] = rest,
-        }
-        Some(first)
-    })
+/// A part of one type's catalog.
+pub struct Marked<'g> {
+    graph: &'g Graph,
+    pub type_name: &'g str,
+    marks: Vec<bool>,
 }
 
-pub fn page_of<'g>(graph: &'g Graph, lists: &[Vec<Listed<'g>>], page: usize) -> Page<&'g Resource> {
-    let total = lists.iter().map(Vec::len).sum();
-    let page = clamp_page(page, total);
-    let items =
-        merged(lists).skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
+impl<'g> Marked<'g> {
+    pub fn new(graph: &'g Graph, type_name: &'g str, mut is_in: impl FnMut(Listed<'g>) -> bool) -> Marked<'g> {
+        let mut marks = Vec::new();
+        graph.listed(type_name).for_each(|it| marks.push(is_in(it)));
+        Marked { graph, type_name, marks }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Listed<'g>> {
+        self.graph.listed(self.type_name).zip(&self.marks).filter(|it| *it.1).map(|it| it.0)
+    }
+}
+
+/// Of all the lists together, by name.
+pub fn page_of<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<&'g Resource> {
+    let total = lists.iter().map(|list| list.marks.iter().filter(|&&it| it).count()).sum();
+    let (page, mut rests) = (clamp_page(page, total), lists.iter().map(Marked::iter).collect::<Vec<_>>());
+    // Each list's next item, with the least one last.
+    let mut heads: Vec<(Listed, usize)> =
+        rests.iter_mut().zip(0..).filter_map(|(rest, index)| Some((rest.next()?, index))).collect();
+    heads.sort_by_key(|it| Reverse(it.0.order()));
+    let merged = std::iter::from_fn(|| {
+        let (least, index) = heads.pop()?;
+        if let Some(next) = rests[index].next() {
+            let at = heads.iter().rposition(|it| it.0.order() > next.order()).map_or(0, |at| at + 1);
+            heads.insert(at, (next, index));
+        }
+        Some(least)
+    });
+    let items = merged.skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
     Page { items: items.collect(), total, page }
 }
 

@@ -57,11 +57,7 @@ impl Caller {
         }
         let access = self.access();
         let selected = selection.of(&access);
-        let all = selected
-            .type_names
-            .iter()
-            .zip(&selected.lists)
-            .flat_map(|(&name, list)| list.iter().map(move |&it| (name, it)));
+        let all = selected.lists.iter().flat_map(|list| list.iter().map(|it| (list.type_name, it)));
         Ok(slice.of_listed(self.graph(), all)?.map(|resource| record(&access, resource)))
     }
 

@@ -1,6 +1,6 @@
 //! The lists that hang off one resource.
 
-use grantbook_engine::{Access, Ground, Listed, Target};
+use grantbook_engine::{Access, Ground, Target};
 use grantbook_model::{
     Error, Expiry, Id, Level, Resource, Result, Share, names,
     views::{Page, Query, Relation, Row},
@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     cards::{name, row},
-    paging::{Search, page_by, page_of},
+    paging::{Marked, Search, page_by, page_of},
     slicing::{Slice, Sliced, position},
 };
 use crate::Caller;
@@ -53,12 +53,14 @@ impl<'g> Entry<'g> {
 impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
-        if relation == Relation::Reach {
-            let (search, mut lists) = (Search::new(&query.search), self.reach(access, subject)?);
-            lists.iter_mut().for_each(|list| list.retain(|it| search.finds(it.label())));
-            return Ok(
-                page_of(self.graph(), &lists, query.page).map(|it| Entry::of(it).into_row(access, subject, relation))
-            );
+        // These two can hold everybody or everything, so they go by the catalog.
+        let is_everyone = relation == Relation::Members && self.graph().everyone() == Some(id);
+        if relation == Relation::Reach || is_everyone {
+            let search = Search::new(&query.search);
+            let lists =
+                if is_everyone { vec![people(access, id, &search)?] } else { self.reach(access, subject, &search)? };
+            let row = |it| Entry { inherited: is_everyone, ..Entry::of(it) }.into_row(access, subject, relation);
+            return Ok(page_of(self.graph(), &lists, query.page).map(row));
         }
         let is_shares = relation == Relation::Shares;
         let mut entries = self.entries(access, subject, relation, &query.search)?;
@@ -103,9 +105,9 @@ impl Caller {
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
             Relation::Reach => self
-                .reach(access, subject)?
-                .concat()
-                .into_iter()
+                .reach(access, subject, &Search::new(""))?
+                .iter()
+                .flat_map(Marked::iter)
                 .filter_map(|it| self.graph().get(it.id()))
                 .map(Entry::of)
                 .collect(),
@@ -123,17 +125,27 @@ impl Caller {
     }
 
     /// Asking about somebody else takes `check_access`, and shows only what the caller may view too.
-    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>) -> Result<Vec<Vec<Listed<'g>>>> {
+    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>, search: &Search) -> Result<Vec<Marked<'g>>> {
         if subject.user != self.user {
             access.viewed(subject.user)?;
             self.require(names::CHECK_ACCESS)?;
         }
-        let reached = |type_name: &str| {
-            let mut sieve = subject.sieve(type_name, |target| subject.allows_anything(target));
-            access.list_viewable(type_name).filter(|&it| sieve.passes(it)).collect()
+        let reached = |type_name: &'g str| {
+            let mut reached = subject.sieve(type_name, |target| subject.allows_anything(target));
+            let mut viewable = access.sieve(type_name, |target| access.may_operate_on(names::VIEW, target));
+            Marked::new(self.graph(), type_name, |it| {
+                reached.passes(it) && viewable.passes(it) && search.finds(it.label())
+            })
         };
         Ok(self.listed_types().map(|it| reached(&it.name)).collect())
     }
+}
+
+/// The members of `Everyone` that the caller may name.
+fn people<'g>(access: &Access<'g>, everyone: Id, search: &Search) -> Result<Marked<'g>> {
+    access.viewed(everyone)?;
+    let mut found = access.list_nameable(names::USER, |it| !it.is_service() && search.finds(it.label())).peekable();
+    Ok(Marked::new(access.graph, names::USER, |it| found.next_if(|next| next.id() == it.id()).is_some()))
 }
 
 fn actions(subject: &Access, resource: &Resource) -> Vec<String> {

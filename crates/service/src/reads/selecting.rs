@@ -4,7 +4,7 @@ use grantbook_engine::{Access, Listed, Target};
 use grantbook_model::{Id, Level, names, views::Filter};
 use rustc_hash::FxHashSet;
 
-use super::paging::Search;
+use super::paging::{Marked, Search};
 
 /// Which of the resources that the caller may view.
 #[derive(Default)]
@@ -21,9 +21,7 @@ pub struct Selection<'a> {
 }
 
 pub struct Selected<'g> {
-    /// For each type, its name and what is selected of it, in name order.
-    pub type_names: Vec<&'g str>,
-    pub lists: Vec<Vec<Listed<'g>>>,
+    pub lists: Vec<Marked<'g>>,
     /// How many there would be with no search, filter or place.
     pub unfiltered: usize,
 }
@@ -41,24 +39,24 @@ impl Selection<'_> {
             .flat_map(|id| graph.shared_with(id))
             .filter(|it| it.1.expires.is_live(access.now));
         let (lent, wanted) = (lent.map(|it| it.0).collect::<FxHashSet<Id>>(), self.wanted(access));
-        let mut selected = Selected { type_names: Vec::new(), lists: Vec::new(), unfiltered: 0 };
+        let mut selected = Selected { lists: Vec::new(), unfiltered: 0 };
         let types = graph.types().filter(|it| it.stored && *it.name != *names::ORGANIZATION);
         for type_name in types.map(|it| &*it.name).filter(|&name| self.type_name.is_none_or(|it| it == name)) {
             let workspace = self.workspace.filter(|_| names::can_have_home(type_name));
             let is_in = |it: &Listed, place: Id| {
                 place != it.id() && (it.place().0 == Some(place) || it.place().1 == Some(place))
             };
-            let all =
-                access.list_viewable(type_name).filter(|it| shared.as_ref().is_none_or(|ids| ids.contains(&it.id())));
-            let list = all.inspect(|_| selected.unfiltered += 1).filter(|it| {
-                workspace.is_none_or(|id| is_in(it, id) || lent.contains(&it.id()))
-                    && self.places.iter().all(|&place| is_in(it, place))
-                    && self.passes(*it, &wanted)
+            let mut viewable = access.sieve(type_name, |target| access.may_operate_on(names::VIEW, target));
+            let list = Marked::new(graph, type_name, |it| {
+                let is_there = shared.as_ref().is_none_or(|ids| ids.contains(&it.id())) && viewable.passes(it);
+                selected.unfiltered += usize::from(is_there);
+                is_there
+                    && workspace.is_none_or(|id| is_in(&it, id) || lent.contains(&it.id()))
+                    && self.places.iter().all(|&place| is_in(&it, place))
+                    && self.passes(it, &wanted)
                     && search.finds(it.text())
             });
-            let list = list.collect();
             selected.lists.push(list);
-            selected.type_names.push(type_name);
         }
         selected
     }
@@ -70,7 +68,7 @@ impl Selection<'_> {
         match self.filter {
             Filter::Owned => access.shared().iter().map(|it| it.id).filter(is_owned).collect(),
             Filter::Ownerless => graph
-                .ownerless(access.now)
+                .ownerless(|name| self.type_name.is_none_or(|it| it == name), access.now)
                 .into_iter()
                 .filter(|&id| graph.get(id).is_some_and(|it| !it.is_built_in()))
                 .collect(),

@@ -39,7 +39,10 @@ pub fn bad_cursor() -> Error {
 impl Slice {
     /// The items that follow the cursor, in the order of their positions.
     pub fn of<'a, T>(&self, items: Vec<T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
-        self.among(items.into_iter(), position)
+        self.among(items.into_iter(), |item| {
+            let (type_name, key, rest) = position(item);
+            (type_name, key.as_bytes(), rest)
+        })
     }
 
     /// By type, then by folded key.
@@ -53,7 +56,11 @@ impl Slice {
         Ok(Sliced { items: items.into_iter().filter_map(|it| graph.get(it.1.id())).collect(), total, next })
     }
 
-    fn among<'a, T>(&self, all: impl Iterator<Item = T>, position: impl Fn(&T) -> Position<'a>) -> Result<Sliced<T>> {
+    fn among<'a, T>(
+        &self,
+        all: impl Iterator<Item = T>,
+        position: impl Fn(&T) -> (&'a str, &'a [u8], [Option<Id>; 2]),
+    ) -> Result<Sliced<T>> {
         let limit = self.limit.min(limits::SLICE_SIZE);
         let (type_name, key, rest): (String, String, [Option<Id>; 2]) = match &self.cursor {
             Some(cursor) => {
@@ -61,7 +68,7 @@ impl Slice {
             }
             None => Default::default(),
         };
-        let start = (type_name.as_str(), key.as_str(), rest);
+        let start = (type_name.as_str(), key.as_bytes(), rest);
         // It keeps the best so far, and the position past which nothing can be among them.
         let (mut items, mut total, mut bound) = (Vec::new(), 0, None);
         for item in all {
@@ -83,7 +90,10 @@ impl Slice {
         }
         items.sort_unstable_by_key(&position);
         let last = items.last().map(position).unwrap_or(start);
-        let next = has_more.then(|| serde_json::to_vec(&last).map(hex::encode)).transpose().map_err(internal)?;
+        let next = has_more
+            .then(|| serde_json::to_vec(&(last.0, String::from_utf8_lossy(last.1), last.2)).map(hex::encode))
+            .transpose()
+            .map_err(internal)?;
         Ok(Sliced { items, total, next })
     }
 }

@@ -15,7 +15,7 @@ use super::{
     rows, save,
 };
 use crate::{
-    database::{Stored, internal},
+    database::{Stored, internal, promptly},
     heavy, heavy_if,
     tenant::State,
 };
@@ -107,7 +107,7 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: He
             .filter(history::Column::Position.between(head.length + 1, until))
             .order_by_asc(history::Column::Position)
             .limit(ENTRIES_PER_READ);
-        let entries = entries.all(from).await.stored()?;
+        let entries = promptly(async { entries.all(from).await.stored() }).await?;
         if entries.is_empty() {
             break;
         }
@@ -138,7 +138,7 @@ async fn rewind(from: &impl ConnectionTrait, graph: &mut Graph, head: &Head, tar
             .filter(history::Column::Position.between(target.length + 1, length))
             .order_by_desc(history::Column::Position)
             .limit(ENTRIES_PER_READ);
-        let entries = entries.all(from).await.stored()?;
+        let entries = promptly(async { entries.all(from).await.stored() }).await?;
         let take_back = |entry: &history::Model| {
             let Some(changes) = changes_of(entry).filter(|_| hash(entry) == expected) else { return false };
             changes.into_iter().rev().for_each(|change| graph.apply(&change.reversed()));

@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, str::FromStr};
 
-use grantbook_engine::Graph;
+use grantbook_engine::Loading;
 use grantbook_model::{
     Action, Amount, ApiKey, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType,
     Result, Role, Settings, Share, Timestamp, User, Workspace,
@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     database::{Stored, internal, sql},
-    heavy_if,
+    heavy, heavy_if,
     tenant::State,
 };
 
@@ -29,7 +29,7 @@ const ROWS_PER_READ: usize = 10_000;
 /// The connection must see one moment: a snapshot, or a transaction that holds the organization's lock.
 pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<State> {
     let row = history::organization(from, organization).await?;
-    let mut graph = Graph::empty(organization);
+    let mut graph = Loading::new(organization);
     let share_with = row.share_with.iter().map(|kind| parse(kind)).collect::<Result<_>>()?;
     let settings = Settings {
         shares_need_role: row.shares_need_role,
@@ -53,17 +53,17 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
         let after = Some(Box::new(Connection { id: id.into(), key, name, enabled, protocol }));
         graph.apply(&Change::Connection { before: None, after, new_secret: false });
     }
-    Ok(State { head: Head::of(row), graph })
+    Ok(State { head: Head::of(row), graph: heavy(|| graph.finish()) })
 }
 
-async fn all<E: EntityTrait>(from: &impl ConnectionTrait, graph: &Graph) -> Result<Vec<E::Model>> {
+async fn all<E: EntityTrait>(from: &impl ConnectionTrait, graph: &Loading) -> Result<Vec<E::Model>> {
     E::find().filter(Expr::col("organization_id").eq(graph.organization().get())).all(from).await.stored()
 }
 
 /// For the large tables, so that their rows are never all in memory.
 async fn each<E: EntityTrait>(
     from: &impl ConnectionTrait,
-    graph: &mut Graph,
+    graph: &mut Loading,
     mut change: impl FnMut(E::Model) -> Result<Change>,
 ) -> Result<()> {
     let (table, organization) = (E::default().table_name(), graph.organization().get());
@@ -93,7 +93,7 @@ fn expiry(expires_at: Option<OffsetDateTime>) -> Expiry {
     expires_at.map(Timestamp::from).into()
 }
 
-async fn load_types(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+async fn load_types(from: &impl ConnectionTrait, graph: &mut Loading) -> Result<()> {
     let mut actions: HashMap<String, Vec<Action>> = HashMap::new();
     for row in all::<actions::Entity>(from, graph).await? {
         let level = row.level.as_deref().map(parse).transpose()?;
@@ -114,7 +114,7 @@ async fn load_types(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()
     Ok(())
 }
 
-async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Result<()> {
     let mut details: HashMap<i64, Details> = HashMap::new();
     details.extend(roles(from, graph).await?.into_iter().map(|(id, role)| (id, Details::Role(Box::new(role)))));
     for row in all::<users::Entity>(from, graph).await? {
@@ -154,7 +154,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Graph) -> Resul
     each::<resources::Entity>(from, graph, created).await
 }
 
-async fn roles(from: &impl ConnectionTrait, graph: &Graph) -> Result<HashMap<i64, Role>> {
+async fn roles(from: &impl ConnectionTrait, graph: &Loading) -> Result<HashMap<i64, Role>> {
     let mut roles: HashMap<i64, Role> = HashMap::new();
     for row in all::<roles::Entity>(from, graph).await? {
         roles.insert(row.id, Role { reserved: row.reserved.as_deref().map(parse).transpose()?, ..Role::default() });
@@ -180,7 +180,7 @@ async fn roles(from: &impl ConnectionTrait, graph: &Graph) -> Result<HashMap<i64
     Ok(roles)
 }
 
-async fn load_links(from: &impl ConnectionTrait, graph: &mut Graph) -> Result<()> {
+async fn load_links(from: &impl ConnectionTrait, graph: &mut Loading) -> Result<()> {
     let membership = |row: memberships::Model| {
         let (workgroup, member) = (row.workgroup_id.into(), row.member_id.into());
         Ok(Change::Membership { workgroup, member, before: None, after: Some(expiry(row.expires_at)) })

@@ -1,7 +1,7 @@
 //! Views across all types.
 
 use axum::{Json, http::Method};
-use grantbook_model::{Error, Timestamp, request::Finding};
+use grantbook_model::{Error, Timestamp, overview::Finding};
 use grantbook_service::Selection;
 use schemars::JsonSchema;
 use serde::Deserialize;

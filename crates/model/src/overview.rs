@@ -1,0 +1,41 @@
+//! What wants somebody's attention.
+
+use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString};
+
+use crate::{Timestamp, explorer::Mention};
+
+/// A list of the administrator's home page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Concern {
+    OpenRequests,
+    EndingSoon,
+    Ownerless,
+    Administrators,
+    DormantUsers,
+    DormantKeys,
+}
+
+impl Concern {
+    pub const ALL: [Concern; 6] = [
+        Concern::OpenRequests,
+        Concern::EndingSoon,
+        Concern::Ownerless,
+        Concern::Administrators,
+        Concern::DormantUsers,
+        Concern::DormantKeys,
+    ];
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Finding {
+    pub item: Mention,
+    pub note: String,
+    /// When it ends, was last used or was asked for.
+    pub at: Option<Timestamp>,
+    /// The page of the console on which to deal with it.
+    pub fix: Option<String>,
+}
