@@ -49,11 +49,6 @@ pub(crate) fn caller() -> Result<Caller> {
     visit()?.caller
 }
 
-/// Starts the executor that Leptos spawns on. Call once, inside the runtime.
-pub fn start() {
-    any_spawner::Executor::init_tokio().ok();
-}
-
 /// The route of every page, in axum's notation.
 pub fn page_paths() -> Vec<String> {
     leptos_axum::generate_route_list(App).iter().map(|route| route.path().to_owned()).collect()

@@ -19,7 +19,7 @@ use tower_sessions::{
     cookie::{Cookie, SameSite},
 };
 
-use super::{Site, assets, client, defences, files, single_sign_on};
+use super::{Site, assets, client, defences, files, rendering, single_sign_on};
 use crate::api;
 
 const SESSION_COOKIE: &str = "grantbook_session";
@@ -28,7 +28,7 @@ const THEME_COOKIE: &str = "grantbook_theme";
 const BROWSER_COOKIE_LIFETIME: time::Duration = time::Duration::days(365);
 
 pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
-    serve::start();
+    rendering::start();
     // Lax, so that a link from mail or chat arrives signed in. No GET changes anything, signing in aside.
     let sessions = SessionManagerLayer::new(site.service.session_table())
         .with_name(cookie_name(site, SESSION_COOKIE))
@@ -129,7 +129,7 @@ async fn page(Extension(visit): Extension<Visit>, request: Request) -> Response 
             let next: String = url::form_urlencoded::byte_serialize(here.replace('%', "%25").as_bytes()).collect();
             turn_away(error, &format!("/sign-in?next={next}"))
         }
-        _ => serve::page(visit, assets::paths(), request).await,
+        _ => rendering::in_one_task(serve::page(visit, assets::paths(), request)).await,
     }
 }
 

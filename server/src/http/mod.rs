@@ -8,6 +8,7 @@ mod files;
 pub mod listener;
 pub mod logging;
 pub mod metrics;
+mod rendering;
 mod single_sign_on;
 
 use std::{sync::Arc, time::Duration};
