@@ -125,7 +125,7 @@ impl<'g> Narrator<'g> {
         };
         let counts = |id: Id| is_news(id) && self.side(id).may_view(id);
         let is_partial = Cell::new(false);
-        let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts);
+        let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts).seen_by(&self.before);
         let candidates = comparison.candidates(&|workgroup| {
             self.sees_into(workgroup) || {
                 is_partial.set(true);
@@ -197,8 +197,7 @@ impl<'g> Narrator<'g> {
             .find_map(|graph| graph.resource_type(&shift.type_name))
             .map(|it| it.label.to_lowercase())
             .unwrap_or_default();
-        let mut names: Vec<&Resource> = extent.samples.iter().filter_map(|&id| self.name(id)).collect();
-        names.sort_by_key(|it| it.display_name());
+        let names: Vec<&Resource> = extent.samples.iter().filter_map(|&id| self.name(id)).collect();
         let what = match (shift.about, &names[..]) {
             (About::Described { .. }, _) if *shift.action == *names::CREATE => label,
             (About::Described { owned, .. }, _) => format!("on {} {label}", if owned { "their own" } else { "any" }),

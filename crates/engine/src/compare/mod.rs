@@ -6,13 +6,13 @@
 mod candidates;
 mod sides;
 
-use std::{collections::BTreeMap, rc::Rc, sync::Arc};
+use std::{borrow::Cow, collections::BTreeMap, rc::Rc, sync::Arc};
 
 use grantbook_model::{Change, Id, Timestamp, names};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::sides::{Sides, Signature};
-use crate::{Graph, Target};
+use crate::{Access, Graph, Listed, Target, text::fold};
 
 /// Fewer changed resources than this are each asked about, which saves going through all that a user was shared.
 const FEW: usize = 64;
@@ -35,7 +35,7 @@ pub enum About {
     Described { home: Option<Id>, environment: Option<Id>, owned: bool },
 }
 
-/// How many resources a shift is about, and some of them.
+/// How many resources a shift is about, and the first of them by name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Extent {
     pub count: usize,
@@ -48,9 +48,11 @@ type Place = (Option<Id>, Option<Id>);
 /// Resources of one type that are in the same place before, and in the same place after. None where they do not exist.
 struct Class {
     places: [Option<Place>; 2],
+    /// By name.
     ids: Vec<Id>,
 }
 
+/// By the name of their first resource.
 type Classes = Rc<[Rc<Class>]>;
 
 /// What roles alone change: for each shift, how many resources, and the classes that they are in.
@@ -61,6 +63,7 @@ pub struct Comparison<'g> {
     changes: &'g [Change],
     now: Timestamp,
     counts: &'g dyn Fn(Id) -> bool,
+    viewer: Option<&'g Access<'g>>,
     /// Whether a type or `shares_need_role` changed, which can change any answer.
     is_sweeping: bool,
     /// The resources that came, went or moved, or whose shares changed.
@@ -74,6 +77,11 @@ pub struct Comparison<'g> {
 
 fn place(graph: &Graph, id: Id) -> Option<Place> {
     Target::stored(graph, id).map(|it| (it.home, it.placement))
+}
+
+/// Ids are random, so they would give an organization other samples than its copy.
+fn name<'g>(graphs: &[&'g Graph; 2], id: Id) -> Option<Cow<'g, str>> {
+    graphs.iter().find_map(|graph| graph.get(id)).map(|it| fold(it.display_name()))
 }
 
 impl<'g> Comparison<'g> {
@@ -101,12 +109,18 @@ impl<'g> Comparison<'g> {
             changes,
             now,
             counts,
+            viewer: None,
             is_sweeping,
             touched,
             classes: FxHashMap::default(),
             by_role: FxHashMap::default(),
             work: 0,
         }
+    }
+
+    /// Quicker, where what counts in the first graph is exactly what this viewer may view there.
+    pub fn seen_by(self, viewer: &'g Access<'g>) -> Comparison<'g> {
+        Comparison { viewer: Some(viewer), ..self }
     }
 
     /// Whether the user loses anything, and whether they gain anything, where that is quick to tell.
@@ -135,7 +149,9 @@ impl<'g> Comparison<'g> {
             None => sides.shared(),
         };
         self.work += by_role.len() + apart.len();
-        for &id in &apart {
+        let mut by_name: Vec<Id> = apart.iter().copied().collect();
+        by_name.sort_by_cached_key(|&id| name(&self.graphs, id));
+        for id in by_name {
             let targets = self.graphs.map(|graph| Target::stored(graph, id));
             let Some(type_name) = targets.iter().flatten().next().map(|it| it.resource_type.name.clone()) else {
                 continue;
@@ -157,8 +173,18 @@ impl<'g> Comparison<'g> {
         }
         shifts.retain(|_, extent| extent.count > 0);
         for (shift, extent) in &mut shifts {
-            let others = by_role.get(shift).into_iter().flat_map(|it| &it.1).flat_map(|class| &class.ids);
-            extent.samples.extend(others.filter(|id| !apart.contains(id)).take(samples - extent.samples.len()));
+            let mut firsts = 0;
+            for class in by_role.get(shift).into_iter().flat_map(|it| &it.1) {
+                let mut ids = class.ids.iter().copied().filter(|id| !apart.contains(id)).take(samples).peekable();
+                // Past so many classes that lend their very first, no name can come earlier.
+                firsts += usize::from(ids.peek() == class.ids.first());
+                extent.samples.extend(ids);
+                if firsts >= samples {
+                    break;
+                }
+            }
+            extent.samples.sort_by_cached_key(|&id| name(&self.graphs, id));
+            extent.samples.truncate(samples);
         }
         shifts
     }
@@ -205,18 +231,30 @@ impl<'g> Comparison<'g> {
     }
 
     fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Classes {
-        let Comparison { graphs, touched, counts, .. } = self;
+        let Comparison { graphs, touched, counts, viewer, .. } = self;
         let gather = || {
             let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
             let mut classes: FxHashMap<[Option<Place>; 2], Vec<Id>> = FxHashMap::default();
-            for id in touched.iter().copied().filter(is_of_type) {
+            let mut moved: Vec<Id> = touched.iter().copied().filter(is_of_type).collect();
+            moved.sort_by_cached_key(|&id| name(graphs, id));
+            for id in moved {
                 classes.entry(graphs.map(|graph| place(graph, id))).or_default().push(id);
             }
-            let others = graphs[1].listed(type_name).take_while(|_| with_unmoved);
-            for it in others.filter(|it| !touched.contains(&it.id()) && counts(it.id())) {
+            let mixed: Vec<_> = classes.keys().copied().filter(|it| with_unmoved && it[0] == it[1]).collect();
+            let others: Box<dyn Iterator<Item = Listed>> = match viewer {
+                _ if !with_unmoved => Box::new(std::iter::empty()),
+                Some(viewer) => Box::new(viewer.list_viewable(type_name)),
+                None => Box::new(graphs[0].listed(type_name).filter(|it| counts(it.id()))),
+            };
+            for it in others.filter(|it| !touched.contains(&it.id())) {
                 classes.entry([Some(it.place()); 2]).or_default().push(it.id());
             }
-            classes.into_iter().map(|(places, ids)| Rc::new(Class { places, ids })).collect()
+            for places in mixed {
+                classes.entry(places).or_default().sort_by_cached_key(|&id| name(graphs, id));
+            }
+            let mut classes: Vec<_> = classes.into_iter().map(|(places, ids)| Rc::new(Class { places, ids })).collect();
+            classes.sort_by_cached_key(|class| name(graphs, class.ids[0]));
+            classes.into()
         };
         self.classes.entry((type_name.clone(), with_unmoved)).or_insert_with(gather).clone()
     }

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::{
-    Draft, Graph, Outcome, Question, Subject,
+    Access, Draft, Graph, Outcome, Question, Subject,
     compare::{About, Comparison, Shift},
+    text::fold,
 };
 use grantbook_model::{Id, OperationKind, OwnerMatch, OwnerProperty, ResourceType, names};
 use grantbook_testkit::random::{Generator, ids};
@@ -131,4 +132,35 @@ fn a_preview_equals_the_difference_between_all_answers() {
         }
     }
     assert!(seen.iter().all(|&count| count > 40), "too few differences to mean much: {seen:?}");
+}
+
+#[test]
+fn its_samples_are_the_first_by_name_of_what_the_viewer_sees() {
+    let mut cut_short = 0;
+    for seed in 0..300 {
+        let before = organization(seed % 50);
+        let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
+        let name = |id: &Id| fold(before.get(*id).or(after.get(*id)).unwrap().display_name());
+        for viewer in before.all_of(names::USER).map(|user| Access::new(&before, user.id, now())) {
+            let counts = |id: Id| before.get(id).is_none() || viewer.may_view(id);
+            let compare = || Comparison::new([&before, &after], &changes, now(), &counts);
+            let (mut whole, mut brief) = (compare(), compare().seen_by(&viewer));
+            for user in whole.candidates(&|_| true) {
+                let (all, some) = (whole.shifts(user, usize::MAX), brief.shifts(user, 2));
+                assert!(all.keys().eq(some.keys()), "seed {seed}");
+                for (all, some) in all.values().zip(some.values()) {
+                    let mut names: Vec<_> = all.samples.iter().map(name).collect();
+                    names.sort();
+                    names.truncate(2);
+                    assert_eq!(
+                        (some.count, some.samples.iter().map(name).collect()),
+                        (all.count, names),
+                        "seed {seed}"
+                    );
+                    cut_short += usize::from(all.count > 2);
+                }
+            }
+        }
+    }
+    assert!(cut_short > 40, "too few long lists to mean much: {cut_short}");
 }
