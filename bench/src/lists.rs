@@ -1,6 +1,6 @@
 //! Lists, searches and pickers, as the console and the API ask for them.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -40,7 +40,13 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
     };
     let application = list("application", json!({}))?["cards"]["items"][0]["item"]["id"].take();
     let (role, group) = (client.id("role", "role0")?, client.id("workgroup", "group0")?);
-    let common: [List; 15] = [
+    let explore = |tab: &str, named: Value, list: Value| {
+        let question = json!({ "tab": tab, "named": named, "action": "", "as_of": "", "list": list });
+        let answer = client.call("explore", json!({ "question": question }))?;
+        ensure!(answer["outcome"]["Ok"]["Surveyed"].is_object(), "the explorer answered {answer}");
+        Ok(answer)
+    };
+    let common: [List; 17] = [
         ("the menu", &|_| client.call("viewer", json!({}))),
         ("applications", &|rng| list("application", paged(rng))),
         ("applications, searched", &|rng| list("application", searched(rng))),
@@ -55,15 +61,19 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
         ("a workspace's resources", &|rng| related(&workspace, "Contents", paged(rng))),
         ("who has access through roles", &|_| related(&application, "ThroughRoles", json!({}))),
         ("all that they can reach", &|rng| related(&me, "Reach", paged(rng))),
+        ("the explorer, what they can reach", &|rng| explore("reach", json!([me, "", "", ""]), paged(rng))),
         ("applications, by API", &part),
+        ("all that they can reach, by API", &|_| client.get(&format!("/api/v1/users/{who}/access"))),
     ];
     let everyone = client.id("workgroup", "Everyone")?;
-    let administrators: [List; 6] = [
+    let administrators: [List; 8] = [
         ("a role's holders", &|rng| related(&role, "Holders", paged(rng))),
         ("a top workgroup's members", &|rng| related(&group, "Members", paged(rng))),
         ("the members of Everyone", &|rng| related(&everyone, "Members", paged(rng))),
-        ("the explorer, who can reach it", &|_| {
-            client.call("explore", json!({ "question": { "tab": "who", "named": ["", "", application, ""], "action": "", "as_of": "", "list": {} } }))
+        ("the members of Everyone, by API", &|_| client.get("/api/v1/workgroups/Everyone/members")),
+        ("the explorer, who can reach it", &|_| explore("who", json!(["", "", application, ""]), json!({}))),
+        ("the explorer, two users compared", &|rng| {
+            explore("compare", json!([me, "user:delegate", "", ""]), paged(rng))
         }),
         ("the overview", &|_| {
             client.call("findings", json!({ "concerns": ["open_requests", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))

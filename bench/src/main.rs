@@ -121,6 +121,9 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
             .flat_map(|it| [true, false].map(|shared| load::toggle(&admin, it, shared)));
         Ok(slow_end(toggles.collect::<Result<_>>()?))
     })?;
+    beside_checks(&server, &check, "a search of the history", || {
+        seconds(|| admin.get("/api/v1/history?search=app12345"))
+    })?;
     beside_checks(&server, &check, "the preview of a role", || preview(&admin, organization))?;
     let as_of = |at: &serde_json::Value| {
         let mut earlier = check.clone();

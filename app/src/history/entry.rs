@@ -48,8 +48,12 @@ fn entry(console: Console, entry: &LogEntry) -> AnyView {
     });
     let list = |sentences: &[String]| view! { <ul>{sentences.iter().map(|it| view! { <li>{zoned(it.clone())}</li> }).collect_view()}</ul> };
     let (first, rest) = entry.changes.split_at(entry.changes.len().min(SENTENCES_SHOWN));
-    let rest = (!rest.is_empty())
-        .then(|| view! { <details><summary>{format!("{} more", rest.len())}</summary>{list(rest)}</details> });
+    let untold = entry.untold.map(|count| {
+        view! { <p class="note">{format!("And {count} more. Search the history for a name, or export it.")}</p> }
+    });
+    let summary = format!("{} more", rest.len() + entry.untold.unwrap_or(0));
+    let rest =
+        (!rest.is_empty()).then(|| view! { <details><summary>{summary}</summary>{list(rest)}{untold}</details> });
     view! {
         <li class:event=entry.kind != LogKind::Change>
             <div class="timeline-text">

@@ -63,6 +63,20 @@ impl<'g> Access<'g> {
         }
     }
 
+    /// As [`Access::sieve`], for a test that asks this user and the other, and that a share can turn either way.
+    pub fn sieve_beside<'a, F: Fn(&Target) -> bool>(
+        &'a self,
+        other: &Access,
+        type_name: &str,
+        test: F,
+    ) -> impl FnMut(Listed) -> bool + use<'a, 'g, F> {
+        let shared = self.offered(type_name).iter().chain(other.offered(type_name));
+        let by_share: FxHashMap<Id, bool> =
+            shared.map(|&id| (id, Target::stored(self.graph, id).is_some_and(|target| test(&target)))).collect();
+        let mut sieve = Sieve { by_share: Some(FxHashSet::default()), ..self.sieve(type_name, test) };
+        move |listed| by_share.get(&listed.id()).copied().unwrap_or_else(|| sieve.passes(listed))
+    }
+
     /// As [`Access::reaching`], by name.
     pub fn listed(
         &self,

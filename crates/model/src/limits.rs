@@ -61,6 +61,8 @@ pub const PATHS: usize = 100;
 pub const PREVIEWED_USERS: usize = 200;
 /// The questions that one preview may ask.
 pub const PREVIEW_CHECKS: usize = 50_000_000;
+/// Of each entry of the history, in the console.
+pub const SHOWN_CHANGES: usize = 50;
 pub const EXPORTED_LOG_BYTES: usize = 128 * 1024 * 1024;
 pub const OPEN_REQUESTS: usize = 25;
 pub const REQUEST_HOURS: u32 = 10 * 366 * 24;

@@ -40,6 +40,10 @@ pub struct LogEntry {
     pub undoable: bool,
     /// What happened, in sentences.
     pub changes: Vec<String>,
+    /// How many further changes the console leaves out. The API tells all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "schema", schemars(skip))]
+    pub untold: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use grantbook_testkit::TestDatabase;
 use reqwest::Method;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::{
     browser::Browser,
@@ -153,6 +153,21 @@ async fn the_log_is_searched_paged_and_exported_as_far_as_its_reader_may_see() {
         assert!(text.contains("Open") && !text.contains("hidden"), "{text}");
     }
     assert_eq!(kim.read("history?search=hidden%202").await["total"], 0);
+}
+
+#[tokio::test]
+async fn the_console_cuts_a_long_entry_short_and_a_search_finds_the_rest() {
+    let (_database, server, admin) = installation("").await;
+    let users: Map<String, Value> = (100..180).map(|number| (format!("person-{number}"), json!({}))).collect();
+    admin.change(Method::POST, "/api/v1/policy", json!({ "version": 1, "users": users })).await;
+    let all = admin.read("history?kind=change").await["items"][0].clone();
+    let told = all["changes"].as_array().unwrap();
+    assert!(told.len() >= 80 && all.get("untold").is_none(), "{all}");
+
+    let browser = Browser::signed_in(&server, "default", "admin").await;
+    let page = browser.get("/history").await.text;
+    assert!(page.contains(&format!("And {} more.", told.len() - 50)) && !page.contains("person-179"), "{page}");
+    assert!(browser.get("/history?q=person-179").await.text.contains("Created the user “person-179”"));
 }
 
 #[tokio::test]

@@ -99,6 +99,12 @@ impl Graph {
         if resource.is_everyone() {
             self.everyone = Some(resource.id);
         }
+        if let Some(node) = self.nodes.get_mut(resource.id).filter(|old| is_indexed_alike(&old.resource, &resource)) {
+            let index = Arc::make_mut(&mut self.types).get_mut(&resource.type_name);
+            index.into_iter().for_each(|index| index.catalog.replace(&resource));
+            Arc::make_mut(node).resource = resource;
+            return;
+        }
         let node = match self.take(resource.id) {
             Some(old) => Node { resource, ..Arc::unwrap_or_clone(old) },
             None => Node { resource, shares: Box::default() },
@@ -170,6 +176,11 @@ impl Node {
     fn is_unowned(&self) -> bool {
         !self.shares.iter().any(|it| it.1 == OWNING)
     }
+}
+
+fn is_indexed_alike(old: &Resource, new: &Resource) -> bool {
+    (&old.type_name, &old.key, &old.name) == (&new.type_name, &new.key, &new.name)
+        && (old.workspace, old.environment) == (new.workspace, new.environment)
 }
 
 /// Returns the value that was there.

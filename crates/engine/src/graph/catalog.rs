@@ -121,6 +121,21 @@ impl Chunk {
         });
     }
 
+    fn position(&self, order: (&[u8], Id)) -> usize {
+        self.rows.partition_point(|row| Listed { row, chunk: self }.order() < order)
+    }
+
+    fn insert(&mut self, at: usize, resource: &Resource) {
+        self.push(resource);
+        self.rows[at..].rotate_right(1);
+    }
+
+    fn remove(&mut self, at: usize) {
+        let Row { start, length, .. } = self.rows.remove(at);
+        self.text.drain(start as usize..(start + length) as usize);
+        self.rows.iter_mut().filter(|row| row.start > start).for_each(|row| row.start -= length);
+    }
+
     /// With no room to spare.
     fn of(listed: &[Listed]) -> Arc<Chunk> {
         let size = listed.iter().map(|it| it.text().len()).sum();
@@ -163,9 +178,7 @@ impl Catalog {
             chunks.push(Arc::default());
         }
         let chunk = Arc::make_mut(&mut chunks[index]);
-        let at = chunk.rows.partition_point(|row| Listed { row, chunk }.order() < order);
-        chunk.push(resource);
-        chunk.rows[at..].rotate_right(1);
+        chunk.insert(chunk.position(order), resource);
         if chunk.rows.len() > CHUNK_ROWS {
             let halves: Vec<_> = chunk.listed().collect::<Vec<_>>().chunks(CHUNK_ROWS / 2 + 1).map(Chunk::of).collect();
             chunks.splice(index..=index, halves);
@@ -173,9 +186,29 @@ impl Catalog {
     }
 
     pub fn remove(&mut self, resource: &Resource) {
-        let index = self.chunk_for((fold(resource.display_name()).as_bytes(), resource.id));
-        let Some(chunk) = self.0.get(index) else { return };
-        let rest = Chunk::of(&chunk.listed().filter(|it| it.id() != resource.id).collect::<Vec<_>>());
-        Arc::make_mut(&mut self.0).splice(index..=index, Some(rest).filter(|it| !it.rows.is_empty()));
+        let Some((index, at)) = self.locate(resource) else { return };
+        let chunks = Arc::make_mut(&mut self.0);
+        Arc::make_mut(&mut chunks[index]).remove(at);
+        if chunks[index].rows.is_empty() {
+            chunks.remove(index);
+        }
+    }
+
+    /// For a resource that keeps its name.
+    pub fn replace(&mut self, resource: &Resource) {
+        let Some((index, at)) = self.locate(resource) else { return };
+        let chunk = Arc::make_mut(&mut Arc::make_mut(&mut self.0)[index]);
+        chunk.remove(at);
+        chunk.insert(at, resource);
+    }
+
+    /// Its chunk, and its row there.
+    fn locate(&self, resource: &Resource) -> Option<(usize, usize)> {
+        let name = fold(resource.display_name());
+        let order = (name.as_bytes(), resource.id);
+        let index = self.chunk_for(order);
+        let chunk = self.0.get(index)?;
+        let at = chunk.position(order);
+        (chunk.rows.get(at)?.id == resource.id).then_some((index, at))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Graph, text::fold};
+use grantbook_engine::{Access, Graph, Listed, Target, text::fold};
 use grantbook_model::{Change, Expiry, Id, Resource, names};
 use grantbook_testkit::random::{Generator, ids};
 
@@ -32,6 +32,11 @@ fn check_catalog(graph: &Graph) {
                 .collect::<Vec<_>>(),
             expected
         );
+        let has_description = |it: Listed| {
+            let rest = String::from_utf8_lossy(&it.text()[it.label().len()..]).into_owned();
+            rest.trim_start_matches('\0').starts_with(&*fold(&graph.get(it.id()).unwrap().description))
+        };
+        assert!(graph.listed(type_name).all(has_description));
         assert!(
             graph.all_of(type_name).count() == expected.len()
                 && graph.all_of(type_name).all(|it| graph.id_of(type_name, &it.key) == Some(it.id))
@@ -77,6 +82,25 @@ fn they_follow_random_changes_forwards_and_backwards() {
 }
 
 #[test]
+fn a_sieve_for_two_finds_where_they_differ() {
+    let mut differences = 0;
+    for graph in (0..40).map(organization) {
+        let users: Vec<Access> = graph.all_of(names::USER).map(|user| Access::new(&graph, user.id, now())).collect();
+        for (one, other) in users.iter().zip(&users[1..]) {
+            let differs = |it: &Target| one.allows(names::EDIT, it) != other.allows(names::EDIT, it);
+            for type_name in graph.types().map(|it| &*it.name) {
+                let mut passes = one.sieve_beside(other, type_name, differs);
+                for it in graph.listed(type_name) {
+                    assert_eq!(passes(it), differs(&Target::stored(&graph, it.id()).unwrap()));
+                    differences += usize::from(passes(it));
+                }
+            }
+        }
+    }
+    assert!(differences > 40, "too few differences to mean much: {differences}");
+}
+
+#[test]
 fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
     let (mut graph, mut rng, mut new_id) = (organization(0), fastrand::Rng::with_seed(1), ids(u64::MAX));
     let (mut made, mut copies) = (Vec::<Resource>::new(), Vec::new());
@@ -92,6 +116,12 @@ fn they_grow_and_shrink_past_their_chunks_and_leave_copies_alone() {
             workspace: Some(home),
             ..Resource::new(id, names::APPLICATION.into(), &format!("Key {}", rng.u64(..)))
         });
+        let after = match &before {
+            Some(it) if step % 3 == 0 => {
+                Some(Resource { description: "d".repeat(rng.usize(..9)), active: rng.bool(), ..it.clone() })
+            }
+            _ => after,
+        };
         made.extend(after.clone());
         graph.apply(&Change::Resource { before: before.map(Box::new), after: after.map(Box::new) });
         copies.extend((step % 1_000 == 999).then(|| (graph.clone(), graph.facts())));

@@ -1,8 +1,8 @@
 //! All that a user can reach, all who can reach a resource, and two users side by side.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Target};
+use grantbook_engine::{Access, Listed, Target};
 use grantbook_formats::csv;
 use grantbook_model::{
     Error, Id, Resource, Result, Timestamp,
@@ -10,19 +10,17 @@ use grantbook_model::{
     names,
     views::{Page, Query},
 };
+use rustc_hash::FxHashSet;
 
 use super::Lens;
 use crate::{
     Caller, Slice, Sliced, heavy,
-    reads::{
-        paging::{Search, page_by},
-        slicing::position,
-    },
+    reads::paging::{Marked, Search, page_in_turn},
 };
 
 /// A survey's rows, whose actions are worked out only for those that are shown.
 struct Found<'m> {
-    items: Vec<&'m Resource>,
+    lists: Vec<Marked<'m>>,
     /// One user, two, or none when the items are the users.
     users: Vec<Access<'m>>,
     resource: Option<Id>,
@@ -32,10 +30,9 @@ impl Caller {
     pub async fn survey(&self, survey: &Survey, as_of: Option<Timestamp>, query: &Query) -> Result<Page<Reached>> {
         let moment = self.moment(as_of).await?;
         heavy(|| {
-            let (lens, search) = (moment.lens(), Search::new(&query.search));
-            let found = lens.survey(survey)?;
-            let items = found.items.iter().copied().filter(|it| search.matches(it)).collect();
-            Ok(page_by(items, query.page, |&it| (&*it.type_name, it)).map(|it| lens.row(&found, it)))
+            let lens = moment.lens();
+            let found = lens.survey(survey, &Search::new(&query.search))?;
+            Ok(page_in_turn(lens.graph, &found.lists, query.page).map(|it| lens.row(&found, it)))
         })
     }
 
@@ -48,8 +45,8 @@ impl Caller {
         let moment = self.moment(as_of).await?;
         heavy(|| {
             let lens = moment.lens();
-            let found = lens.survey(survey)?;
-            Ok(slice.of(found.items.clone(), |it| position(it, [None; 2]))?.map(|it| lens.row(&found, it)))
+            let found = lens.survey(survey, &Search::new(""))?;
+            Ok(slice.of_marked(lens.graph, &found.lists)?.map(|it| lens.row(&found, it)))
         })
     }
 
@@ -57,8 +54,10 @@ impl Caller {
         let moment = self.moment(as_of).await?;
         heavy(|| {
             let lens = moment.lens();
-            let mut found = lens.survey(survey)?;
-            found.items.sort_by_key(|it| (&it.type_name, &it.key));
+            let found = lens.survey(survey, &Search::new(""))?;
+            let listed = found.lists.iter().flat_map(Marked::iter);
+            let mut items: Vec<&Resource> = listed.filter_map(|it| lens.graph.get(it.id())).collect();
+            items.sort_by_key(|it| (&it.type_name, &it.key));
             let cells = |it: &&Resource| {
                 let Reached { item, actions, other_actions } = lens.row(&found, it);
                 [
@@ -69,7 +68,7 @@ impl Caller {
                     other_actions.unwrap_or_default().join(", "),
                 ]
             };
-            let rows = found.items.iter().map(cells);
+            let rows = items.iter().map(cells);
             Ok(match found.users.len() {
                 2 => csv::table(["type", "id", "name", "first_user", "second_user"], rows),
                 _ => csv::table(
@@ -91,37 +90,47 @@ fn environments(access: &Access) -> BTreeSet<Id> {
 }
 
 impl<'m> Lens<'m> {
-    fn survey(&self, survey: &Survey) -> Result<Found<'m>> {
+    fn survey(&self, survey: &Survey, search: &Search) -> Result<Found<'m>> {
         let subjects = match survey {
             Survey::Reach(user) => vec![user],
             Survey::Comparison(one, other) => vec![one, other],
-            Survey::Reachers(resource) => return self.reachers(resource),
+            Survey::Reachers(resource) => return self.reachers(resource, search),
         };
         let users = subjects
             .into_iter()
             .map(|text| Ok(Access::new(self.graph, self.subject(text)?.id, self.at)))
             .collect::<Result<Vec<_>>>()?;
-        let mut items = Vec::new();
-        for type_name in self.graph.types().map(|it| &*it.name) {
-            let sieve = |user| {
-                let named: Vec<Option<Id>> =
-                    [None].into_iter().chain(environments(user).into_iter().map(Some)).collect();
-                Access::sieve(user, type_name, move |it| {
-                    named.iter().any(|&named_environment| user.allows_anything(&it.named_in(named_environment)))
-                })
-            };
-            let mut sieves: Vec<_> = users.iter().map(sieve).collect();
-            let reached = self.graph.listed(type_name).filter(|&it| sieves.iter_mut().any(|sieve| sieve.passes(it)));
-            items.extend(reached.filter_map(|it| self.graph.get(it.id())));
-        }
-        items.retain(|it| self.sees(it.id) || it.is(names::ORGANIZATION));
-        if let [one, other] = &users[..] {
-            items.retain(|it| self.actions(one, it.id) != self.actions(other, it.id));
-        }
-        Ok(Found { items, users, resource: None })
+        let list = |type_name: &'m str| {
+            let (mut belongs, mut is_seen) = (self.belonging(&users, type_name), self.seeing(type_name));
+            Marked::new(self.graph, type_name, |it| belongs(it) && is_seen(it) && search.finds(it.label()))
+        };
+        let lists = self.graph.types().map(|it| list(&it.name)).collect();
+        Ok(Found { lists, users, resource: None })
     }
 
-    fn reachers(&self, resource: &str) -> Result<Found<'m>> {
+    /// What one user can reach, or where two differ.
+    fn belonging<'a>(&'a self, users: &'a [Access<'m>], type_name: &str) -> Box<dyn FnMut(Listed) -> bool + 'a> {
+        let user = &users[0];
+        if let Some(other) = users.get(1) {
+            let differs = move |it: &Target| self.actions(user, it) != self.actions(other, it);
+            return Box::new(user.sieve_beside(other, type_name, differs));
+        }
+        let named: Vec<Option<Id>> = [None].into_iter().chain(environments(user).into_iter().map(Some)).collect();
+        let mut sieve =
+            user.sieve(type_name, move |it| named.iter().any(|&named| user.allows_anything(&it.named_in(named))));
+        Box::new(move |it| sieve.passes(it))
+    }
+
+    /// [`Lens::sees`] for a whole type. The past has to be asked one by one, as things may have moved since.
+    fn seeing(&self, type_name: &str) -> impl FnMut(Listed) -> bool {
+        let (viewer, is_known) = (&self.viewer, type_name == names::ORGANIZATION);
+        let is_present = std::ptr::eq(self.graph, viewer.graph);
+        let mut sieve =
+            viewer.sieve(type_name, |it| viewer.may_operate_on(names::VIEW, it) || viewer.allows_anything(it));
+        move |it| is_known || if is_present { sieve.passes(it) } else { self.sees(it.id()) }
+    }
+
+    fn reachers(&self, resource: &str, search: &Search) -> Result<Found<'m>> {
         self.caller.require(names::CHECK_ACCESS)?;
         let resource = self.find(resource)?.id;
         let mut target = Target::stored(self.graph, resource).ok_or_else(Error::not_found)?;
@@ -133,19 +142,28 @@ impl<'m> Lens<'m> {
             .flat_map(|it| &it.environments);
         let named: BTreeSet<Option<Id>> =
             limits.filter(|_| target.placement.is_none()).map(|&id| Some(id)).chain([None]).collect();
-        let (mut seen, mut items) = (HashSet::new(), Vec::new());
+        let mut reachers = FxHashSet::default();
         for (named, action) in
             named.into_iter().flat_map(|named| target.resource_type.actions.iter().map(move |it| (named, &it.name)))
         {
             target.named_environment = named;
             let users = self.graph.who_may(action, &target, self.at).into_iter();
-            items.extend(users.filter(|user| action != names::CREATE && self.knows(user.id) && seen.insert(user.id)));
+            reachers.extend(users.map(|user| user.id).filter(|_| action != names::CREATE));
         }
-        Ok(Found { items, users: Vec::new(), resource: Some(resource) })
+        let is_in = |it: Listed| reachers.contains(&it.id()) && self.knows(it.id()) && search.finds(it.label());
+        Ok(Found {
+            lists: vec![Marked::new(self.graph, names::USER, is_in)],
+            users: Vec::new(),
+            resource: Some(resource),
+        })
     }
 
-    fn actions(&self, user: &Access, resource: Id) -> Vec<String> {
-        let Some(mut target) = Target::stored(self.graph, resource) else { return Vec::new() };
+    fn actions_on(&self, user: &Access, resource: Id) -> Vec<String> {
+        Target::stored(self.graph, resource).map_or_else(Vec::new, |target| self.actions(user, &target))
+    }
+
+    fn actions(&self, user: &Access, target: &Target) -> Vec<String> {
+        let mut target = target.clone();
         let mut allowed = Vec::new();
         for action in target.resource_type.actions.iter().map(|it| &it.name).filter(|it| *it != names::CREATE) {
             target.named_environment = None;
@@ -163,8 +181,9 @@ impl<'m> Lens<'m> {
     }
 
     fn row(&self, found: &Found, item: &Resource) -> Reached {
-        let mut actions = found.users.iter().map(|user| self.actions(user, item.id));
-        let of_item = found.resource.map(|resource| self.actions(&Access::new(self.graph, item.id, self.at), resource));
+        let mut actions = found.users.iter().map(|user| self.actions_on(user, item.id));
+        let of_item =
+            found.resource.map(|resource| self.actions_on(&Access::new(self.graph, item.id, self.at), resource));
         Reached {
             item: self.mention(item),
             actions: of_item.or_else(|| actions.next()).unwrap_or_default(),

@@ -22,7 +22,7 @@ impl Caller {
             (if format == LogFormat::Csv { csv::table(COLUMNS, std::iter::empty()) } else { String::new() }, None);
         loop {
             let places = selection.places(after, 0, ROWS_PER_READ).await?;
-            for (entry, changes) in selection.entries(&places).await? {
+            for (entry, changes) in selection.entries(&places, usize::MAX).await? {
                 if format == LogFormat::JsonLines {
                     let mut line = json!(entry);
                     line["facts"] = json!(is_whole.then_some(changes));

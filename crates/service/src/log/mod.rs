@@ -23,11 +23,12 @@ use crate::{
 };
 
 /// The organization, the kind, two times, the search, what it matches, what the reader sees, and the one subject.
+/// Each test of a large column is skipped where it says nothing, as it would unpack every row.
 const MATCHING: &str = "
     SELECT recorded_at, false AS is_event, position AS id FROM history
     WHERE organization_id = $1 AND $2 IN ('', 'change') AND recorded_at BETWEEN $3 AND $4
       AND ($5 = '' OR subject_ids && $6 OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
-      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}') AND subject_ids @> $8
+      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}') AND ($8 = '{}' OR subject_ids @> $8)
     UNION ALL
     SELECT recorded_at, true, id FROM events
     WHERE organization_id = $1 AND $2 IN ('', kind) AND recorded_at BETWEEN $3 AND $4
@@ -56,7 +57,8 @@ impl Caller {
         let total = selection.count().await?;
         let page = clamp_page(page, total);
         let places = selection.places(None, page * limits::PAGE_SIZE, limits::PAGE_SIZE).await?;
-        Ok(Page { items: selection.entries(&places).await?.into_iter().map(|it| it.0).collect(), total, page })
+        let entries = selection.entries(&places, limits::SHOWN_CHANGES).await?;
+        Ok(Page { items: entries.into_iter().map(|it| it.0).collect(), total, page })
     }
 
     /// As [`Caller::log`], by cursor.
@@ -75,7 +77,7 @@ impl Caller {
         let next = last.map(|it| format!("{}.{}.{}", it.at.micros(), u8::from(it.is_event), it.id));
         places.truncate(limit);
         Ok(Sliced {
-            items: selection.entries(&places).await?.into_iter().map(|it| it.0).collect(),
+            items: selection.entries(&places, usize::MAX).await?.into_iter().map(|it| it.0).collect(),
             total: selection.count().await?,
             next,
         })

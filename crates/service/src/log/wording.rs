@@ -61,8 +61,8 @@ impl Caller {
 }
 
 impl Selection<'_> {
-    /// Each with the changes that it tells of.
-    pub(super) async fn entries(&self, places: &[Place]) -> Result<Vec<(LogEntry, Vec<Change>)>> {
+    /// Each with the changes that it tells of, up to `most`.
+    pub(super) async fn entries(&self, places: &[Place], most: usize) -> Result<Vec<(LogEntry, Vec<Change>)>> {
         let (caller, database) = (self.caller, self.caller.service.database());
         let ids =
             |is_event: bool| places.iter().filter(|it| it.is_event == is_event).map(|it| it.id).collect::<Vec<_>>();
@@ -80,7 +80,7 @@ impl Selection<'_> {
                 .iter()
                 .zip(&changes)
                 .find(|it| it.0.position == place.id)
-                .map(|it| self.change(&access, it.0, it.1, &deleted)),
+                .map(|it| self.change(&access, it.0, it.1, &deleted, most)),
         };
         places.iter().filter_map(entry).collect()
     }
@@ -91,14 +91,20 @@ impl Selection<'_> {
         row: &history::Model,
         all: &[Change],
         deleted: &[Resource],
+        most: usize,
     ) -> Result<(LogEntry, Vec<Change>)> {
         let sentences = Sentences::new(access, all).knowing(deleted);
-        let concerning =
-            all.iter().filter(|it| self.subject.map_or_else(|| may_read(access, it), |id| it.subjects().contains(&id)));
+        let reads_all = access.manages_organization();
+        let concerns = |it: &&Change| match self.subject {
+            Some(id) => it.subjects().contains(&id),
+            None => reads_all || may_read(access, it),
+        };
+        let mut concerning = all.iter().filter(concerns);
         let say = |change: &Change| {
             if self.subject.is_some() { sentences.of(change) } else { vec![sentences.standing_alone(change)] }
         };
-        let mut told: Vec<(&Change, Vec<String>)> = concerning.map(|change| (change, say(change))).collect();
+        let worded = concerning.by_ref().take(if self.search.is_empty() { most } else { usize::MAX });
+        let mut told: Vec<(&Change, Vec<String>)> = worded.map(|change| (change, say(change))).collect();
         // Of a large write, the part that was searched for.
         let is_match =
             |it: &(&Change, Vec<String>)| it.1.iter().any(|sentence| sentence.to_lowercase().contains(&self.search));
@@ -108,6 +114,8 @@ impl Selection<'_> {
         {
             told.retain(is_match);
         }
+        let untold = concerning.count() + told.len().saturating_sub(most);
+        told.truncate(most);
         let door = row.door.parse().map_err(internal)?;
         let entry = LogEntry {
             at: row.recorded_at.into(),
@@ -117,6 +125,7 @@ impl Selection<'_> {
             revision: Some(row.revision),
             undoable: is_undoable(door) && !Reversal::of(all).is_empty(),
             changes: told.iter().flat_map(|it| it.1.clone()).collect(),
+            untold: (untold > 0).then_some(untold),
         };
         Ok((entry, told.into_iter().map(|it| it.0.clone()).collect()))
     }
@@ -132,6 +141,7 @@ fn event(row: &events::Model, has_full_control: bool) -> Result<(LogEntry, Vec<C
         revision: None,
         undoable: false,
         changes: vec![detail.map_or_else(|| row.sentence.clone(), |detail| format!("{} {detail}", row.sentence))],
+        untold: None,
     };
     Ok((entry, Vec::new()))
 }

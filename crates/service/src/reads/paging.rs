@@ -53,6 +53,10 @@ impl<'g> Marked<'g> {
         Marked { graph, type_name, marks }
     }
 
+    pub fn count(&self) -> usize {
+        self.marks.iter().filter(|&&it| it).count()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Listed<'g>> {
         self.graph.listed(self.type_name).zip(&self.marks).filter(|it| *it.1).map(|it| it.0)
     }
@@ -60,7 +64,7 @@ impl<'g> Marked<'g> {
 
 /// Of all the lists together, by name.
 pub fn page_of<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<&'g Resource> {
-    let total = lists.iter().map(|list| list.marks.iter().filter(|&&it| it).count()).sum();
+    let total = lists.iter().map(Marked::count).sum();
     let (page, mut rests) = (clamp_page(page, total), lists.iter().map(Marked::iter).collect::<Vec<_>>());
     // Each list's next item, with the least one last.
     let mut heads: Vec<(Listed, usize)> =
@@ -76,6 +80,14 @@ pub fn page_of<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<
     });
     let items = merged.skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
     Page { items: items.collect(), total, page }
+}
+
+/// Of one list after the other.
+pub fn page_in_turn<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<&'g Resource> {
+    let total = lists.iter().map(Marked::count).sum();
+    let page = clamp_page(page, total);
+    let items = lists.iter().flat_map(Marked::iter).skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE);
+    Page { items: items.filter_map(|it| graph.get(it.id())).collect(), total, page }
 }
 
 /// One page, ordered by rank, then name, then id. Ties beyond that keep the order given.

@@ -31,6 +31,10 @@ impl<'g> Entry<'g> {
         Entry { resource, via: None, inherited: false, scope: None, role: None, level: None, expires: Expiry::NEVER }
     }
 
+    fn listed(resource: &'g Resource, relation: Relation) -> Entry<'g> {
+        Entry { inherited: relation == Relation::Members, ..Entry::of(resource) }
+    }
+
     fn shared(resource: &'g Resource, share: Share) -> Entry<'g> {
         Entry { level: Some(share.level), expires: share.expires, ..Entry::of(resource) }
     }
@@ -53,17 +57,12 @@ impl<'g> Entry<'g> {
 impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
-        // These two can hold everybody or everything, so they go by the catalog.
-        let is_everyone = relation == Relation::Members && self.graph().everyone() == Some(id);
-        if relation == Relation::Reach || is_everyone {
-            let search = Search::new(&query.search);
-            let lists =
-                if is_everyone { vec![people(access, id, &search)?] } else { self.reach(access, subject, &search)? };
-            let row = |it| Entry { inherited: is_everyone, ..Entry::of(it) }.into_row(access, subject, relation);
+        if let Some(lists) = self.in_catalog(access, subject, relation, &query.search)? {
+            let row = |it| Entry::listed(it, relation).into_row(access, subject, relation);
             return Ok(page_of(self.graph(), &lists, query.page).map(row));
         }
         let is_shares = relation == Relation::Shares;
-        let mut entries = self.entries(access, subject, relation, &query.search)?;
+        let mut entries = self.entries(access, id, relation, &query.search)?;
         if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
             entries.extend(shares(access, id, false));
         }
@@ -84,33 +83,40 @@ impl Caller {
     /// As [`Caller::related`], by cursor.
     pub fn related_slice(&self, id: Id, relation: Relation, slice: &Slice) -> Result<Sliced<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
-        let entries = self.entries(access, subject, relation, "")?;
+        if let Some(lists) = self.in_catalog(access, subject, relation, "")? {
+            let row = |it| Entry::listed(it, relation).into_row(access, subject, relation);
+            return Ok(slice.of_marked(self.graph(), &lists)?.map(row));
+        }
+        let entries = self.entries(access, id, relation, "")?;
         let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope.or(entry.role), entry.via]))?;
         Ok(sliced.map(|entry| entry.into_row(access, subject, relation)))
     }
 
-    fn entries<'g>(
+    /// For the two lists that can hold everybody or everything.
+    fn in_catalog<'g>(
         &'g self,
         access: &Access<'g>,
         subject: &Access<'g>,
         relation: Relation,
         search: &str,
-    ) -> Result<Vec<Entry<'g>>> {
-        let id = subject.user;
-        if relation != Relation::Reach {
-            access.viewed(id)?;
-        }
+    ) -> Result<Option<Vec<Marked<'g>>>> {
+        Ok(match relation {
+            Relation::Reach => Some(self.reach(access, subject, &Search::new(search))?),
+            Relation::Members if self.graph().everyone() == Some(subject.user) => {
+                Some(vec![people(access, subject.user, &Search::new(search))?])
+            }
+            _ => None,
+        })
+    }
+
+    /// For the others.
+    fn entries<'g>(&'g self, access: &Access<'g>, id: Id, relation: Relation, search: &str) -> Result<Vec<Entry<'g>>> {
+        access.viewed(id)?;
         let mut entries = match relation {
             Relation::Members => members(access, id),
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
-            Relation::Reach => self
-                .reach(access, subject, &Search::new(""))?
-                .iter()
-                .flat_map(Marked::iter)
-                .filter_map(|it| self.graph().get(it.id()))
-                .map(Entry::of)
-                .collect(),
+            Relation::Reach => Vec::new(),
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Assigned => assigned(access, id),
@@ -190,9 +196,6 @@ fn inherited<'g>(access: &Access<'g>, tops: &[Id]) -> Vec<Entry<'g>> {
 }
 
 fn members<'g>(access: &Access<'g>, workgroup: Id) -> Vec<Entry<'g>> {
-    if access.graph.everyone() == Some(workgroup) {
-        return inherited(access, &[workgroup]).into_iter().map(|entry| Entry { via: None, ..entry }).collect();
-    }
     let live = access.graph.members_of(workgroup).filter(|(_, expires)| expires.is_live(access.now));
     let mut entries: Vec<Entry> =
         live.filter_map(|(id, expires)| Some(Entry { expires, ..Entry::of(access.named(id).ok()?) })).collect();

@@ -4,6 +4,7 @@
 use grantbook_engine::{Graph, Listed};
 use grantbook_model::{Error, Id, Resource, Result, limits};
 
+use super::paging::Marked;
 use crate::database::internal;
 
 pub struct Slice {
@@ -54,6 +55,10 @@ impl Slice {
         let Sliced { items, total, next } =
             self.among(all, |&(type_name, it)| (type_name, it.key(), [Some(it.id()), None]))?;
         Ok(Sliced { items: items.into_iter().filter_map(|it| graph.get(it.1.id())).collect(), total, next })
+    }
+
+    pub(crate) fn of_marked<'g>(&self, graph: &'g Graph, lists: &[Marked<'g>]) -> Result<Sliced<&'g Resource>> {
+        self.of_listed(graph, lists.iter().flat_map(|list| list.iter().map(|it| (list.type_name, it))))
     }
 
     fn among<'a, T>(
