@@ -66,7 +66,7 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
         ("all that they can reach, by API", &|_| client.get(&format!("/api/v1/users/{who}/access"))),
     ];
     let everyone = client.id("workgroup", "Everyone")?;
-    let administrators: [List; 8] = [
+    let administrators: [List; 9] = [
         ("a role's holders", &|rng| related(&role, "Holders", paged(rng))),
         ("a top workgroup's members", &|rng| related(&group, "Members", paged(rng))),
         ("the members of Everyone", &|rng| related(&everyone, "Members", paged(rng))),
@@ -78,6 +78,7 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
         ("the overview", &|_| {
             client.call("findings", json!({ "concerns": ["open_requests", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
         }),
+        ("an application's history", &|_| client.call("history", json!({ "id": application, "page": 0 }))),
         ("the history", &|_| client.call("history", json!({ "page": 0 }))),
     ];
     for (name, request) in common.iter().chain(administrators.iter().filter(|_| who == "admin")) {

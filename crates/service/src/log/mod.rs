@@ -23,12 +23,11 @@ use crate::{
 };
 
 /// The organization, the kind, two times, the search, what it matches, what the reader sees, and the one subject.
-/// Each test of a large column is skipped where it says nothing, as it would unpack every row.
 const MATCHING: &str = "
     SELECT recorded_at, false AS is_event, position AS id FROM history
     WHERE organization_id = $1 AND $2 IN ('', 'change') AND recorded_at BETWEEN $3 AND $4
       AND ($5 = '' OR subject_ids && $6 OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
-      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}') AND ($8 = '{}' OR subject_ids @> $8)
+      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}') AND subject_ids @> $8
     UNION ALL
     SELECT recorded_at, true, id FROM events
     WHERE organization_id = $1 AND $2 IN ('', kind) AND recorded_at BETWEEN $3 AND $4
@@ -122,8 +121,13 @@ impl Caller {
 }
 
 impl Selection<'_> {
+    /// Testing for no subject would still unpack every row. Two texts also get a plan each.
+    fn matching(&self) -> String {
+        if self.subject.is_some() { MATCHING.to_owned() } else { MATCHING.replace(" AND subject_ids @> $8", "") }
+    }
+
     async fn count(&self) -> Result<usize> {
-        let statement = sql(&format!("SELECT count(*) FROM ({MATCHING}) AS log"), self.values.clone());
+        let statement = sql(&format!("SELECT count(*) FROM ({}) AS log", self.matching()), self.values.clone());
         let row = self.caller.service.database().query_one_raw(statement).await.stored()?;
         Ok(row.map(|row| row.try_get_by_index::<i64>(0)).transpose().stored()?.unwrap_or(0) as usize)
     }
@@ -131,7 +135,8 @@ impl Selection<'_> {
     async fn places(&self, after: Option<Place>, offset: usize, limit: usize) -> Result<Vec<Place>> {
         let after = after.unwrap_or(Place { at: Timestamp::from_micros(i64::MAX), is_event: true, id: i64::MAX });
         let text = format!(
-            "SELECT * FROM ({MATCHING}) AS log WHERE (recorded_at, is_event, id) < ($9, $10, $11) ORDER BY 1 DESC, 2 DESC, 3 DESC OFFSET {offset} LIMIT {limit}"
+            "SELECT * FROM ({}) AS log WHERE (recorded_at, is_event, id) < ($9, $10, $11) ORDER BY 1 DESC, 2 DESC, 3 DESC OFFSET {offset} LIMIT {limit}",
+            self.matching()
         );
         let values = self.values.iter().cloned().chain([
             OffsetDateTime::from(after.at).into(),
