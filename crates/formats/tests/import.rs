@@ -144,6 +144,7 @@ fn titles_values_and_remarks_are_not_taken_for_headers_or_people() {
     for file in [
         "Staff list,,\nUser,admin@example.com,\nDate,2030,\nlogin,name,email\nkim,,\n",
         "login,name\nkim,\nLogin,Name\n\nTotal: 1 user\n",
+        "```csv\nlogin,name\n-----\nkim,\n```\n",
     ] {
         assert_eq!(people(file), ["kim||||"], "{file}");
     }

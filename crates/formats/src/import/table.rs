@@ -154,8 +154,12 @@ impl Reader {
         {
             return self.skip(line, "it repeats the header");
         }
-        if cells.len() == 1 && self.header.columns.len() > 1 && at(0).contains(' ') {
+        let is_lone = cells.len() == 1 && self.header.columns.len() > 1;
+        if is_lone && at(0).contains(' ') {
             return self.skip(line, "it looks like a remark, with one cell and spaces in it");
+        }
+        if is_lone && !at(0).is_empty() && at(0).chars().all(|it| it.is_ascii_punctuation()) {
+            return self.skip(line, "it is only a line of marks");
         }
         if let Some(index) = (self.header.columns.len()..cells.len()).find(|&index| !at(index).is_empty()) {
             return Err((
