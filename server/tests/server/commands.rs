@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::{
     policy_tests::SCENARIOS,
-    process::{BINARY, Finished, grantbook, run},
+    process::{BINARY, Finished, free_port, grantbook, run},
     program::{Program, installation},
 };
 
@@ -126,7 +126,7 @@ fn the_guide_works_as_written() {
     let blocks = |language: &str| {
         guide.split(&format!("```{language}\n")).skip(1).map(|it| it.split("```").next().unwrap()).collect::<String>()
     };
-    let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let port = free_port();
     let script = format!(
         "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT\n{}",
         blocks("sh").replace("127.0.0.1:3000", &format!("127.0.0.1:{port}"))

@@ -11,8 +11,8 @@ use crate::installation::Installation;
 /// Every action of every user on every resource.
 async fn answers(admin: &Caller, graph: &Graph, as_of: Option<Timestamp>) -> Vec<String> {
     let mut all = Vec::new();
-    for user in graph.all_of(names::USER) {
-        all.push(admin.survey_csv(&Survey::Reach(user.id.to_string()), as_of).await.unwrap());
+    for user in graph.listed(names::USER) {
+        all.push(admin.survey_csv(&Survey::Reach(user.id().to_string()), as_of).await.unwrap());
     }
     all
 }
