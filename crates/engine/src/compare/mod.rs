@@ -142,30 +142,34 @@ impl<'g> Comparison<'g> {
             by_role.iter().map(|(shift, it)| (shift.clone(), Extent { count: it.0, samples: Vec::new() })).collect();
 
         // What was counted by role alone is taken back for each resource that a share sets apart, and asked again.
-        let apart = match sides.lent().filter(|_| by_role.is_empty()) {
+        let lent: Option<FxHashSet<Id>> = sides.lent().map(Iterator::collect);
+        let apart = match lent.as_ref().filter(|_| by_role.is_empty()) {
             _ if self.touched.len() >= FEW => sides.shared(),
             _ if sides.is_same() => self.touched.clone(),
-            Some(lent) => lent.chain(self.touched.iter().copied()).collect(),
+            Some(lent) => lent | &self.touched,
             None => sides.shared(),
         };
         self.work += by_role.len() + apart.len();
-        let mut by_name: Vec<Id> = apart.iter().copied().collect();
-        by_name.sort_by_cached_key(|&id| name(&self.graphs, id));
-        for id in by_name {
-            let targets = self.graphs.map(|graph| Target::stored(graph, id));
-            let Some(type_name) = targets.iter().flatten().next().map(|it| it.resource_type.name.clone()) else {
-                continue;
-            };
-            let actions = sides.actions(&type_name, self.touched.contains(&id) || sides.holds_other_shares);
-            if actions.is_empty() || !(self.counts)(id) {
-                continue;
-            }
+        let (mut actions_by_type, mut shifted) = (FxHashMap::default(), Vec::new());
+        for &id in &apart {
+            let (targets, is_touched) =
+                (self.graphs.map(|graph| Target::stored(graph, id)), self.touched.contains(&id));
+            let Some(type_name) = targets.iter().flatten().next().map(|it| &it.resource_type.name) else { continue };
+            let all = is_touched || sides.holds_other_shares;
+            let actions = actions_by_type.entry((type_name, all)).or_insert_with(|| sides.actions(type_name, all));
             self.work += 4 * actions.len();
-            let bare = targets.each_ref().map(|it| it.as_ref().map(Target::without_shares));
-            for shift in sides.stored(&type_name, &actions, &bare) {
-                shifts.entry(shift).and_modify(|extent| extent.count -= 1);
+            let bare =
+                sides.stored(type_name, actions, &targets.each_ref().map(|it| it.as_ref().map(Target::without_shares)));
+            let has_like_shares = !is_touched && lent.as_ref().is_some_and(|lent| !lent.contains(&id));
+            if actions.is_empty() || bare.is_empty() && has_like_shares || !(self.counts)(id) {
+                continue;
             }
-            for shift in sides.stored(&type_name, &actions, &targets) {
+            bare.into_iter().for_each(|shift| _ = shifts.entry(shift).and_modify(|extent| extent.count -= 1));
+            shifted.extend(Some((id, sides.stored(type_name, actions, &targets))).filter(|it| !it.1.is_empty()));
+        }
+        shifted.sort_by_cached_key(|it| name(&self.graphs, it.0));
+        for (id, found) in shifted {
+            for shift in found {
                 let extent = shifts.entry(shift).or_default();
                 extent.count += 1;
                 extent.samples.extend((extent.samples.len() < samples).then_some(id));

@@ -27,7 +27,7 @@ const MATCHING: &str = "
     SELECT recorded_at, false AS is_event, position AS id FROM history
     WHERE organization_id = $1 AND $2 IN ('', 'change') AND recorded_at BETWEEN $3 AND $4
       AND ($5 = '' OR subject_ids && $6 OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
-      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}') AND subject_ids @> $8
+      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}')
     UNION ALL
     SELECT recorded_at, true, id FROM events
     WHERE organization_id = $1 AND $2 IN ('', kind) AND recorded_at BETWEEN $3 AND $4
@@ -121,9 +121,10 @@ impl Caller {
 }
 
 impl Selection<'_> {
-    /// Testing for no subject would still unpack every row. Two texts also get a plan each.
+    /// The offset keeps Postgres to the subjects' index. With old statistics it would unpack every row.
     fn matching(&self) -> String {
-        if self.subject.is_some() { MATCHING.to_owned() } else { MATCHING.replace(" AND subject_ids @> $8", "") }
+        let about = "FROM (SELECT * FROM history WHERE subject_ids @> $8 OFFSET 0) AS history";
+        if self.subject.is_some() { MATCHING.replace("FROM history", about) } else { MATCHING.to_owned() }
     }
 
     async fn count(&self) -> Result<usize> {

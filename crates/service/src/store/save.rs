@@ -15,8 +15,8 @@ use super::{
 };
 use crate::database::{Stored, sql};
 
-/// Keeps a statement under Postgres's limit of 65,535 parameters.
-const ROWS_PER_STATEMENT: usize = 2_000;
+/// Postgres takes 65,535 parameters. Each connection also keeps its last hundred statements, so long ones hold memory.
+const ROWS_PER_STATEMENT: usize = 500;
 
 /// The keys that changed, each with whether its row was there before the first change.
 type Touched<const N: usize> = BTreeMap<[Id; N], bool>;
