@@ -12,7 +12,7 @@ use grantbook_model::{
     names,
     views::{Page, clamp_page},
 };
-use sea_orm::{ConnectionTrait, Value};
+use sea_orm::{ConnectionTrait, QueryResult, Statement, TransactionTrait, Value};
 use time::OffsetDateTime;
 
 pub use self::export::LogFormat;
@@ -121,15 +121,27 @@ impl Caller {
 }
 
 impl Selection<'_> {
-    /// The offset keeps Postgres to the subjects' index. With old statistics it would unpack every row.
+    /// The offset keeps Postgres from using the other indexes.
     fn matching(&self) -> String {
         let about = "FROM (SELECT * FROM history WHERE subject_ids @> $8 OFFSET 0) AS history";
         if self.subject.is_some() { MATCHING.replace("FROM history", about) } else { MATCHING.to_owned() }
     }
 
+    /// Until a vacuum, Postgres would rather unpack every row's subjects than ask their index.
+    async fn rows(&self, statement: Statement) -> Result<Vec<QueryResult>> {
+        let database = self.caller.service.database();
+        if self.subject.is_none() {
+            return database.query_all_raw(statement).await.stored();
+        }
+        let transaction = database.begin().await.stored()?;
+        transaction.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off").await.stored()?;
+        let rows = transaction.query_all_raw(statement).await.stored()?;
+        transaction.commit().await.stored().map(|()| rows)
+    }
+
     async fn count(&self) -> Result<usize> {
         let statement = sql(&format!("SELECT count(*) FROM ({}) AS log", self.matching()), self.values.clone());
-        let row = self.caller.service.database().query_one_raw(statement).await.stored()?;
+        let row = self.rows(statement).await?.pop();
         Ok(row.map(|row| row.try_get_by_index::<i64>(0)).transpose().stored()?.unwrap_or(0) as usize)
     }
 
@@ -144,7 +156,7 @@ impl Selection<'_> {
             after.is_event.into(),
             after.id.into(),
         ]);
-        let rows = self.caller.service.database().query_all_raw(sql(&text, values)).await.stored()?;
+        let rows = self.rows(sql(&text, values)).await?;
         let place = |(at, is_event, id): (OffsetDateTime, bool, i64)| Place { at: at.into(), is_event, id };
         rows.iter().map(|row| row.try_get_many_by_index().map(place).stored()).collect()
     }
