@@ -2,7 +2,7 @@
 
 use grantbook_model::{Error, Id, Reach, Resource, Result, names};
 
-use crate::{Access, Listed, Scope, Target};
+use crate::{Access, Listed, Scope, Sieve, Target};
 
 impl<'g> Access<'g> {
     pub fn manages_organization(&self) -> bool {
@@ -35,9 +35,14 @@ impl<'g> Access<'g> {
         self.viewing(type_name).collect()
     }
 
+    /// [`Access::may_view`], for running through a type's list.
+    pub fn view_sieve<'a>(&'a self, type_name: &str) -> Sieve<'a, 'g, impl Fn(&Target) -> bool + use<'a, 'g>> {
+        self.sieve(type_name, |target| self.may_operate_on(names::VIEW, target))
+    }
+
     /// As [`Access::viewable`], by name.
     pub fn list_viewable<'a>(&'a self, type_name: &str) -> impl Iterator<Item = Listed<'g>> + use<'a, 'g> {
-        let mut sieve = self.sieve(type_name, |target| self.may_operate_on(names::VIEW, target));
+        let mut sieve = self.view_sieve(type_name);
         self.graph.listed(type_name).filter(move |&it| sieve.passes(it))
     }
 
@@ -47,7 +52,7 @@ impl<'g> Access<'g> {
         type_name: &str,
         is_wanted: impl Fn(Listed) -> bool,
     ) -> impl Iterator<Item = Listed<'g>> {
-        let mut sieve = self.sieve(type_name, |target| self.may_operate_on(names::VIEW, target));
+        let mut sieve = self.view_sieve(type_name);
         let (is_user, is_workgroup) = (type_name == names::USER, type_name == names::WORKGROUP);
         let has_own_rule =
             matches!(type_name, names::ORGANIZATION | names::ROLE | names::WORKSPACE | names::ENVIRONMENT);

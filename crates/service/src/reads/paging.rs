@@ -64,8 +64,7 @@ impl<'g> Marked<'g> {
 
 /// Of all the lists together, by name.
 pub fn page_of<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<&'g Resource> {
-    let total = lists.iter().map(Marked::count).sum();
-    let (page, mut rests) = (clamp_page(page, total), lists.iter().map(Marked::iter).collect::<Vec<_>>());
+    let mut rests: Vec<_> = lists.iter().map(Marked::iter).collect();
     // Each list's next item, with the least one last.
     let mut heads: Vec<(Listed, usize)> =
         rests.iter_mut().zip(0..).filter_map(|(rest, index)| Some((rest.next()?, index))).collect();
@@ -78,16 +77,25 @@ pub fn page_of<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<
         }
         Some(least)
     });
-    let items = merged.skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
-    Page { items: items.collect(), total, page }
+    page_in_order(graph, lists, merged, page)
 }
 
 /// Of one list after the other.
 pub fn page_in_turn<'g>(graph: &'g Graph, lists: &[Marked<'g>], page: usize) -> Page<&'g Resource> {
+    page_in_order(graph, lists, lists.iter().flat_map(Marked::iter), page)
+}
+
+/// `order` runs through all that the lists hold.
+fn page_in_order<'g>(
+    graph: &'g Graph,
+    lists: &[Marked],
+    order: impl Iterator<Item = Listed<'g>>,
+    page: usize,
+) -> Page<&'g Resource> {
     let total = lists.iter().map(Marked::count).sum();
     let page = clamp_page(page, total);
-    let items = lists.iter().flat_map(Marked::iter).skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE);
-    Page { items: items.filter_map(|it| graph.get(it.id())).collect(), total, page }
+    let items = order.skip(page * limits::PAGE_SIZE).take(limits::PAGE_SIZE).filter_map(|it| graph.get(it.id()));
+    Page { items: items.collect(), total, page }
 }
 
 /// One page, ordered by rank, then name, then id. Ties beyond that keep the order given.

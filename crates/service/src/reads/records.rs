@@ -56,9 +56,7 @@ impl Caller {
             return Err(Error::missing("type", name));
         }
         let access = self.access();
-        let selected = selection.of(&access);
-        let all = selected.lists.iter().flat_map(|list| list.iter().map(|it| (list.type_name, it)));
-        Ok(slice.of_listed(self.graph(), all)?.map(|resource| record(&access, resource)))
+        Ok(slice.of_marked(self.graph(), &selection.of(&access).lists)?.map(|resource| record(&access, resource)))
     }
 
     pub fn currency(&self) -> Currency {

@@ -138,7 +138,7 @@ impl Caller {
         }
         let reached = |type_name: &'g str| {
             let mut reached = subject.sieve(type_name, |target| subject.allows_anything(target));
-            let mut viewable = access.sieve(type_name, |target| access.may_operate_on(names::VIEW, target));
+            let mut viewable = access.view_sieve(type_name);
             Marked::new(self.graph(), type_name, |it| {
                 reached.passes(it) && viewable.passes(it) && search.finds(it.label())
             })

@@ -46,7 +46,7 @@ impl Selection<'_> {
             let is_in = |it: &Listed, place: Id| {
                 place != it.id() && (it.place().0 == Some(place) || it.place().1 == Some(place))
             };
-            let mut viewable = access.sieve(type_name, |target| access.may_operate_on(names::VIEW, target));
+            let mut viewable = access.view_sieve(type_name);
             let list = Marked::new(graph, type_name, |it| {
                 let is_there = shared.as_ref().is_none_or(|ids| ids.contains(&it.id())) && viewable.passes(it);
                 selected.unfiltered += usize::from(is_there);
