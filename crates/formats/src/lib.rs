@@ -4,5 +4,6 @@ pub mod csv;
 pub mod directory;
 mod encoding;
 pub mod import;
+pub mod kerberos;
 pub mod policy;
 pub mod scim;

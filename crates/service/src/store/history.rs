@@ -11,33 +11,17 @@ use sea_orm::{
 use sha2::{Digest, Sha256};
 
 use super::{
+    database::{Stored, internal, promptly},
     entities::{history, organizations},
     rows, save,
+    state::{Head, State},
 };
-use crate::{
-    database::{Stored, internal, promptly},
-    heavy, heavy_if,
-    tenant::State,
-};
+use crate::runtime::{heavy, heavy_if};
 
 /// Covers the JSON of [`Change`] and the layout that [`hash`] digests. A released format is never edited.
 const FORMAT: i16 = 1;
 const CHANGES_PER_ENTRY: usize = 500;
 const ENTRIES_PER_READ: u64 = 100;
-
-/// The end of an organization's history. The hash tells a restored database from the one that was read.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Head {
-    pub revision: i64,
-    pub length: i64,
-    pub hash: Vec<u8>,
-}
-
-impl Head {
-    pub fn of(row: organizations::Model) -> Head {
-        Head { revision: row.revision, length: row.history_length, hash: row.history_hash }
-    }
-}
 
 pub struct Author {
     pub actor: Option<Id>,

@@ -15,14 +15,12 @@ use sea_orm::{
 use time::OffsetDateTime;
 
 use super::{
-    entities::*,
-    history::{self, Head},
-};
-use crate::{
     database::{Stored, internal, sql},
-    heavy, heavy_if,
-    tenant::State,
+    entities::*,
+    history,
+    state::{Head, State},
 };
+use crate::runtime::{heavy, heavy_if};
 
 const ROWS_PER_READ: usize = 10_000;
 

@@ -1,7 +1,11 @@
-//! The graph and its history as tables.
+//! Postgres: the connections, and the graph and its history as tables.
 
+pub mod database;
 pub mod entities;
 pub mod history;
 pub mod load;
+mod polling;
+pub mod pools;
 pub mod rows;
 pub mod save;
+pub mod state;

@@ -10,10 +10,10 @@ use sea_orm::{
 };
 
 use super::{
+    database::{Stored, sql},
     entities::*,
     rows::{self, ResourceRows, expires_at},
 };
-use crate::database::{Stored, sql};
 
 /// Postgres takes 65,535 parameters. Each connection also keeps its last hundred statements, so long ones hold memory.
 const ROWS_PER_STATEMENT: usize = 500;

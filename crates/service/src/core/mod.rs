@@ -1,0 +1,20 @@
+//! What every feature stands on: who is calling, their organization as it is now, and the one way to change it.
+
+pub mod caller;
+pub mod dry_run;
+pub mod events;
+pub mod known_keys;
+pub mod mailer;
+mod organizations;
+mod outbox;
+pub mod paging;
+pub mod participant;
+mod previews;
+pub mod sealing;
+pub mod secrets;
+pub mod sentences;
+pub mod service;
+pub mod slicing;
+pub mod tenant;
+pub mod throttle;
+pub mod write;

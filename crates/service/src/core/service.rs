@@ -1,0 +1,115 @@
+//! What one server's requests share.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
+};
+
+use grantbook_model::{Id, Result};
+use sea_orm::{ConnectionTrait, DatabaseConnection};
+use tokio::sync::Semaphore;
+
+use super::{
+    known_keys::KnownKeys,
+    mailer::Mailer,
+    participant::Participant,
+    sealing::{Sealer, SecretKey},
+    tenant::Tenant,
+};
+use crate::store::{
+    database::{self, Stored},
+    pools::{self, Pools},
+};
+
+const DIRECTORY_REQUESTS_AT_ONCE: usize = 32;
+const SYNCS_AT_ONCE: usize = 2;
+
+#[derive(Clone)]
+pub struct Service(pub(crate) Arc<Shared>);
+
+pub struct Shared {
+    pools: Pools,
+    tenants: Mutex<HashMap<Id, Arc<Tenant>>>,
+    pub(super) participants: &'static [&'static dyn Participant],
+    pub(super) secret_key: SecretKey,
+    pub(super) mailer: OnceLock<Mailer>,
+    pub known_keys: KnownKeys,
+    /// Bounds the memory and cores that a flood of sign-ins can take.
+    pub hashing: Arc<Semaphore>,
+    /// Bounds the requests that sign-ins make to directories and providers.
+    pub asking: Semaphore,
+    /// Bounds syncs and verifications, which each hold a connection to the database while they run.
+    pub syncing: Semaphore,
+    /// By user, what their import on this server is doing.
+    pub imports: Mutex<HashMap<Id, String>>,
+}
+
+impl Service {
+    pub(crate) async fn open_with(
+        url: &str,
+        participants: &'static [&'static dyn Participant],
+    ) -> Result<Service, String> {
+        let pools = pools::connect(url).await?;
+        pools::migrate(&pools.general).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
+        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
+        Ok(Service(Arc::new(Shared {
+            pools,
+            tenants: Mutex::default(),
+            participants,
+            secret_key: SecretKey::default(),
+            mailer: OnceLock::new(),
+            known_keys: KnownKeys::default(),
+            hashing: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))),
+            asking: Semaphore::new(DIRECTORY_REQUESTS_AT_ONCE),
+            syncing: Semaphore::new(SYNCS_AT_ONCE),
+            imports: Mutex::default(),
+        })))
+    }
+
+    /// Gives the key that encrypts stored secrets, once. The error is for the operator.
+    pub fn use_secret_key(&self, key: &str) -> Result<(), String> {
+        self.0.secret_key.set(key)
+    }
+
+    pub(crate) fn sealer(&self) -> Result<&Sealer> {
+        self.0.secret_key.sealer()
+    }
+
+    /// The names of a database's tables. It migrates nothing.
+    pub async fn tables(url: &str) -> Result<Vec<String>, String> {
+        let query = database::sql("SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()", []);
+        let rows = pools::connect(url).await?.general.query_all_raw(query).await;
+        rows.and_then(|rows| rows.iter().map(|row| row.try_get_by_index(0)).collect())
+            .map_err(|error| error.to_string())
+    }
+
+    /// Whether a decision could be made now.
+    pub async fn is_ready(&self) -> bool {
+        let answer = database::promptly(async { self.database().execute_unprepared("SELECT 1").await.stored() });
+        answer.await.is_ok()
+    }
+
+    pub async fn close(&self) {
+        self.database().close_by_ref().await.ok();
+    }
+
+    pub(crate) fn database(&self) -> &DatabaseConnection {
+        &self.0.pools.general
+    }
+
+    pub(super) fn pools(&self) -> &Pools {
+        &self.0.pools
+    }
+
+    /// Frees the past states that were kept for `as_of`.
+    pub(crate) fn forget_past_states(&self) {
+        for tenant in self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner).values() {
+            drop(tenant.past.try_lock().map(|mut past| past.take()));
+        }
+    }
+
+    pub(crate) fn tenant(&self, organization: Id) -> Arc<Tenant> {
+        let mut tenants = self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner);
+        tenants.entry(organization).or_insert_with(|| Tenant::start(self.0.pools.clone(), organization)).clone()
+    }
+}

@@ -1,0 +1,193 @@
+//! The one way to write: lock, catch up, check the guards, store, record.
+
+use std::sync::Arc;
+
+use grantbook_engine::{Draft, Graph, Outcome};
+use grantbook_model::{Door, Error, Id, Operation, Result, effect::Effect};
+use sea_orm::{DatabaseTransaction, TransactionTrait};
+use tokio::sync::OwnedMutexGuard;
+
+use super::{
+    caller::Caller,
+    dry_run::DryRun,
+    participant::Pending,
+    secrets,
+    service::Service,
+    tenant::{self, Tenant},
+};
+use crate::{
+    runtime::now,
+    store::{
+        database::Stored,
+        history::{self, Author},
+        load, save,
+        state::State,
+    },
+};
+
+const LARGE_WRITE_ENTRIES: i64 = 200;
+
+/// A transaction that holds its organization's lock. Dropping it writes nothing.
+pub struct Write {
+    pub transaction: DatabaseTransaction,
+    /// In a dry run, whom to tell the effect.
+    pub previewer: Option<Caller>,
+    tenant: Arc<Tenant>,
+    state: Arc<State>,
+    author: Author,
+    service: Service,
+    _turn: OwnedMutexGuard<()>,
+}
+
+impl Service {
+    /// With no actor, the server itself acts.
+    pub(crate) async fn begin(&self, organization: Id, actor: Option<Id>, door: Door) -> Result<Write> {
+        let tenant = self.tenant(organization);
+        let turn = tenant.writing.clone().lock_owned().await;
+        let transaction = self.database().begin().await.stored()?;
+        let base = tenant.last_known();
+        let head = history::lock_head(&transaction, organization).await?;
+        let state = match tenant::replay(&transaction, base.as_ref(), &head).await? {
+            Some(state) => state,
+            None => Arc::new(load::state(&transaction, organization).await?),
+        };
+        tenant.remember(base.as_ref(), &state);
+
+        // The actor may have been deactivated while this waited for the lock.
+        let account = actor.map(|id| state.graph.get(id).filter(|user| user.active).ok_or_else(Error::signed_out));
+        let login = account.transpose()?.map(|user| user.key.clone()).unwrap_or_default();
+        let author = Author { actor, login, door, at: now() };
+        Ok(Write { transaction, previewer: None, tenant, state, author, service: self.clone(), _turn: turn })
+    }
+}
+
+impl Caller {
+    /// Applies all of the operations or none. Returns the last resource created.
+    pub async fn perform(&self, operations: &[Operation]) -> Result<Option<Id>> {
+        Ok(self.change(operations).await?.1)
+    }
+
+    /// As [`Caller::perform`], and also returns the caller as they stand afterwards.
+    pub async fn change(&self, operations: &[Operation]) -> Result<(Caller, Option<Id>)> {
+        let write = self.begin().await?;
+        let outcome = write.draft(|draft| draft.perform_all(operations))?;
+        let created = outcome.last_created;
+        Ok((self.at(write.store(outcome).await?.commit().await?), created))
+    }
+
+    pub(crate) async fn begin(&self) -> Result<Write> {
+        let mut write = self.service.begin(self.organization(), Some(self.user), self.door).await?;
+        write.previewer = self.dry_run.is_some().then(|| self.at(write.state()));
+        // The key may have been revoked while a long upload went on.
+        self.at(write.state()).check_key()?;
+        Ok(write)
+    }
+
+    /// A caller whose write, whichever it is, stops just before it would be stored.
+    pub fn in_dry_run(self, dry_run: DryRun) -> Caller {
+        Caller { dry_run: Some(dry_run), ..self }
+    }
+
+    /// The error only unwinds the write. Whoever asked for the dry run looks for its effect first.
+    fn end_dry_run(&self, effect: Effect) -> Error {
+        if let Some(dry_run) = &self.dry_run {
+            dry_run.leave(effect);
+        }
+        Error::invalid("This was a dry run.")
+    }
+}
+
+impl Write {
+    pub fn graph(&self) -> &Graph {
+        &self.state.graph
+    }
+
+    pub fn state(&self) -> Arc<State> {
+        self.state.clone()
+    }
+
+    /// Runs the edits as the actor, and then the guards. Nothing is stored yet.
+    pub fn draft<E: From<Error>>(&self, edit: impl FnOnce(&mut Draft) -> Result<(), E>) -> Result<Outcome, E> {
+        self.draft_as(self.author.actor, edit)
+    }
+
+    pub fn draft_as<E: From<Error>>(
+        &self,
+        actor: Option<Id>,
+        edit: impl FnOnce(&mut Draft) -> Result<(), E>,
+    ) -> Result<Outcome, E> {
+        let mut new_id = secrets::new_id;
+        let mut draft = Draft::new(self.graph(), actor, self.author.at, &mut new_id);
+        edit(&mut draft)?;
+        Ok(draft.finish()?)
+    }
+
+    fn pending<'w>(&'w self, outcome: &'w Outcome) -> Pending<'w> {
+        Pending {
+            transaction: &self.transaction,
+            before: self.graph(),
+            outcome,
+            secret_key: &self.service.0.secret_key,
+        }
+    }
+
+    async fn check(&self, outcome: &Outcome) -> Result<()> {
+        for participant in self.service.0.participants {
+            participant.check(&self.pending(outcome)).await?;
+        }
+        Ok(())
+    }
+
+    /// In place of storing. The lock is let go before the long part.
+    pub async fn rehearse(self, caller: &Caller, outcome: &Outcome) -> Result<Effect> {
+        self.check(outcome).await?;
+        let caller = caller.at(self.state());
+        drop(self);
+        Ok(caller.effect_of(outcome))
+    }
+
+    /// Stores the outcome. The caller may add rows that rest on it, and then commits.
+    pub async fn store(mut self, outcome: Outcome) -> Result<Written> {
+        if let Some(caller) = self.previewer.take() {
+            return Err(caller.end_dry_run(self.rehearse(&caller, &outcome).await?));
+        }
+        let mut head = self.state.head.clone();
+        if !outcome.changes.is_empty() {
+            self.check(&outcome).await?;
+            save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
+            for participant in self.service.0.participants {
+                participant.follow(&self.pending(&outcome)).await?;
+            }
+            // As near to the commit as it can be, for `as_of`.
+            self.author.at = now();
+            head = history::append(&self.transaction, self.tenant.organization, head, &self.author, &outcome.changes)
+                .await?;
+        }
+        Ok(Written { next: Arc::new(State { head, graph: outcome.graph }), write: self })
+    }
+}
+
+pub struct Written {
+    write: Write,
+    next: Arc<State>,
+}
+
+impl Written {
+    pub fn transaction(&self) -> &DatabaseTransaction {
+        &self.write.transaction
+    }
+
+    pub fn state(&self) -> Arc<State> {
+        self.next.clone()
+    }
+
+    pub async fn commit(self) -> Result<Arc<State>> {
+        self.write.tenant.announce(&self.next);
+        self.write.transaction.commit().await.stored()?;
+        self.write.tenant.remember(Some(&self.write.state), &self.next);
+        if self.next.head.length - self.write.state.head.length > LARGE_WRITE_ENTRIES {
+            self.write.tenant.repack(self.next.clone());
+        }
+        Ok(self.next)
+    }
+}

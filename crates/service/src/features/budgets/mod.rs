@@ -1,0 +1,77 @@
+//! Charges to budget codes. They take a code's lock and not the organization's, so they hold up no change of access.
+
+mod charging;
+mod spending;
+
+use grantbook_engine::{Graph, Outcome};
+use grantbook_model::{Change, Details, Error, ErrorKind, Field, Id, Quota, Resource, Result, names};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
+
+use crate::{
+    core::participant::{Participant, Pending},
+    store::{
+        database::Stored,
+        entities::{budget_codes, charges},
+    },
+};
+
+pub struct Budgets;
+
+#[async_trait::async_trait]
+impl Participant for Budgets {
+    async fn check(&self, write: &Pending<'_>) -> Result<()> {
+        check_changes(write.transaction, write.before, write.outcome).await
+    }
+}
+
+/// Refuses changes that would orphan charges or alter their meaning.
+async fn check_changes(transaction: &impl ConnectionTrait, before: &Graph, outcome: &Outcome) -> Result<()> {
+    for change in &outcome.changes {
+        match change {
+            Change::Resource { before: Some(code), after: None }
+                if code.is(names::BUDGET_CODE) && has_charges(transaction, before, Some(code.id)).await? =>
+            {
+                let message =
+                    format!("There are charges on {}, so it cannot be deleted. Retire it instead.", code.phrase());
+                return Err(Error::new(ErrorKind::InUse, message));
+            }
+            Change::Settings { before: old, after: new }
+                if old.currency != new.currency && has_charges(transaction, before, None).await? =>
+            {
+                let message = format!("There are charges in {}, so the currency cannot change.", old.currency);
+                return Err(Error::new(ErrorKind::InUse, message).at(Field::Currency));
+            }
+            Change::Settings { before: old, after: new } if old.currency != new.currency => {
+                check_quotas(&outcome.graph)?
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn check_quotas(graph: &Graph) -> Result<()> {
+    let currency = graph.settings().currency;
+    let is_misfit = |code: &&Resource| match &code.details {
+        Details::BudgetCode(it) => {
+            [it.soft_quota, it.hard_quota].into_iter().flatten().any(|quota| Quota::Of(quota).check(currency).is_err())
+        }
+        _ => false,
+    };
+    let Some(code) = graph.all_of(names::BUDGET_CODE).find(is_misfit) else { return Ok(()) };
+    let message = format!("A quota of {} has more decimals than {currency}. Round it first.", code.phrase());
+    Err(Error::new(ErrorKind::InUse, message).at(Field::Currency))
+}
+
+/// Locks the codes first, so that no charge can arrive between this answer and the commit.
+async fn has_charges(transaction: &impl ConnectionTrait, graph: &Graph, only: Option<Id>) -> Result<bool> {
+    let organization = graph.organization().get();
+    let mut codes = budget_codes::Entity::find().filter(budget_codes::Column::OrganizationId.eq(organization));
+    let mut found = charges::Entity::find().filter(charges::Column::OrganizationId.eq(organization));
+    if let Some(id) = only {
+        codes = codes.filter(budget_codes::Column::Id.eq(id.get()));
+        found = found.filter(charges::Column::CodeId.eq(id.get()));
+    }
+    codes.lock_exclusive().all(transaction).await.stored()?;
+    Ok(found.one(transaction).await.stored()?.is_some())
+}

@@ -1,0 +1,113 @@
+//! Decisions and searches for other software.
+//!
+//! `check_access` is the right to these answers about anybody and anything, so they are whole even
+//! where the caller may view nothing. The reasons are not: they name only what the caller may know.
+
+use grantbook_engine::{Access, Decision, Graph, Question, Subject};
+use grantbook_model::{Resource, Result, Timestamp, names};
+
+use crate::{
+    core::{
+        caller::Caller,
+        slicing::{Slice, Sliced, position},
+    },
+    features::explorer::Moment,
+};
+
+/// Answers for one moment: now, or one in the past.
+pub struct Decider<'c> {
+    moment: Moment<'c>,
+    checks_others: bool,
+}
+
+/// The keys of users or resources, or the names of actions.
+pub type Found = Sliced<String>;
+
+impl Caller {
+    pub async fn decider(&self, as_of: Option<Timestamp>) -> Result<Decider<'_>> {
+        let checks_others = self.access().may_in_organization(names::CHECK_ACCESS);
+        Ok(Decider { moment: self.moment(as_of).await?, checks_others })
+    }
+}
+
+impl Decider<'_> {
+    pub fn check(&self, question: &Question) -> Result<bool> {
+        self.subject(question.login)?;
+        Ok(self.graph().check(question, self.moment.at))
+    }
+
+    pub fn explain(&self, question: &Question) -> Result<Decision> {
+        let user = self.subject(question.login)?;
+        let (graph, asker, about) = (self.graph(), self.moment.caller.access(), &question.about);
+        let decision = graph.explain(question, self.moment.at, &|id| asker.may_name(id));
+        if decision.allowed || asker.manages_organization() {
+            return Ok(decision);
+        }
+        // A hidden thing and a missing one get the same reason.
+        let is_stored =
+            graph.resource_type(about.type_name).is_some_and(|it| it.stored) && question.action != names::CREATE;
+        let named = [
+            (names::USER, Some(question.login)),
+            (about.type_name, is_stored.then_some(about.key)),
+            (names::WORKSPACE, about.workspace.filter(|_| !is_stored)),
+            (names::ENVIRONMENT, about.environment),
+        ];
+        let unknown = named.into_iter().find_map(|(type_name, key)| asker.find(type_name, key?).err());
+        let sees_resource = !is_stored || graph.id_of(about.type_name, about.key).is_some_and(|id| asker.may_view(id));
+        Ok(match unknown {
+            Some(error) => Decision::denied(error.message),
+            None if user.is_some() && sees_resource => decision,
+            None => Decision::denied(format!("No role or share gives {:?} on it.", question.action)),
+        })
+    }
+
+    pub fn users(&self, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
+        self.moment.caller.require(names::CHECK_ACCESS)?;
+        let target = self.graph().target(action, about, None);
+        keys(target.map(|target| self.graph().who_may(action, &target, self.moment.at)).unwrap_or_default(), slice)
+    }
+
+    /// Of `about`, the type and the environment count. Only stored resources can be found.
+    pub fn resources(&self, login: &str, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
+        let user = self.subject(login)?.filter(|_| action != names::CREATE);
+        let named = about.environment.and_then(|key| self.graph().id_of(names::ENVIRONMENT, key));
+        let access = user.map(|user| Access::new(self.graph(), user.id, self.moment.at));
+        let found = access.iter().flat_map(|access| access.listed(action, about.type_name, named)).map(|it| ("", it));
+        Ok(slice.of_listed(self.graph(), found)?.map(|it| it.key.clone()))
+    }
+
+    /// Without `create`, which is asked of a type.
+    pub fn actions(&self, login: &str, about: &Subject, slice: &Slice) -> Result<Found> {
+        let mut allowed: Vec<&str> = Vec::new();
+        if let Some(user) = self.subject(login)?
+            && let Ok(target) = self.graph().target(names::VIEW, about, Some(user))
+        {
+            let access = Access::new(self.graph(), user.id, self.moment.at);
+            let actions = target.resource_type.actions.iter().map(|action| action.name.as_str());
+            allowed.extend(actions.filter(|&action| action != names::CREATE && access.allows(action, &target)));
+        }
+        Ok(slice.of(allowed, |&action| ("", action, [None; 2]))?.map(str::to_owned))
+    }
+
+    /// The property of a question that names the owner of a resource of this type.
+    pub fn owner_property(&self, type_name: &str) -> Option<&str> {
+        Some(&self.graph().resource_type(type_name)?.owner.as_ref()?.property)
+    }
+
+    /// Asking about anybody else takes `check_access`, whether they exist or not.
+    fn subject(&self, login: &str) -> Result<Option<&Resource>> {
+        let user = self.graph().find(names::USER, login);
+        if !self.checks_others && user.is_none_or(|user| user.id != self.moment.caller.user) {
+            self.moment.caller.require(names::CHECK_ACCESS)?;
+        }
+        Ok(user)
+    }
+
+    fn graph(&self) -> &Graph {
+        self.moment.graph()
+    }
+}
+
+fn keys(resources: Vec<&Resource>, slice: &Slice) -> Result<Found> {
+    Ok(slice.of(resources, |resource| position(resource, [None; 2]))?.map(|resource| resource.key.clone()))
+}

@@ -1,0 +1,14 @@
+//! What people and programs can do, with a folder for each feature.
+
+pub mod budgets;
+pub mod decisions;
+mod explorer;
+pub mod founding;
+pub mod history;
+mod housekeeping;
+mod imports;
+pub mod keys;
+mod mail;
+mod policies;
+mod requests;
+pub mod resources;

@@ -1,0 +1,17 @@
+//! Who somebody is: signing in, and the directories that people come from.
+
+pub mod credentials;
+pub mod directories;
+mod invitations;
+mod password_change;
+mod proxy;
+mod removal;
+mod second_factor;
+pub mod sessions;
+mod sign_in;
+
+use grantbook_model::Resource;
+
+fn can_sign_in(user: &&Resource) -> bool {
+    user.active && user.is_person()
+}

@@ -1,0 +1,73 @@
+//! Ending the sign-ins that a change of access has outdated.
+
+use grantbook_engine::Outcome;
+use grantbook_model::{
+    Change, Result,
+    connection::{Connection, Protocol},
+};
+use sea_orm::ConnectionTrait;
+use serde_json::json;
+
+use crate::{
+    core::participant::{Participant, Pending},
+    store::database::{Stored, sql},
+};
+
+pub struct SignIns;
+
+#[async_trait::async_trait]
+impl Participant for SignIns {
+    /// Nobody could set up a second factor on a server that cannot encrypt one.
+    async fn check(&self, write: &Pending<'_>) -> Result<()> {
+        if write.outcome.graph.settings().require_second_factor && !write.before.settings().require_second_factor {
+            write.secret_key.sealer()?;
+        }
+        Ok(())
+    }
+
+    async fn follow(&self, write: &Pending<'_>) -> Result<()> {
+        end_for_stopped_accounts(write.transaction, write.outcome).await?;
+        end_for_closed_ways(write.transaction, write.outcome).await
+    }
+}
+
+/// Ends the sign-ins and links of those who can no longer sign in, so that reactivation revives none.
+async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
+    let stopped: Vec<i64> = (outcome.changes.iter())
+        .filter_map(|change| match change {
+            Change::Resource { before: Some(before), after: Some(after) } => {
+                (before.is_person() && !(after.is_person() && after.active)).then(|| after.id.get())
+            }
+            _ => None,
+        })
+        .collect();
+    for table in ["sign_ins", "links"].into_iter().filter(|_| !stopped.is_empty()) {
+        let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
+        let values = [outcome.graph.organization().get().into(), stopped.clone().into()];
+        transaction.execute_raw(sql(&text, values)).await.stored()?;
+    }
+    Ok(())
+}
+
+/// Ends the sign-ins whose way in has been closed, so that opening it again revives none.
+async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
+    let is_open =
+        |it: &Connection| it.enabled && !matches!(&it.protocol, Protocol::Ldap(ldap) if !ldap.password_sign_in);
+    for change in &outcome.changes {
+        let identity = match change {
+            Change::Connection { before: Some(before), after, .. } if !after.as_deref().is_some_and(is_open) => {
+                json!({ "connection": before.id })
+            }
+            Change::Settings { before, after } if after.require_second_factor && !before.require_second_factor => {
+                json!({ "connection": null, "with_second_factor": false })
+            }
+            _ => continue,
+        };
+        let text = "DELETE FROM sign_ins WHERE organization_id = $1 AND data::jsonb -> 'identity' @> $2::jsonb";
+        transaction
+            .execute_raw(sql(text, [outcome.graph.organization().get().into(), identity.to_string().into()]))
+            .await
+            .stored()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! Browser sign-ins: starting them, knowing a caller by one, and ending them.
+
+mod device;
+mod ending;
+mod table;
+
+use std::net::IpAddr;
+
+use grantbook_model::{Door, Error, Id, Resource, Result, Timestamp, log::LogKind, views::SignIn};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde::{Deserialize, Serialize};
+use time::OffsetDateTime;
+use tower_sessions::Session;
+
+pub use self::{ending::SignIns, table::SessionTable};
+use crate::{
+    core::{caller::Caller, events::Event, secrets, service::Service},
+    runtime::now,
+    store::{
+        database::{Stored, unavailable},
+        entities::{known_browsers, last_sign_ins, sign_ins},
+        save,
+    },
+};
+
+const IDLE_SECONDS: i64 = 8 * 60 * 60;
+const LIFETIME_SECONDS: i64 = 7 * 24 * 60 * 60;
+const KNOWN_BROWSER_SECONDS: i64 = 365 * 24 * 60 * 60;
+/// One more ends the person's least recently used.
+const SIGN_INS_PER_PERSON: u64 = 50;
+const IDENTITY: &str = "identity";
+
+/// Where a request came from.
+#[derive(Clone)]
+pub struct Client {
+    pub address: IpAddr,
+    pub user_agent: String,
+    /// A random value that the browser keeps in a cookie.
+    pub browser_token: String,
+}
+
+/// What a sign-in rests on.
+#[derive(Clone, Copy)]
+pub enum Proof {
+    Password { id: Id, with_second_factor: bool },
+    Connection(Id),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Identity {
+    sign_in: Id,
+    organization: Id,
+    user: Id,
+    password: Option<Id>,
+    #[serde(default)]
+    with_second_factor: bool,
+    #[serde(default)]
+    connection: Option<Id>,
+    device: String,
+    address: String,
+}
+
+pub fn is_live(now: Timestamp) -> Condition {
+    Condition::all()
+        .add(sign_ins::Column::SeenAt.gt(OffsetDateTime::from(now.plus_seconds(-IDLE_SECONDS))))
+        .add(sign_ins::Column::StartedAt.gt(OffsetDateTime::from(now.plus_seconds(-LIFETIME_SECONDS))))
+}
+
+pub fn belongs_to(organization: Id, user: Id) -> Condition {
+    Condition::all()
+        .add(sign_ins::Column::OrganizationId.eq(organization.get()))
+        .add(sign_ins::Column::UserId.eq(user.get()))
+}
+
+impl Service {
+    /// Who is signed in, if they still are an active person and their way in still counts.
+    pub async fn caller_of_session(&self, session: &Session) -> Result<Caller> {
+        let identity: Identity =
+            session.get(IDENTITY).await.map_err(|_| unavailable())?.ok_or_else(Error::signed_out)?;
+        let caller = self.caller(identity.organization, identity.user, Door::Console).await?;
+        let still_counts = match identity.connection {
+            Some(id) => caller.graph().connection(id).is_some_and(|it| it.enabled),
+            None => identity.with_second_factor || !caller.graph().settings().require_second_factor,
+        };
+        if !caller.account()?.is_person() || !still_counts {
+            return Err(Error::signed_out());
+        }
+        Ok(Caller { sign_in: Some(identity.sign_in), ..caller })
+    }
+
+    /// A login that matches no user is not recorded, as it may be a password in the wrong box.
+    pub(crate) async fn record_failure(
+        &self,
+        organization: Id,
+        user: Option<&Resource>,
+        client: &Client,
+        how: &str,
+        detail: &str,
+    ) -> Result<()> {
+        let sentence = format!("Failed to sign in {how}, from {}.", client.address);
+        let event = Event {
+            kind: LogKind::FailedSignIn,
+            actor: user,
+            door: Door::Console,
+            subject: user.map(|it| it.id),
+            sentence,
+            detail,
+        };
+        event.record(self.database(), organization).await
+    }
+
+    /// Always under a new session id, so that one planted in the browser gains nothing.
+    pub(crate) async fn start_session(
+        &self,
+        session: &Session,
+        client: &Client,
+        (organization, user): (Id, Id),
+        proof: Proof,
+    ) -> Result<()> {
+        let (password, with_second_factor, connection) = match proof {
+            Proof::Password { id, with_second_factor } => (Some(id), with_second_factor, None),
+            Proof::Connection(id) => (None, false, Some(id)),
+        };
+        let identity = Identity {
+            sign_in: secrets::new_id(),
+            organization,
+            user,
+            password,
+            with_second_factor,
+            connection,
+            device: device::describe(&client.user_agent),
+            address: client.address.to_string(),
+        };
+        let start = async {
+            session.flush().await?;
+            session.cycle_id().await?;
+            session.insert(IDENTITY, identity).await?;
+            session.save().await
+        };
+        start.await.map_err(|_| unavailable())?;
+
+        let (database, now, state) = (self.database(), now(), self.tenant(organization).fresh().await?);
+        let how = match connection.and_then(|id| state.graph.connection(id)) {
+            Some(connection) => format!("through “{}”", connection.name),
+            None if with_second_factor => "with a password and a second factor".to_owned(),
+            None => "with a password".to_owned(),
+        };
+        let (actor, sentence) = (state.graph.get(user), format!("Signed in {how}, from {}.", client.address));
+        Event { kind: LogKind::SignIn, actor, door: Door::Console, subject: Some(user), sentence, detail: "" }
+            .record(database, organization)
+            .await?;
+        let last =
+            last_sign_ins::Model { organization_id: organization.get(), user_id: user.get(), signed_in_at: now.into() };
+        save::upsert::<last_sign_ins::Entity>(database, vec![last]).await?;
+        let browser = password.map(|password| known_browsers::Model {
+            password_id: password.get(),
+            digest: secrets::digest(&client.browser_token),
+            expires_at: now.plus_seconds(KNOWN_BROWSER_SECONDS).into(),
+        });
+        save::upsert::<known_browsers::Entity>(database, browser.into_iter().collect()).await?;
+
+        let surplus =
+            sign_ins::Entity::find().filter(belongs_to(organization, user)).order_by_desc(sign_ins::Column::SeenAt);
+        for row in surplus.offset(SIGN_INS_PER_PERSON).all(database).await.stored()? {
+            sign_ins::Entity::delete_by_id(row.digest).exec(database).await.stored()?;
+        }
+        Ok(())
+    }
+}
+
+impl Caller {
+    pub async fn sign_out(&self, session: &Session) -> Result<()> {
+        session.flush().await.map_err(|_| unavailable())
+    }
+
+    /// The caller's own, most recently used first.
+    pub async fn sign_ins(&self) -> Result<Vec<SignIn>> {
+        let rows =
+            sign_ins::Entity::find().filter(belongs_to(self.organization(), self.user)).filter(is_live(self.now));
+        let rows = rows.order_by_desc(sign_ins::Column::SeenAt).all(self.service.database()).await.stored()?;
+        let view = |row: sign_ins::Model| {
+            let Identity { sign_in: id, device, address, .. } = identity_of(&serde_json::from_str(&row.data).ok()?)?;
+            let (started, seen) = (row.started_at.into(), row.seen_at.into());
+            Some(SignIn { id, device, address, started, seen, is_current: Some(id) == self.sign_in })
+        };
+        Ok(rows.into_iter().filter_map(view).collect())
+    }
+
+    /// Ends one of the caller's other sign-ins, or all of them.
+    pub async fn end_other_sign_ins(&self, only: Option<Id>) -> Result<()> {
+        let others = belongs_to(self.organization(), self.user)
+            .add_option(self.sign_in.map(|current| sign_ins::Column::Id.ne(current.get())))
+            .add_option(only.map(|id| sign_ins::Column::Id.eq(id.get())));
+        let ended = sign_ins::Entity::delete_many().filter(others).exec(self.service.database()).await.stored()?;
+        if only.is_some() && ended.rows_affected == 0 { Err(Error::not_found()) } else { Ok(()) }
+    }
+}
+
+type Data = std::collections::HashMap<String, serde_json::Value>;
+
+fn identity_of(data: &Data) -> Option<Identity> {
+    Identity::deserialize(data.get(IDENTITY)?).ok()
+}

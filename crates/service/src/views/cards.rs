@@ -1,0 +1,55 @@
+//! A resource as a card.
+
+use grantbook_engine::{Access, Target, version_of};
+use grantbook_model::{
+    Details, Id, Level, Resource, names,
+    views::{Card, Tile},
+};
+
+use super::{related::people_assigned, rows::name};
+use crate::core::paging::few;
+
+const NAMES_ON_A_CARD: usize = 3;
+
+pub fn card(access: &Access, resource: &Resource) -> Card {
+    let target = Target::stored(access.graph, resource.id);
+    let holders = |wanted: &dyn Fn(Id, Level) -> bool| {
+        let shares = access.graph.shares_on(resource.id).iter().filter(|(_, share)| share.expires.is_live(access.now));
+        let holders =
+            shares.filter(|(id, share)| wanted(*id, share.level)).filter_map(|(id, _)| access.named(*id).ok());
+        few(holders.collect(), NAMES_ON_A_CARD, |holder| holder.id != access.user)
+    };
+    Card {
+        item: resource.into(),
+        description: resource.description.clone(),
+        version: version_of(resource),
+        workspace: resource.workspace.and_then(|id| name(access, id)),
+        environment: resource.environment.and_then(|id| name(access, id)),
+        level: target.as_ref().and_then(|target| access.level(target)),
+        owners: holders(&|_, level| level == Level::Own),
+        others: holders(&|holder, level| level != Level::Own && holder != access.user),
+        built_in: resource.is_built_in(),
+        tile: tile(access, resource),
+        allowed: target.map(|target| operable(access, &target)).unwrap_or_default(),
+    }
+}
+
+fn tile(access: &Access, workspace: &Resource) -> Option<Tile> {
+    let Details::Workspace(account) = &workspace.details else { return None };
+    Some(Tile {
+        people: people_assigned(access, workspace.id),
+        resources: access.graph.contents_of(workspace.id).filter(|&id| access.may_view(id)).count(),
+        provider: account.provider.clone(),
+    })
+}
+
+/// The type's own actions that are allowed, and the standard operations that it lacks an action for.
+fn operable(access: &Access, target: &Target) -> Vec<String> {
+    let own = target.resource_type.actions.iter().map(|action| action.name.as_str());
+    let lacking =
+        [names::EDIT, names::DELETE, names::SHARE].into_iter().filter(|it| target.resource_type.action(it).is_none());
+    own.chain(lacking)
+        .filter(|&it| it != names::CREATE && access.may_operate_on(it, target))
+        .map(str::to_owned)
+        .collect()
+}

@@ -1,0 +1,202 @@
+//! What wants somebody's attention, each with the page that deals with it.
+
+use std::collections::HashMap;
+
+use grantbook_engine::Access;
+use grantbook_model::{
+    Expiry, Id, Reserved, Resource, Result, Timestamp,
+    explorer::Mention,
+    names,
+    overview::{Concern, Finding},
+    request::{AccessRequest, duration},
+    views::Page,
+};
+use sea_orm::ConnectionTrait;
+use time::OffsetDateTime;
+
+use crate::{
+    core::{caller::Caller, paging::page_at},
+    runtime::heavy,
+    store::database::{Stored, sql},
+};
+
+const DAY_SECONDS: i64 = 24 * 60 * 60;
+const SOON_DAYS: i64 = 14;
+const DORMANT_DAYS: i64 = 90;
+
+/// Each user's creation, and their last sign-in or use of a key.
+const USERS: &str = "
+    SELECT u.id, u.created_at, greatest(s.signed_in_at, k.used_at) FROM users u
+    LEFT JOIN last_sign_ins s ON (s.organization_id, s.user_id) = (u.organization_id, u.id)
+    LEFT JOIN (SELECT user_id, max(used_at) AS used_at FROM api_keys k
+        JOIN api_key_secrets s ON (s.organization_id, s.key_id) = (k.organization_id, k.id)
+        WHERE k.organization_id = $1 GROUP BY user_id) k ON k.user_id = u.id
+    WHERE u.organization_id = $1 AND greatest(u.created_at, s.signed_in_at, k.used_at) < $2";
+const KEYS: &str = "
+    SELECT k.id, k.created_at, s.used_at FROM api_keys k
+    JOIN api_key_secrets s ON (s.organization_id, s.key_id) = (k.organization_id, k.id)
+    WHERE k.organization_id = $1 AND greatest(k.created_at, s.used_at) < $2";
+
+/// `page` follows the address of the resource that is opened.
+fn finding(
+    access: &Access,
+    item: &Resource,
+    note: String,
+    at: Option<Timestamp>,
+    (opens, page): (&Resource, &str),
+) -> Finding {
+    let fix = Mention::of(opens, access.may_view(opens.id)).link.map(|link| link + page);
+    Finding { item: Mention::of(item, access.may_view(item.id)), note, at, fix }
+}
+
+impl Caller {
+    pub async fn findings_page(&self, concern: Concern, page: usize) -> Result<Page<Finding>> {
+        Ok(page_at(self.findings(concern).await?, page))
+    }
+
+    /// The most pressing first. Anybody may ask what ends soon and what they could grant; the rest takes `manage_access`.
+    pub async fn findings(&self, concern: Concern) -> Result<Vec<Finding>> {
+        if !matches!(concern, Concern::EndingSoon | Concern::OpenRequests) {
+            self.require(names::MANAGE_ACCESS)?;
+        }
+        let mut findings = match concern {
+            Concern::OpenRequests => self.open_requests().await?,
+            Concern::EndingSoon => heavy(|| ending(&self.access())),
+            Concern::Ownerless => heavy(|| ownerless(&self.access())),
+            Concern::Administrators => administrators(&self.access()),
+            Concern::DormantUsers | Concern::DormantKeys => self.dormant(concern == Concern::DormantKeys).await?,
+        };
+        findings.sort_by(|one, other| {
+            (one.at, &one.item.reference, &one.note).cmp(&(other.at, &other.item.reference, &other.note))
+        });
+        Ok(findings)
+    }
+
+    async fn open_requests(&self) -> Result<Vec<Finding>> {
+        let finding = |it: AccessRequest| {
+            let (what, name) = (
+                it.level.map_or("To join".to_owned(), |level| format!("{} on", level.label())),
+                it.resource.map_or(it.asked_for, |it| it.name),
+            );
+            Finding {
+                item: it.requester,
+                note: format!("{what} “{name}”, {}", duration(it.hours)),
+                at: Some(it.created),
+                fix: Some("/requests".to_owned()),
+            }
+        };
+        Ok(self.inbox().await?.into_iter().map(finding).collect())
+    }
+
+    async fn dormant(&self, keys: bool) -> Result<Vec<Finding>> {
+        let since = OffsetDateTime::from(self.now.plus_seconds(-DORMANT_DAYS * DAY_SECONDS));
+        let statement = sql(if keys { KEYS } else { USERS }, [self.organization().get().into(), since.into()]);
+        let rows = self.service.database().query_all_raw(statement).await.stored()?;
+        let rows = rows
+            .iter()
+            .map(|row| row.try_get_many_by_index().stored())
+            .collect::<Result<Vec<(i64, OffsetDateTime, Option<OffsetDateTime>)>>>()?;
+        let access = self.access();
+        let finding = |(id, created, used): (i64, OffsetDateTime, Option<OffsetDateTime>)| {
+            let key = if keys {
+                Some(self.graph().key(id.into()).filter(|key| key.expires.is_live(self.now))?)
+            } else {
+                None
+            };
+            let user = access.viewed(key.map_or(id.into(), |key| key.user)).ok().filter(|user| user.active)?;
+            let at = Timestamp::from(used.unwrap_or(created));
+            let note = match (key, used) {
+                (Some(key), Some(_)) => format!("“{}”, last used {}", key.name, at.day()),
+                (Some(key), None) => format!("“{}”, never used since {}", key.name, at.day()),
+                (None, Some(_)) => format!("Last seen {}", at.day()),
+                (None, None) => format!("Never seen since {}", at.day()),
+            };
+            Some(finding(&access, user, note, Some(at), (user, if keys { "?tab=keys" } else { "" })))
+        };
+        Ok(rows.into_iter().filter_map(finding).collect())
+    }
+}
+
+/// Users, roles, workgroups and workspaces are looked after by role, and need no owner.
+fn ownerless(access: &Access) -> Vec<Finding> {
+    let all =
+        access.graph.ownerless(names::can_have_home, access.now).into_iter().filter_map(|id| access.graph.get(id));
+    let all = all.filter(|it| access.may_view(it.id));
+    all.map(|it| finding(access, it, names::as_title(&it.type_name), None, (it, "?share=open"))).collect()
+}
+
+fn administrators(access: &Access) -> Vec<Finding> {
+    let (graph, mut ways) = (access.graph, HashMap::<Id, &Resource>::new());
+    let assignments =
+        graph.reserved(Reserved::Administrator).into_iter().flat_map(|role| graph.assignments_naming(role));
+    for holder in assignments.filter(|it| it.expires.is_live(access.now)).filter_map(|it| graph.get(it.holder)) {
+        for id in graph.within([holder.id], |expires| expires.is_live(access.now)) {
+            let way = ways.entry(id).or_insert(holder);
+            *way = if id == holder.id { holder } else { *way };
+        }
+    }
+    let finding = |(id, way): (Id, &Resource)| {
+        let user = access.named(id).ok().filter(|it| it.active && it.user().is_some())?;
+        let how = if way.id == id { "Directly".to_owned() } else { format!("Through “{}”", way.key) };
+        Some(finding(
+            access,
+            user,
+            if user.is_person() { how } else { format!("{how}, as a service") },
+            None,
+            (way, ""),
+        ))
+    };
+    ways.into_iter().filter_map(finding).collect()
+}
+
+/// The caller's own, and whatever hangs on something that they may view.
+fn ending(access: &Access) -> Vec<Finding> {
+    let (graph, horizon) = (access.graph, access.now.plus_seconds(SOON_DAYS * DAY_SECONDS));
+    let is_soon = |expires: &Expiry| expires.is_live(access.now) && !expires.is_live(horizon);
+    let mut findings = Vec::new();
+    // `opens` is where it is changed.
+    let mut add = |holder: Id, opens: Id, what: Option<String>, expires: Expiry, page: &str| {
+        let is_theirs = holder == access.user || access.may_view(opens);
+        if let (Ok(holder), Some(opens), Some(what), Some(end)) =
+            (access.named(holder), graph.get(opens), what, expires.instant())
+        {
+            findings.extend(is_theirs.then(|| {
+                finding(access, holder, format!("{what}, until {}", end.day_and_time()), Some(end), (opens, page))
+            }));
+        }
+    };
+    let phrase = |id: Id| access.named(id).ok().map(Resource::phrase);
+    for it in graph.expiring() {
+        for &(workgroup, expires) in graph.groups_of(it.id).iter().filter(|it| is_soon(&it.1)) {
+            add(it.id, workgroup, phrase(workgroup).map(|group| format!("In {group}")), expires, "");
+        }
+        for given in graph.assignments_of(it.id).filter(|it| is_soon(&it.expires)) {
+            let place = if given.scope == graph.organization() {
+                Some(String::new())
+            } else {
+                phrase(given.scope).map(|it| format!(" in {it}"))
+            };
+            let opens = if access.may_view(it.id) { it.id } else { given.scope };
+            add(
+                it.id,
+                opens,
+                phrase(given.role).zip(place).map(|(role, place)| format!("Holds {role}{place}")),
+                given.expires,
+                "",
+            );
+        }
+        for &(holder, share) in graph.shares_on(it.id).iter().filter(|it| is_soon(&it.1.expires)) {
+            add(
+                holder,
+                it.id,
+                phrase(it.id).map(|resource| format!("{} on {resource}", share.level.label())),
+                share.expires,
+                "?share=open",
+            );
+        }
+    }
+    for key in graph.keys().filter(|key| is_soon(&key.expires)) {
+        add(key.user, key.user, Some(format!("The API key “{}”", key.name)), key.expires, "?tab=keys");
+    }
+    findings
+}

@@ -1,0 +1,98 @@
+//! Which resources are in a list. It runs through the catalog, and reads no resource that is not on the page.
+
+use grantbook_engine::{Access, Listed, Target};
+use grantbook_model::{Id, Level, ResourceType, names, views::Filter};
+use rustc_hash::FxHashSet;
+
+use crate::core::{
+    caller::Caller,
+    paging::{Marked, Search},
+};
+
+/// Which of the resources that the caller may view.
+#[derive(Default)]
+pub struct Selection<'a> {
+    /// None for every type.
+    pub type_name: Option<&'a str>,
+    pub search: &'a str,
+    pub filter: Filter,
+    /// Workspaces or environments that they must be in.
+    pub places: Vec<Id>,
+    /// A workspace that they must be in or lent to, if they can have one.
+    pub workspace: Option<Id>,
+    pub only_shared_with_me: bool,
+}
+
+pub struct Selected<'g> {
+    pub lists: Vec<Marked<'g>>,
+    /// How many there would be with no search, filter or place.
+    pub unfiltered: usize,
+}
+
+impl Caller {
+    /// The types that have a list: stored ones, the organization aside.
+    pub(super) fn listed_types(&self) -> impl Iterator<Item = &ResourceType> {
+        self.graph().types().filter(|it| it.stored && *it.name != *names::ORGANIZATION)
+    }
+}
+
+impl Selection<'_> {
+    pub fn of<'g>(&self, access: &Access<'g>) -> Selected<'g> {
+        let (graph, search) = (access.graph, Search::new(self.search));
+        let shared = self.only_shared_with_me.then(|| {
+            let by_others = access.shared().into_iter().filter(|it| it.creator != Some(access.user));
+            by_others.map(|it| it.id).collect::<FxHashSet<Id>>()
+        });
+        let lent = self
+            .workspace
+            .into_iter()
+            .flat_map(|id| graph.shared_with(id))
+            .filter(|it| it.1.expires.is_live(access.now));
+        let (lent, wanted) = (lent.map(|it| it.0).collect::<FxHashSet<Id>>(), self.wanted(access));
+        let mut selected = Selected { lists: Vec::new(), unfiltered: 0 };
+        let types = graph.types().filter(|it| it.stored && *it.name != *names::ORGANIZATION);
+        for type_name in types.map(|it| &*it.name).filter(|&name| self.type_name.is_none_or(|it| it == name)) {
+            let workspace = self.workspace.filter(|_| names::can_have_home(type_name));
+            let is_in = |it: &Listed, place: Id| {
+                place != it.id() && (it.place().0 == Some(place) || it.place().1 == Some(place))
+            };
+            let mut viewable = access.view_sieve(type_name);
+            let list = Marked::new(graph, type_name, |it| {
+                let is_there = shared.as_ref().is_none_or(|ids| ids.contains(&it.id())) && viewable.passes(it);
+                selected.unfiltered += usize::from(is_there);
+                is_there
+                    && workspace.is_none_or(|id| is_in(&it, id) || lent.contains(&it.id()))
+                    && self.places.iter().all(|&place| is_in(&it, place))
+                    && self.passes(it, &wanted)
+                    && search.finds(it.text())
+            });
+            selected.lists.push(list);
+        }
+        selected
+    }
+
+    /// For the filters that go by shares.
+    fn wanted(&self, access: &Access) -> FxHashSet<Id> {
+        let graph = access.graph;
+        let is_owned = |id: &Id| Target::stored(graph, *id).and_then(|it| access.level(&it)) == Some(Level::Own);
+        match self.filter {
+            Filter::Owned => access.shared().iter().map(|it| it.id).filter(is_owned).collect(),
+            Filter::Ownerless => graph
+                .ownerless(|name| self.type_name.is_none_or(|it| it == name), access.now)
+                .into_iter()
+                .filter(|&id| graph.get(id).is_some_and(|it| !it.is_built_in()))
+                .collect(),
+            _ => FxHashSet::default(),
+        }
+    }
+
+    fn passes(&self, listed: Listed, wanted: &FxHashSet<Id>) -> bool {
+        match self.filter {
+            Filter::All => true,
+            Filter::Active => listed.is_active(),
+            Filter::Deactivated => !listed.is_active(),
+            Filter::Services => listed.is_service(),
+            Filter::Owned | Filter::Ownerless => wanted.contains(&listed.id()),
+        }
+    }
+}
