@@ -39,6 +39,11 @@ bench-import: dist
 	@scripts/install postgres
 	@scripts/bench-import dist/grantbook
 
+# Keeps what a released commit's users rely on, for the tests to hold every later change to.
+pin-release:
+	@scripts/install build postgres npm browser interop
+	@scripts/pin-release "$(COMMIT)"
+
 lint:
 	@scripts/install build lint npm
 	@scripts/lint

@@ -12,7 +12,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ["tests/**"],
+    files: ["interop/**", "tests/**"],
     extends: [playwright.configs["flat/recommended"]],
     rules: { "playwright/expect-expect": ["error", { assertFunctionNames: ["inspect", "expectAnswers"] }] },
   },

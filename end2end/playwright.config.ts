@@ -21,7 +21,11 @@ function chromium(): string {
 }
 
 export default defineConfig({
-  testDir: "tests",
+  projects: [
+    { name: "console", testDir: "tests" },
+    { name: "interop", testDir: "interop" },
+    { name: "release", testDir: "release" },
+  ],
   forbidOnly: true,
   retries: 0,
   workers: 2,

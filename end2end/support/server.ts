@@ -1,33 +1,53 @@
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-const KEY = "a sample key for the browser tests only";
-const PASSWORD = "a sample password";
+export const KEY = "a sample key for the browser tests only";
+export const PASSWORD = "a sample password";
 
 /** With the sample organization, with the built-ins and `admin` alone, or not set up. */
 export type Start = "demo" | "blank" | "empty";
+
+export interface Launch {
+  listen?: string;
+  flags?: string[];
+  env?: Record<string, string>;
+  /** A backup to restore first. */
+  backup?: string;
+}
+
+function binary(): string {
+  const path = process.env.GRANTBOOK_BINARY;
+  if (path === undefined) throw new Error("Set GRANTBOOK_BINARY, or run these tests with `make test`.");
+  return path;
+}
+
+/** Runs a command to its end, and returns what it printed. */
+export function grantbook(...words: string[]): string {
+  return execFileSync(binary(), words, { env: { PATH: process.env.PATH } }).toString();
+}
 
 /** The real binary, on a free loopback port, with a private Postgres of its own. */
 export class Server {
   private constructor(
     private readonly child: ChildProcess,
-    private readonly directory: string,
+    readonly directory: string,
     readonly url: string,
     private readonly output: string,
   ) {}
 
-  static async start(start: Start): Promise<Server> {
-    const binary = process.env.GRANTBOOK_BINARY;
-    if (binary === undefined) throw new Error("Set GRANTBOOK_BINARY, or run these tests with `make test`.");
+  static async start(start: Start, { listen = "127.0.0.1:0", flags = [], env = {}, backup }: Launch = {}): Promise<Server> {
     const directory = mkdtempSync(join(tmpdir(), "grantbook-end2end-"));
-    const child = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--data-dir", directory, ...(start === "demo" ? ["--demo"] : [])], {
+    if (backup !== undefined) grantbook("restore", backup, "--data-dir", directory);
+    const demo = start === "demo" ? ["--demo"] : [];
+    const child = spawn(binary(), ["serve", "--listen", listen, "--data-dir", directory, ...demo, ...flags], {
       env: {
         PATH: process.env.PATH,
         GRANTBOOK_BOOTSTRAP_KEY: start === "empty" ? "" : KEY,
         GRANTBOOK_BOOTSTRAP_PASSWORD: start === "blank" ? PASSWORD : "",
+        ...env,
       },
       stdio: ["ignore", "pipe", "inherit"],
     });
@@ -35,7 +55,7 @@ export class Server {
     return new Promise((resolve, reject) => {
       child.stdout.on("data", (chunk: Buffer) => {
         output += chunk.toString();
-        const ready = /ready at (\S+)\n/.exec(output);
+        const ready = /ready at .*?(http:\/\/127\.0\.0\.1:\d+)\)?\n/.exec(output);
         if (ready) resolve(new Server(child, directory, ready[1], output));
       });
       child.on("error", reject);
@@ -64,6 +84,12 @@ export class Server {
     return (await (await fetch(this.url + path, { headers: { authorization: `Bearer ${KEY}` } })).json()) as T;
   }
 
+  /** Runs a command that asks this server, as the first administrator. */
+  command(words: string[]): { code: number | null; stdout: string; stderr: string } {
+    const { status, stdout, stderr } = spawnSync(binary(), words, { encoding: "utf8", env: { GRANTBOOK_URL: this.url, GRANTBOOK_API_KEY: KEY } });
+    return { code: status, stdout, stderr };
+  }
+
   /** A one-time link for anybody. */
   async linkFor(login: string): Promise<string> {
     return ((await this.post(`/api/v1/users/${login}/link`, {})) as { url: string }).url;
@@ -71,9 +97,8 @@ export class Server {
 
   /** Creates another organization, and returns its first administrator's one-time link. */
   createOrganization(id: string): string {
-    const flags = ["--data-dir", this.directory, "--public-url", this.url];
-    const printed = execFileSync(this.child.spawnfile, ["organization", "create", id, ...flags], { env: {} });
-    return printed.toString().trim().split("\n")[1];
+    const printed = grantbook("organization", "create", id, "--data-dir", this.directory, "--public-url", this.url);
+    return printed.trim().split("\n")[1];
   }
 
   async apply(policy: object): Promise<void> {

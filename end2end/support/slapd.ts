@@ -1,9 +1,10 @@
 import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+
+import { freePort } from "./port";
 
 export const BASE = "dc=example,dc=com";
 export const BIND = { dn: `cn=root,${BASE}`, password: "a-sample-bind-password" };
@@ -28,10 +29,7 @@ export class Slapd {
     const input = `dn: ${BASE}\nobjectClass: domain\ndc: example\n\n${logins.map(person).join("")}${group}`;
     execFileSync("slapadd", ["-q", "-f", "slapd.conf"], { ...options, input });
 
-    const probe = createServer().listen(0, "127.0.0.1");
-    await once(probe, "listening");
-    const url = `ldap://127.0.0.1:${(probe.address() as AddressInfo).port}`;
-    await once(probe.close(), "close");
+    const url = `ldap://127.0.0.1:${await freePort()}`;
     const child = spawn("slapd", ["-d", "none", "-f", "slapd.conf", "-h", url], options);
     return new Promise((resolve, reject) => {
       child.stderr.on("data", (chunk: Buffer) => {

@@ -1,28 +1,12 @@
-import { createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
 
-import { expect, inspect, test as base } from "../support/fixtures";
+import { expect, inspect, test } from "../support/fixtures";
+import { sampleKeytab } from "../support/keytab";
 import type { Person } from "../support/person";
-import { BASE, BIND, Slapd } from "../support/slapd";
-
-const test = base.extend<{ slapd: Slapd }>({
-  slapd: async ({}, use) => {
-    const slapd = await Slapd.start(["kim", "lee", "max"]);
-    await use(slapd);
-    await slapd.stop();
-  },
-});
+import { code } from "../support/totp";
 
 async function drop(person: Person, content: string) {
   await person.field("File to import").setInputFiles({ name: "staff.csv", mimeType: "text/csv", buffer: Buffer.from(content, "latin1") });
-}
-
-/** RFC 6238, for the key on the page, so many steps from now. */
-function code(key: string, steps: number) {
-  const bits = [...key.replaceAll(" ", "")].map((it) => "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(it).toString(2).padStart(5, "0")).join("");
-  const secret = Buffer.from(bits.match(/.{8}/g)!.map((byte) => parseInt(byte, 2)));
-  const digest = createHmac("sha1", secret).update((Math.floor(Date.now() / 30_000) + steps).toString(16).padStart(16, "0"), "hex").digest();
-  return ((digest.readUInt32BE(digest[19] & 15) & 0x7fffffff) % 1e6).toString().padStart(6, "0");
 }
 
 test("a file is dropped, its mapping corrected, previewed and imported", async ({ signIn }) => {
@@ -52,65 +36,6 @@ test("a file is dropped, its mapping corrected, previewed and imported", async (
   const download = page.waitForEvent("download");
   await admin.link("Memberships").click();
   expect(readFileSync(await (await download).path(), "utf8")).toContain('"Data","00123","user"');
-});
-
-test("a directory is connected, tried and synced, and owns its people", async ({ signIn, visitor, slapd }) => {
-  const admin = await signIn("admin");
-  const { page } = admin;
-  await admin.open("Directories");
-  await admin.link("Add LDAP or Active Directory").click();
-  const fields = { Name: "Sample Directory", Address: slapd.url, "Bind DN": BIND.dn, "Bind password": BIND.password, "User base": BASE, "Group base": BASE };
-  for (const [label, value] of Object.entries(fields)) await admin.field(label).fill(value);
-  await admin.field("Connect to ldap:// without encryption").check();
-  await inspect(page, "connection-ldap");
-  await admin.button("Save").click();
-  const press = async (button: string, expected: string, picture: string, closer = "Done") => {
-    await admin.button(button).click();
-    await expect(admin.dialog).toContainText(expected);
-    await inspect(page, picture);
-    await admin.button(closer).click();
-  };
-  await press("Test", "Found 3 users", "connection-test");
-  await press("Dry run", "3 users added", "sync-dry-run");
-  await press("Sync now", "These changes were made", "sync-done");
-
-  const kim = await visitor();
-  await kim.visit("/profile");
-  await kim.submitSignIn("kim", "secret of kim");
-  await expect(kim.field("Name")).not.toBeEditable();
-  await inspect(kim.page, "profile-directory");
-
-  await admin.field("User filter").fill("(&(uid=*)(!(uid=kim)))");
-  await admin.button("Save").click();
-  await expect(page.locator(".toast")).toHaveText("Connection saved.");
-  await press("Sync now", "deactivate 1 of 3", "sync-held", "Confirm and sync");
-  await expect(admin.dialog).toContainText("These changes were made");
-  await admin.button("Done").click();
-  await kim.reload();
-  await expect(kim.heading("Sign in")).toBeVisible();
-  await slapd.stop();
-  await press("Sync now", "Nothing was changed", "sync-failed");
-  await expect(page.getByRole("list", { name: "Runs" }).getByRole("listitem")).toHaveText([/Failed/, /Synced/, /Held/, /Synced/]);
-  await inspect(page, "connection-runs");
-  await admin.open("Directories");
-  await inspect(page, "directories");
-
-  await admin.select("Workgroups", "platform");
-  await expect(admin.field("Name")).not.toBeEditable();
-  await inspect(page, "workgroup-directory");
-  await admin.select("Users", "Sample lee");
-  await expect(admin.main).toContainText("comes from Sample Directory");
-  await expect(admin.field("Login")).not.toBeEditable();
-  await inspect(page, "user-directory");
-  await admin.choose("Sample lee", "Detach from its directory");
-  await admin.button("Detach").click();
-  await expect(admin.field("Login")).toBeEditable();
-
-  await admin.visit("/directories/ldap");
-  await admin.choose("Sample Directory", "Delete");
-  await admin.button("Delete", admin.dialog).click();
-  await expect(admin.heading("Add a connection")).toBeVisible();
-  await expect(admin.link("Sample Directory")).toHaveCount(0);
 });
 
 test("a second factor is set up, required, and asked for", async ({ signIn, visitor, server }) => {
@@ -160,4 +85,26 @@ test("a second factor is set up, required, and asked for", async ({ signIn, visi
   author.expectsRefusal(401);
   await author.button("Remove").click();
   await expect(author.heading("Sign in")).toBeVisible();
+});
+
+test("a browser with no Kerberos ticket falls back to the form", async ({ signIn, visitor, server }) => {
+  const admin = await signIn("admin");
+  await admin.visit("/directories/add/kerberos");
+  await admin.field("Keytab").setInputFiles({ name: "sample.keytab", mimeType: "", buffer: sampleKeytab() });
+  await admin.field("Name").fill("Kerberos");
+  await admin.field("Realms").fill("EXAMPLE.TEST");
+  await inspect(admin.page, "connection-kerberos");
+  await admin.button("Save").click();
+  await admin.button("Test").click();
+  await expect(admin.dialog).toContainText("HTTP/access.example.test@EXAMPLE.TEST");
+
+  const author = await visitor();
+  author.expectsRefusal(401);
+  await author.visit("/profile");
+  await author.link("Continue with Kerberos").click();
+  await expect(author.page).toHaveURL(/ticket=none/);
+  await author.hydrated();
+  await expect(author.main).toContainText("no Kerberos ticket");
+  await author.submitSignIn("author", server.passwordOf("author"));
+  await expect(author.page).toHaveURL(/\/profile$/);
 });

@@ -1,8 +1,7 @@
 //! The OpenAPI document, from the routes' own types.
 
 use axum::http::Method;
-use grantbook_engine::text::slug;
-use schemars::{JsonSchema, SchemaGenerator, generate::SchemaSettings};
+use schemars::{JsonSchema, Schema, SchemaGenerator, generate::SchemaSettings};
 use serde_json::{Map, Value, json};
 
 use super::{
@@ -28,6 +27,28 @@ const FAILURES: [(u16, &str); 11] = [
     (503, "The database, or a directory, cannot be reached"),
 ];
 
+pub struct Route<'a> {
+    pub method: Method,
+    pub path: &'a str,
+    /// The operation id. Generated clients name their functions after it, so a released one never changes.
+    pub id: &'a str,
+    pub summary: &'a str,
+}
+
+impl Route<'_> {
+    pub fn is_authzen(&self) -> bool {
+        self.path.starts_with("/access/")
+    }
+}
+
+/// What a handler's types say.
+struct Shapes {
+    query: Schema,
+    body: Option<Value>,
+    /// By status.
+    successes: Vec<(u16, Value)>,
+}
+
 pub struct Document {
     schemas: SchemaGenerator,
     tags: Vec<Value>,
@@ -51,16 +72,23 @@ impl Document {
         self.schemas.subschema_for::<T>().into()
     }
 
-    pub fn operation<Q: JsonSchema, I: Input, O: Output>(
-        &mut self,
-        method: &Method,
-        path: &str,
-        summary: &str,
-        is_authzen: bool,
-    ) -> Operation<'_> {
+    pub fn operation<Q: JsonSchema, I: Input, O: Output>(&mut self, route: &Route) -> Operation<'_> {
+        let shapes = Shapes {
+            query: Q::json_schema(&mut self.schemas),
+            body: I::describe(&mut self.schemas),
+            successes: [O::describe(&mut self.schemas)]
+                .into_iter()
+                .chain(O::describe_other(&mut self.schemas))
+                .collect(),
+        };
+        self.describe(route, shapes)
+    }
+
+    fn describe(&mut self, route: &Route, Shapes { query, body, successes }: Shapes) -> Operation<'_> {
+        let Route { ref method, path, id, summary } = *route;
+        let is_authzen = route.is_authzen();
         let in_path = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
         let mut parameters: Vec<Value> = in_path.map(path_parameter).collect();
-        let query = Q::json_schema(&mut self.schemas);
         for (name, schema) in query.get("properties").and_then(Value::as_object).into_iter().flatten() {
             let mut schema = schema.clone();
             let description =
@@ -70,7 +98,6 @@ impl Document {
             parameters.push(json!({ "name": name, "in": "query", "required": required, "description": description, "schema": schema }));
         }
 
-        let (body, (status, success)) = (I::describe(&mut self.schemas), O::describe(&mut self.schemas));
         let failure = match is_authzen {
             true => json!({ "text/plain": { "schema": { "type": "string" } } }),
             false => json!({ problem::CONTENT_TYPE: { "schema": self.schemas.subschema_for::<Problem>() } }),
@@ -86,19 +113,13 @@ impl Document {
         let failures = FAILURES.iter().filter(|(status, _)| can_happen(*status));
         let failures =
             failures.map(|(status, about)| (status.to_string(), json!({ "description": about, "content": failure })));
-        let responses: Map<String, Value> = failures
-            .chain(
-                [(status, success)]
-                    .into_iter()
-                    .chain(O::describe_other(&mut self.schemas))
-                    .map(|(status, it)| (status.to_string(), it)),
-            )
-            .collect();
+        let successes = successes.into_iter().map(|(status, response)| (status.to_string(), response));
+        let responses: Map<String, Value> = failures.chain(successes).collect();
 
         self.count += 1;
         let operation = &mut self.paths.entry(path).or_insert(json!({}))[method.as_str().to_lowercase()];
         *operation = json!({
-            "operationId": slug(&summary.replace('\'', "")),
+            "operationId": id,
             "summary": summary,
             "tags": self.tags.last().map(|tag| &tag["name"]).into_iter().collect::<Vec<_>>(),
             "parameters": parameters,

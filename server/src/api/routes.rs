@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
+    body::Body,
     extract::{FromRequestParts, Query, RawPathParams, Request, State},
     http::{HeaderMap, Method, Uri, header},
     response::{IntoResponse, Response},
     routing::{MethodFilter, on},
 };
+use futures::future::BoxFuture;
 use grantbook_model::{Error, ErrorKind, effect::Effect};
 use grantbook_service::{Caller, DryRun};
 use schemars::JsonSchema;
@@ -17,7 +19,7 @@ use serde_json::Value;
 
 use super::{
     input::Input,
-    openapi::{Document, Operation},
+    openapi::{Document, Operation, Route},
     output::Output,
     problem::Problem,
 };
@@ -57,13 +59,14 @@ impl Routes {
         self
     }
 
-    /// The handler gets the call, the query string and the body.
+    /// The handler gets the call, the query string and the body. `id` is the [operation id](Route::id).
     pub fn add<Q, I, O, F>(
         &mut self,
         method: Method,
         path: &str,
+        id: &str,
         summary: &str,
-        handler: impl Fn(Call, Q, I) -> F + Clone + Send + Sync + 'static,
+        handler: impl Fn(Call, Q, I) -> F + Copy + Send + Sync + 'static,
     ) -> Operation<'_>
     where
         Q: DeserializeOwned + JsonSchema + Send + 'static,
@@ -71,54 +74,74 @@ impl Routes {
         O: Output,
         F: Future<Output = Result<O, Problem>> + Send + 'static,
     {
-        let (is_authzen, previews) = (path.starts_with("/access/"), std::mem::take(&mut self.previews_next));
-        let respond = move |State(site): State<Arc<Site>>, request: Request| async move {
-            let answer = async {
-                let (mut parts, body) = request.into_parts();
-                let caller = site.service.caller_of_key(&bearer(&parts.headers)?).await?;
-                let segments = RawPathParams::from_request_parts(&mut parts, &()).await;
-                let segments = segments.map_err(|_| Error::invalid("The path is not UTF-8."))?;
-                let segments = segments.iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
-                let dry_run = if previews { take_dry_run(&mut parts.uri)? } else { None };
-                let Query(query) =
-                    Query::try_from_uri(&parts.uri).map_err(|error| Error::invalid(error.body_text()))?;
-                let acting = dry_run.clone().map_or_else(|| caller.clone(), |it| caller.clone().in_dry_run(it));
-                let call = Call { caller: acting, headers: parts.headers, site, segments };
-                let answer = match I::read(&call.caller, &call.headers, body).await {
-                    Ok(input) => handler(call, query, input).await,
-                    Err(problem) => Err(problem),
-                };
-                match (dry_run.map(|it| it.effect()), answer) {
-                    (Some(Some(effect)), _) => Ok(Json(effect).into_response()),
-                    // A retry of what is done already.
-                    (Some(None), Ok(_)) => Ok(Json(Effect { complete: true, ..Effect::default() }).into_response()),
-                    (None, Err(problem)) => {
-                        if let Some(error) = problem.cause() {
-                            caller.record_refusal(error).await;
-                        }
-                        Err(problem)
-                    }
-                    (_, answer) => answer.map(IntoResponse::into_response),
-                }
-            };
-            match answer.await {
-                Ok(response) => response,
-                Err(problem) if is_authzen => problem.into_authzen_response(),
-                Err(problem) => IntoResponse::into_response(problem) as Response,
-            }
-        };
-        let filter = MethodFilter::try_from(method.clone()).unwrap_or(MethodFilter::GET);
-        self.router = std::mem::take(&mut self.router).route(path, on(filter, respond));
+        let route = Route { method, path, id, summary };
+        let previews = std::mem::take(&mut self.previews_next);
+        let handler: Handler = Box::new(move |call, uri, body| {
+            Box::pin(async move {
+                let Query(query) = Query::try_from_uri(&uri).map_err(|error| Error::invalid(error.body_text()))?;
+                let input = I::read(&call.caller, &call.headers, body).await?;
+                Ok(handler(call, query, input).await?.into_response())
+            })
+        });
+        self.serve(&route, Endpoint { handler, previews, is_authzen: route.is_authzen() });
         let effect = previews.then(|| self.document.schema::<Effect>());
-        let operation = self.document.operation::<Q, I, O>(&method, path, summary, is_authzen);
+        let operation = self.document.operation::<Q, I, O>(&route);
         match effect {
             Some(effect) => operation.takes_dry_run(effect),
             None => operation,
         }
     }
 
+    fn serve(&mut self, route: &Route, endpoint: Endpoint) {
+        let endpoint = Arc::new(endpoint);
+        let respond = move |State(site): State<Arc<Site>>, request: Request| async move {
+            match endpoint.answer(site, request).await {
+                Ok(response) => response,
+                Err(problem) if endpoint.is_authzen => problem.into_authzen_response(),
+                Err(problem) => problem.into_response(),
+            }
+        };
+        let filter = MethodFilter::try_from(route.method.clone()).unwrap_or(MethodFilter::GET);
+        self.router = std::mem::take(&mut self.router).route(route.path, on(filter, respond));
+    }
+
     pub fn finish(self) -> (Router<Arc<Site>>, Value) {
         (self.router, self.document.finish())
+    }
+}
+
+/// Boxed, so that what all routes share is compiled once and not for each of them.
+type Handler = Box<dyn Fn(Call, Uri, Body) -> BoxFuture<'static, Result<Response, Problem>> + Send + Sync>;
+
+struct Endpoint {
+    handler: Handler,
+    previews: bool,
+    is_authzen: bool,
+}
+
+impl Endpoint {
+    async fn answer(&self, site: Arc<Site>, request: Request) -> Result<Response, Problem> {
+        let (mut parts, body) = request.into_parts();
+        let caller = site.service.caller_of_key(&bearer(&parts.headers)?).await?;
+        let segments = RawPathParams::from_request_parts(&mut parts, &()).await;
+        let segments = segments.map_err(|_| Error::invalid("The path is not UTF-8."))?;
+        let segments = segments.iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        let dry_run = if self.previews { take_dry_run(&mut parts.uri)? } else { None };
+        let acting = dry_run.clone().map_or_else(|| caller.clone(), |dry_run| caller.clone().in_dry_run(dry_run));
+        let call = Call { caller: acting, headers: parts.headers, site, segments };
+        let answer = (self.handler)(call, parts.uri, body).await;
+        match (dry_run.map(|dry_run| dry_run.effect()), answer) {
+            (Some(Some(effect)), _) => Ok(Json(effect).into_response()),
+            // A retry of what is done already.
+            (Some(None), Ok(_)) => Ok(Json(Effect { complete: true, ..Effect::default() }).into_response()),
+            (None, Err(problem)) => {
+                if let Some(error) = problem.cause() {
+                    caller.record_refusal(error).await;
+                }
+                Err(problem)
+            }
+            (_, answer) => answer,
+        }
     }
 }
 

@@ -25,6 +25,7 @@ mod previews;
 mod process;
 mod program;
 mod proxy;
+mod released;
 mod requests;
 mod samples;
 mod scim;

@@ -8,11 +8,15 @@ use crate::{
     program::{Program, installation},
 };
 
-/// What an authenticator shows so many steps from now.
-fn code(enrolment: &Answer, steps: i64) -> String {
-    let secret = totp_rs::Secret::try_from_base32(enrolment.json()["must_enrol"]["secret"].as_str().unwrap()).unwrap();
+/// What an authenticator with this key shows so many steps from now.
+pub fn code_of(key: &str, steps: i64) -> String {
+    let secret = totp_rs::Secret::try_from_base32(key).unwrap();
     let at = now().micros() / 1_000_000 + steps * 30;
     totp_rs::Builder::new().with_secret(secret).build().unwrap().generate(at as u64).to_string()
+}
+
+fn code(enrolment: &Answer, steps: i64) -> String {
+    code_of(enrolment.json()["must_enrol"]["secret"].as_str().unwrap(), steps)
 }
 
 async fn sign_in(server: &Server, login: &str, code: Option<&str>) -> Answer {

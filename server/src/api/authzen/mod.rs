@@ -28,14 +28,26 @@ pub fn add(routes: &mut Routes) {
         "OpenID AuthZEN Authorization API 1.0. Asking about anybody but the key's own user takes `check_access`. \
          Whatever is unknown is denied.",
     );
-    routes.add(Method::POST, EVALUATION, "Decide one question", evaluation::one);
-    routes.add(Method::POST, EVALUATIONS, "Decide many questions", evaluation::many).about(
+    routes.add(Method::POST, EVALUATION, "decide-one-question", "Decide one question", evaluation::one);
+    routes.add(Method::POST, EVALUATIONS, "decide-many-questions", "Decide many questions", evaluation::many).about(
         "The top level gives defaults, each replaced whole by an item's own. With no items, it is one question.",
     );
-    routes.add(Method::POST, SUBJECT_SEARCH, "Find who may do an action", search::subjects);
-    routes.add(Method::POST, RESOURCE_SEARCH, "Find what a user may act on", search::resources);
+    routes.add(
+        Method::POST,
+        SUBJECT_SEARCH,
+        "find-who-may-do-an-action",
+        "Find who may do an action",
+        search::subjects,
+    );
+    routes.add(
+        Method::POST,
+        RESOURCE_SEARCH,
+        "find-what-a-user-may-act-on",
+        "Find what a user may act on",
+        search::resources,
+    );
     routes
-        .add(Method::POST, ACTION_SEARCH, "Find what a user may do", search::actions)
+        .add(Method::POST, ACTION_SEARCH, "find-what-a-user-may-do", "Find what a user may do", search::actions)
         .about("It leaves out `create`.");
 }
 

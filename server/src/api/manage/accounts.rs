@@ -67,24 +67,26 @@ struct NewKey {
 pub fn add(routes: &mut Routes) {
     let user = Users::item_path();
     routes
-        .add(Method::GET, &format!("{user}/access"), "List what a user can reach", access)
+        .add(Method::GET, &format!("{user}/access"), "list-what-a-user-can-reach", "List what a user can reach", access)
         .about("For another user, it takes `check_access`.");
     routes
-        .add(Method::POST, &format!("{user}/link"), "Make a one-time link", link)
+        .add(Method::POST, &format!("{user}/link"), "make-a-one-time-link", "Make a one-time link", link)
         .about("With it, a person chooses a password. It replaces any earlier link.");
-    routes.add(Method::GET, &format!("{user}/keys"), "List the keys of a user", keys);
-    routes.add(Method::POST, &format!("{user}/keys"), "Create a key", create_key).about("The user needs `use_api`.");
-    routes.add(Method::DELETE, &format!("{user}/keys/{{key}}"), "Revoke a key", revoke_key);
-    for (part, summary, what) in [
-        ("second-factor", "Remove a second factor", Removable::SecondFactor),
-        ("identities", "Unlink OpenID identities", Removable::Identities),
+    routes.add(Method::GET, &format!("{user}/keys"), "list-the-keys-of-a-user", "List the keys of a user", keys);
+    routes
+        .add(Method::POST, &format!("{user}/keys"), "create-a-key", "Create a key", create_key)
+        .about("The user needs `use_api`.");
+    routes.add(Method::DELETE, &format!("{user}/keys/{{key}}"), "revoke-a-key", "Revoke a key", revoke_key);
+    for (part, id, summary, what) in [
+        ("second-factor", "remove-a-second-factor", "Remove a second factor", Removable::SecondFactor),
+        ("identities", "unlink-openid-identities", "Unlink OpenID identities", Removable::Identities),
     ] {
         let remove = move |call: Call, _: NoQuery, ()| async move {
             call.caller.remove_credential(Users::id(&call)?, what).await?;
             Ok(Done)
         };
         routes
-            .add(Method::DELETE, &format!("{user}/{part}"), summary, remove)
+            .add(Method::DELETE, &format!("{user}/{part}"), id, summary, remove)
             .about("It also ends the user's sign-ins.");
     }
 }

@@ -108,14 +108,22 @@ struct Exporting {
 
 pub fn add(routes: &mut Routes) {
     let (one, all) = (BudgetCodes::item_path(), format!("{}/charges", BudgetCodes::item_path()));
-    routes.add(Method::GET, &one, "Read a budget code and its spending", read);
-    routes.add(Method::POST, &all, "Record a charge", record).about(
+    routes.add(Method::GET, &one, "read-a-budget-code-and-its-spending", "Read a budget code and its spending", read);
+    routes.add(Method::POST, &all, "record-a-charge", "Record a charge", record).about(
         "403 if the user may not charge the code, 409 past its hard quota. A refund takes `edit` on the code; \
          so does another user's charge, unless you have `charge` and `check_access`.",
     );
-    routes.add(Method::GET, &all, "List the charges of a budget code", list).about("Newest first.");
-    routes.add(Method::GET, &format!("{ROOT}/spending"), "Read the spending of all codes", summary);
-    routes.add(Method::GET, &format!("{ROOT}/charges.csv"), "Export charges", export);
+    routes
+        .add(Method::GET, &all, "list-the-charges-of-a-budget-code", "List the charges of a budget code", list)
+        .about("Newest first.");
+    routes.add(
+        Method::GET,
+        &format!("{ROOT}/spending"),
+        "read-the-spending-of-all-codes",
+        "Read the spending of all codes",
+        summary,
+    );
+    routes.add(Method::GET, &format!("{ROOT}/charges.csv"), "export-charges", "Export charges", export);
 }
 
 fn month(text: Given<String>) -> Result<Option<Month>> {

@@ -21,6 +21,8 @@ use crate::api::{
 pub trait Collection: Send + 'static {
     /// Under the API's root.
     const PATH: &str;
+    /// Its word in operation ids.
+    const ID: &str;
     /// None when the path's `{type}` gives it.
     const TYPE: Option<&str>;
     /// What the key is called, in the path and in the body.
@@ -107,21 +109,27 @@ struct Deleting {
 }
 
 pub fn add<C: Collection>(routes: &mut Routes) {
-    routes.add(Method::GET, &C::item_path(), &format!("Read a {}", C::noun()), read::<C>);
+    routes.add(Method::GET, &C::item_path(), &format!("read-a-{}", C::ID), &format!("Read a {}", C::noun()), read::<C>);
     add_without_reading::<C>(routes);
 }
 
 /// For a kind whose reading tells more than its record.
 pub fn add_without_reading<C: Collection>(routes: &mut Routes) {
     let (all, one, noun) = (format!("{ROOT}{}", C::PATH), C::item_path(), C::noun());
-    routes.add(Method::GET, &all, &format!("List {noun}s"), list::<C>);
+    routes.add(Method::GET, &all, &format!("list-{}s", C::ID), &format!("List {noun}s"), list::<C>);
     let retry = "Any text. Within a day, a repeat of the request creates nothing and gets the same answer.";
     routes
         .previewed()
-        .add(Method::POST, &all, &format!("Create a {noun}"), create::<C>)
+        .add(Method::POST, &all, &format!("create-a-{}", C::ID), &format!("Create a {noun}"), create::<C>)
         .takes_header("Idempotency-Key", retry);
-    routes.previewed().add(Method::PATCH, &one, &format!("Change a {noun}"), change::<C>).takes_if_match();
-    routes.previewed().add(Method::DELETE, &one, &format!("Delete a {noun}"), delete::<C>).takes_if_match();
+    routes
+        .previewed()
+        .add(Method::PATCH, &one, &format!("change-a-{}", C::ID), &format!("Change a {noun}"), change::<C>)
+        .takes_if_match();
+    routes
+        .previewed()
+        .add(Method::DELETE, &one, &format!("delete-a-{}", C::ID), &format!("Delete a {noun}"), delete::<C>)
+        .takes_if_match();
     shares::add::<C>(routes);
     log::add_history::<C>(routes);
 }

@@ -96,16 +96,33 @@ struct ResourceTypeEdit {
 
 pub fn add(routes: &mut Routes) {
     let (settings_path, one) = (format!("{ROOT}/settings"), format!("{ROOT}/types/{{type}}"));
-    routes.add(Method::GET, &settings_path, "Read the settings", |call: Call, _: NoQuery, ()| async move {
-        settings(&call.caller)
-    });
-    routes.previewed().add(Method::PATCH, &settings_path, "Change the settings", configure).takes_if_match();
-    routes.add(Method::GET, &format!("{ROOT}/types"), "List resource types", types);
-    routes.add(Method::GET, &one, "Read a resource type", |call: Call, _: NoQuery, ()| async move {
-        one_type(&call.caller, call.segment("type"))
-    });
-    routes.previewed().add(Method::PUT, &one, "Define or change a resource type", define).takes_if_match();
-    routes.previewed().add(Method::DELETE, &one, "Remove a resource type", remove).takes_if_match();
+    routes.add(
+        Method::GET,
+        &settings_path,
+        "read-the-settings",
+        "Read the settings",
+        |call: Call, _: NoQuery, ()| async move { settings(&call.caller) },
+    );
+    routes
+        .previewed()
+        .add(Method::PATCH, &settings_path, "change-the-settings", "Change the settings", configure)
+        .takes_if_match();
+    routes.add(Method::GET, &format!("{ROOT}/types"), "list-resource-types", "List resource types", types);
+    routes.add(
+        Method::GET,
+        &one,
+        "read-a-resource-type",
+        "Read a resource type",
+        |call: Call, _: NoQuery, ()| async move { one_type(&call.caller, call.segment("type")) },
+    );
+    routes
+        .previewed()
+        .add(Method::PUT, &one, "define-or-change-a-resource-type", "Define or change a resource type", define)
+        .takes_if_match();
+    routes
+        .previewed()
+        .add(Method::DELETE, &one, "remove-a-resource-type", "Remove a resource type", remove)
+        .takes_if_match();
 }
 
 /// After the operations, which are refused if `If-Match` is out of date.

@@ -72,24 +72,39 @@ fn shown(
 pub fn add(routes: &mut Routes) {
     let one = format!("{ROOT}/connections/{{id}}");
     routes
-        .add(Method::GET, &format!("{ROOT}/connections"), "List connections", list)
+        .add(Method::GET, &format!("{ROOT}/connections"), "list-connections", "List connections", list)
         .about("All about connections takes `manage_settings`.");
-    routes.add(Method::GET, &one, "Read a connection", |call: Call, _: NoQuery, ()| async move {
+    routes.add(Method::GET, &one, "read-a-connection", "Read a connection", |call: Call, _: NoQuery, ()| async move {
         Ok(shown(call.caller.connection_status(call.segment("id")).await?))
     });
-    routes.add(Method::PUT, &one, "Create or replace a connection", save).takes_if_match();
     routes
-        .add(Method::DELETE, &one, "Remove a connection", |call: Call, _: NoQuery, ()| async move {
-            Ok(call.caller.remove_connection(call.segment("id")).await.map(|()| Done)?)
-        })
+        .add(Method::PUT, &one, "create-or-replace-a-connection", "Create or replace a connection", save)
+        .takes_if_match();
+    routes
+        .add(
+            Method::DELETE,
+            &one,
+            "remove-a-connection",
+            "Remove a connection",
+            |call: Call, _: NoQuery, ()| async move {
+                Ok(call.caller.remove_connection(call.segment("id")).await.map(|()| Done)?)
+            },
+        )
         .about("Its users and workgroups stay, as local ones.");
-    routes.add(Method::POST, &format!("{one}/test"), "Test a connection", |call: Call, _: NoQuery, ()| async move {
-        Ok(Json(Findings { findings: call.caller.test_connection(call.segment("id")).await? }))
-    });
+    routes.add(
+        Method::POST,
+        &format!("{one}/test"),
+        "test-a-connection",
+        "Test a connection",
+        |call: Call, _: NoQuery, ()| async move {
+            Ok(Json(Findings { findings: call.caller.test_connection(call.segment("id")).await? }))
+        },
+    );
     routes
         .add(
             Method::POST,
             &format!("{one}/runs"),
+            "sync-a-directory",
             "Sync a directory",
             |call: Call, _: NoQuery, MaybeSent::<SyncOptions>(options)| async move {
                 Ok(Json(call.caller.sync(call.segment("id"), options).await?))
@@ -99,6 +114,7 @@ pub fn add(routes: &mut Routes) {
     routes.add(
         Method::GET,
         &format!("{one}/runs"),
+        "list-the-runs-of-a-sync",
         "List the runs of a sync",
         |call: Call, _: NoQuery, ()| async move {
             Ok(Json(Runs { runs: call.caller.sync_runs(call.segment("id"), 100).await? }))
@@ -109,10 +125,12 @@ pub fn add(routes: &mut Routes) {
 }
 
 fn add_release<C: Collection>(routes: &mut Routes) {
+    let id = format!("detach-a-{}-from-its-directory", C::ID);
     let summary = format!("Detach a {} from its directory", C::noun());
     routes.add(
         Method::DELETE,
         &format!("{}/source", C::item_path()),
+        &id,
         &summary,
         |call: Call, _: NoQuery, ()| async move { Ok(call.caller.release(C::id(&call)?).await.map(|()| Done)?) },
     );

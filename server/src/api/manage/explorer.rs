@@ -57,12 +57,12 @@ impl Surveying {
 }
 
 pub fn add(routes: &mut Routes) {
-    routes.add(Method::GET, &format!("{ROOT}/explain"), "Explain a decision", explain);
+    routes.add(Method::GET, &format!("{ROOT}/explain"), "explain-a-decision", "Explain a decision", explain);
     routes
-        .add(Method::GET, &format!("{ROOT}/reach"), "List who reaches what", list)
+        .add(Method::GET, &format!("{ROOT}/reach"), "list-who-reaches-what", "List who reaches what", list)
         .about("Give `user`, or `user` and `other`, or `resource`.");
     routes
-        .add(Method::GET, &format!("{ROOT}/reach.csv"), "Export who reaches what", export)
+        .add(Method::GET, &format!("{ROOT}/reach.csv"), "export-who-reaches-what", "Export who reaches what", export)
         .about("The whole list, whatever `cursor` and `limit` say.");
 }
 

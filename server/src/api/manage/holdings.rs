@@ -87,50 +87,111 @@ fn link(row: Row) -> Link {
 
 pub fn add<C: Collection>(routes: &mut Routes) {
     let (item, noun) = (C::item_path(), C::noun());
-    routes.add(Method::GET, &format!("{item}/roles"), &format!("List the roles of a {noun}"), roles::<C>);
+    routes.add(
+        Method::GET,
+        &format!("{item}/roles"),
+        &format!("list-the-roles-of-a-{}", C::ID),
+        &format!("List the roles of a {noun}"),
+        roles::<C>,
+    );
     let one = format!("{item}/roles/{{role}}");
     routes.previewed().add(
         Method::PUT,
         &one,
+        &format!("assign-a-role-to-a-{}", C::ID),
         &format!("Assign a role to a {noun}"),
         |call, scope, MaybeSent(term): MaybeSent<Term>| assign::<C>(call, scope, Some(Time::expiry(term.expires))),
     );
-    routes.previewed().add(Method::DELETE, &one, &format!("Take a role from a {noun}"), |call, scope, ()| {
-        assign::<C>(call, scope, None)
-    });
+    routes.previewed().add(
+        Method::DELETE,
+        &one,
+        &format!("take-a-role-from-a-{}", C::ID),
+        &format!("Take a role from a {noun}"),
+        |call, scope, ()| assign::<C>(call, scope, None),
+    );
     routes.add(
         Method::GET,
         &format!("{item}/workgroups"),
+        &format!("list-the-workgroups-that-a-{}-is-in", C::ID),
         &format!("List the workgroups that a {noun} is in"),
         workgroups::<C>,
     );
-    add_related::<C>(routes, "shared", &format!("List what is shared with a {noun}"), Relation::SharedWith);
+    add_related::<C>(
+        routes,
+        "shared",
+        &format!("list-what-is-shared-with-a-{}", C::ID),
+        &format!("List what is shared with a {noun}"),
+        Relation::SharedWith,
+    );
 }
 
 pub fn add_holders(routes: &mut Routes) {
-    add_related::<Roles>(routes, "holders", "List the holders of a role", Relation::Holders);
+    add_related::<Roles>(
+        routes,
+        "holders",
+        "list-the-holders-of-a-role",
+        "List the holders of a role",
+        Relation::Holders,
+    );
 }
 
 pub fn add_places(routes: &mut Routes) {
-    add_related::<Workspaces>(routes, "assignments", "List the roles assigned in a workspace", Relation::Assigned);
-    add_related::<Workspaces>(routes, "borrowed", "List what is lent to a workspace", Relation::SharedWith);
-    add_related::<Workspaces>(routes, "lent", "List what a workspace lends", Relation::LentOut);
-    add_related::<Resources>(routes, "assignments", "List the roles assigned in an environment", Relation::Assigned);
+    add_related::<Workspaces>(
+        routes,
+        "assignments",
+        "list-the-roles-assigned-in-a-workspace",
+        "List the roles assigned in a workspace",
+        Relation::Assigned,
+    );
+    add_related::<Workspaces>(
+        routes,
+        "borrowed",
+        "list-what-is-lent-to-a-workspace",
+        "List what is lent to a workspace",
+        Relation::SharedWith,
+    );
+    add_related::<Workspaces>(
+        routes,
+        "lent",
+        "list-what-a-workspace-lends",
+        "List what a workspace lends",
+        Relation::LentOut,
+    );
+    add_related::<Resources>(
+        routes,
+        "assignments",
+        "list-the-roles-assigned-in-an-environment",
+        "List the roles assigned in an environment",
+        Relation::Assigned,
+    );
 }
 
 pub fn add_members(routes: &mut Routes) {
-    add_related::<Workgroups>(routes, "members", "List the members of a workgroup", Relation::Members);
+    add_related::<Workgroups>(
+        routes,
+        "members",
+        "list-the-members-of-a-workgroup",
+        "List the members of a workgroup",
+        Relation::Members,
+    );
     let one = format!("{}/members/{{member}}", Workgroups::item_path());
-    routes.previewed().add(Method::PUT, &one, "Add a member", |call, _: NoQuery, MaybeSent(term): MaybeSent<Term>| {
-        join(call, Some(Time::expiry(term.expires)))
-    });
-    routes.previewed().add(Method::DELETE, &one, "Remove a member", |call, _: NoQuery, ()| join(call, None));
+    routes.previewed().add(
+        Method::PUT,
+        &one,
+        "add-a-member",
+        "Add a member",
+        |call, _: NoQuery, MaybeSent(term): MaybeSent<Term>| join(call, Some(Time::expiry(term.expires))),
+    );
+    routes
+        .previewed()
+        .add(Method::DELETE, &one, "remove-a-member", "Remove a member", |call, _: NoQuery, ()| join(call, None));
 }
 
-fn add_related<C: Collection>(routes: &mut Routes, segment: &str, summary: &str, relation: Relation) {
+fn add_related<C: Collection>(routes: &mut Routes, segment: &str, id: &str, summary: &str, relation: Relation) {
     routes.add(
         Method::GET,
         &format!("{}/{segment}", C::item_path()),
+        id,
         summary,
         move |call: Call, paging: Paging, ()| async move {
             Ok(List::of(call.caller.related_slice(C::id(&call)?, relation, &paging.slice())?, link))

@@ -45,14 +45,19 @@ struct Imported {
 
 pub fn add(routes: &mut Routes) {
     routes
-        .add(Method::POST, &format!("{ROOT}/import"), "Import people", import)
+        .add(Method::POST, &format!("{ROOT}/import"), "import-people", "Import people", import)
         .about("CSV, xlsx or LDIF, in one transaction. It adds and updates, and removes nothing.");
-    routes.add(Method::GET, &format!("{ROOT}/users.csv"), "Export users", |call: Call, _: NoQuery, ()| async move {
-        Ok(Csv("users", call.caller.users_csv()))
-    });
+    routes.add(
+        Method::GET,
+        &format!("{ROOT}/users.csv"),
+        "export-users",
+        "Export users",
+        |call: Call, _: NoQuery, ()| async move { Ok(Csv("users", call.caller.users_csv())) },
+    );
     routes.add(
         Method::GET,
         &format!("{ROOT}/memberships.csv"),
+        "export-memberships",
         "Export memberships",
         |call: Call, _: NoQuery, ()| async move { Ok(Csv("memberships", call.caller.memberships_csv())) },
     );

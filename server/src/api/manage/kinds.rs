@@ -77,6 +77,7 @@ impl From<Record> for Resource {
 
 impl Collection for Resources {
     const PATH: &str = "/resources/{type}";
+    const ID: &str = "resource";
     const TYPE: Option<&str> = None;
     const KEY: &str = "id";
     type Item = Resource;
@@ -148,6 +149,7 @@ impl From<Record> for User {
 
 impl Collection for Users {
     const PATH: &str = "/users";
+    const ID: &str = "user";
     const TYPE: Option<&str> = Some(names::USER);
     const KEY: &str = "login";
     type Item = User;
@@ -192,6 +194,7 @@ impl From<Record> for Workgroup {
 
 impl Collection for Workgroups {
     const PATH: &str = "/workgroups";
+    const ID: &str = "workgroup";
     const TYPE: Option<&str> = Some(names::WORKGROUP);
     const KEY: &str = "name";
     type Item = Workgroup;
@@ -236,6 +239,7 @@ impl From<Record> for Workspace {
 
 impl Collection for Workspaces {
     const PATH: &str = "/workspaces";
+    const ID: &str = "workspace";
     const TYPE: Option<&str> = Some(names::WORKSPACE);
     const KEY: &str = "name";
     type Item = Workspace;
@@ -293,6 +297,7 @@ impl From<Record> for BudgetCode {
 
 impl Collection for BudgetCodes {
     const PATH: &str = "/budget-codes";
+    const ID: &str = "budget-code";
     const TYPE: Option<&str> = Some(names::BUDGET_CODE);
     const KEY: &str = "id";
     type Item = BudgetCode;

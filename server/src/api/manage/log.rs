@@ -57,29 +57,41 @@ const ORDER: &str = "Newest first, at most 24 at a time. It takes `read_audit`."
 const WHOLE: &str = "All that matches, whatever `cursor` and `limit` say.";
 
 pub fn add(routes: &mut Routes) {
-    routes.add(Method::GET, &format!("{ROOT}/history"), "List the history", list).about(ORDER);
+    routes.add(Method::GET, &format!("{ROOT}/history"), "list-the-history", "List the history", list).about(ORDER);
     let csv = |call: Call, it: Reading, ()| async move {
         Ok(Csv("history", call.caller.export_log(&it.query(), LogFormat::Csv).await?))
     };
-    routes.add(Method::GET, &format!("{ROOT}/history.csv"), "Export the history as CSV", csv).about(WHOLE);
+    routes
+        .add(Method::GET, &format!("{ROOT}/history.csv"), "export-the-history-as-csv", "Export the history as CSV", csv)
+        .about(WHOLE);
     let lines = |call: Call, it: Reading, ()| async move {
         Ok(JsonLines("history", call.caller.export_log(&it.query(), LogFormat::JsonLines).await?))
     };
-    routes.add(Method::GET, &format!("{ROOT}/history.jsonl"), "Export the history as JSON Lines", lines).about(WHOLE);
-    routes.add(Method::POST, &format!("{ROOT}/revisions/{{revision}}/undo"), "Undo a change", undo).about(
+    routes
+        .add(
+            Method::GET,
+            &format!("{ROOT}/history.jsonl"),
+            "export-the-history-as-json-lines",
+            "Export the history as JSON Lines",
+            lines,
+        )
+        .about(WHOLE);
+    routes.add(Method::POST, &format!("{ROOT}/revisions/{{revision}}/undo"), "undo-a-change", "Undo a change", undo).about(
         "It makes a new change, under the same guards. If later ones stand in the way, 409 lists them in `conflicts`.",
     );
     routes
-        .add(Method::GET, &format!("{ROOT}/audit"), "Verify the history", verify)
+        .add(Method::GET, &format!("{ROOT}/audit"), "verify-the-history", "Verify the history", verify)
         .about("Read `whole`: a broken history is an answer too.");
 }
 
 pub fn add_history<C: Collection>(routes: &mut Routes) {
-    let (path, summary) = (format!("{}/history", C::item_path()), format!("List the history of a {}", C::noun()));
+    let path = format!("{}/history", C::item_path());
+    let id = format!("list-the-history-of-a-{}", C::ID);
+    let summary = format!("List the history of a {}", C::noun());
     let history = |call: Call, paging: Paging, ()| async move {
         Ok(List::of(call.caller.log_slice(Some(C::id(&call)?), &LogQuery::default(), &paging.slice()).await?, |it| it))
     };
-    routes.add(Method::GET, &path, &summary, history).about(ORDER);
+    routes.add(Method::GET, &path, &id, &summary, history).about(ORDER);
 }
 
 async fn list(call: Call, reading: Reading, (): ()) -> Result<Json<List<LogEntry>>, Problem> {

@@ -27,14 +27,25 @@ struct Searching {
 }
 
 pub fn add(routes: &mut Routes) {
-    routes.add(Method::GET, &format!("{ROOT}/me"), "Read the key's own user", me);
-    routes.add(Method::GET, &format!("{ROOT}/shared"), "List what others shared with you", |call, query, ()| {
-        search(call, query, true)
+    routes.add(Method::GET, &format!("{ROOT}/me"), "read-the-keys-own-user", "Read the key's own user", me);
+    routes.add(
+        Method::GET,
+        &format!("{ROOT}/shared"),
+        "list-what-others-shared-with-you",
+        "List what others shared with you",
+        |call, query, ()| search(call, query, true),
+    );
+    routes.add(Method::GET, &format!("{ROOT}/search"), "search-everything", "Search everything", |call, query, ()| {
+        search(call, query, false)
     });
     routes
-        .add(Method::GET, &format!("{ROOT}/search"), "Search everything", |call, query, ()| search(call, query, false));
-    routes
-        .add(Method::GET, &format!("{ROOT}/findings/{{concern}}"), "List what wants attention", findings)
+        .add(
+            Method::GET,
+            &format!("{ROOT}/findings/{{concern}}"),
+            "list-what-wants-attention",
+            "List what wants attention",
+            findings,
+        )
         .about("The most pressing first. All but `open_requests` and `ending_soon` take `manage_access`.");
 }
 

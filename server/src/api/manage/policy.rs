@@ -48,13 +48,13 @@ struct Applied {
 pub fn add(routes: &mut Routes) {
     let path = format!("{ROOT}/policy");
     routes
-        .add(Method::GET, &path, "Export the organization", export)
+        .add(Method::GET, &path, "export-the-organization", "Export the organization", export)
         .about("It takes `manage_access`, and `view` on everything.");
     routes
-        .add(Method::POST, &path, "Apply a policy file", apply)
+        .add(Method::POST, &path, "apply-a-policy-file", "Apply a policy file", apply)
         .about("TOML or JSON, in one transaction. Applying it again changes nothing.");
     routes
-        .add(Method::POST, &format!("{ROOT}/template"), "Apply a template", apply_template)
+        .add(Method::POST, &format!("{ROOT}/template"), "apply-a-template", "Apply a template", apply_template)
         .about("Adds its settings, types and roles, and overwrites any of the same names.");
 }
 

@@ -45,22 +45,40 @@ struct Declining {
 
 pub fn add(routes: &mut Routes) {
     let all = format!("{ROOT}/requests");
-    routes.add(Method::POST, &all, "Ask for access", ask);
+    routes.add(Method::POST, &all, "ask-for-access", "Ask for access", ask);
     let own = |call: Call, paging: Paging, ()| async move { paging.by_key(call.caller.own_requests().await?, order) };
-    routes.add(Method::GET, &all, "List your own requests", own).about("Oldest first.");
+    routes.add(Method::GET, &all, "list-your-own-requests", "List your own requests", own).about("Oldest first.");
     let inbox = |call: Call, paging: Paging, ()| async move { paging.by_key(call.caller.inbox().await?, order) };
     routes
-        .add(Method::GET, &format!("{ROOT}/inbox"), "List the requests that you could grant", inbox)
+        .add(
+            Method::GET,
+            &format!("{ROOT}/inbox"),
+            "list-the-requests-that-you-could-grant",
+            "List the requests that you could grant",
+            inbox,
+        )
         .about("Oldest first.");
 
     let approve = |call, _: NoQuery, MaybeSent(it): MaybeSent<Approval>| {
         decide(call, Verdict::Approve(it.expires.0.map(Time::expiry)), it.answer)
     };
-    routes.previewed().add(Method::POST, &format!("{all}/{{id}}/approve"), "Approve a request", approve);
+    routes.previewed().add(
+        Method::POST,
+        &format!("{all}/{{id}}/approve"),
+        "approve-a-request",
+        "Approve a request",
+        approve,
+    );
     let decline = |call, _: NoQuery, MaybeSent(it): MaybeSent<Declining>| decide(call, Verdict::Decline, it.answer);
-    routes.add(Method::POST, &format!("{all}/{{id}}/decline"), "Decline a request", decline);
+    routes.add(Method::POST, &format!("{all}/{{id}}/decline"), "decline-a-request", "Decline a request", decline);
     let withdraw = |call, _: NoQuery, ()| decide(call, Verdict::Withdraw, String::new());
-    routes.add(Method::POST, &format!("{all}/{{id}}/withdraw"), "Withdraw your own request", withdraw);
+    routes.add(
+        Method::POST,
+        &format!("{all}/{{id}}/withdraw"),
+        "withdraw-your-own-request",
+        "Withdraw your own request",
+        withdraw,
+    );
 }
 
 fn order(request: &AccessRequest) -> String {

@@ -84,6 +84,7 @@ impl From<Record> for Role {
 
 impl Collection for Roles {
     const PATH: &str = "/roles";
+    const ID: &str = "role";
     const TYPE: Option<&str> = Some(names::ROLE);
     const KEY: &str = "name";
     type Item = Role;

@@ -31,19 +31,30 @@ struct ShareEdit {
 
 pub fn add<C: Collection>(routes: &mut Routes) {
     let (all, noun) = (format!("{}/shares", C::item_path()), C::noun());
-    routes.add(Method::GET, &all, &format!("List the shares of a {noun}"), list::<C>);
+    routes.add(
+        Method::GET,
+        &all,
+        &format!("list-the-shares-of-a-{}", C::ID),
+        &format!("List the shares of a {noun}"),
+        list::<C>,
+    );
     let one = format!("{all}/{{holder}}");
     routes.previewed().add(
         Method::PUT,
         &one,
+        &format!("share-a-{}", C::ID),
         &format!("Share a {noun}"),
         |call, _: NoQuery, Sent(edit): Sent<ShareEdit>| {
             set::<C>(call, Some(model::Share { level: edit.level.0, expires: Time::expiry(edit.expires) }))
         },
     );
-    routes
-        .previewed()
-        .add(Method::DELETE, &one, &format!("Stop sharing a {noun}"), |call, _: NoQuery, ()| set::<C>(call, None));
+    routes.previewed().add(
+        Method::DELETE,
+        &one,
+        &format!("stop-sharing-a-{}", C::ID),
+        &format!("Stop sharing a {noun}"),
+        |call, _: NoQuery, ()| set::<C>(call, None),
+    );
 }
 
 async fn list<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<List<Share>>, Problem> {

@@ -122,28 +122,3 @@ test("an answer meant for another browser, or a provider that hangs, signs nobod
   await other.page.goto(start);
   await expect(other.page.getByRole("alert")).toContainText("no answer in 10 seconds");
 });
-
-test("a browser with no Kerberos ticket falls back to the form", async ({ signIn, visitor, server }) => {
-  const counted = (bytes: Buffer) => Buffer.concat([Buffer.from([0, bytes.length]), bytes]);
-  const names = ["EXAMPLE.TEST", "HTTP", "access.example.test"].map((name) => counted(Buffer.from(name)));
-  const entry = Buffer.concat([Buffer.from([0, 2]), ...names, Buffer.alloc(8), Buffer.from([1, 0, 18]), counted(Buffer.alloc(32, 0xf7))]);
-  const admin = await signIn("admin");
-  await admin.visit("/directories/add/kerberos");
-  await admin.field("Keytab").setInputFiles({ name: "sample.keytab", mimeType: "", buffer: Buffer.concat([Buffer.from([5, 2, 0, 0, 0, entry.length]), entry]) });
-  await admin.field("Name").fill("Kerberos");
-  await admin.field("Realms").fill("EXAMPLE.TEST");
-  await inspect(admin.page, "connection-kerberos");
-  await admin.button("Save").click();
-  await admin.button("Test").click();
-  await expect(admin.dialog).toContainText("HTTP/access.example.test@EXAMPLE.TEST");
-
-  const author = await visitor();
-  author.expectsRefusal(401);
-  await author.visit("/profile");
-  await author.link("Continue with Kerberos").click();
-  await expect(author.page).toHaveURL(/ticket=none/);
-  await author.hydrated();
-  await expect(author.main).toContainText("no Kerberos ticket");
-  await author.submitSignIn("author", server.passwordOf("author"));
-  await expect(author.page).toHaveURL(/\/profile$/);
-});
