@@ -1,7 +1,7 @@
 //! A user's API keys: on their own page, and on their form in the Authorizer.
 
 use grantbook_model::{
-    ApiKey, Field, Id, Operation,
+    ApiKey, Field, Id, Operation, prose,
     views::{KeyUse, Keys},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -10,7 +10,8 @@ use crate::{
     remote::{Answer, Failure},
     shell::{Console, use_console},
     ui::{
-        Form, FormTag, Icon, TextField, dotted, load, loaded, modal_actions, notice, secret, select, tag, text, until,
+        Form, FormTag, Icon, TextField, dotted, load, loaded, modal_actions, notice, secret, select, tag, text,
+        unlinked, until,
     },
 };
 
@@ -75,8 +76,8 @@ fn list(console: Console, user: Id, Keys { keys, are_usable, may_manage }: Keys)
 }
 
 fn row(console: Console, KeyUse { key, used, has_expired }: KeyUse, may_manage: bool) -> AnyView {
-    let used = used.map_or("Never used".to_owned(), |at| format!("Last used {}", at.day_and_time()));
-    let note = dotted([Some(used), Some(format!("made {}", key.created.day())), until(key.expires)]);
+    let used = used.map_or("Never used".into(), |at| prose!["Last used ", at]);
+    let note = dotted([used, format!("made {}", key.created.day()).into(), until(key.expires).into()]);
     let (name, label) = (text(&key.name), format!("Revoke {}", key.name));
     view! {
         <li>
@@ -84,7 +85,7 @@ fn row(console: Console, KeyUse { key, used, has_expired }: KeyUse, may_manage: 
                 <span class="badge thing">{Icon::KEY.view()}</span>
                 <span class="identity-text">
                     <span class="identity-name">{name}{has_expired.then(|| tag("Expired", "tag muted"))}</span>
-                    <span class="note">{crate::ui::zoned(note)}</span>
+                    <span class="note">{unlinked(note)}</span>
                 </span>
             </span>
             {may_manage.then(|| view! { <button type="button" class="button" aria-label=label on:click=move |_| open_revoke(console, &key)>"Revoke"</button> })}
@@ -101,7 +102,7 @@ fn open_create(console: Console, user: Id) {
                 console.refresh();
                 console.open("Copy the key now".to_owned(), move || {
                     let lead = "A program sends it in the header “Authorization: Bearer”.";
-                    secret(lead, "API key", key.clone(), "Only a hash of it is stored.".to_owned(), None)
+                    secret(lead, "API key", key.clone(), "Only a hash of it is stored.".into(), None)
                 });
             });
         };

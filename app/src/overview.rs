@@ -4,6 +4,7 @@ use grantbook_model::{
     Error,
     overview::{Concern, Finding},
     views::Page,
+    wording::Worded,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
@@ -65,7 +66,8 @@ fn rows(concern: Concern, findings: &[Finding], class: &'static str) -> AnyView 
             .fix
             .clone()
             .map(|href| view! { <a class="button" href=href aria-label=format!("{fix}: {}", it.item.name)>{fix}</a> });
-        view! { <li>{mentioned(&it.item, it.note.clone())}{fix}</li> }
+        let note = it.ending.as_ref().map_or_else(|| it.note.as_str().into(), Worded::words);
+        view! { <li>{mentioned(&it.item, note)}{fix}</li> }
     };
     view! { <ul class=class aria-label=heading>{findings.iter().map(row).collect_view()}</ul> }.into_any()
 }

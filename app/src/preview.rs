@@ -5,13 +5,15 @@ use std::time::Duration;
 use grantbook_model::{
     Error, Field, Operation,
     effect::{Affected, Effect as AccessEffect},
+    prose,
+    wording::Worded,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     remote::Failure,
     shell::Console,
-    ui::{Form, FormTag, Icon, fetch, modal_actions, tag, text, zoned},
+    ui::{Form, FormTag, Icon, fetch, modal_actions, tag, text, unlinked},
 };
 
 /// So that typing asks once, and not for each key.
@@ -87,7 +89,7 @@ pub fn confirm(
 pub fn of_answer(answer: Result<AccessEffect, Error>, names: Names) -> AnyView {
     match answer {
         Ok(effect) => view(effect, names),
-        Err(error) => view! { <p class="effect-summary refused">{Icon::WARNING.view()}<span>{zoned(format!("This would be refused. {error}"))}</span></p> }.into_any(),
+        Err(error) => view! { <p class="effect-summary refused">{Icon::WARNING.view()}<span>{unlinked(prose!["This would be refused. ", error.words()])}</span></p> }.into_any(),
     }
 }
 
@@ -107,7 +109,11 @@ pub fn view(effect: AccessEffect, names: Names) -> AnyView {
         }
         .into_any()
     };
-    let notes = effect.notes.into_iter().map(|note| view! { <p class="effect-note">{zoned(note)}</p> }).collect_view();
+    let notes = effect
+        .note_facts
+        .iter()
+        .map(|note| view! { <p class="effect-note">{unlinked(note.words())}</p> })
+        .collect_view();
     view! { <div class="effect" role="group" aria-label="Effect on access">{people}{notes}</div> }.into_any()
 }
 
@@ -117,7 +123,11 @@ fn side(users: Vec<Affected>, count: usize, verb: &'static str, class: &'static 
     let person = |it: Affected| {
         // No link: following one would lose what is staged.
         let name = text(&it.user.name);
-        let access = it.access.into_iter().map(|line| view! { <span class="note">{line}</span> }).collect_view();
+        let access = it
+            .access_facts
+            .iter()
+            .map(|line| view! { <span class="note">{unlinked(line.words())}</span> })
+            .collect_view();
         view! { <li>{tag(verb, class)}<span class="effect-person"><strong>{name}</strong>{access}</span></li> }
     };
     view! { {users.into_iter().map(person).collect_view()}{more} }.into_any()

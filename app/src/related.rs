@@ -3,6 +3,7 @@
 use grantbook_model::{
     Id, names,
     views::{Page, Query, Relation, Row},
+    wording::Prose,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
@@ -74,15 +75,15 @@ fn wording(relation: Relation) -> (&'static str, &'static str) {
 }
 
 /// The quieter line under a row's name.
-pub fn row_note(row: &Row) -> String {
+pub fn row_note(row: &Row) -> Prose {
     let people = row.people.map(|count| names::counted(count, "person", "people"));
     let scope = row.scope.as_ref().filter(|scope| !scope.is(names::ORGANIZATION));
     dotted([
-        Some(kind_note(&row.item)),
-        people,
-        scope.map(|scope| format!("{} {}", if row.level.is_some() { "lent to" } else { "in" }, scope.name)),
-        row.via.as_ref().map(|via| format!("through {}", via.name)),
-        until(row.expires),
+        kind_note(&row.item).into(),
+        people.into(),
+        scope.map(|scope| format!("{} {}", if row.level.is_some() { "lent to" } else { "in" }, scope.name)).into(),
+        row.via.as_ref().map(|via| format!("through {}", via.name)).into(),
+        until(row.expires).into(),
     ])
 }
 

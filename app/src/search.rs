@@ -21,7 +21,8 @@ pub fn SearchPage() -> impl IntoView {
     let address = use_address();
     let results = load(move || address.list_query(MAIN_LIST), search);
     let result = |item: &Named| {
-        let note = dotted([Some(names::as_title(&item.type_name)), (item.key != item.name).then(|| item.key.clone())]);
+        let note =
+            dotted([names::as_title(&item.type_name).into(), (item.key != item.name).then(|| item.key.clone()).into()]);
         view! { <li>{identity(item, true, note)}</li> }
     };
     let list = loaded(results, move |page: Page<Named>| match page.total {

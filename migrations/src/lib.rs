@@ -4,13 +4,14 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 6] = [
+const SCRIPTS: [Script; 7] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
     Script { name: "0004_charges", sql: include_str!("0004_charges.sql") },
     Script { name: "0005_directories", sql: include_str!("0005_directories.sql") },
     Script { name: "0006_log_and_requests", sql: include_str!("0006_log_and_requests.sql") },
+    Script { name: "0007_event_facts", sql: include_str!("0007_event_facts.sql") },
 ];
 
 pub struct Migrator;

@@ -3,6 +3,7 @@
 use grantbook_model::{
     Expiry, Id, Level, Operation, Share, names,
     views::{Detail, Named, Row},
+    wording::Prose,
 };
 use leptos::prelude::*;
 
@@ -20,7 +21,7 @@ pub struct Held {
     pub item: Named,
     /// For a role.
     pub scope: Option<Named>,
-    note: String,
+    note: Prose,
     expires: Expiry,
     /// It comes through a workgroup, so it cannot be removed here.
     inherited: bool,
@@ -29,7 +30,14 @@ pub struct Held {
 
 impl Held {
     pub fn direct(item: Named) -> Held {
-        Held { note: kind_note(&item), item, scope: None, expires: Expiry::NEVER, inherited: false, is_synced: false }
+        Held {
+            note: kind_note(&item).into(),
+            item,
+            scope: None,
+            expires: Expiry::NEVER,
+            inherited: false,
+            is_synced: false,
+        }
     }
 
     pub fn member(row: &Row) -> Held {
@@ -43,9 +51,9 @@ impl Held {
                 kind => format!("In the {kind} {}", given.scope.name),
             };
             let note = dotted([
-                Some(scope),
-                given.via.as_ref().map(|via| format!("through {}", via.name)),
-                until(given.expires),
+                scope.into(),
+                given.via.as_ref().map(|via| format!("through {}", via.name)).into(),
+                until(given.expires).into(),
             ]);
             Held {
                 item: given.role.clone(),
@@ -69,7 +77,7 @@ impl Held {
             Held {
                 item: row.item.clone(),
                 scope: None,
-                note: dotted([Some(way), until(row.expires)]),
+                note: dotted([way.into(), until(row.expires).into()]),
                 expires: row.expires,
                 inherited: row.inherited,
                 is_synced: row.is_synced,
@@ -277,7 +285,7 @@ held.scope = Some(scope);
         });
         view! {
             <li class="added">
-                {identity(&held.item, false, "Added when you save".to_owned())}
+                {identity(&held.item, false, "Added when you save".into())}
                 {scope}
                 {end}
                 <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| { self.added.write().remove(index); self.set_end(key, None); }>

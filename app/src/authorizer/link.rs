@@ -1,6 +1,6 @@
 //! One-time links that invite a person or reset their password.
 
-use grantbook_model::{Id, Timestamp, names, views::Detail};
+use grantbook_model::{Id, Timestamp, names, prose, views::Detail};
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
@@ -35,7 +35,7 @@ pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
 pub fn open_link(console: Console, user: Id, name: &str) {
     console.open(format!("One-time link for “{name}”"), move || {
         fetched(fetch(move || issue_link(user)), |(link, expires, email): (String, Timestamp, Option<String>)| {
-            let note = format!("It works once, until {}, and replaces any earlier link.", expires.day_and_time());
+            let note = prose!["It works once, until ", expires, ", and replaces any earlier link."];
             secret(
                 "Send them this link. With it they choose a password and are signed in.",
                 "One-time link",

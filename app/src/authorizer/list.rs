@@ -101,7 +101,7 @@ fn row(console: Console, card: &Card, selected: Memo<String>, ticked: Option<RwS
     let (path, id) = (path_of(&item.type_name, item.id), item.id.to_string());
     let note = if ticked.is_some() && item.key != item.name { item.key.clone() } else { card.description.clone() };
     // In the quieter line, as the column is too narrow for a tag beside the name.
-    let note = dotted([(!item.active).then(|| "Deactivated".to_owned()), Some(note)]);
+    let note = dotted([(!item.active).then(|| "Deactivated".to_owned()).into(), note.into()]);
     view! {
         <li class:deactivated=!item.active>
             {ticked.map(|ticked| tick(ticked, vec![item.clone()], format!("Select {}", item.name)))}

@@ -1,7 +1,7 @@
 //! The right side: the selected item's heading, tabs and form.
 
 use grantbook_model::{
-    Id, ResourceType, UserKind, names,
+    Id, ResourceType, UserKind, names, prose,
     views::{Card, Detail, Few, Named, Relation, path_of_list},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -17,7 +17,7 @@ use crate::{
     resources::{activity_item, delete_item, share_item},
     sharing::open_if_asked,
     shell::{Console, use_console},
-    ui::{Icon, MenuItem, TAB, badge, dotted, empty, load, loaded, menu, tabs, tag, text, title, url, zoned},
+    ui::{Icon, MenuItem, TAB, badge, dotted, empty, load, loaded, menu, tabs, tag, text, title, unlinked, url},
 };
 
 /// The parameter that names the role which a new one starts as a copy of.
@@ -193,10 +193,10 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
     let (card, item) = (&detail.card, &detail.card.item);
     let is_service = matches!(&detail.details, grantbook_model::Details::User(user) if user.kind == UserKind::Service);
     let note = match (kind, detail.last_sign_in) {
-        (Kind::User, _) if is_service => dotted([Some(item.key.clone()), Some("Service, cannot sign in".to_owned())]),
-        (Kind::User, Some(at)) => format!("\u{2068}{}\u{2069} · Last signed in {}", item.key, at.day_and_time()),
-        (Kind::User, None) => format!("\u{2068}{}\u{2069} · Has not signed in yet", item.key),
-        _ => names::as_title(&item.type_name),
+        (Kind::User, _) if is_service => dotted([item.key.clone().into(), "Service, cannot sign in".into()]),
+        (Kind::User, Some(at)) => prose![format!("\u{2068}{}\u{2069} · Last signed in ", item.key), at],
+        (Kind::User, None) => format!("\u{2068}{}\u{2069} · Has not signed in yet", item.key).into(),
+        _ => names::as_title(&item.type_name).into(),
     };
     let status = match (card.built_in, item.active) {
         (true, _) => Some(tag("Built in", "tag muted")),
@@ -222,7 +222,7 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
             {badge(item)}
             <div class="identity-text">
                 <h2>{text(&item.name)}</h2>
-                <span class="note">{zoned(note)}</span>
+                <span class="note">{unlinked(note)}</span>
             </div>
             {status}
             {menu(format!("Actions for {}", item.name), Icon::MORE.view(), items)}

@@ -8,7 +8,7 @@ use grantbook_model::{
 use leptos::prelude::*;
 
 use super::MONTH;
-use crate::ui::{INNER_LIST, Icon, dotted, pager, text, url, use_address};
+use crate::ui::{INNER_LIST, Icon, dotted, pager, text, unlinked, url, use_address};
 
 const LINES_OF_A_SPLIT: usize = 8;
 
@@ -57,7 +57,8 @@ fn quota(Spending { currency, total, quotas, .. }: &Spending) -> Option<AnyView>
     let limit = quotas.hard_quota.or(quotas.soft_quota)?;
     let is_past = quotas.soft_quota.is_some_and(|soft| *total > soft);
     let words = [("Soft quota", quotas.soft_quota), ("Hard quota", quotas.hard_quota)];
-    let words = dotted(words.map(|(name, quota)| quota.map(|quota| format!("{name} {}", currency.show(quota)))));
+    let words = dotted(words.map(|(name, quota)| quota.map(|quota| format!("{name} {}", currency.show(quota))).into()))
+        .to_string();
     let warning = is_past.then(|| view! { <div class="callout warning">{Icon::WARNING.view()}<span>"This month is past the soft quota."</span></div> });
     Some(view! { <div class="quota" class:past=is_past>{bar(percent(*total, limit))}<p class="note">{words}</p></div>{warning} }.into_any())
 }
@@ -96,12 +97,12 @@ fn split(heading: &'static str, parts: &[(String, Amount)], currency: Currency) 
 
 fn charge_list(charges: &Page<Charge>, currency: Currency, shows_code: bool) -> AnyView {
     let row = |it: &Charge| {
-        let note = dotted([Some(it.at.day_and_time()), shows_code.then(|| it.code.clone()), Some(it.note.clone())]);
+        let note = dotted([it.at.into(), shows_code.then(|| it.code.clone()).into(), it.note.clone().into()]);
         view! {
             <li>
                 <span class="identity-text">
                     <span class="identity-name">{text(&it.user)}" in "{text(&it.workspace)}</span>
-                    <span class="note">{crate::ui::zoned(note)}</span>
+                    <span class="note">{unlinked(note)}</span>
                 </span>
                 <span class="amount">{currency.plain(it.amount)}</span>
             </li>

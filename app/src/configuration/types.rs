@@ -9,7 +9,7 @@ use crate::{
     shell::{Console, use_console},
     ui::{
         Form, FormTag, Icon, MAIN_LIST, MenuItem, SearchBox, dotted, load, loaded, menu, modal_actions,
-        nothing_matches, tag, text, title,
+        nothing_matches, tag, text, title, unlinked,
     },
 };
 
@@ -48,9 +48,9 @@ pub fn TypesPage() -> impl IntoView {
 fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: StoredValue<String>) -> AnyView {
     let is_built_in = fixed.is_some();
     let note = dotted([
-        Some(it.name.to_string()),
-        is_built_in.then(|| "built in".to_owned()),
-        (!it.stored).then(|| "kept by its application".to_owned()),
+        it.name.to_string().into(),
+        is_built_in.then(|| "built in".to_owned()).into(),
+        (!it.stored).then(|| "kept by its application".to_owned()).into(),
     ]);
     let actions = it
         .actions
@@ -72,7 +72,7 @@ fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: 
         <li>
             <span class="identity">
                 <span class="badge thing">{Icon::of_type(&it.name).view()}</span>
-                <span class="identity-text"><span class="identity-name">{label}</span><span class="note">{note}</span></span>
+                <span class="identity-text"><span class="identity-name">{label}</span><span class="note">{unlinked(note)}</span></span>
             </span>
             <span class="tags wide-only">{actions.collect_view()}</span>
             {menu(format!("Actions for {}", it.label), Icon::MORE.view(), items)}

@@ -16,7 +16,7 @@ pub use self::connection::{AddPage, ConnectionPage};
 use crate::{
     remote::Failure,
     shell::{Console, use_console},
-    ui::{Checkbox, Form, FormTag, Icon, dotted, load, loaded, section, tag, text, title},
+    ui::{Checkbox, Form, FormTag, Icon, dotted, load, loaded, section, tag, text, title, unlinked},
 };
 
 pub const PATH: &str = "/directories";
@@ -80,7 +80,7 @@ fn row(status: &ConnectionStatus) -> AnyView {
             <span class="badge thing">{Icon::DIRECTORY.view()}</span>
             <span class="identity-text">
                 <span class="identity-name"><a href=format!("{PATH}/{}", it.key)>{text(&it.name)}</a></span>
-                <span class="note">{dotted([Some(it.protocol.label().to_owned()), owns(status.users, status.workgroups)])}</span>
+                <span class="note">{unlinked(dotted([it.protocol.label().to_owned().into(), owns(status.users, status.workgroups).into()]))}</span>
             </span>
             {state}
         </li>

@@ -8,7 +8,7 @@ use crate::{
     import::report,
     remote::{Answer, Failure},
     shell::Console,
-    ui::{Icon, alert, fetch, fetched, loaded, notice, tag},
+    ui::{Icon, alert, fetch, fetched, loaded, local_time, notice, tag},
 };
 
 /// The API has the older ones.
@@ -61,7 +61,9 @@ pub fn view(console: Console, key: String, runs: Resource<Answer<Vec<Run>>>) -> 
 
 /// Only the newest run has the key, with which it can be confirmed.
 fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
-    let (when, state) = (run.started.day_and_time(), result_tag(&run));
+    let started = run.started;
+    let when = started.day_and_time();
+    let state = result_tag(&run);
     let note = if run.message.is_empty() { run.report.summary() } else { run.message.clone() };
     let heading = format!("Sync of {when}");
     let open = move |_| {
@@ -70,7 +72,7 @@ fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
     };
     view! {
         <li class="wraps">
-            <span class="identity-text"><span class="identity-name">{crate::ui::zoned(when.clone())}</span><span class="note">{note}</span></span>
+            <span class="identity-text"><span class="identity-name">{local_time(started)}</span><span class="note">{note}</span></span>
             {state}
             <button type="button" class="button" aria-label=format!("Report of {when}") on:click=open>"Report"</button>
         </li>

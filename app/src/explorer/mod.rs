@@ -4,7 +4,7 @@ mod answer;
 mod paths;
 mod surveys;
 
-use grantbook_model::{explorer::Mention, names, views::Named};
+use grantbook_model::{explorer::Mention, names, prose, views::Named};
 use leptos::prelude::*;
 
 use self::answer::{Explored, Outcome, Question, Tab, explore};
@@ -12,7 +12,7 @@ use crate::{
     shell::use_console,
     ui::{
         Address, INNER_LIST, Icon, Picker, SearchBox, TAB, alert, empty, load, loaded, notice, select, tabs,
-        time_filter, title, use_address, zoned,
+        time_filter, title, unlinked, use_address,
     },
 };
 
@@ -50,7 +50,7 @@ pub fn ExplorerPage() -> impl IntoView {
         let past = it
             .as_of
             .filter(|_| it.outcome.is_ok())
-            .map(|at| notice(Icon::HISTORY, zoned(format!("As it was on {}.", at.day_and_time()))));
+            .map(|at| notice(Icon::HISTORY, unlinked(prose!["As it was on ", at, "."])));
         let outcome = match it.outcome.clone() {
             Ok(Outcome::Incomplete) => incomplete(it.tab),
             Ok(Outcome::Explained(explanation)) => paths::view(&it, explanation),

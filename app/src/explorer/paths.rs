@@ -3,20 +3,21 @@
 use grantbook_model::{
     explorer::{Explanation, Path, Step, StepKind},
     names,
+    wording::Worded,
 };
 use leptos::prelude::*;
 
 use super::Explored;
-use crate::ui::{Icon, mention, text, zoned};
+use crate::ui::{Icon, linked, mention, text, until};
 
-pub fn view(asked: &Explored, Explanation { allowed, reasons, paths, complete }: Explanation) -> AnyView {
+pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, complete, .. }: Explanation) -> AnyView {
     let name = |index: usize| text(asked.named[index].as_ref().map_or("", |it| &it.name));
     let (class, icon, word, may) = if allowed {
         ("verdict allowed", Icon::CHECK, "Allowed", "may")
     } else {
         ("verdict denied", Icon::CLOSE, "Denied", "may not")
     };
-    let reasons = reasons.into_iter().map(|it| view! { <li>{zoned(it)}</li> }).collect_view();
+    let reasons = reason_facts.iter().map(|reason| view! { <li>{linked(reason.words())}</li> }).collect_view();
     let drawn = allowed.then(|| {
         view! {
             <h3>{names::counted(paths.len(), "path", "paths")}</h3>
@@ -42,7 +43,9 @@ fn path((index, path): (usize, Path)) -> AnyView {
     view! { <ol class="path" aria-label=format!("Path {}", index + 1)>{path.steps.into_iter().map(step).collect_view()}</ol> }.into_any()
 }
 
-fn step(Step { kind, item, note }: Step) -> AnyView {
+fn step(step: Step) -> AnyView {
+    let note = step.words();
+    let Step { kind, item, level, until: end, .. } = step;
     let type_name = item.as_ref().map(|it| it.type_and_key().0);
     let (label, icon) = match kind {
         StepKind::User => ("User".to_owned(), Icon::USER),
@@ -56,17 +59,14 @@ fn step(Step { kind, item, note }: Step) -> AnyView {
     };
     let (name, note) = match (&item, kind) {
         (Some(item), _) => (mention(item), note),
-        (None, StepKind::Share) => {
-            let (level, end) = note.split_once(", ").unwrap_or((&note, ""));
-            (text(level), end.to_owned())
-        }
+        (None, StepKind::Share) => (text(level.map_or("", |level| level.label())), until(end.into()).into()),
         (None, _) => ("One that you cannot see".into_any(), note),
     };
     view! {
         <li class:grants=matches!(kind, StepKind::Role | StepKind::Share)>
             <span class="step-kind">{icon.view()}{label}</span>
             <strong>{name}</strong>
-            {(!note.is_empty()).then(|| view! { <span class="note">{zoned(note.clone())}</span> })}
+            {(!note.is_empty()).then(|| view! { <span class="note">{linked(note.clone())}</span> })}
         </li>
     }
     .into_any()

@@ -53,7 +53,7 @@ pub fn view(address: Address, asked: &Explored, page: Page<Reached>) -> AnyView 
             _ => (user.as_ref(), Some(&it.item), names::as_title(type_name)),
         };
         let second = it.other_actions.as_ref().map(|others| actions(other.as_ref(), what, others, Some(&it.actions)));
-        view! { <tr><th scope="row">{mentioned(&it.item, note)}</th>{actions(who, what, &it.actions, it.other_actions.as_ref())}{second}</tr> }
+        view! { <tr><th scope="row">{mentioned(&it.item, note.into())}</th>{actions(who, what, &it.actions, it.other_actions.as_ref())}{second}</tr> }
     };
     let name = |item: &Option<Mention>| {
         view! { <th scope="col">{text(item.as_ref().map_or("", |it| &it.name))}</th> }.into_any()

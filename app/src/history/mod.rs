@@ -10,6 +10,7 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
+use self::entry::About;
 use crate::{
     remote::{Answer, Failure},
     shell::use_console,
@@ -46,10 +47,12 @@ pub fn HistoryPage() -> impl IntoView {
     };
     let entries =
         load(move || (query(), address.list_query(MAIN_LIST).page), |(query, page)| history(None, query, page));
-    let list = loaded(entries, move |page: Page<LogEntry>| match page.total {
+    let list = loaded(entries, move |page: Page<LogEntry>| {
+        match page.total {
         0 => nothing_matches(),
-        _ => view! { <div class="panel padded">{entry::timeline(console, &page.items)}</div>{pager(&page, MAIN_LIST)} }
+        _ => view! { <div class="panel padded">{entry::timeline(console, &page.items, About::Everything)}</div>{pager(&page, MAIN_LIST)} }
             .into_any(),
+    }
     });
     let export = move |path: &'static str, label: &'static str| {
         let names = [("search", MAIN_LIST.search), ("kind", FILTER), ("from", "from"), ("until", "until")];
@@ -97,7 +100,10 @@ impl HistoryTab {
     pub fn view(self) -> AnyView {
         let console = use_console();
         loaded(self.0, move |page| {
-            page.map(|page| view! { {entry::timeline(console, &page.items)}{pager(&page, INNER_LIST)} }).into_any()
+            page.map(
+                |page| view! { {entry::timeline(console, &page.items, About::OneResource)}{pager(&page, INNER_LIST)} },
+            )
+            .into_any()
         })
     }
 }

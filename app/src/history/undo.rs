@@ -1,11 +1,11 @@
-use grantbook_model::{Error, ErrorKind, log::Undoing};
+use grantbook_model::{Error, ErrorKind, log::Undoing, wording::Worded};
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     preview::{self, Names},
     remote::Failure,
     shell::Console,
-    ui::{Form, FormTag, alert, close_modal, fetch, fetched, modal_actions, zoned},
+    ui::{Form, FormTag, alert, close_modal, fetch, fetched, lines, modal_actions},
 };
 
 /// That it would be refused is an answer here, and no refusal for the log.
@@ -25,18 +25,13 @@ pub fn open_undo(console: Console, revision: i64) {
             Ok(undoing) if !undoing.conflicts.is_empty() => {
                 let lead =
                     alert("Later changes stand in the way. Undo them first, or make the change by hand.".to_owned());
-                dead_end(view! { {lead}{lines("Later changes", undoing.conflicts)} }.into_any())
+                dead_end(view! { {lead}{lines("Later changes", undoing.conflict_facts.iter().map(Worded::words).collect())} }.into_any())
             }
             Ok(undoing) if undoing.changes.is_empty() => dead_end(view! { <p>"It is undone already."</p> }.into_any()),
             Ok(undoing) => confirmation(console, revision, undoing),
             Err(error) => dead_end(alert(error.message)),
         })
     });
-}
-
-fn lines(label: &'static str, lines: Vec<String>) -> AnyView {
-    let lines = lines.into_iter().map(|line| view! { <li>{zoned(line)}</li> }).collect_view();
-    view! { <ul class="bullets report-lines" aria-label=label tabindex="0">{lines}</ul> }.into_any()
 }
 
 fn dead_end(content: AnyView) -> AnyView {
@@ -56,7 +51,7 @@ fn confirmation(console: Console, revision: i64, undoing: Undoing) -> AnyView {
     view! {
         <FormTag on_submit=submit>
             <p>"The history keeps that revision, and gets a new one:"</p>
-            {lines("Changes", undoing.changes)}
+            {lines("Changes", undoing.change_facts.iter().map(Worded::words).collect())}
             {undoing.effect.map(|effect| preview::view(effect, Names::Listed))}
             {form.other_errors()}
             {modal_actions(form.submit("Undo", "button primary"))}

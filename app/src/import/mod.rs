@@ -12,7 +12,7 @@ use crate::{
     authorizer,
     remote::Answer,
     shell::{Console, use_console},
-    ui::{Icon, alert, keep_focus, leave_if_signed_out, notice, section, select, text, title, use_hydrated},
+    ui::{Icon, alert, keep_focus, leave_if_signed_out, lines, notice, section, select, text, title, use_hydrated},
 };
 
 pub const PATH: &str = "/authorizer/import";
@@ -138,7 +138,7 @@ impl Import {
             }
             .into_any()
         } else {
-            let lines = report::lines("Problems", problems.into_iter().map(|it| it.1).collect());
+            let lines = lines("Problems", problems.into_iter().map(|(_, message)| message.into()).collect());
             view! { {alert("Nothing was changed. Correct the mapping, or correct the file and choose it again.".to_owned())}{lines} }.into_any()
         };
         view! { {format}{columns}{ending} }.into_any()

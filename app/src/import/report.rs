@@ -1,28 +1,31 @@
 //! What an import or a sync did, or would do.
 
-use grantbook_model::roster::Report;
+use grantbook_model::{
+    roster::Report,
+    wording::{Prose, Worded},
+};
 use leptos::prelude::*;
 
 use crate::{
     preview::{self, Names},
-    ui::Icon,
+    ui::{Icon, lines},
 };
-
-pub fn lines(label: &'static str, lines: Vec<String>) -> AnyView {
-    let lines = lines.into_iter().map(|line| view! { <li>{line}</li> }).collect_view();
-    view! { <ul class="bullets report-lines" aria-label=label tabindex="0">{lines}</ul> }.into_any()
-}
 
 pub fn view(report: Report) -> AnyView {
     let count = |(count, words): (usize, String)| view! { <li><strong>{count}</strong>" "<span>{words}</span></li> };
     let (counts, shown, total) = (report.counts(), report.changes.len(), report.change_count);
     let counts = (!counts.is_empty())
         .then(|| view! { <ul class="tallies" aria-label="Counts">{counts.into_iter().map(count).collect_view()}</ul> });
-    let notes = (!report.notes.is_empty()).then(|| view! { <div class="callout warning top-aligned">{Icon::WARNING.view()}{lines("Notes", report.notes)}</div> });
+    let notes = (!report.notes.is_empty()).then(|| view! { <div class="callout warning top-aligned">{Icon::WARNING.view()}{lines("Notes", report.notes.into_iter().map(Prose::from).collect())}</div> });
     let changes = (total > 0).then(|| {
         let summary =
             if shown < total { format!("The first {shown} of {total} changes") } else { "Every change".to_owned() };
-        view! { <details><summary>{summary}</summary>{lines("Changes", report.changes)}</details> }
+        // A kept run has only its sentences.
+        let changes = match report.change_facts.is_empty() {
+            true => report.changes.into_iter().map(Prose::from).collect(),
+            false => report.change_facts.iter().map(Worded::words).collect(),
+        };
+        view! { <details><summary>{summary}</summary>{lines("Changes", changes)}</details> }
     });
     let effect = report.effect.filter(|_| total > 0).map(|effect| preview::view(effect, Names::Folded));
     view! { {counts}{effect}{notes}{changes} }.into_any()

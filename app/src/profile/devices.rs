@@ -1,10 +1,10 @@
-use grantbook_model::{Id, views::SignIn};
+use grantbook_model::{Id, prose, views::SignIn};
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     remote::Failure,
     shell::use_console,
-    ui::{Form, Icon, load, loaded, tag},
+    ui::{Form, Icon, load, loaded, tag, unlinked},
 };
 
 #[server(prefix = "/console", endpoint = "sign_ins", input = Json)]
@@ -32,7 +32,7 @@ pub fn devices() -> AnyView {
                     <span class="badge thing">{Icon::DEVICE.view()}</span>
                     <span class="identity-text">
                         <span class="identity-name">{device}</span>
-                        <span class="note">{crate::ui::zoned(format!("{address} · since {} · last used {}", started.day(), seen.day_and_time()))}</span>
+                        <span class="note">{unlinked(prose![format!("{address} · since {} · last used ", started.day()), seen])}</span>
                     </span>
                 </span>
                 {control}

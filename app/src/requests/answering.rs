@@ -3,6 +3,7 @@ use grantbook_model::{
     effect::Effect as AccessEffect,
     explorer::Mention,
     request::{AccessRequest, Verdict},
+    wording::replacement_warning,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
@@ -13,7 +14,7 @@ use crate::{
     shell::Console,
     ui::{
         DescriptionField, Form, FormTag, Icon, confirmation, expiry_input, fetch, fetched, from_now, modal_actions,
-        text, zoned,
+        text, unlinked,
     },
 };
 
@@ -65,7 +66,7 @@ fn dialog(console: Console, request: &AccessRequest, approves: bool) -> AnyView 
         form.run(decide(id, verdict, answer.get()), move |()| console.saved(done));
     };
     let terms = approves.then(|| {
-        let warning = request.warning.clone().map(|it| view! { <div class="callout warning">{Icon::WARNING.view()}<span>{zoned(it)}</span></div> });
+        let warning = request.replaces.map(|share| view! { <div class="callout warning">{Icon::WARNING.view()}<span>{unlinked(replacement_warning(share))}</span></div> });
         let effect = fetched(fetch(move || preview_approval(id, end.get())), |effect| preview::of_answer(effect, Names::Folded));
         view! { {expiry_input("Ends", end.into(), move |it| end.set(it))}{warning}<div hidden=move || form.error.read().is_some()>{effect}</div> }
     });

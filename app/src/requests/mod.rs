@@ -4,7 +4,7 @@ mod answering;
 mod asking;
 
 use grantbook_model::{
-    Id, names,
+    Id, names, prose,
     request::{AccessRequest, RequestState, duration},
     views::Page,
 };
@@ -14,7 +14,7 @@ pub use self::asking::{Wanted, ask_button, open_ask};
 use crate::{
     remote::Failure,
     shell::{Console, use_console},
-    ui::{INNER_LIST, Icon, TAB, dotted, empty, load, loaded, mention, pager, tabs, tag, text, title, zoned},
+    ui::{INNER_LIST, Icon, TAB, dotted, empty, load, loaded, mention, pager, tabs, tag, text, title, unlinked},
 };
 
 pub const PATH: &str = "/requests";
@@ -92,10 +92,10 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
         .map(|login| format!("answered by {login}"));
     let login = (!is_own).then(|| request.requester.type_and_key().1.to_owned());
     let note = dotted([
-        login,
-        Some(request.created.day_and_time()),
-        verdict,
-        request.expires.map(|end| format!("until {}", end.day_and_time())),
+        login.into(),
+        request.created.into(),
+        verdict.into(),
+        request.expires.map(|end| prose!["until ", end]).into(),
     ]);
     let answer = (!request.answer.is_empty())
         .then(|| view! { <blockquote class="answer" dir="auto">{request.answer.clone()}</blockquote> });
@@ -105,7 +105,7 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
                 <p>{who}{wish(request)}{format!(", {}", duration(request.hours))}</p>
                 <blockquote dir="auto">{request.reason.clone()}</blockquote>
                 {answer}
-                <p class="note">{zoned(note)}</p>
+                <p class="note">{unlinked(note)}</p>
             </div>
             <div class="actions">
                 {is_own.then(|| tag(label, class))}

@@ -40,7 +40,7 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
     let row = |card: &Card| {
         view! {
             <tr>
-                <th scope="row">{identity(&card.item, true, subtitle(card, shows_type))}</th>
+                <th scope="row">{identity(&card.item, true, subtitle(card, shows_type).into())}</th>
                 <td class="wide-only">{people(console, &card.owners, "Nobody")}</td>
                 <td>{level_tag(card)}</td>
                 <td class="wide-only">{people(console, &card.others, "Nobody else")}</td>

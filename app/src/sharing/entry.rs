@@ -14,7 +14,11 @@ pub fn view(staged: Staged, entry: Entry) -> AnyView {
     let who = move || {
         let name = if is_me { format!("{} (you)", holder.name) } else { holder.name.clone() };
         let people = people.map(|count| names::counted(count, "person", "people"));
-        let note = dotted([Some(kind_note(&holder)), people, after.get().and_then(|share| until(share.expires))]);
+        let note = dotted([
+            kind_note(&holder).into(),
+            people.into(),
+            after.get().and_then(|share| until(share.expires)).into(),
+        ]);
         identity(&Named { name, ..holder.clone() }, false, note).into_any()
     };
     let is_removed = Memo::new(move |_| after.read().is_none());

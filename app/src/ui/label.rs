@@ -3,19 +3,15 @@
 use grantbook_model::{
     Expiry,
     explorer::Mention,
-    names,
-    views::{Few, Named, path_of},
+    names, prose,
+    views::{Few, Named},
+    wording::Prose,
 };
 use leptos::prelude::*;
 
-use super::{Icon, zoned};
+use super::{Icon, link_to, linked, mention, text, unlinked};
 
 const TINTS: i64 = 6;
-
-/// Somebody's own text, isolated so that its direction cannot reorder what surrounds it.
-pub fn text(content: &str) -> AnyView {
-    view! { <bdi>{content.to_owned()}</bdi> }.into_any()
-}
 
 /// Initials for a user, and the type's icon for anything else.
 pub fn badge(item: &Named) -> AnyView {
@@ -37,40 +33,28 @@ pub fn badge(item: &Named) -> AnyView {
 }
 
 /// A badge, the name, and a quieter line under it.
-pub fn identity(item: &Named, linked: bool, note: String) -> AnyView {
-    let name = if linked { link_to(item) } else { text(&item.name) };
+pub fn identity(item: &Named, is_link: bool, note: Prose) -> AnyView {
+    let name = if is_link { link_to(item) } else { text(&item.name) };
     view! {
         <span class="identity">
             {badge(item)}
             <span class="identity-text">
                 <span class="identity-name">{name}{deactivated_tag(item)}</span>
-                {(!note.is_empty()).then(|| view! { <span class="note"><bdi>{zoned(note.clone())}</bdi></span> })}
+                {(!note.is_empty()).then(|| view! { <span class="note"><bdi>{unlinked(note.clone())}</bdi></span> })}
             </span>
         </span>
     }
     .into_any()
 }
 
-pub fn link_to(item: &Named) -> AnyView {
-    view! { <a href=path_of(&item.type_name, item.id)>{text(&item.name)}</a> }.into_any()
-}
-
-/// A link, if the viewer may open it.
-pub fn mention(item: &Mention) -> AnyView {
-    match &item.link {
-        Some(link) => view! { <a href=link.clone()>{text(&item.name)}</a> }.into_any(),
-        None => text(&item.name),
-    }
-}
-
 /// As [`identity`].
-pub fn mentioned(item: &Mention, note: String) -> AnyView {
+pub fn mentioned(item: &Mention, note: Prose) -> AnyView {
     view! {
         <span class="identity">
             <span class="badge thing" aria-hidden="true">{Icon::of_type(item.type_and_key().0).view()}</span>
             <span class="identity-text">
                 <span class="identity-name">{mention(item)}</span>
-                <span class="note"><bdi>{zoned(note)}</bdi></span>
+                <span class="note"><bdi>{linked(note)}</bdi></span>
             </span>
         </span>
     }
@@ -93,13 +77,13 @@ pub fn kind_note(item: &Named) -> String {
     }
 }
 
-pub fn until(expires: Expiry) -> Option<String> {
-    expires.instant().map(|end| format!("until {}", end.day_and_time()))
+pub fn until(expires: Expiry) -> Option<Prose> {
+    expires.instant().map(|end| prose!["until ", end])
 }
 
-/// The parts that are there, between dots.
-pub fn dotted(parts: impl IntoIterator<Item = Option<String>>) -> String {
-    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+/// The parts that are not empty, between dots.
+pub fn dotted(parts: impl IntoIterator<Item = Prose>) -> Prose {
+    Prose::join(parts, " · ")
 }
 
 /// `Ana, Ben and 3 more`.

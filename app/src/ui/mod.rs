@@ -8,14 +8,16 @@ mod list;
 mod loading;
 mod menu;
 mod modal;
+mod name;
 mod page;
 mod picker;
+mod prose;
 mod secret;
 mod theme;
 mod time;
 mod url;
 
 pub use self::{
-    browser::*, form::*, icon::*, label::*, list::*, loading::*, menu::*, modal::*, page::*, picker::*, secret::*,
-    theme::*, time::*, url::*,
+    browser::*, form::*, icon::*, label::*, list::*, loading::*, menu::*, modal::*, name::*, page::*, picker::*,
+    prose::*, secret::*, theme::*, time::*, url::*,
 };

@@ -73,7 +73,7 @@ pub fn Picker(
     let list_id = StoredValue::new(format!("{id}-options"));
     let option_id = move |index: usize| format!("{}-{index}", list_id.read_value());
     let option = move |(index, item): (usize, Named)| {
-        let shown = identity(&item, false, kind_note(&item));
+        let shown = identity(&item, false, kind_note(&item).into());
         view! {
             <li
                 id=option_id(index)

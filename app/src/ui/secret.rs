@@ -1,9 +1,10 @@
+use grantbook_model::{prose, wording::Prose};
 use leptos::{prelude::*, task::spawn_local};
 
-use super::{Icon, close_modal, copy_to_clipboard, focus_soon, zoned};
+use super::{Icon, close_modal, copy_to_clipboard, focus_soon, unlinked};
 
 /// The content of a dialog that shows a link or a key, once.
-pub fn secret(lead: &'static str, label: &'static str, value: String, note: String, extra: Option<AnyView>) -> AnyView {
+pub fn secret(lead: &'static str, label: &'static str, value: String, note: Prose, extra: Option<AnyView>) -> AnyView {
     let (value, copied) = (StoredValue::new(value), RwSignal::new(false));
     let copy = move |_| {
         let value = value.get_value();
@@ -24,7 +25,7 @@ pub fn secret(lead: &'static str, label: &'static str, value: String, note: Stri
                     {Icon::COPY.view()}{move || if copied.get() { "Copied" } else { "Copy" }}
                 </button>
             </div>
-            <p class="note">{zoned(format!("{note} It is not shown again."))}</p>
+            <p class="note">{unlinked(prose![note, " It is not shown again."])}</p>
             <div class="actions">{extra}<button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
         </div>
     }

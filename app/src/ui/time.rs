@@ -1,6 +1,6 @@
 //! Times in the reader's zone, which only the browser knows.
 
-use grantbook_model::{Expiry, Timestamp, zone};
+use grantbook_model::{Expiry, Timestamp};
 use leptos::{html, prelude::*};
 use web_sys::js_sys::Date;
 
@@ -21,13 +21,11 @@ fn seconds_ahead(at: Timestamp) -> i64 {
     (Date::new(&(at.micros() as f64 / 1000.0).into()).get_timezone_offset() * -60.0) as i64
 }
 
-/// Text whose times turn from UTC into the reader's zone once the page is live.
-pub fn zoned(text: String) -> AnyView {
-    if !text.contains(" UTC") {
-        return text.into_any();
-    }
+/// In UTC as the server draws it, and in the reader's zone once the page is live.
+pub fn local_time(at: Timestamp) -> AnyView {
     let hydrated = use_hydrated();
-    (move || if hydrated.get() { zone::localize(&text, seconds_ahead) } else { text.clone() }).into_any()
+    let words = move || at.day_and_time_in(if hydrated.get() { seconds_ahead(at) } else { 0 });
+    view! { <time datetime=at.to_string()>{words}</time> }.into_any()
 }
 
 /// A half-typed time changes nothing, and the input returns to the one in force.

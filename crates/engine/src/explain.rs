@@ -1,6 +1,11 @@
-//! A decision with its reasons, in plain sentences.
+//! A decision with its reasons.
 
-use grantbook_model::{Action, Expiry, Id, Permission, Reach, Timestamp, names};
+use grantbook_model::{
+    Action, Expiry, Id, Permission, Reach, Resource, Timestamp,
+    explorer::Mention,
+    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
+    wording::Worded,
+};
 
 use crate::{Access, Ground, HeldRole, Route, Scope, Target};
 
@@ -9,137 +14,155 @@ pub struct Decision {
     pub allowed: bool,
     /// Every ground if it is allowed; what is missing if it is not.
     pub reasons: Vec<String>,
+    /// One for each of the reasons.
+    pub facts: Vec<Reason>,
 }
 
 impl Decision {
-    pub fn denied(reason: String) -> Decision {
-        Decision { allowed: false, reasons: vec![reason] }
+    /// In the order of their sentences, and each sentence once.
+    fn new(allowed: bool, facts: Vec<Reason>) -> Decision {
+        let mut worded: Vec<(String, Reason)> = facts.into_iter().map(|fact| (fact.text(), fact)).collect();
+        worded.sort_by(|(one, _), (other, _)| one.cmp(other));
+        worded.dedup_by(|(one, _), (other, _)| one == other);
+        let (reasons, facts) = worded.into_iter().unzip();
+        Decision { allowed, reasons, facts }
     }
+
+    pub fn denied_for(reason: Reason) -> Decision {
+        Decision::new(false, vec![reason])
+    }
+
+    #[deprecated(note = "it has no fact for its reason; use `denied_for`")]
+    pub fn denied(reason: String) -> Decision {
+        Decision { allowed: false, reasons: vec![reason], facts: Vec::new() }
+    }
+}
+
+/// How a reason names something, if its reader may know of it.
+pub type Naming<'a> = &'a dyn Fn(&Resource) -> Option<Mention>;
+
+pub(crate) fn without_links(may_name: &dyn Fn(Id) -> bool) -> impl Fn(&Resource) -> Option<Mention> {
+    |resource| may_name(resource.id).then(|| Mention::of(resource, false))
 }
 
 impl Access<'_> {
     /// The reasons name only what `may_name` accepts, and say nothing of a role that it does not.
     pub fn explain(&self, action: &str, target: &Target, may_name: &dyn Fn(Id) -> bool) -> Decision {
-        let narrator = Narrator { access: self, may_name };
-        let mut reasons: Vec<String> = self.routes(action, target).0.iter().map(|it| narrator.route(it)).collect();
-        let allowed = !reasons.is_empty();
-        if !allowed {
-            reasons = narrator.obstacles(action, target);
+        self.explain_with(action, target, &without_links(may_name))
+    }
+
+    /// As [`Access::explain`], for a reader whose names can have links.
+    pub fn explain_with(&self, action: &str, target: &Target, naming: Naming) -> Decision {
+        let explainer = Explainer { access: self, naming };
+        let (routes, _) = self.routes(action, target);
+        if routes.is_empty() {
+            return Decision::new(false, explainer.obstacles(action, target));
         }
-        reasons.sort();
-        reasons.dedup();
-        Decision { allowed, reasons }
+        Decision::new(true, routes.iter().map(|route| explainer.route(route)).collect())
     }
 }
 
-struct Narrator<'a, 'g> {
+impl From<Scope> for ScopeKind {
+    fn from(scope: Scope) -> ScopeKind {
+        match scope {
+            Scope::Organization => ScopeKind::Organization,
+            Scope::Workspace(_) => ScopeKind::Workspace,
+            Scope::Environment(_) => ScopeKind::Environment,
+        }
+    }
+}
+
+struct Explainer<'a, 'g> {
     access: &'a Access<'g>,
-    may_name: &'a dyn Fn(Id) -> bool,
+    naming: Naming<'a>,
 }
 
-impl Narrator<'_, '_> {
-    fn name(&self, id: Id) -> Option<String> {
-        let resource = self.access.graph.get(id).filter(|_| (self.may_name)(id))?;
-        Some(format!("“{}”", resource.display_name()))
+impl Explainer<'_, '_> {
+    fn mention(&self, id: Id) -> Option<Mention> {
+        self.access.graph.get(id).and_then(self.naming)
     }
 
-    fn phrase(&self, type_name: &str, id: Id) -> String {
-        match self.name(id) {
-            Some(name) => format!("the {type_name} {name}"),
-            None if type_name == names::ENVIRONMENT => "an environment".to_owned(),
-            None => format!("a {type_name}"),
-        }
-    }
-
-    fn through(&self, route: &Route) -> String {
-        let way: Vec<String> = route.through.iter().filter_map(|hop| self.name(hop.0)).collect();
-        if way.is_empty() { String::new() } else { format!(", through {}", way.join(" → ")) }
-    }
-
-    fn role(&self, held: &HeldRole) -> String {
-        let scope = match held.scope {
-            Scope::Organization => "the organization".to_owned(),
-            Scope::Workspace(id) => self.phrase(names::WORKSPACE, id),
-            Scope::Environment(id) => self.phrase(names::ENVIRONMENT, id),
+    fn role(&self, held: &HeldRole) -> RoleInScope {
+        let place = match held.scope {
+            Scope::Organization => None,
+            Scope::Workspace(id) | Scope::Environment(id) => self.mention(id),
         };
-        format!("{} in {scope}", self.phrase(names::ROLE, held.role.id))
+        RoleInScope { role: (self.naming)(held.role), scope: held.scope.into(), place }
     }
 
-    fn route(&self, route: &Route) -> String {
-        let what = match &route.ground {
+    fn route(&self, route: &Route) -> Reason {
+        let through = route.through.iter().filter_map(|&(workgroup, _)| self.mention(workgroup)).collect();
+        let until = route.until().instant();
+        match &route.ground {
             Ground::Role { held, lent } => {
-                let lent = lent.map(|share| format!(", with which it is shared as {}", share.level.label()));
-                format!("By {}{}{}", self.role(held), lent.unwrap_or_default(), self.through(route))
+                Reason::Role { held: self.role(held), lent: lent.map(|share| share.level), through, until }
             }
             Ground::Share { share, backing, .. } => {
-                let backing = backing.map(|held| format!(", backed by {}", self.role(&held)));
-                format!("By a share as {}{}{}", share.level.label(), self.through(route), backing.unwrap_or_default())
+                Reason::Share { level: share.level, through, backing: backing.map(|held| self.role(&held)), until }
             }
-        };
-        match route.until().instant() {
-            Some(end) => format!("{what}, until {}.", end.day_and_time()),
-            None => format!("{what}."),
         }
     }
 
-    fn obstacles(&self, action: &str, target: &Target) -> Vec<String> {
+    fn obstacles(&self, action: &str, target: &Target) -> Vec<Reason> {
         let Some(action) = target.resource_type.action(action) else {
-            return vec![format!("The type {:?} has no action {action:?}.", target.resource_type.name)];
+            let type_name = target.resource_type.name.to_string();
+            return vec![Reason::NoSuchAction { type_name, action: action.to_owned() }];
         };
         if !self.access.is_active {
-            return vec!["The user is deactivated.".to_owned()];
+            return vec![Reason::UserDeactivated];
         }
-        let roles = self.access.all_roles().iter().filter(|held| (self.may_name)(held.role.id));
-        let mut obstacles: Vec<String> = roles.filter_map(|held| self.role_obstacle(held, action, target)).collect();
+        let roles = self.access.all_roles().iter().filter_map(|held| {
+            let obstacle = self.role_obstacle(held, action, target)?;
+            let held = self.role(held);
+            held.role.is_some().then_some(Reason::RoleFallsShort { held, obstacle })
+        });
+        let mut obstacles: Vec<Reason> = roles.collect();
         obstacles.extend(self.share_obstacle(action, target));
         obstacles.extend(self.expired(action, target));
         if obstacles.is_empty() {
-            obstacles.push(format!("No role or share gives {:?} on it.", action.name));
+            obstacles.push(Reason::NothingGives { action: action.name.clone() });
         }
         obstacles
     }
 
-    /// Why a role that lists the action does not give it here.
-    fn role_obstacle(&self, held: &HeldRole, action: &Action, target: &Target) -> Option<String> {
+    fn role_obstacle(&self, held: &HeldRole, action: &Action, target: &Target) -> Option<RoleObstacle> {
         let lists = |permission: &&Permission| permission.lists(&target.resource_type.name, &action.name);
         held.definition.all_permissions().find(lists)?;
         let applying: Vec<&Permission> = held.permissions_for(target.home).iter().filter(lists).collect();
-        let obstacle = if !held.role.active {
-            "it is deactivated"
+        Some(if !held.role.active {
+            RoleObstacle::RoleDeactivated
         } else if !held.in_effect {
-            "that workspace is deactivated"
+            RoleObstacle::WorkspaceDeactivated
         } else if self.access.cover(held.scope, action, target).is_none() {
-            "its scope does not cover this"
+            RoleObstacle::OutOfScope
         } else if applying.is_empty() {
-            "the permissions that apply in this workspace leave the action out"
+            RoleObstacle::ReplacedInWorkspace
         } else if !applying.iter().any(|permission| permission.holds_in(target.environment())) {
             match target.environment() {
-                Some(_) => "it is limited to other environments",
-                None => "it is limited to certain environments, and the question names none",
+                Some(_) => RoleObstacle::OtherEnvironment,
+                None => RoleObstacle::NoEnvironmentNamed,
             }
         } else if applying.iter().any(|permission| permission.reach == Reach::Shared) {
-            "it reaches only what is owned or shared at a high enough level"
+            RoleObstacle::ReachesOnlyShared
         } else {
             return None;
-        };
-        Some(format!("The user holds {}, but {obstacle}.", self.role(held)))
+        })
     }
 
-    fn share_obstacle(&self, action: &Action, target: &Target) -> Option<String> {
-        let held = self.access.level(target)?;
+    fn share_obstacle(&self, action: &Action, target: &Target) -> Option<Reason> {
+        let level = self.access.level(target)?;
         let obstacle = match action.level {
-            None => "only a role can give this action".to_owned(),
-            Some(needed) if held < needed => format!("the action takes {}", needed.label()),
-            Some(_) => "shares need a role here, and no role of theirs permits the action".to_owned(),
+            None => ShareObstacle::OnlyByRole,
+            Some(needed) if level < needed => ShareObstacle::LevelTooLow { needed },
+            Some(_) => ShareObstacle::NoBackingRole,
         };
-        Some(format!("The user holds a share as {}, but {obstacle}.", held.label()))
+        Some(Reason::ShareFallsShort { level, obstacle })
     }
 
-    /// The grounds that there would be if nothing had expired.
-    fn expired(&self, action: &Action, target: &Target) -> Vec<String> {
+    /// When the last of the grounds ended that there would be if nothing had expired.
+    fn expired(&self, action: &Action, target: &Target) -> Option<Reason> {
         let timeless = Access::new(self.access.graph, self.access.user, Timestamp::from_micros(0));
         let last: Option<Expiry> = timeless.grounds(&action.name, target).map(|ground| ground.until()).max();
-        let ended = last.and_then(Expiry::instant).map(|end| format!("The access expired on {}.", end.day_and_time()));
-        ended.into_iter().collect()
+        last.and_then(Expiry::instant).map(|at| Reason::Expired { at })
     }
 }

@@ -23,7 +23,7 @@ mod visibility;
 
 pub use access::{Access, Ground};
 pub use draft::{Draft, Outcome, Reversal, configuration_version, connection_version, version_of};
-pub use explain::Decision;
+pub use explain::{Decision, Naming};
 pub use graph::{Assignment, Graph, Listed, Loading};
 pub use holdings::{HeldRole, Scope};
 pub use listing::Sieve;

@@ -1,8 +1,8 @@
 //! Questions that name things by their keys, as policy files and other software do.
 
-use grantbook_model::{Id, OwnerMatch, Resource, Timestamp, names};
+use grantbook_model::{Id, OwnerMatch, Resource, Timestamp, facts::Reason, names, wording::Worded};
 
-use crate::{Access, Decision, Graph, Target, text::fold};
+use crate::{Access, Decision, Graph, Naming, Target, explain::without_links, text::fold};
 
 /// The resource that a question names, with the properties that came with it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +22,18 @@ pub struct Question<'a> {
     pub about: Subject<'a>,
 }
 
+/// A name in a question that names nothing.
+struct Unknown<'a> {
+    type_name: &'a str,
+    key: &'a str,
+}
+
+impl From<Unknown<'_>> for Reason {
+    fn from(Unknown { type_name, key }: Unknown) -> Reason {
+        Reason::Unknown { type_name: type_name.to_owned(), id: key.to_owned() }
+    }
+}
+
 impl Graph {
     pub(crate) fn matches_owners_by_email(&self) -> bool {
         self.types().any(|it| it.owner.as_ref().is_some_and(|owner| owner.matches == OwnerMatch::Email))
@@ -29,24 +41,38 @@ impl Graph {
 
     pub fn check(&self, question: &Question, now: Timestamp) -> bool {
         let Some(user) = self.find(names::USER, question.login) else { return false };
-        self.target(question.action, &question.about, Some(user))
+        self.find_target(question.action, &question.about, Some(user))
             .is_ok_and(|target| Access::new(self, user.id, now).allows(question.action, &target))
     }
 
     /// As [`Graph::check`], with the reasons. They name only what `may_name` accepts.
     pub fn explain(&self, question: &Question, now: Timestamp, may_name: &dyn Fn(Id) -> bool) -> Decision {
+        self.explain_with(question, now, &without_links(may_name))
+    }
+
+    /// As [`Graph::explain`], for a reader whose names can have links.
+    pub fn explain_with(&self, question: &Question, now: Timestamp, naming: Naming) -> Decision {
         let Some(user) = self.find(names::USER, question.login) else {
-            return Decision::denied(format!("There is no user {:?}.", question.login));
+            return Decision::denied_for(Unknown { type_name: names::USER, key: question.login }.into());
         };
-        match self.target(question.action, &question.about, Some(user)) {
-            Ok(target) => Access::new(self, user.id, now).explain(question.action, &target, may_name),
-            Err(unknown) => Decision::denied(unknown),
+        match self.find_target(question.action, &question.about, Some(user)) {
+            Ok(target) => Access::new(self, user.id, now).explain_with(question.action, &target, naming),
+            Err(unknown) => Decision::denied_for(unknown.into()),
         }
     }
 
     /// Resolves the names, or says which is unknown. With `asker`, no other user is tried as the owner.
     pub fn target(&self, action: &str, about: &Subject, asker: Option<&Resource>) -> Result<Target<'_>, String> {
-        let unknown = |type_name: &str, key: &str| format!("There is no {} {key:?}.", names::in_words(type_name));
+        self.find_target(action, about, asker).map_err(|unknown| Reason::from(unknown).text())
+    }
+
+    fn find_target<'a>(
+        &self,
+        action: &str,
+        about: &Subject<'a>,
+        asker: Option<&Resource>,
+    ) -> Result<Target<'_>, Unknown<'a>> {
+        let unknown = |type_name, key| Unknown { type_name, key };
         let resource_type = self.resource_type(about.type_name).ok_or_else(|| unknown("type", about.type_name))?;
         if resource_type.stored && action != names::CREATE {
             let stored = self.id_of(about.type_name, about.key).and_then(|id| Target::stored(self, id));
@@ -56,7 +82,7 @@ impl Graph {
                 .ok_or_else(|| unknown(about.type_name, about.key));
         }
 
-        let place = |type_name: &str, key: Option<&str>| {
+        let place = |type_name: &'a str, key: Option<&'a str>| {
             key.map(|key| self.id_of(type_name, key).ok_or_else(|| unknown(type_name, key))).transpose()
         };
         let home = place(names::WORKSPACE, about.workspace)?;

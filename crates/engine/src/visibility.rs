@@ -1,6 +1,6 @@
 //! What a user may operate on, and what they may know to exist.
 
-use grantbook_model::{Error, Id, Reach, Resource, Result, names};
+use grantbook_model::{Error, Id, Reach, Resource, Result, explorer::Mention, names};
 
 use crate::{Access, Listed, Scope, Sieve, Target};
 
@@ -105,6 +105,11 @@ impl<'g> Access<'g> {
     pub fn find(&self, type_name: &str, key: &str) -> Result<&'g Resource> {
         let is_known = |it: &&Resource| self.may_name(it.id) || self.may_do_anything(it.id);
         self.graph.find(type_name, key).filter(is_known).ok_or_else(|| Error::missing(type_name, key))
+    }
+
+    /// How an answer names it, if the user may know of it.
+    pub fn mention(&self, resource: &Resource) -> Option<Mention> {
+        self.may_name(resource.id).then(|| Mention::of(resource, self.may_view(resource.id)))
     }
 
     /// Whether there is any place in which the user may create a resource of the type.

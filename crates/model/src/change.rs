@@ -3,7 +3,7 @@ use std::mem::swap;
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray, VariantNames};
 
-use crate::{ApiKey, Expiry, Id, Resource, ResourceType, Settings, Share, connection::Connection};
+use crate::{ApiKey, Expiry, Grant, GrantChange, Id, Resource, ResourceType, Settings, Share, connection::Connection};
 
 /// One fact before and after a write; a missing side means that it did not exist.
 ///
@@ -62,6 +62,7 @@ pub enum Change {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
 #[serde(rename_all = "snake_case")]
 pub enum CredentialEvent {
     PasswordSet,
@@ -73,6 +74,34 @@ pub enum CredentialEvent {
 }
 
 impl Change {
+    /// For a change to a membership, assignment or share.
+    pub fn grant(&self) -> Option<GrantChange> {
+        match *self {
+            Change::Membership { workgroup, member, before, after } => {
+                Some(GrantChange { grant: Grant::Membership { workgroup, member }, before, after })
+            }
+            Change::Assignment { holder, role, scope, before, after } => {
+                Some(GrantChange { grant: Grant::Assignment { holder, role, scope }, before, after })
+            }
+            Change::Share { resource, holder, before, after } => Some(GrantChange {
+                grant: Grant::Share { resource, holder },
+                before: before.map(|share| share.expires),
+                after: after.map(|share| share.expires),
+            }),
+            Change::Settings { .. }
+            | Change::Type { .. }
+            | Change::Resource { .. }
+            | Change::Key { .. }
+            | Change::Connection { .. }
+            | Change::Credential { .. } => None,
+        }
+    }
+
+    /// The resource that it deletes.
+    pub fn deleted(&self) -> Option<&Resource> {
+        if let Change::Resource { before, after: None } = self { before.as_deref() } else { None }
+    }
+
     /// From after to before.
     pub fn reversed(mut self) -> Change {
         match &mut self {

@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{explorer::Mention, names::counted};
+use crate::{
+    explorer::Mention,
+    facts::{AccessFact, PreviewNote},
+    names::counted,
+};
 
 /// It counts only the users and resources that you may know of.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +19,9 @@ pub struct Effect {
     pub losers: Vec<Affected>,
     /// Such as who keeps access by another path.
     pub notes: Vec<String>,
+    /// One for each of `notes`.
+    #[serde(default)]
+    pub note_facts: Vec<PreviewNote>,
     /// False if the change was too large to follow to its end, so that the counts are the least there are.
     pub complete: bool,
 }
@@ -23,8 +30,11 @@ pub struct Effect {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Affected {
     pub user: Mention,
-    /// In words, such as `run on 3 applications: Cart, Ledger, Search`.
+    /// In words, such as `run on 2 applications (“Cart”, “Ledger”)`.
     pub access: Vec<String>,
+    /// One for each line of `access`.
+    #[serde(default)]
+    pub access_facts: Vec<AccessFact>,
 }
 
 impl Effect {

@@ -2,6 +2,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Timestamp;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure as the caller may see it. What only the log may see is logged where it happens.
@@ -11,6 +13,9 @@ pub struct Error {
     pub message: String,
     /// The input that a form shows the message beside.
     pub field: Option<Field>,
+    /// A time that the message tells, for a page to show in its reader's zone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +39,7 @@ pub enum ErrorKind {
 
 /// The guards on changes that refuse by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
 #[serde(rename_all = "snake_case")]
 pub enum Guard {
     GiveOnlyWhatYouHave,
@@ -105,7 +111,7 @@ pub enum Field {
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, message: message.into(), field: None }
+        Error { kind, message: message.into(), field: None, time: None }
     }
 
     pub fn invalid(message: impl Into<String>) -> Error {

@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Resource, Timestamp, views::path_of};
+use crate::{
+    Level, Resource, Timestamp,
+    facts::{Reason, ScopeKind},
+    views::path_of,
+};
 
 /// Something that an answer names.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +47,9 @@ pub struct Explanation {
     pub allowed: bool,
     /// Each path in words or, if it is denied, what is missing.
     pub reasons: Vec<String>,
+    /// One for each of `reasons`.
+    #[serde(default)]
+    pub reason_facts: Vec<Reason>,
     pub paths: Vec<Path>,
     /// False if there were too many ways through the workgroups to list. Each role and share is still there.
     pub complete: bool,
@@ -63,7 +70,16 @@ pub struct Step {
     pub kind: StepKind,
     /// None for a share, and for what you may not know of.
     pub item: Option<Mention>,
+    /// The fields below, in words.
     pub note: String,
+    /// For a scope.
+    pub scope: Option<ScopeKind>,
+    /// Of a share or, for a scope, of the loan to it.
+    pub level: Option<Level>,
+    pub until: Option<Timestamp>,
+    /// For a role that lets a share count.
+    #[serde(default)]
+    pub backs_share: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,7 +3,11 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
-use crate::{Door, Timestamp, effect::Effect};
+use crate::{
+    Door, Timestamp,
+    effect::Effect,
+    facts::{ChangeFact, Conflict, EventFact},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -40,6 +44,13 @@ pub struct LogEntry {
     pub undoable: bool,
     /// What happened, in sentences.
     pub changes: Vec<String>,
+    /// For a change: the same as data.
+    #[serde(default)]
+    pub change_facts: Vec<ChangeFact>,
+    /// For any other kind: the same as data. It is `null` for an event that was stored only as a sentence.
+    pub event_fact: Option<EventFact>,
+    /// What an event's sentence ends with, such as the words of a refusal. It takes `manage_access`.
+    pub event_detail: Option<String>,
     /// How many further changes the console leaves out. The API tells all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "schema", schemars(skip))]
@@ -51,8 +62,14 @@ pub struct LogEntry {
 pub struct Undoing {
     /// What stands in the way. With any, nothing was changed.
     pub conflicts: Vec<String>,
+    /// One for each of `conflicts`.
+    #[serde(default)]
+    pub conflict_facts: Vec<Conflict>,
     /// What undoing it changes, in words.
     pub changes: Vec<String>,
+    /// One for each of `changes`.
+    #[serde(default)]
+    pub change_facts: Vec<ChangeFact>,
     /// For a dry run.
     pub effect: Option<Effect>,
 }

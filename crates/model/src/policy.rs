@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::{Action, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, limits};
+use crate::{
+    Action, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, facts::ChangeFact, limits,
+};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Policy {
@@ -146,6 +148,9 @@ pub struct Applied {
     /// For a dry run.
     pub effect: Option<crate::effect::Effect>,
     pub sentences: Vec<String>,
+    /// One for each sentence.
+    #[serde(default)]
+    pub change_facts: Vec<ChangeFact>,
     pub expectations: usize,
 }
 

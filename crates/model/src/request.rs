@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString};
 
-use crate::{Id, Level, Timestamp, explorer::Mention, names::counted};
+use crate::{Id, Level, Timestamp, explorer::Mention, facts::ShareTerms, names::counted};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Asking {
@@ -53,6 +53,8 @@ pub struct AccessRequest {
     pub expires: Option<Timestamp>,
     /// For an approver: what the new share would replace.
     pub warning: Option<String>,
+    /// The share that `warning` tells of.
+    pub replaces: Option<ShareTerms>,
 }
 
 /// `for 2 days`.

@@ -6,6 +6,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 use crate::{Level, names};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(rename = "TypeDefinition"))]
 pub struct ResourceType {
     pub name: Arc<str>,
     /// The plural that menus and headings show.
@@ -18,6 +19,7 @@ pub struct ResourceType {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
 pub struct Action {
     pub name: String,
     /// The share level that it takes; none when only a role can give it.
@@ -26,12 +28,14 @@ pub struct Action {
 
 /// How a question about a resource that is not stored names its owner.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
 pub struct OwnerProperty {
     pub property: String,
     pub matches: OwnerMatch,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum OwnerMatch {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantArray, VariantNames};
 
-use crate::{Expiry, UserKind, limits};
+use crate::{Expiry, UserKind, facts::ChangeFact, limits};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Roster {
@@ -179,6 +179,9 @@ pub struct Report {
     pub change_count: usize,
     /// The first ones, in words.
     pub changes: Vec<String>,
+    /// One for each of `changes`. A sync's kept runs have none, as the history holds them.
+    #[serde(default)]
+    pub change_facts: Vec<ChangeFact>,
     /// Warnings and conflicts.
     pub notes: Vec<String>,
     /// For a dry run.

@@ -37,8 +37,15 @@ impl Timestamp {
 
     /// Such as `3 March 2030, 14:05 UTC`.
     pub fn day_and_time(self) -> String {
-        let at = OffsetDateTime::from(self);
-        format!("{}, {:02}:{:02} UTC", self.day(), at.hour(), at.minute())
+        self.day_and_time_in(0)
+    }
+
+    /// In a zone that is so many seconds ahead of UTC. Only UTC is named.
+    pub fn day_and_time_in(self, offset: i64) -> String {
+        let local = self.plus_seconds(offset);
+        let clock = OffsetDateTime::from(local);
+        let zone = if offset == 0 { " UTC" } else { "" };
+        format!("{}, {:02}:{:02}{zone}", local.day(), clock.hour(), clock.minute())
     }
 }
 
@@ -134,3 +141,11 @@ impl FromStr for Expiry {
 }
 
 crate::serde_as_text!(Expiry);
+
+#[test]
+fn a_time_is_told_in_the_zone_that_is_asked_for() {
+    let at: Timestamp = "2030-12-31T23:30:00Z".parse().unwrap();
+    assert_eq!(at.day_and_time(), "31 December 2030, 23:30 UTC");
+    assert_eq!(at.day_and_time_in(3_600), "1 January 2031, 00:30");
+    assert_eq!(at.day_and_time_in(-16_200), "31 December 2030, 19:00");
+}

@@ -6,7 +6,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use grantbook_formats::scim::Fault;
-use grantbook_model::{Error, ErrorKind, policy::Rejection};
+use grantbook_model::{Error, ErrorKind, facts::Conflict, policy::Rejection, wording::short_texts};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -31,6 +31,9 @@ pub struct Problem {
     /// The later changes that stand in the way of an undo.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     conflicts: Box<[String]>,
+    /// One for each of `conflicts`.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    conflict_facts: Box<[Conflict]>,
     #[serde(skip)]
     cause: Option<Box<Error>>,
 }
@@ -56,13 +59,15 @@ impl Problem {
             guard: None,
             errors: Box::default(),
             conflicts: Box::default(),
+            conflict_facts: Box::default(),
             cause: None,
         }
     }
 
-    pub fn of_conflicts(conflicts: Vec<String>) -> Problem {
+    pub fn of_conflicts(conflicts: Vec<Conflict>) -> Problem {
         Problem {
-            conflicts: conflicts.into(),
+            conflicts: short_texts(&conflicts).into(),
+            conflict_facts: conflicts.into(),
             ..Error::new(ErrorKind::InUse, "Later changes stand in the way. Undo them first.").into()
         }
     }

@@ -152,10 +152,10 @@ impl<'a> Authority<'a> {
             Some(after) if !gives_nothing && !powers.iter().any(|power| power.includes(after)) => {
                 let end =
                     powers.iter().filter(|it| it.level >= after.level).filter_map(|it| it.expires.instant()).max();
-                let end = end.map(|end| end.day_and_time()).unwrap_or_default();
+                let when = end.map(|end| end.day_and_time()).unwrap_or_default();
                 let advice =
-                    format!("Your own access ends on {end}. Give an expiry no later than that, or ask an owner.");
-                Err(Error::refused(Guard::Sharing, advice).at(Field::Expires))
+                    format!("Your own access ends on {when}. Give an expiry no later than that, or ask an owner.");
+                Err(Error { time: end, ..Error::refused(Guard::Sharing, advice).at(Field::Expires) })
             }
             _ => Ok(()),
         }

@@ -1,6 +1,7 @@
 //! What every feature stands on: who is calling, their organization as it is now, and the one way to change it.
 
 pub mod caller;
+pub mod describing;
 pub mod dry_run;
 pub mod events;
 pub mod known_keys;
@@ -12,7 +13,6 @@ pub mod participant;
 mod previews;
 pub mod sealing;
 pub mod secrets;
-pub mod sentences;
 pub mod service;
 pub mod slicing;
 pub mod tenant;

@@ -1,4 +1,4 @@
-//! Who would gain and lose what, in words, as far as the caller may know.
+//! Who would gain and lose what, as far as the caller may know.
 
 use std::{
     borrow::Cow,
@@ -15,9 +15,9 @@ use grantbook_model::{
     Change, Id, Operation, Resource, Result,
     effect::{Affected, Effect},
     explorer::Mention,
-    limits,
-    names::{self, counted, in_words},
-    roster::Notes,
+    facts::{self, AccessFact, PreviewNote},
+    limits, names,
+    wording::{short_texts, texts},
 };
 
 use super::{caller::Caller, secrets};
@@ -57,12 +57,7 @@ impl Caller {
 }
 
 fn recipient(change: &Change) -> Option<Id> {
-    match *change {
-        Change::Share { holder, .. }
-        | Change::Assignment { holder, .. }
-        | Change::Membership { member: holder, .. } => Some(holder),
-        _ => None,
-    }
+    change.grant().map(|change| change.grant.holder())
 }
 
 /// The caller, on both sides of the change.
@@ -84,6 +79,10 @@ impl<'g> Narrator<'g> {
 
     fn name(&self, id: Id) -> Option<&'g Resource> {
         self.side(id).named(id).ok()
+    }
+
+    fn mention(&self, resource: &Resource) -> Mention {
+        Mention::of(resource, self.before.may_view(resource.id))
     }
 
     fn sees_into(&self, workgroup: Id) -> bool {
@@ -119,12 +118,11 @@ impl<'g> Narrator<'g> {
             .collect();
         users.sort_by_cached_key(|user| (fold(user.display_name()).into_owned(), user.id));
 
-        let mut effect = Effect { complete: true, notes: self.kept(changes, &users), ..Effect::default() };
-        let unseen = |it: &Resource| format!("You cannot see who is in {}, so they are not counted.", it.phrase());
-        effect.notes.extend(closed.iter().filter_map(|&id| self.name(id)).take(NOTED_REMOVALS).map(unseen));
-        effect.notes.extend(
-            is_partial.get().then(|| "People in workgroups that you cannot see into are not counted.".to_owned()),
-        );
+        let mut notes = self.kept(changes, &users);
+        let unseen = closed.iter().filter_map(|&id| self.name(id)).take(NOTED_REMOVALS);
+        notes.extend(unseen.map(|workgroup| PreviewNote::MembersUnseen { workgroup: self.mention(workgroup) }));
+        notes.extend(is_partial.get().then_some(PreviewNote::OthersUnseen));
+        let mut effect = Effect { complete: true, notes: short_texts(&notes), note_facts: notes, ..Effect::default() };
         for user in users {
             if comparison.work > limits::PREVIEW_CHECKS {
                 effect.complete = false;
@@ -148,11 +146,10 @@ impl<'g> Narrator<'g> {
             ] {
                 if shifts.keys().any(|shift| shift.gained == gained) {
                     *count += 1;
-                    let user = Mention::of(user, self.before.may_view(user.id));
-                    list.extend(
-                        (*count <= limits::PREVIEWED_USERS)
-                            .then(|| Affected { user, access: self.lines(&shifts, gained) }),
-                    );
+                    if *count <= limits::PREVIEWED_USERS {
+                        let access_facts = self.lines(&shifts, gained);
+                        list.push(Affected { user: self.mention(user), access: texts(&access_facts), access_facts });
+                    }
                 }
             }
         }
@@ -160,86 +157,87 @@ impl<'g> Narrator<'g> {
     }
 
     /// The actions on the same things share a line.
-    fn lines(&self, shifts: &BTreeMap<Shift, Extent>, gained: bool) -> Vec<String> {
-        let mut lines: BTreeMap<(&str, String), Vec<String>> = BTreeMap::new();
-        for (shift, extent) in shifts.iter().filter(|it| it.0.gained == gained) {
-            lines.entry((&shift.type_name, self.object(shift, extent))).or_default().push(in_words(&shift.action));
+    fn lines(&self, shifts: &BTreeMap<Shift, Extent>, gained: bool) -> Vec<AccessFact> {
+        let mut lines: BTreeMap<_, AccessFact> = BTreeMap::new();
+        for (shift, extent) in shifts.iter().filter(|(shift, _)| shift.gained == gained) {
+            let line = self.line(shift, extent);
+            // Two things can have one name.
+            let samples = matches!(shift.about, About::Stored(_)).then_some(&extent.samples);
+            let key = (&shift.type_name, line.object().to_string(), samples, places(shift.about));
+            lines.entry(key).or_insert(line).actions.push(shift.action.to_string());
         }
-        lines.into_iter().map(|((_, object), actions)| format!("{} {object}", actions.join(", "))).collect()
+        lines.into_values().collect()
     }
 
-    fn object(&self, shift: &Shift, extent: &Extent) -> String {
-        let label = self
-            .graphs()
-            .iter()
-            .find_map(|graph| graph.resource_type(&shift.type_name))
-            .map(|it| it.label.to_lowercase())
-            .unwrap_or_default();
-        let names: Vec<&Resource> = extent.samples.iter().filter_map(|&id| self.name(id)).collect();
-        let what = match (shift.about, &names[..]) {
-            (About::Described { .. }, _) if *shift.action == *names::CREATE => label,
-            (About::Described { owned, .. }, _) => format!("on {} {label}", if owned { "their own" } else { "any" }),
-            (_, [only]) if extent.count == 1 => format!("on {}", only.phrase()),
-            _ => {
-                let more = if extent.count > names.len() { "…" } else { "" };
-                let names: Vec<String> = names.iter().map(|it| format!("“{}”", it.display_name())).collect();
-                format!("on {} {label} ({}{more})", extent.count, names.join(", "))
-            }
+    /// With no actions yet.
+    fn line(&self, shift: &Shift, extent: &Extent) -> AccessFact {
+        let definition = self.graphs().into_iter().find_map(|graph| graph.resource_type(&shift.type_name));
+        let mention = |id: Id| self.name(id).map(|resource| self.mention(resource));
+        let on = match shift.about {
+            About::Described { .. } if *shift.action == *names::CREATE => facts::Extent::New,
+            About::Described { owned: true, .. } => facts::Extent::Own,
+            About::Described { owned: false, .. } => facts::Extent::Any,
+            About::Stored(_) => facts::Extent::Stored {
+                count: extent.count,
+                first: extent.samples.iter().copied().filter_map(mention).collect(),
+            },
         };
-        let places = places(shift.about).into_iter().flatten().filter_map(|id| self.name(id));
-        places.fold(what, |text, place| format!("{text} in {}", place.phrase()))
+        let [workspace, environment] = places(shift.about).map(|place| place.and_then(mention));
+        AccessFact {
+            actions: Vec::new(),
+            type_name: shift.type_name.to_string(),
+            label: definition.map(|definition| definition.label.clone()).unwrap_or_default(),
+            on,
+            workspace,
+            environment,
+        }
     }
 
     /// Who is taken off a share, and can still reach the resource.
-    fn kept(&self, changes: &[Change], users: &[&Resource]) -> Vec<String> {
-        let (graph, now, mut notes) = (self.after.graph, self.after.now, Notes::default());
-        let removals = changes.iter().filter_map(|change| match change {
-            &Change::Share { resource, holder, before: Some(_), after: None } if self.before.may_view(resource) => {
-                Some((
-                    graph.get(resource)?,
-                    Target::stored(graph, resource)?,
-                    graph.get(holder).and(self.name(holder))?,
-                ))
-            }
-            _ => None,
+    fn kept(&self, changes: &[Change], users: &[&Resource]) -> Vec<PreviewNote> {
+        let graph = self.after.graph;
+        let removals = changes.iter().filter_map(|change| {
+            let &Change::Share { resource, holder, before: Some(_), after: None } = change else { return None };
+            let resource = graph.get(resource).filter(|_| self.before.may_view(resource))?;
+            Some((resource, graph.get(holder).and(self.name(holder))?))
         });
-        for (resource, target, holder) in removals.take(NOTED_REMOVALS) {
-            let actions = |user: Id| {
-                let (access, all) = (Access::new(graph, user, now), target.resource_type.actions.iter());
-                all.map(|it| &*it.name)
-                    .filter(|&it| it != names::CREATE && access.allows(it, &target))
-                    .collect::<Vec<_>>()
+        removals.take(NOTED_REMOVALS).filter_map(|(resource, holder)| self.keeps(resource, holder, users)).collect()
+    }
+
+    fn keeps(&self, resource: &Resource, holder: &Resource, users: &[&Resource]) -> Option<PreviewNote> {
+        let graph = self.after.graph;
+        let now = self.after.now;
+        let target = Target::stored(graph, resource.id)?;
+        let actions = |user: Id| {
+            let access = Access::new(graph, user, now);
+            let all = target.resource_type.actions.iter().map(|action| &action.name);
+            all.filter(|action| *action != names::CREATE && access.allows(action, &target)).cloned().collect::<Vec<_>>()
+        };
+        if holder.is(names::USER) {
+            let actions = actions(holder.id);
+            let naming = |item: &Resource| {
+                let is_known = self.name(item.id).is_some() && (!item.is(names::WORKGROUP) || self.sees_into(item.id));
+                is_known.then(|| self.mention(item))
             };
-            if holder.is(names::USER) {
-                let kept = actions(holder.id);
-                let Some(first) = kept.first() else { continue };
-                let reason = Access::new(graph, holder.id, now)
-                    .explain(first, &target, &|id| {
-                        self.name(id).is_some_and(|it| !it.is(names::WORKGROUP) || self.sees_into(id))
-                    })
-                    .reasons
-                    .swap_remove(0);
-                notes.add(format!(
-                    "“{}” keeps {} on {}. {reason}",
-                    holder.display_name(),
-                    in_words(&kept.join(", ")),
-                    resource.phrase()
-                ));
-            } else if self.before.may_view(holder.id) {
-                let within = graph.within([holder.id], |expires| expires.is_live(now));
-                if let count @ 1.. =
-                    users.iter().filter(|user| within.contains(&user.id) && !actions(user.id).is_empty()).count()
-                {
-                    notes.add(format!(
-                        "Of “{}”, {} access to {} by another path.",
-                        holder.key,
-                        counted(count, "user keeps", "users keep"),
-                        resource.phrase()
-                    ));
-                }
-            }
+            let decision = Access::new(graph, holder.id, now).explain_with(actions.first()?, &target, &naming);
+            let reason = Box::new(decision.facts.into_iter().next()?);
+            return Some(PreviewNote::Keeps {
+                user: self.mention(holder),
+                resource: self.mention(resource),
+                actions,
+                reason,
+            });
         }
-        notes.lines()
+        if !self.before.may_view(holder.id) {
+            return None;
+        }
+        let within = graph.within([holder.id], |expires| expires.is_live(now));
+        let count = users.iter().filter(|user| within.contains(&user.id) && !actions(user.id).is_empty()).count();
+        (count > 0).then(|| PreviewNote::MembersKeep {
+            holder: self.mention(holder),
+            resource: self.mention(resource),
+            count,
+        })
     }
 }
 

@@ -1,7 +1,9 @@
 //! Signing in with a password.
 
 use grantbook_engine::{Graph, text::fold};
-use grantbook_model::{Error, ErrorKind, Field, Id, Resource, Result, limits, names, sign_in::Step};
+use grantbook_model::{
+    Error, ErrorKind, Field, Id, Resource, Result, facts::SignInMethod, limits, names, sign_in::Step,
+};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use time::OffsetDateTime;
 use tower_sessions::Session;
@@ -75,8 +77,9 @@ impl Service {
                 self.start_session(session, client, who, proof).await.map(|()| step)
             }
             (Err(error), Some(graph)) if error.kind == ErrorKind::Invalid => {
-                let how = if error.field == Some(Field::Code) { "with a second factor" } else { "with a password" };
-                self.record_failure(graph.organization(), graph.find(names::USER, &login), client, how, "").await?;
+                let method =
+                    if error.field == Some(Field::Code) { SignInMethod::SecondFactor } else { SignInMethod::Password };
+                self.record_failure(graph.organization(), graph.find(names::USER, &login), client, method, "").await?;
                 Err(error)
             }
             (passed, _) => passed.map(|it| it.0),

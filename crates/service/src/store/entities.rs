@@ -276,6 +276,7 @@ entity! { events, "events",
     subject_id: Option<i64>,
     sentence: String,
     detail: String,
+    fact: Option<String>,
 }
 
 entity! { access_requests, "access_requests",

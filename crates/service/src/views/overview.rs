@@ -7,9 +7,10 @@ use grantbook_model::{
     Expiry, Id, Reserved, Resource, Result, Timestamp,
     explorer::Mention,
     names,
-    overview::{Concern, Finding},
+    overview::{Concern, Ending, Finding},
     request::{AccessRequest, duration},
     views::Page,
+    wording::Worded,
 };
 use sea_orm::ConnectionTrait;
 use time::OffsetDateTime;
@@ -46,7 +47,7 @@ fn finding(
     (opens, page): (&Resource, &str),
 ) -> Finding {
     let fix = Mention::of(opens, access.may_view(opens.id)).link.map(|link| link + page);
-    Finding { item: Mention::of(item, access.may_view(item.id)), note, at, fix }
+    Finding { item: Mention::of(item, access.may_view(item.id)), note, ending: None, at, fix }
 }
 
 impl Caller {
@@ -81,6 +82,7 @@ impl Caller {
             Finding {
                 item: it.requester,
                 note: format!("{what} “{name}”, {}", duration(it.hours)),
+                ending: None,
                 at: Some(it.created),
                 fix: Some("/requests".to_owned()),
             }
@@ -151,52 +153,41 @@ fn administrators(access: &Access) -> Vec<Finding> {
 
 /// The caller's own, and whatever hangs on something that they may view.
 fn ending(access: &Access) -> Vec<Finding> {
-    let (graph, horizon) = (access.graph, access.now.plus_seconds(SOON_DAYS * DAY_SECONDS));
-    let is_soon = |expires: &Expiry| expires.is_live(access.now) && !expires.is_live(horizon);
+    let graph = access.graph;
+    let horizon = access.now.plus_seconds(SOON_DAYS * DAY_SECONDS);
+    let soon = |expires: Expiry| expires.instant().filter(|_| expires.is_live(access.now) && !expires.is_live(horizon));
+    let mention = |id: Id| access.mention(graph.get(id)?);
     let mut findings = Vec::new();
     // `opens` is where it is changed.
-    let mut add = |holder: Id, opens: Id, what: Option<String>, expires: Expiry, page: &str| {
-        let is_theirs = holder == access.user || access.may_view(opens);
-        if let (Ok(holder), Some(opens), Some(what), Some(end)) =
-            (access.named(holder), graph.get(opens), what, expires.instant())
+    let mut add = |holder: Id, opens: Id, page: &str, at: Timestamp, ending: Option<Ending>| {
+        if let (Ok(holder), Some(opens), Some(ending)) = (access.named(holder), graph.get(opens), ending)
+            && (holder.id == access.user || access.may_view(opens.id))
         {
-            findings.extend(is_theirs.then(|| {
-                finding(access, holder, format!("{what}, until {}", end.day_and_time()), Some(end), (opens, page))
-            }));
+            let finding = finding(access, holder, ending.text(), Some(at), (opens, page));
+            findings.push(Finding { ending: Some(ending), ..finding });
         }
     };
-    let phrase = |id: Id| access.named(id).ok().map(Resource::phrase);
-    for it in graph.expiring() {
-        for &(workgroup, expires) in graph.groups_of(it.id).iter().filter(|it| is_soon(&it.1)) {
-            add(it.id, workgroup, phrase(workgroup).map(|group| format!("In {group}")), expires, "");
+    for item in graph.expiring() {
+        for &(id, expires) in graph.groups_of(item.id) {
+            let Some(at) = soon(expires) else { continue };
+            add(item.id, id, "", at, mention(id).map(|workgroup| Ending::Membership { workgroup, at }));
         }
-        for given in graph.assignments_of(it.id).filter(|it| is_soon(&it.expires)) {
-            let place = if given.scope == graph.organization() {
-                Some(String::new())
-            } else {
-                phrase(given.scope).map(|it| format!(" in {it}"))
-            };
-            let opens = if access.may_view(it.id) { it.id } else { given.scope };
-            add(
-                it.id,
-                opens,
-                phrase(given.role).zip(place).map(|(role, place)| format!("Holds {role}{place}")),
-                given.expires,
-                "",
-            );
+        for given in graph.assignments_of(item.id) {
+            let Some(at) = soon(given.expires) else { continue };
+            let scope = if given.scope == graph.organization() { Some(None) } else { mention(given.scope).map(Some) };
+            let opens = if access.may_view(item.id) { item.id } else { given.scope };
+            let ending = mention(given.role).zip(scope).map(|(role, scope)| Ending::Assignment { role, scope, at });
+            add(item.id, opens, "", at, ending);
         }
-        for &(holder, share) in graph.shares_on(it.id).iter().filter(|it| is_soon(&it.1.expires)) {
-            add(
-                holder,
-                it.id,
-                phrase(it.id).map(|resource| format!("{} on {resource}", share.level.label())),
-                share.expires,
-                "?share=open",
-            );
+        for &(holder, share) in graph.shares_on(item.id) {
+            let Some(at) = soon(share.expires) else { continue };
+            let ending = mention(item.id).map(|resource| Ending::Share { resource, level: share.level, at });
+            add(holder, item.id, "?share=open", at, ending);
         }
     }
-    for key in graph.keys().filter(|key| is_soon(&key.expires)) {
-        add(key.user, key.user, Some(format!("The API key “{}”", key.name)), key.expires, "?tab=keys");
+    for key in graph.keys() {
+        let Some(at) = soon(key.expires) else { continue };
+        add(key.user, key.user, "?tab=keys", at, Some(Ending::Key { name: key.name.clone(), at }));
     }
     findings
 }

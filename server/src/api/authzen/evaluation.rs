@@ -1,6 +1,6 @@
 use axum::Json;
 use grantbook_engine::Question;
-use grantbook_model::{Error, Result, limits, names};
+use grantbook_model::{Error, Result, facts::Reason, limits, names};
 use grantbook_service::Decider;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -67,6 +67,9 @@ pub struct Decision {
 struct Explanation {
     /// Each way in which it is allowed, or else what is missing.
     reasons: Vec<String>,
+    /// One for each of `reasons`.
+    #[serde(default)]
+    reason_facts: Vec<Reason>,
 }
 
 #[derive(Default, Serialize, JsonSchema)]
@@ -157,9 +160,10 @@ fn question<'a>(
 fn decide(call: &Call, decider: &Decider, question: &Question, explain: bool) -> Result<Decision> {
     let decision = match explain {
         false => Decision { decision: decider.check(question)?, context: None },
-        true => decider
-            .explain(question)
-            .map(|it| Decision { decision: it.allowed, context: Some(Explanation { reasons: it.reasons }) })?,
+        true => decider.explain(question).map(|it| Decision {
+            decision: it.allowed,
+            context: Some(Explanation { reasons: it.reasons, reason_facts: it.facts }),
+        })?,
     };
     call.site.metrics.count_decision(decision.decision);
     Ok(decision)

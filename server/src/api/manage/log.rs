@@ -103,7 +103,7 @@ async fn undo(call: Call, query: Trying, (): ()) -> Result<Json<Undoing>, Proble
     let revision = call.segment("revision").parse().map_err(|_| Error::not_found())?;
     match call.caller.undo(revision, query.dry_run.0 == Some(true)).await? {
         undoing if undoing.conflicts.is_empty() => Ok(Json(undoing)),
-        undoing => Err(Problem::of_conflicts(undoing.conflicts)),
+        undoing => Err(Problem::of_conflicts(undoing.conflict_facts)),
     }
 }
 

@@ -3,6 +3,7 @@ use grantbook_formats::policy::Format;
 use grantbook_model::{
     Template,
     effect::Effect,
+    facts::ChangeFact,
     policy::{self, ApplyOptions},
 };
 use schemars::JsonSchema;
@@ -39,6 +40,9 @@ struct Applied {
     change_count: usize,
     /// The first 1,000, in words.
     changes: Vec<String>,
+    /// One for each of `changes`.
+    #[serde(default)]
+    change_facts: Vec<ChangeFact>,
     /// How many expectations of the file hold.
     expectations: usize,
     /// For a dry run.
@@ -86,6 +90,7 @@ fn applied(it: policy::Applied, dry_run: bool) -> Json<Applied> {
         dry_run,
         change_count: it.change_count,
         changes: it.sentences,
+        change_facts: it.change_facts,
         expectations: it.expectations,
         effect: it.effect,
     })

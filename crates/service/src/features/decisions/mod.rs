@@ -4,7 +4,7 @@
 //! where the caller may view nothing. The reasons are not: they name only what the caller may know.
 
 use grantbook_engine::{Access, Decision, Graph, Question, Subject};
-use grantbook_model::{Resource, Result, Timestamp, names};
+use grantbook_model::{Resource, Result, Timestamp, facts::Reason, limits, names};
 
 use crate::{
     core::{
@@ -39,7 +39,7 @@ impl Decider<'_> {
     pub fn explain(&self, question: &Question) -> Result<Decision> {
         let user = self.subject(question.login)?;
         let (graph, asker, about) = (self.graph(), self.moment.caller.access(), &question.about);
-        let decision = graph.explain(question, self.moment.at, &|id| asker.may_name(id));
+        let decision = graph.explain_with(question, self.moment.at, &|resource| asker.mention(resource));
         if decision.allowed || asker.manages_organization() {
             return Ok(decision);
         }
@@ -52,12 +52,16 @@ impl Decider<'_> {
             (names::WORKSPACE, about.workspace.filter(|_| !is_stored)),
             (names::ENVIRONMENT, about.environment),
         ];
-        let unknown = named.into_iter().find_map(|(type_name, key)| asker.find(type_name, key?).err());
+        let shortened = |text: &str| text.chars().take(limits::NAME).collect();
+        let unknown = named.into_iter().find_map(|(type_name, key)| {
+            let key = key.filter(|key| asker.find(type_name, key).is_err())?;
+            Some(Reason::UnknownOrHidden { type_name: shortened(type_name), id: shortened(key) })
+        });
         let sees_resource = !is_stored || graph.id_of(about.type_name, about.key).is_some_and(|id| asker.may_view(id));
         Ok(match unknown {
-            Some(error) => Decision::denied(error.message),
+            Some(reason) => Decision::denied_for(reason),
             None if user.is_some() && sees_resource => decision,
-            None => Decision::denied(format!("No role or share gives {:?} on it.", question.action)),
+            None => Decision::denied_for(Reason::NothingGives { action: question.action.to_owned() }),
         })
     }
 

@@ -4,11 +4,12 @@ mod surveys;
 
 use std::sync::Arc;
 
-use grantbook_engine::{Access, Graph, Ground, HeldRole, Route, Scope, Target};
+use grantbook_engine::{Access, Decision, Graph, Ground, HeldRole, Route, Target};
 use grantbook_model::{
-    Error, Expiry, Id, Resource, Result, Timestamp,
+    Error, Expiry, Id, Resource, Result, Share, Timestamp,
     explorer::{Explanation, Mention, Path, Step, StepKind, Why},
     names,
+    wording::Worded,
 };
 
 use crate::{
@@ -82,10 +83,11 @@ impl Caller {
             return Err(Error::invalid("“create” is asked of a type, and not of a resource."));
         }
         let access = Access::new(lens.graph, user.id, moment.at);
-        let (decision, (routes, complete)) =
-            (access.explain(&why.action, &target, &|id| lens.knows(id)), access.routes(&why.action, &target));
+        let naming = |resource: &Resource| lens.knows(resource.id).then(|| lens.mention(resource));
+        let Decision { allowed, reasons, facts } = access.explain_with(&why.action, &target, &naming);
+        let (routes, complete) = access.routes(&why.action, &target);
         let paths = routes.iter().map(|route| lens.path(user, resource, route)).collect();
-        Ok(Explanation { allowed: decision.allowed, reasons: decision.reasons, paths, complete })
+        Ok(Explanation { allowed, reasons, reason_facts: facts, paths, complete })
     }
 }
 
@@ -113,10 +115,6 @@ struct Lens<'m> {
     knows_deleted: bool,
     graph: &'m Graph,
     at: Timestamp,
-}
-
-fn until(expires: Expiry) -> Option<String> {
-    expires.instant().map(|end| format!("until {}", end.day_and_time()))
 }
 
 impl<'m> Lens<'m> {
@@ -148,50 +146,50 @@ impl<'m> Lens<'m> {
         Mention::of(resource, self.viewer.may_view(resource.id))
     }
 
-    fn step(&self, kind: StepKind, id: Id, notes: impl IntoIterator<Item = Option<String>>) -> Step {
-        let item = self.graph.get(id).filter(|_| self.knows(id)).map(|it| self.mention(it));
-        Step { kind, item, note: notes.into_iter().flatten().collect::<Vec<_>>().join(", ") }
+    fn step(&self, kind: StepKind, id: Id, end: Option<Expiry>) -> Step {
+        Step {
+            kind,
+            item: self.graph.get(id).filter(|_| self.knows(id)).map(|item| self.mention(item)),
+            note: String::new(),
+            scope: None,
+            level: None,
+            until: end.and_then(Expiry::instant),
+            backs_share: false,
+        }
     }
 
-    fn role_steps(&self, held: &HeldRole, purpose: Option<&str>, loan: Option<String>) -> [Step; 2] {
+    fn role_steps(&self, held: &HeldRole, backs_share: bool, loan: Option<Share>) -> [Step; 2] {
         let scope = held.scope.id(self.graph);
-        let end = self.graph.assignment(held.holder, held.role.id, scope).and_then(until);
-        let place = match held.scope {
-            Scope::Organization => "the whole organization",
-            Scope::Workspace(_) => "workspace",
-            Scope::Environment(_) => "environment",
-        };
+        let end = self.graph.assignment(held.holder, held.role.id, scope);
         [
-            self.step(StepKind::Role, held.role.id, [purpose.map(str::to_owned), end]),
-            self.step(StepKind::Scope, scope, [Some(place.to_owned()), loan]),
+            Step { backs_share, ..self.step(StepKind::Role, held.role.id, end) },
+            Step {
+                scope: Some(held.scope.into()),
+                level: loan.map(|loan| loan.level),
+                ..self.step(StepKind::Scope, scope, loan.map(|loan| loan.expires))
+            },
         ]
     }
 
     fn path(&self, user: &Resource, resource: &Resource, route: &Route) -> Path {
-        let mut steps = vec![self.step(StepKind::User, user.id, [])];
-        steps.extend(route.through.iter().map(|&(id, expires)| self.step(StepKind::Workgroup, id, [until(expires)])));
+        let mut steps = vec![self.step(StepKind::User, user.id, None)];
+        steps.extend(route.through.iter().map(|&(id, expires)| self.step(StepKind::Workgroup, id, Some(expires))));
         match &route.ground {
-            Ground::Role { held, lent } => {
-                let loan = lent.map(|share| {
-                    [Some(format!("lent it as {}", share.level.label())), until(share.expires)]
-                        .into_iter()
-                        .flatten()
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                });
-                steps.extend(self.role_steps(held, None, loan));
-            }
+            Ground::Role { held, lent } => steps.extend(self.role_steps(held, false, *lent)),
             Ground::Share { holder, share, backing } => {
-                let end = self.graph.share(resource.id, *holder).and_then(|share| until(share.expires));
+                let end = self.graph.share(resource.id, *holder).map(|share| share.expires);
                 steps.push(Step {
                     item: None,
-                    ..self.step(StepKind::Share, resource.id, [Some(share.level.label().to_owned()), end])
+                    level: Some(share.level),
+                    ..self.step(StepKind::Share, resource.id, end)
                 });
-                steps
-                    .extend(backing.iter().flat_map(|held| self.role_steps(held, Some("which the share needs"), None)));
+                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None)));
             }
         }
-        steps.push(self.step(StepKind::Resource, resource.id, []));
+        steps.push(self.step(StepKind::Resource, resource.id, None));
+        for step in &mut steps {
+            step.note = step.text();
+        }
         Path { steps, until: route.until().instant() }
     }
 }

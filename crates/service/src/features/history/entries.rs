@@ -5,13 +5,15 @@ use std::collections::BTreeSet;
 use grantbook_engine::{Access, Reversal};
 use grantbook_model::{
     Change, Door, Id, Resource, Result,
+    facts::{ChangeFact, EventFact},
     log::{LogEntry, LogKind},
+    wording::{Prose, Worded},
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
 
 use super::{Place, Selection};
 use crate::{
-    core::{caller::Caller, sentences::Sentences},
+    core::{caller::Caller, describing::Describer},
     store::{
         database::{Stored, internal},
         entities::{events, history},
@@ -55,12 +57,18 @@ impl Caller {
             .all(self.service.database())
             .await
             .stored()?;
-        let deleted = rows.iter().filter_map(changes_of).flatten().filter_map(|change| match change {
-            Change::Resource { before, after: None } => before.filter(|it| gone.contains(&it.id)).map(|it| *it),
-            _ => None,
-        });
-        Ok(deleted.collect())
+        let changes = rows.iter().filter_map(changes_of).flatten();
+        Ok(changes
+            .filter_map(|change| change.deleted().filter(|resource| gone.contains(&resource.id)).cloned())
+            .collect())
     }
+}
+
+/// One change of an entry, as stored and as its reader is told it.
+struct Told<'c> {
+    change: &'c Change,
+    fact: ChangeFact,
+    sentences: Vec<String>,
 }
 
 impl Selection<'_> {
@@ -78,7 +86,7 @@ impl Selection<'_> {
 
         let access = caller.access();
         let entry = |place: &Place| match place.is_event {
-            true => events.iter().find(|it| it.id == place.id).map(|it| event(it, access.manages_organization())),
+            true => events.iter().find(|it| it.id == place.id).map(|it| event(&access, it)),
             false => rows
                 .iter()
                 .zip(&changes)
@@ -96,21 +104,26 @@ impl Selection<'_> {
         deleted: &[Resource],
         most: usize,
     ) -> Result<(LogEntry, Vec<Change>)> {
-        let sentences = Sentences::new(access, all).knowing(deleted);
+        let describer = Describer::new(access, all).knowing(deleted);
         let reads_all = access.manages_organization();
         let concerns = |it: &&Change| match self.subject {
             Some(id) => it.subjects().contains(&id),
             None => reads_all || may_read(access, it),
         };
         let mut concerning = all.iter().filter(concerns);
-        let say = |change: &Change| {
-            if self.subject.is_some() { sentences.of(change) } else { vec![sentences.standing_alone(change)] }
+        let tell = |change| {
+            let fact = describer.fact(change);
+            let sentences = match self.subject {
+                Some(_) => fact.sentences().iter().map(Prose::to_string).collect(),
+                None => vec![fact.text()],
+            };
+            Told { change, fact, sentences }
         };
         let worded = concerning.by_ref().take(if self.search.is_empty() { most } else { usize::MAX });
-        let mut told: Vec<(&Change, Vec<String>)> = worded.map(|change| (change, say(change))).collect();
+        let mut told: Vec<Told> = worded.map(tell).collect();
         // Of a large write, the part that was searched for.
         let is_match =
-            |it: &(&Change, Vec<String>)| it.1.iter().any(|sentence| sentence.to_lowercase().contains(&self.search));
+            |told: &Told| told.sentences.iter().any(|sentence| sentence.to_lowercase().contains(&self.search));
         if !self.search.is_empty()
             && !row.actor_login.to_lowercase().contains(&self.search)
             && told.iter().any(is_match)
@@ -127,15 +140,25 @@ impl Selection<'_> {
             door,
             revision: Some(row.revision),
             undoable: is_undoable(door) && !Reversal::of(all).is_empty(),
-            changes: told.iter().flat_map(|it| it.1.clone()).collect(),
+            changes: told.iter().flat_map(|told| told.sentences.clone()).collect(),
+            change_facts: told.iter().map(|told| told.fact.clone()).collect(),
+            event_fact: None,
+            event_detail: None,
             untold: (untold > 0).then_some(untold),
         };
-        Ok((entry, told.into_iter().map(|it| it.0.clone()).collect()))
+        Ok((entry, told.into_iter().map(|told| told.change.clone()).collect()))
     }
 }
 
-fn event(row: &events::Model, has_full_control: bool) -> Result<(LogEntry, Vec<Change>)> {
-    let detail = Some(&row.detail).filter(|detail| has_full_control && !detail.is_empty());
+fn event(access: &Access, row: &events::Model) -> Result<(LogEntry, Vec<Change>)> {
+    let detail = Some(&row.detail).filter(|detail| access.manages_organization() && !detail.is_empty());
+    let mut fact: Option<EventFact> = row.fact.as_deref().map(serde_json::from_str).transpose().map_err(internal)?;
+    if let Some(EventFact::Requested { wish, .. } | EventFact::Answered { wish, .. }) = &mut fact
+        && let Some(resource) = &mut wish.resource
+    {
+        let today = row.subject_id.and_then(|id| access.graph.get(id.into()));
+        resource.link = today.and_then(|today| access.mention(today)?.link);
+    }
     let entry = LogEntry {
         at: row.recorded_at.into(),
         kind: row.kind.parse().map_err(internal)?,
@@ -144,6 +167,9 @@ fn event(row: &events::Model, has_full_control: bool) -> Result<(LogEntry, Vec<C
         revision: None,
         undoable: false,
         changes: vec![detail.map_or_else(|| row.sentence.clone(), |detail| format!("{} {detail}", row.sentence))],
+        change_facts: Vec::new(),
+        event_fact: fact,
+        event_detail: detail.cloned(),
         untold: None,
     };
     Ok((entry, Vec::new()))

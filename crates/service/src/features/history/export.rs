@@ -26,6 +26,8 @@ impl Caller {
                 if format == LogFormat::JsonLines {
                     let mut line = json!(entry);
                     line["facts"] = json!(is_whole.then_some(changes));
+                    // They would say a third time what the line says.
+                    line.as_object_mut().map(|fields| fields.remove("change_facts"));
                     text += &format!("{line}\n");
                     continue;
                 }

@@ -1,17 +1,32 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::{Access, Reversal};
-use grantbook_model::{Change, Error, ErrorKind, Id, Result, Timestamp, log::Undoing, names, roster::Notes};
+use grantbook_model::{
+    Change, Error, ErrorKind, Id, Result, Timestamp,
+    facts::Conflict,
+    limits,
+    log::Undoing,
+    names,
+    wording::{short_texts, texts},
+};
 use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 
 use super::entries::{is_undoable, may_read, readable};
 use crate::{
-    core::{caller::Caller, sentences::Sentences},
+    core::{caller::Caller, describing::Describer},
     runtime::heavy,
     store::{database::Stored, entities::history},
 };
 
 const ENTRIES_PER_READ: u64 = 50;
+
+/// Of a later change.
+#[derive(Clone)]
+struct Author {
+    login: Option<String>,
+    at: Timestamp,
+    revision: i64,
+}
 
 impl Caller {
     /// Makes a new change that reverses the revision, as the caller and under the guards.
@@ -39,11 +54,11 @@ impl Caller {
         }
         let conflicts = caller.conflicts(&write.transaction, revision, &changes, &reversal).await?;
         if !conflicts.is_empty() {
-            return Ok(Undoing { conflicts, ..Undoing::default() });
+            return Ok(Undoing { conflicts: short_texts(&conflicts), conflict_facts: conflicts, ..Undoing::default() });
         }
 
         let outcome = heavy(|| write.draft(|draft| draft.undo(&reversal)))?;
-        let changes = Sentences::first(
+        let change_facts = Describer::first(
             &outcome.graph,
             Some(&Access::new(&outcome.graph, self.user, caller.now)),
             &outcome.changes,
@@ -52,7 +67,7 @@ impl Caller {
             true => Some(write.rehearse(self, &outcome).await?),
             false => write.store(outcome).await?.commit().await.map(|_| None)?,
         };
-        Ok(Undoing { conflicts, changes, effect })
+        Ok(Undoing { changes: texts(&change_facts), change_facts, effect, ..Undoing::default() })
     }
 
     /// The later changes that stand in the way, each with who made it and when.
@@ -62,7 +77,7 @@ impl Caller {
         revision: i64,
         changes: &[Change],
         reversal: &Reversal,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Conflict>> {
         let mut related: BTreeSet<Id> = changes.iter().flat_map(Change::subjects).collect();
         related.extend(reversal.neighbours(self.graph()));
         // The organization is the scope of most assignments, and is never deleted.
@@ -76,7 +91,9 @@ impl Caller {
             [sea_orm::Value::from(ids), configures.into()],
         );
         let rows = self.history_rows().filter(history::Column::Revision.gt(revision)).filter(touches);
-        let (mut later, mut authors, mut position) = (Vec::new(), Vec::new(), 0);
+        let mut later = Vec::new();
+        let mut authors = Vec::new();
+        let mut position = 0;
         loop {
             let part =
                 rows.clone().filter(history::Column::Position.gt(position)).order_by_asc(history::Column::Position);
@@ -84,23 +101,27 @@ impl Caller {
             let Some(last) = part.last() else { break };
             position = last.position;
             for row in &part {
-                let actor = Some(&*row.actor_login).filter(|login| !login.is_empty()).unwrap_or("The server");
-                let author =
-                    format!("{actor}, {}, revision {}", Timestamp::from(row.recorded_at).day_and_time(), row.revision);
+                let login = Some(row.actor_login.clone()).filter(|login| !login.is_empty());
+                let author = Author { login, at: row.recorded_at.into(), revision: row.revision };
                 later.extend(readable(row)?.into_iter().filter(|change| reversal.could_conflict(change, &related)));
                 authors.resize(later.len(), author);
             }
         }
 
-        let (access, mut notes) = (self.access(), Notes::default());
-        let sentences = Sentences::new(&access, &later);
-        for index in heavy(|| reversal.conflicts(self.graph(), &later)) {
-            let change = &later[index];
-            notes.add(match may_read(&access, change) {
-                true => format!("{}: {}", authors[index], sentences.standing_alone(change)),
-                false => "A change to something that you cannot see.".to_owned(),
-            });
+        let access = self.access();
+        let describer = Describer::new(&access, &later);
+        let conflict = |&index: &usize| {
+            if !may_read(&access, &later[index]) {
+                return Conflict::Hidden;
+            }
+            let Author { login, at, revision } = authors[index].clone();
+            Conflict::Later { actor: login, at, revision, change: Box::new(describer.fact(&later[index])) }
+        };
+        let found = heavy(|| reversal.conflicts(self.graph(), &later));
+        let mut conflicts: Vec<Conflict> = found.iter().take(limits::REPORTED_PROBLEMS).map(conflict).collect();
+        if found.len() > conflicts.len() {
+            conflicts.push(Conflict::More { count: found.len() - conflicts.len() });
         }
-        Ok(notes.lines())
+        Ok(conflicts)
     }
 }

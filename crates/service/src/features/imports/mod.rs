@@ -10,10 +10,11 @@ use grantbook_model::{
     Door, Error, Result, limits, names,
     policy::{Problem, Rejection},
     roster::{Detected, ImportOptions, Imported, Report},
+    wording::texts,
 };
 
 use crate::{
-    core::{caller::Caller, sentences::Sentences},
+    core::{caller::Caller, describing::Describer},
     runtime::heavy,
 };
 
@@ -89,8 +90,9 @@ impl Caller {
                 roster::import(draft, roster, detected, &progress).map(|made| report = made).map_err(Rejection::from)
             })
         })?;
-        report.changes =
-            Sentences::first(&outcome.graph, Some(&Access::new(&outcome.graph, self.user, self.now)), &outcome.changes);
+        report.change_facts =
+            Describer::first(&outcome.graph, Some(&Access::new(&outcome.graph, self.user, self.now)), &outcome.changes);
+        report.changes = texts(&report.change_facts);
         if options.dry_run {
             reporter.say("Working out who gains and loses".to_owned());
             report.effect = Some(write.rehearse(self, &outcome).await?);

@@ -5,10 +5,11 @@ use grantbook_formats::policy::{Format, read, write};
 use grantbook_model::{
     Door, Error, ErrorKind, Result, Template, limits, names,
     policy::{Applied, ApplyOptions, Rejection},
+    wording::texts,
 };
 
 use crate::{
-    core::{caller::Caller, sentences::Sentences},
+    core::{caller::Caller, describing::Describer},
     runtime::heavy,
 };
 
@@ -39,8 +40,14 @@ impl Caller {
         })?;
 
         let access = Access::new(&outcome.graph, self.user, self.now);
-        let sentences = Sentences::first(&outcome.graph, Some(&access), &outcome.changes);
-        let mut applied = Applied { effect: None, change_count: outcome.changes.len(), sentences, expectations };
+        let change_facts = Describer::first(&outcome.graph, Some(&access), &outcome.changes);
+        let mut applied = Applied {
+            effect: None,
+            change_count: outcome.changes.len(),
+            sentences: texts(&change_facts),
+            change_facts,
+            expectations,
+        };
         if options.dry_run {
             applied.effect = Some(write.rehearse(self, &outcome).await?);
         } else {

@@ -4,6 +4,7 @@ use grantbook_engine::{Access, Graph, Target};
 use grantbook_model::{
     Resource, Result, Timestamp, names,
     request::{RequestState, duration},
+    wording::Worded,
 };
 use sea_orm::{
     ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect, TransactionTrait,
@@ -55,8 +56,8 @@ impl Service {
                 return Ok(());
             };
             let graph = &self.tenant(row.organization_id.into()).fresh().await?.graph;
-            let (requester, wish) =
-                (graph.get(row.requester_id.into()), wish(&row, row.resource_id.and_then(|id| graph.get(id.into()))));
+            let requester = graph.get(row.requester_id.into());
+            let wish = wish(&row, row.resource_id.and_then(|id| graph.get(id.into()))).text();
             let (name, login) = requester.map_or(("", ""), |it| (it.display_name(), &it.key));
             let (term, url) = (duration(row.hours.map(|hours| hours as u32)), &self.mailer()?.public_url);
             let body = format!(
@@ -83,7 +84,7 @@ impl Caller {
         let (Ok(mailer), Some(address)) = (self.service.mailer(), email(requester)) else { return Ok(()) };
         let known =
             row.resource_id.and_then(|id| Access::new(self.graph(), requester.id, self.now).named(id.into()).ok());
-        let subject = format!("Your request for {} is {}", wish(row, known), state.as_ref());
+        let subject = format!("Your request for {} is {}", wish(row, known).text(), state.as_ref());
         let end =
             row.expires_at.map(|end| format!(", until {}", Timestamp::from(end).day_and_time())).unwrap_or_default();
         let answer =

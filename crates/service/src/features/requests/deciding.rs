@@ -1,7 +1,7 @@
 use grantbook_engine::text;
 use grantbook_model::{
     Error, ErrorKind, Expiry, Field, Id, Operation, Result,
-    log::LogKind,
+    facts::EventFact,
     request::{RequestState, Verdict},
 };
 use sea_orm::{ConnectionTrait, EntityTrait};
@@ -89,14 +89,11 @@ impl Caller {
             graph.get(row.requester_id.into()).ok_or_else(Error::not_found)?,
             row.resource_id.and_then(|id| graph.get(id.into())),
         );
-        let sentence =
-            format!("The request of “{}” for {} is {}.", requester.key, wish(&row, resource), state.as_ref());
         let event = Event {
-            kind: LogKind::Request,
             actor: Some(self.account()?),
             door: self.door,
             subject: resource.map(|it| it.id),
-            sentence,
+            fact: EventFact::Answered { requester: requester.key.clone(), wish: wish(&row, resource), state },
             detail: &row.answer,
         };
         event.record(to, self.organization()).await?;

@@ -7,10 +7,10 @@ use grantbook_engine::{Access, Draft, Graph, text};
 use grantbook_model::{
     Error, ErrorKind, Expiry, Field, Id, Level, Operation, Recipient, Resource, Result, Share, Timestamp,
     explorer::Mention,
-    limits,
-    log::LogKind,
-    names,
-    request::{AccessRequest, Asking, RequestState, duration},
+    facts::{EventFact, ShareTerms, Wish},
+    limits, names,
+    request::{AccessRequest, Asking, RequestState},
+    wording::replacement_warning,
 };
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, Select};
 use time::OffsetDateTime;
@@ -45,10 +45,12 @@ fn level(row: &Row) -> Option<Level> {
     row.level.as_deref().and_then(|level| level.parse().ok())
 }
 
-/// `Can edit on the application “Ledger”`, or `a place in the workgroup “Ops”`.
-fn wish(row: &Row, resource: Option<&Resource>) -> String {
-    let what = resource.map_or_else(|| format!("“{}”", row.asked_for), Resource::phrase);
-    level(row).map_or_else(|| format!("a place in {what}"), |level| format!("{} on {what}", level.label()))
+fn wish(row: &Row, resource: Option<&Resource>) -> Wish {
+    Wish {
+        level: level(row),
+        resource: resource.map(|resource| Mention::of(resource, false)),
+        asked_for: row.asked_for.clone(),
+    }
 }
 
 /// What approving does. It never takes from what they hold, if that is as much for as long.
@@ -100,14 +102,7 @@ fn shown(access: &Access, row: Row, is_approver: bool) -> Option<AccessRequest> 
         .zip(level(&row))
         .and_then(|(it, _)| graph.share(it.id, requester.id))
         .filter(|it| is_approver && it.expires.is_live(now));
-    let warning = |share: Share| {
-        let end =
-            share.expires.instant().map_or("with no end".to_owned(), |end| format!("until {}", end.day_and_time()));
-        format!(
-            "They hold {} {end}. Unless that is enough, the new share replaces it, and it does not come back.",
-            share.level.label()
-        )
-    };
+    let replaces = present.map(ShareTerms::from);
     Some(AccessRequest {
         id: row.id.into(),
         requester: Mention::of(requester, access.may_view(requester.id)),
@@ -117,7 +112,8 @@ fn shown(access: &Access, row: Row, is_approver: bool) -> Option<AccessRequest> 
         hours: row.hours.map(|hours| hours as u32),
         created: row.created_at.into(),
         expires: row.expires_at.map(Timestamp::from),
-        warning: present.map(warning),
+        warning: replaces.map(|share| replacement_warning(share).to_string()),
+        replaces,
         asked_for: row.asked_for,
         reason: row.reason,
         decider: row.decider_login,
@@ -187,13 +183,11 @@ impl Caller {
             ));
         }
         save::insert::<access_requests::Entity>(&write.transaction, vec![row.clone()]).await?;
-        let sentence = format!("Asked for {}, {}.", wish(&row, resource), duration(asking.hours));
         let event = Event {
-            kind: LogKind::Request,
             actor: Some(self.account()?),
             door: self.door,
             subject: resource.map(|it| it.id),
-            sentence,
+            fact: EventFact::Requested { wish: wish(&row, resource), hours: asking.hours },
             detail: &row.reason,
         };
         event.record(&write.transaction, self.organization()).await?;

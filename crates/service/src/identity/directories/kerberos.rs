@@ -6,6 +6,7 @@ use grantbook_formats::kerberos::{Principal, keytab, ticket};
 use grantbook_model::{
     Error, Resource, Result,
     connection::{Kerberos, Protocol},
+    facts::SignInMethod,
     names,
 };
 use sea_orm::ConnectionTrait;
@@ -89,8 +90,8 @@ impl Service {
         }
         let Some(user) = user_of(&state.graph, settings, &accepted.client) else {
             let message = format!("No active user here matches {}, or two do.", accepted.client);
-            self.record_failure(organization, None, client, &format!("through “{}”", connection.name), &message)
-                .await?;
+            let method = SignInMethod::Connection { name: connection.name.clone() };
+            self.record_failure(organization, None, client, method, &message).await?;
             return Err(Error::forbidden(message + " Ask an administrator."));
         };
         self.start_session(session, client, (organization, user.id), Proof::Connection(connection.id)).await

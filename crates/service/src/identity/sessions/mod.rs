@@ -6,7 +6,11 @@ mod table;
 
 use std::net::IpAddr;
 
-use grantbook_model::{Door, Error, Id, Resource, Result, Timestamp, log::LogKind, views::SignIn};
+use grantbook_model::{
+    Door, Error, Id, Resource, Result, Timestamp,
+    facts::{EventFact, SignInMethod},
+    views::SignIn,
+};
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -94,18 +98,11 @@ impl Service {
         organization: Id,
         user: Option<&Resource>,
         client: &Client,
-        how: &str,
+        method: SignInMethod,
         detail: &str,
     ) -> Result<()> {
-        let sentence = format!("Failed to sign in {how}, from {}.", client.address);
-        let event = Event {
-            kind: LogKind::FailedSignIn,
-            actor: user,
-            door: Door::Console,
-            subject: user.map(|it| it.id),
-            sentence,
-            detail,
-        };
+        let fact = EventFact::FailedSignIn { method, address: client.address.to_string() };
+        let event = Event { actor: user, door: Door::Console, subject: user.map(|it| it.id), fact, detail };
         event.record(self.database(), organization).await
     }
 
@@ -139,14 +136,16 @@ impl Service {
         };
         start.await.map_err(|_| unavailable())?;
 
-        let (database, now, state) = (self.database(), now(), self.tenant(organization).fresh().await?);
-        let how = match connection.and_then(|id| state.graph.connection(id)) {
-            Some(connection) => format!("through “{}”", connection.name),
-            None if with_second_factor => "with a password and a second factor".to_owned(),
-            None => "with a password".to_owned(),
+        let database = self.database();
+        let now = now();
+        let state = self.tenant(organization).fresh().await?;
+        let method = match connection.and_then(|id| state.graph.connection(id)) {
+            Some(connection) => SignInMethod::Connection { name: connection.name.clone() },
+            None if with_second_factor => SignInMethod::PasswordAndSecondFactor,
+            None => SignInMethod::Password,
         };
-        let (actor, sentence) = (state.graph.get(user), format!("Signed in {how}, from {}.", client.address));
-        Event { kind: LogKind::SignIn, actor, door: Door::Console, subject: Some(user), sentence, detail: "" }
+        let fact = EventFact::SignedIn { method, address: client.address.to_string() };
+        Event { actor: state.graph.get(user), door: Door::Console, subject: Some(user), fact, detail: "" }
             .record(database, organization)
             .await?;
         let last =

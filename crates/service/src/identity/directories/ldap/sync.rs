@@ -8,6 +8,7 @@ use grantbook_model::{
     connection::{Connection, Directory, Ldap, Protocol, Run, RunResult, SyncOptions},
     names,
     roster::Report,
+    wording::texts,
 };
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select,
@@ -15,7 +16,7 @@ use sea_orm::{
 };
 
 use crate::{
-    core::{caller::Caller, sentences::Sentences, service::Service},
+    core::{caller::Caller, describing::Describer, service::Service},
     identity::directories::unreachable,
     runtime::{heavy, now},
     store::{
@@ -189,7 +190,8 @@ impl Job<'_> {
         let outcome = heavy(|| {
             write.draft(|draft| roster::sync(draft, directory, &roster, self.settings.adopt).map(|made| report = made))
         })?;
-        report.changes = Sentences::first(&outcome.graph, None, &outcome.changes);
+        report.change_facts = Describer::first(&outcome.graph, None, &outcome.changes);
+        report.changes = texts(&report.change_facts);
 
         let (to_confirm, hold) = losses(write.graph(), directory, &report);
         let is_held = to_confirm > self.options.confirm;
@@ -212,11 +214,13 @@ impl Job<'_> {
             return Ok(());
         }
         let (organization_id, connection_id) = (self.organization.get(), self.connection.id.get());
+        let mut kept = run.clone();
+        kept.report.change_facts.clear();
         let row = sync_runs::Model {
             organization_id,
             connection_id,
             started_at: run.started.into(),
-            run: serde_json::to_string(run).map_err(internal)?,
+            run: serde_json::to_string(&kept).map_err(internal)?,
         };
         save::insert::<sync_runs::Entity>(lease, vec![row]).await?;
         for old in runs(self.organization, self.connection.id).offset(KEPT_RUNS).all(lease).await.stored()? {

@@ -6,6 +6,7 @@ use grantbook_engine::{Draft, roster, text};
 use grantbook_model::{
     CredentialEvent, Door, Error, ErrorKind, Fields, Id, Resource, Result,
     connection::{Connection, Directory, Oidc, Protocol},
+    facts::SignInMethod,
     limits, names,
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
@@ -86,7 +87,8 @@ impl Service {
         let user = self.admit(organization, &connection, &claims).await;
         if let Err(error) = &user {
             let detail = format!("The subject “{}” was told: {error}", claims.subject());
-            self.record_failure(organization, None, client, &format!("through “{}”", connection.name), &detail).await?;
+            let method = SignInMethod::Connection { name: connection.name.clone() };
+            self.record_failure(organization, None, client, method, &detail).await?;
         }
         self.start_session(session, client, (organization, user?), Proof::Connection(connection.id)).await
     }

@@ -1,0 +1,52 @@
+use serde::{Deserialize, Serialize};
+
+use super::Reason;
+use crate::explorer::Mention;
+
+/// Actions that a user gains or loses, all on the same things.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AccessFact {
+    pub actions: Vec<String>,
+    #[serde(rename = "type")]
+    pub type_name: String,
+    /// The type's label.
+    pub label: String,
+    pub on: Extent,
+    /// For what is not stored: only in this workspace.
+    pub workspace: Option<Mention>,
+    /// Only where the question names this environment.
+    pub environment: Option<Mention>,
+}
+
+/// Which resources of a type.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Extent {
+    /// Those that the user would create.
+    New,
+    /// Any, of a type that is not stored.
+    Any,
+    /// The user's own, of a type that is not stored.
+    Own,
+    Stored {
+        count: usize,
+        /// The first three, by name.
+        first: Vec<Mention>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum PreviewNote {
+    /// A user who is taken off a share has another path.
+    Keeps { user: Mention, resource: Mention, actions: Vec<String>, reason: Box<Reason> },
+    /// So many of the users in a workgroup or workspace that is taken off a share have another path.
+    MembersKeep { holder: Mention, resource: Mention, count: usize },
+    /// You cannot see who is in it, so they are not counted.
+    MembersUnseen { workgroup: Mention },
+    /// Nor are those in further workgroups that you cannot see into.
+    OthersUnseen,
+}

@@ -1,0 +1,85 @@
+//! What differs within a resource, a type or the settings.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Prose;
+use crate::{
+    ResourceType,
+    facts::{Edit, RightFact, SettingChange, SettingValue, Thing},
+    names, prose,
+};
+
+pub fn edit(item: &Thing, edit: &Edit) -> Prose {
+    let sentence = match edit {
+        Edit::Field { field, before, after } => match (field_name(field), before.as_str(), after.as_str()) {
+            (field, "", _) => format!("Set the {field} to “{after}”").into(),
+            (field, _, "") => format!("Cleared the {field}, which was “{before}”").into(),
+            (field, ..) => format!("Changed the {field} from “{before}” to “{after}”").into(),
+        },
+        Edit::Permitted { right, workspace } => prose!["Permitted ", right_in(right, workspace.as_ref())],
+        Edit::Withdrawn { right, workspace } => prose!["Withdrew ", right_in(right, workspace.as_ref())],
+        Edit::ReplacementAdded { workspace } => prose!["Gave it a set of its own for ", workspace],
+        Edit::ReplacementRemoved { workspace } => prose!["Returned it to the usual set for ", workspace],
+        Edit::Adopted { directory } => format!("Handed it over to “{directory}”").into(),
+        Edit::Detached => "Detached it from its directory".into(),
+        Edit::Deactivated => prose!["Deactivated ", item],
+        Edit::Reactivated => prose!["Reactivated ", item],
+        Edit::Moved { from, to } => prose!["Moved it", from.as_ref().map(|from| prose![" from ", from]), " to ", to],
+        Edit::TakenOut { from } => prose!["Took it out of ", from],
+    };
+    prose![sentence, "."]
+}
+
+fn field_name(field: &str) -> String {
+    if field == "id" { "ID".to_owned() } else { names::in_words(field) }
+}
+
+fn right_in(RightFact { type_name, action, reach, environments }: &RightFact, workspace: Option<&Thing>) -> Prose {
+    let word = |name: &str, any: &str| {
+        if name == names::ANY { any.to_owned() } else { format!("“{}”", names::in_words(name)) }
+    };
+    let reach = reach.label().to_lowercase();
+    prose![
+        format!("{} on {} ({reach})", word(action, "every action"), word(type_name, "every type")),
+        (!environments.is_empty()).then_some(" in "),
+        Prose::join(environments.iter().map(Prose::from), " and "),
+        workspace.map(|workspace| prose![", for ", workspace]),
+    ]
+}
+
+pub fn setting(SettingChange { name, before, after }: &SettingChange) -> Prose {
+    let text = |value: &SettingValue| match value {
+        SettingValue::Flag(flag) => flag.to_string(),
+        SettingValue::Text(text) => text.clone(),
+        SettingValue::List(items) => items.join(", "),
+    };
+    format!("Changed the setting {name} from “{}” to “{}”.", text(before), text(after)).into()
+}
+
+/// Each part of a type that can change, by what a sentence calls it.
+fn parts(ResourceType { name: _, label, actions, stored, owner }: &ResourceType) -> BTreeMap<String, String> {
+    let mut parts = BTreeMap::new();
+    parts.insert("label".to_owned(), label.clone());
+    parts.insert("stored".to_owned(), stored.to_string());
+    if let Some(owner) = owner {
+        parts.insert("owner property".to_owned(), format!("{} ({})", owner.property, owner.matches.as_ref()));
+    }
+    for action in actions {
+        let level = action.level.map_or("Roles only", |level| level.label());
+        parts.insert(format!("action {}", action.name), level.to_owned());
+    }
+    parts
+}
+
+pub fn redefinition(before: &ResourceType, after: &ResourceType) -> Vec<Prose> {
+    let old = parts(before);
+    let new = parts(after);
+    let sentence = |name: &String| match (old.get(name), new.get(name)) {
+        (Some(old), Some(new)) => (old != new).then(|| format!("Changed its {name} from “{old}” to “{new}”.")),
+        (None, Some(new)) => Some(format!("Added the {name} ({new}).")),
+        (old, None) => old.map(|old| format!("Removed its {name} ({old}).")),
+    };
+    let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
+    let lead = format!("Redefined the type “{}”.", after.name);
+    [lead].into_iter().chain(names.into_iter().filter_map(sentence)).map(Prose::from).collect()
+}

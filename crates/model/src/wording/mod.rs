@@ -1,0 +1,99 @@
+//! Facts in English. The API and the commands print the result as text, and pages link its names and
+//! show its times in the reader's zone.
+
+mod changes;
+mod edits;
+mod events;
+mod previews;
+mod prose;
+mod reasons;
+
+pub use self::prose::{Part, Prose};
+use crate::{
+    Error, Timestamp,
+    explorer::Mention,
+    facts::{ShareTerms, Thing},
+    limits, names,
+    overview::Ending,
+    prose,
+    roster::clip,
+};
+
+pub trait Worded {
+    fn words(&self) -> Prose;
+
+    /// As plain text, with times in UTC.
+    fn text(&self) -> String {
+        self.words().to_string()
+    }
+}
+
+pub fn texts<T: Worded>(facts: &[T]) -> Vec<String> {
+    facts.iter().map(Worded::text).collect()
+}
+
+/// As [`texts`], each cut to a length that a message can hold.
+pub fn short_texts<T: Worded>(facts: &[T]) -> Vec<String> {
+    facts.iter().map(|fact| clip(&fact.text(), limits::DESCRIPTION)).collect()
+}
+
+/// `“Kafka”`.
+fn quoted(item: &Mention) -> Prose {
+    prose!["“", Part::Name(item.clone()), "”"]
+}
+
+/// `the service pool “Kafka”`.
+impl From<&Mention> for Prose {
+    fn from(item: &Mention) -> Prose {
+        prose![format!("the {} ", names::in_words(item.type_and_key().0)), quoted(item)]
+    }
+}
+
+impl From<&Thing> for Prose {
+    fn from(thing: &Thing) -> Prose {
+        match thing {
+            Thing::Known(item) => item.into(),
+            Thing::Hidden => "something that you cannot see".into(),
+            Thing::Deleted => "something since deleted".into(),
+        }
+    }
+}
+
+/// `, until` and the time, or nothing.
+fn until(end: Option<Timestamp>) -> Prose {
+    end.map(|end| prose![", until ", end]).into()
+}
+
+/// `until` and the time, or `with no end`.
+fn lasting(end: Option<Timestamp>) -> Prose {
+    end.map_or_else(|| "with no end".into(), |end| prose!["until ", end])
+}
+
+/// For whoever approves a request, about the share that the requester has.
+pub fn replacement_warning(ShareTerms { level, expires }: ShareTerms) -> Prose {
+    let consequence = ". Unless that is enough, the new share replaces it, and it does not come back.";
+    prose!["They hold ", level.label(), " ", lasting(expires), consequence]
+}
+
+impl Worded for Ending {
+    fn words(&self) -> Prose {
+        match self {
+            Ending::Membership { workgroup, at } => prose!["In ", workgroup, until(Some(*at))],
+            Ending::Assignment { role, scope, at } => {
+                prose!["Holds ", role, scope.as_ref().map(|scope| prose![" in ", scope]), until(Some(*at))]
+            }
+            Ending::Share { resource, level, at } => prose![level.label(), " on ", resource, until(Some(*at))],
+            Ending::Key { name, at } => prose![format!("The API key “{name}”"), until(Some(*at))],
+        }
+    }
+}
+
+impl Worded for Error {
+    fn words(&self) -> Prose {
+        let around = |time: Timestamp| {
+            let (before, after) = self.message.split_once(&time.day_and_time())?;
+            Some(prose![before, time, after])
+        };
+        self.time.and_then(around).unwrap_or_else(|| self.message.as_str().into())
+    }
+}

@@ -1,0 +1,89 @@
+use super::{Prose, Worded, quoted, until};
+use crate::{
+    Error,
+    explorer::{Mention, Step, StepKind},
+    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
+    names, prose,
+};
+
+impl Worded for Reason {
+    fn words(&self) -> Prose {
+        match self {
+            Reason::Role { held, lent, through, until: end } => {
+                let lent = lent.map(|level| format!(", with which it is shared as {}", level.label()));
+                prose!["By ", role(held), lent, way(through), until(*end), "."]
+            }
+            Reason::Share { level, through, backing, until: end } => {
+                let backing = backing.as_ref().map(|held| prose![", backed by ", role(held)]);
+                prose!["By a share as ", level.label(), way(through), backing, until(*end), "."]
+            }
+            Reason::Unknown { type_name, id } => format!("There is no {} {id:?}.", names::in_words(type_name)).into(),
+            Reason::UnknownOrHidden { type_name, id } => Error::missing(type_name, id).message.into(),
+            Reason::NoSuchAction { type_name, action } => {
+                format!("The type {type_name:?} has no action {action:?}.").into()
+            }
+            Reason::UserDeactivated => "The user is deactivated.".into(),
+            Reason::RoleFallsShort { held, obstacle } => {
+                prose!["The user holds ", role(held), ", but ", role_obstacle(*obstacle), "."]
+            }
+            Reason::ShareFallsShort { level, obstacle } => {
+                format!("The user holds a share as {}, but {}.", level.label(), share_obstacle(obstacle)).into()
+            }
+            Reason::Expired { at } => prose!["The access expired on ", *at, "."],
+            Reason::NothingGives { action } => format!("No role or share gives {action:?} on it.").into(),
+        }
+    }
+}
+
+fn role(RoleInScope { role, scope, place }: &RoleInScope) -> Prose {
+    let named = |item: &Option<Mention>, otherwise: &str| item.as_ref().map_or_else(|| otherwise.into(), Prose::from);
+    let place = match scope {
+        ScopeKind::Organization => "the organization".into(),
+        ScopeKind::Workspace => named(place, "a workspace"),
+        ScopeKind::Environment => named(place, "an environment"),
+    };
+    prose![named(role, "a role"), " in ", place]
+}
+
+fn way(workgroups: &[Mention]) -> Prose {
+    prose![(!workgroups.is_empty()).then_some(", through "), Prose::join(workgroups.iter().map(quoted), " → ")]
+}
+
+fn role_obstacle(obstacle: RoleObstacle) -> &'static str {
+    match obstacle {
+        RoleObstacle::RoleDeactivated => "it is deactivated",
+        RoleObstacle::WorkspaceDeactivated => "that workspace is deactivated",
+        RoleObstacle::OutOfScope => "its scope does not cover this",
+        RoleObstacle::ReplacedInWorkspace => "the permissions that apply in this workspace leave the action out",
+        RoleObstacle::OtherEnvironment => "it is limited to other environments",
+        RoleObstacle::NoEnvironmentNamed => "it is limited to certain environments, and the question names none",
+        RoleObstacle::ReachesOnlyShared => "it reaches only what is owned or shared at a high enough level",
+    }
+}
+
+fn share_obstacle(obstacle: &ShareObstacle) -> String {
+    match obstacle {
+        ShareObstacle::OnlyByRole => "only a role can give this action".to_owned(),
+        ShareObstacle::LevelTooLow { needed } => format!("the action takes {}", needed.label()),
+        ShareObstacle::NoBackingRole => "shares need a role here, and no role of theirs permits the action".to_owned(),
+    }
+}
+
+/// The step's note.
+impl Worded for Step {
+    fn words(&self) -> Prose {
+        let scope = self.scope.map(|scope| match scope {
+            ScopeKind::Organization => "the whole organization",
+            ScopeKind::Workspace => "workspace",
+            ScopeKind::Environment => "environment",
+        });
+        let loan = (self.kind == StepKind::Scope).then_some("lent it as ");
+        let remarks = [
+            self.backs_share.then_some("which the share needs").into(),
+            scope.into(),
+            self.level.map(|level| prose![loan, level.label()]).into(),
+            self.until.map(|end| prose!["until ", end]).into(),
+        ];
+        Prose::join(remarks, ", ")
+    }
+}

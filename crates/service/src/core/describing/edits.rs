@@ -1,0 +1,120 @@
+//! What differs between a resource before and after a change.
+
+use std::collections::BTreeSet;
+
+use grantbook_engine::text;
+use grantbook_model::{
+    Amount, BudgetCode, Details, Id, Permission, Resource, Right, Role, User, Workspace,
+    facts::{Edit, RightFact},
+    grid::Grid,
+};
+
+use super::Describer;
+
+/// The fields that read as text, by their names in the API.
+fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
+    // Those that are passed over cannot change, or are told in `edits`.
+    let Resource {
+        id: _,
+        type_name,
+        key,
+        name,
+        description,
+        workspace: _,
+        environment: _,
+        active: _,
+        creator: _,
+        details,
+        source: _,
+    } = resource;
+    let mut texts =
+        vec![(text::key_word(type_name), key.clone()), ("name", name.clone()), ("description", description.clone())];
+    match details {
+        Details::User(user) => {
+            let User { kind, email } = &**user;
+            texts.extend([("email", email.clone()), ("kind", kind.as_ref().to_owned())]);
+        }
+        Details::Workspace(workspace) => {
+            let Workspace { provider, credential_reference } = &**workspace;
+            texts.extend([("provider", provider.clone()), ("credential_reference", credential_reference.clone())]);
+        }
+        Details::BudgetCode(code) => {
+            let BudgetCode { soft_quota, hard_quota } = **code;
+            let text = |quota: Option<Amount>| quota.map(|amount| amount.to_string()).unwrap_or_default();
+            texts.extend([("soft_quota", text(soft_quota)), ("hard_quota", text(hard_quota))]);
+        }
+        Details::Role(_) | Details::Plain => {}
+    }
+    texts
+}
+
+impl Describer<'_> {
+    pub(super) fn edits(&self, before: &Resource, after: &Resource) -> Vec<Edit> {
+        let changed = texts(before).into_iter().zip(texts(after)).filter(|(old, new)| old != new);
+        let mut edits: Vec<Edit> = changed
+            .map(|((field, before), (_, after))| Edit::Field { field: field.to_ascii_lowercase(), before, after })
+            .collect();
+        if let Some((old, new)) = before.role().zip(after.role()) {
+            edits.extend(self.role_edits(old, new));
+        }
+        match (before.directory(), after.directory()) {
+            (None, Some(directory)) => {
+                edits.push(Edit::Adopted { directory: self.graph.directory_name(directory).to_owned() });
+            }
+            (Some(_), None) => edits.push(Edit::Detached),
+            (None, None) | (Some(_), Some(_)) => {}
+        }
+        if before.active != after.active {
+            edits.push(if after.active { Edit::Reactivated } else { Edit::Deactivated });
+        }
+        edits.extend(self.moved(before.workspace, after.workspace));
+        edits.extend(self.moved(before.environment, after.environment));
+        edits
+    }
+
+    fn moved(&self, from: Option<Id>, to: Option<Id>) -> Option<Edit> {
+        if from == to {
+            return None;
+        }
+        let from = from.map(|id| self.thing(id));
+        match to {
+            Some(to) => Some(Edit::Moved { from, to: self.thing(to) }),
+            None => from.map(|from| Edit::TakenOut { from }),
+        }
+    }
+
+    fn role_edits(&self, old: &Role, new: &Role) -> Vec<Edit> {
+        let Role { permissions, replacements, reserved: _ } = new;
+        let mut edits = self.rights(&old.permissions, permissions, None);
+        let workspaces: BTreeSet<Id> = old.replacements.keys().chain(replacements.keys()).copied().collect();
+        for id in workspaces {
+            match (old.replacements.contains_key(&id), replacements.contains_key(&id)) {
+                (false, _) => edits.push(Edit::ReplacementAdded { workspace: self.thing(id) }),
+                (true, false) => edits.push(Edit::ReplacementRemoved { workspace: self.thing(id) }),
+                (true, true) => {}
+            }
+            edits.extend(self.rights(old.permissions_in(Some(id)), new.permissions_in(Some(id)), Some(id)));
+        }
+        edits
+    }
+
+    fn rights(&self, old: &[Permission], new: &[Permission], workspace: Option<Id>) -> Vec<Edit> {
+        let old = Grid::of(old).rights;
+        let new = Grid::of(new).rights;
+        let workspace = || workspace.map(|id| self.thing(id));
+        let permitted =
+            new.difference(&old).map(|right| Edit::Permitted { right: self.right(right), workspace: workspace() });
+        let withdrawn =
+            old.difference(&new).map(|right| Edit::Withdrawn { right: self.right(right), workspace: workspace() });
+        permitted.chain(withdrawn).collect()
+    }
+
+    fn right(&self, Right { type_name, action, reach, environments }: &Right) -> RightFact {
+        RightFact {
+            type_name: type_name.clone(),
+            action: action.clone(),
+            reach: *reach,
+            environments: environments.iter().map(|&id| self.thing(id)).collect(),
+        }
+    }
+}
