@@ -1,73 +1,20 @@
 //! The console: pages, components, and the server functions that translate for the service.
+//!
+//! The modules are layers. From the top, they are `serve`, `routes`, `shell`, `pages`, `parts`, `console`, `ui`,
+//! `remote`, `paths` and `visit`, and each uses only those below it.
 #![recursion_limit = "256"]
 
-mod authorizer;
-mod budgets;
-mod configuration;
-mod directories;
-mod explorer;
-mod history;
-mod import;
-mod keys;
-mod overview;
-mod places;
-mod preview;
-mod profile;
-mod related;
+mod console;
+mod pages;
+mod parts;
+mod paths;
 mod remote;
-mod requests;
-mod resources;
-mod search;
+mod routes;
 #[cfg(feature = "ssr")]
 pub mod serve;
-mod sharing;
 mod shell;
-mod sign_in;
 mod ui;
+#[cfg(feature = "ssr")]
+mod visit;
 
-pub use self::ui::escape_html;
-use leptos::prelude::*;
-use leptos_router::{
-    components::{ParentRoute, Route, Router, Routes},
-    path,
-};
-
-#[component]
-pub fn App() -> impl IntoView {
-    leptos_meta::provide_meta_context();
-    ui::provide_hydration();
-    view! {
-        <Router>
-            <Routes fallback=ui::NotFound>
-                <Route path=path!("/sign-in") view=sign_in::SignInPage />
-                <Route path=path!("/setup/:token") view=sign_in::SetUpPage />
-                <Route path=path!("/welcome/:token") view=sign_in::WelcomePage />
-                <ParentRoute path=path!("") view=shell::Layout>
-                    <Route path=path!("shared") view=resources::SharedPage />
-                    <Route path=path!("search") view=search::SearchPage />
-                    <Route path=path!("resources/:type") view=resources::ListPage />
-                    <Route path=path!("resources/:type/:id") view=resources::DetailPage />
-                    <Route path=path!("authorizer/matrix") view=authorizer::MatrixPage />
-                    <Route path=path!("authorizer/import") view=import::ImportPage />
-                    <Route path=path!("authorizer/:tab/:id?") view=authorizer::AuthorizerPage />
-                    <Route path=path!("profile") view=profile::ProfilePage />
-                    <Route path=path!("profile/access") view=profile::MyAccessPage />
-                    <Route path=path!("profile/keys") view=profile::KeysPage />
-                    <Route path=path!("share/:type/:id") view=sharing::ShareLinkPage />
-                    <Route path=path!("overview") view=overview::OverviewPage />
-                    <Route path=path!("findings/:concern") view=overview::FindingsPage />
-                    <Route path=path!("explorer") view=explorer::ExplorerPage />
-                    <Route path=path!("requests") view=requests::RequestsPage />
-                    <Route path=path!("history") view=history::HistoryPage />
-                    <Route path=path!("spending") view=budgets::SpendingPage />
-                    <Route path=path!("types") view=configuration::TypesPage />
-                    <Route path=path!("directories") view=directories::DirectoriesPage />
-                    <Route path=path!("directories/add/:protocol") view=directories::AddPage />
-                    <Route path=path!("directories/:key") view=directories::ConnectionPage />
-                    <Route path=path!("settings") view=configuration::SettingsPage />
-                    <Route path=path!("*rest") view=ui::NotFound />
-                </ParentRoute>
-            </Routes>
-        </Router>
-    }
-}
+pub use self::{routes::App, ui::escape_html};

@@ -11,7 +11,7 @@ use leptos::{
 use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "ssr")]
-use crate::serve::caller;
+use crate::visit::caller;
 
 pub type Answer<T> = Result<T, Failure>;
 

@@ -6,14 +6,13 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use grantbook_model::{Error, Result};
-use grantbook_service::{Caller, Client, Service};
+use grantbook_model::Error;
 use leptos::{nonce::use_nonce, prelude::*};
 use leptos_axum::ResponseOptions;
 use leptos_meta::MetaTags;
-use tower_sessions::Session;
 
-use crate::{App, ui::Theme};
+pub use crate::visit::Visit;
+use crate::{routes::App, ui::Theme};
 
 /// Where the binary serves the console's files.
 #[derive(Clone, Copy)]
@@ -22,31 +21,6 @@ pub struct Assets {
     pub wasm: &'static str,
     pub style: &'static str,
     pub icon: &'static str,
-}
-
-/// What pages and server functions know of the request.
-#[derive(Clone)]
-pub struct Visit {
-    pub service: Service,
-    pub session: Session,
-    pub client: Client,
-    pub caller: Result<Caller>,
-    /// What links to this server start with, where the operator has said.
-    pub public_url: Option<String>,
-    /// The same, or else as this request names the server.
-    pub url: String,
-    /// The value of the theme cookie.
-    pub theme: Option<String>,
-}
-
-/// Call before the first await: the context is gone once a request is cancelled.
-pub(crate) fn visit() -> Result<Visit> {
-    use_context().ok_or_else(Error::signed_out)
-}
-
-/// No layer runs when a page calls a server function while rendering, so each asks for itself.
-pub(crate) fn caller() -> Result<Caller> {
-    visit()?.caller
 }
 
 /// The route of every page, in axum's notation.

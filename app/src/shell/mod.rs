@@ -1,6 +1,5 @@
 //! The frame around every signed-in page.
 
-mod console;
 mod navigation;
 mod top_bar;
 
@@ -8,10 +7,11 @@ use grantbook_model::views::Viewer;
 use leptos::prelude::*;
 use leptos_router::{components::Outlet, hooks::use_location};
 
-pub use self::console::{Console, use_console};
 use crate::{
+    console::Console,
+    pages::requests,
     remote,
-    ui::{Icon, fetch, use_hydrated},
+    ui::{Icon, NotFoundAction, fetch, use_hydrated},
 };
 
 #[component]
@@ -20,6 +20,7 @@ pub fn Layout() -> impl IntoView {
         return crate::ui::problem(grantbook_model::Error::signed_out());
     };
     let console = Console::provide(viewer);
+    provide_context(NotFoundAction(requests::ask_button));
     follow_viewer(console);
 
     let menu_open = RwSignal::new(false);
@@ -51,7 +52,7 @@ pub fn Layout() -> impl IntoView {
 
 fn first_viewer() -> Option<Viewer> {
     #[cfg(feature = "ssr")]
-    return crate::serve::caller().and_then(|caller| caller.viewer()).ok();
+    return crate::visit::caller().and_then(|caller| caller.viewer()).ok();
     #[cfg(not(feature = "ssr"))]
     None
 }

@@ -7,9 +7,10 @@ use grantbook_model::{
 };
 use leptos::prelude::*;
 
-use super::use_console;
 use crate::{
-    explorer, overview, requests,
+    console::use_console,
+    pages::{overview, requests},
+    paths,
     ui::{Address, Icon, fetch, text},
 };
 
@@ -68,9 +69,9 @@ fn work(viewer: &Viewer) -> Vec<Entry> {
 
 fn access(viewer: &Viewer) -> Vec<Entry> {
     let entries = [
-        Entry::new("Explorer", Icon::EXPLORER, explorer::PATH),
-        Entry::new("Requests", Icon::REQUEST, requests::PATH),
-        Entry::new("Ending soon", Icon::CLOCK, &overview::path_of(Concern::EndingSoon)),
+        Entry::new("Explorer", Icon::EXPLORER, paths::EXPLORER),
+        Entry::new("Requests", Icon::REQUEST, paths::REQUESTS),
+        Entry::new("Ending soon", Icon::CLOCK, &paths::findings(Concern::EndingSoon)),
     ];
     entries.into_iter().chain(viewer.reads_history.then(|| Entry::new("History", Icon::HISTORY, "/history"))).collect()
 }
@@ -81,11 +82,10 @@ fn configuration(viewer: &Viewer) -> Vec<Entry> {
         ..Entry::new("Authorizer", Icon::ROLE, &path_of_list(first))
     });
     let types = CONFIGURATION.iter().filter_map(|wanted| viewer.usable_types.iter().find(|(name, _)| name == wanted));
-    let spending =
-        viewer.can_use(names::BUDGET_CODE).then(|| Entry::new("Spending", Icon::CHART, crate::budgets::PATH));
+    let spending = viewer.can_use(names::BUDGET_CODE).then(|| Entry::new("Spending", Icon::CHART, paths::SPENDING));
     let settings = [
         Entry::new("Resource types", Icon::TYPES, "/types"),
-        Entry::new("Directories", Icon::DIRECTORY, crate::directories::PATH),
+        Entry::new("Directories", Icon::DIRECTORY, paths::DIRECTORIES),
         Entry::new("Settings", Icon::SETTINGS, "/settings"),
     ];
     let settings = settings.into_iter().filter(|_| viewer.manages_settings);
@@ -97,7 +97,7 @@ fn group(address: Address, waiting: Memo<usize>, (heading, entries): (&'static s
         let count = move || {
             (waiting.get() > 0).then(|| view! { <span class="tag accent" title="To answer">{waiting.get()}</span> })
         };
-        let count = (href == requests::PATH).then_some(count);
+        let count = (href == paths::REQUESTS).then_some(count);
         let is_current =
             move || address.path().strip_prefix(&section).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
         view! { <li><a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}{count}</a></li> }

@@ -2,9 +2,10 @@
 
 use leptos::{ev, html, prelude::*, task::spawn_local};
 
-use super::use_console;
 use crate::{
-    sign_in::sign_out,
+    console::use_console,
+    pages::sign_in::sign_out,
+    parts::places::WorkspaceFilter,
     ui::{Icon, MAIN_LIST, MenuItem, Theme, WORKSPACE, badge, load_page, menu, text, url},
 };
 
@@ -28,7 +29,7 @@ pub fn TopBar(menu_open: RwSignal<bool>) -> impl IntoView {
                 <span class="brand-name">"Grantbook"</span>
             </a>
             <GlobalSearch />
-            <crate::places::WorkspaceFilter />
+            <WorkspaceFilter />
             <span class="organization note">{move || text(&console.viewer.read().organization.name)}</span>
             <PersonMenu />
         </header>

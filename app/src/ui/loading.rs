@@ -1,11 +1,14 @@
 //! Fetching what a page shows.
 
-use grantbook_model::{Error, ErrorKind};
 use leptos::{prelude::*, task::spawn_local};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{current_address, keep_focus, load_page, problem, url};
-use crate::{remote::Answer, shell::Console};
+use super::{keep_focus, leave_if_signed_out, problem};
+use crate::remote::Answer;
+
+/// Counts saves, on the pages that can make any.
+#[derive(Clone, Copy)]
+pub struct Saves(pub RwSignal<u32>);
 
 /// Data for the first view, fetched again when its arguments change and after every save.
 ///
@@ -19,7 +22,7 @@ where
     T: Serialize + DeserializeOwned + Send + Sync + 'static,
     F: Future<Output = Answer<T>> + Send + 'static,
 {
-    let saves = use_context::<Console>().map(|console| console.saves);
+    let saves = use_context::<Saves>().map(|saves| saves.0);
     Resource::new(move || (arguments(), saves.map(|saves| saves.get())), move |(arguments, _)| fetch(arguments))
 }
 
@@ -86,10 +89,4 @@ where
 
 fn spinner() -> AnyView {
     view! { <div class="spinner" role="progressbar" aria-label="Loading"></div> }.into_any()
-}
-
-pub fn leave_if_signed_out(error: &Error) {
-    if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") {
-        load_page(&url("/sign-in", [("next".to_owned(), current_address())]));
-    }
 }

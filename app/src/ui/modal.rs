@@ -68,3 +68,7 @@ pub fn modal_actions(confirm: AnyView) -> AnyView {
     }
     .into_any()
 }
+
+pub fn close_button() -> AnyView {
+    view! { <button type="button" class="button" on:click=|_| close_modal()>"Done"</button> }.into_any()
+}

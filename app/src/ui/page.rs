@@ -4,7 +4,7 @@ use grantbook_model::{Error, ErrorKind};
 use leptos::prelude::*;
 use leptos_meta::Title;
 
-use super::{Icon, escape_html, leave_if_signed_out};
+use super::{Icon, current_address, escape_html, load_page, url};
 
 pub fn title(text: &str) -> AnyView {
     let text = if cfg!(feature = "ssr") { escape_html(text) } else { text.to_owned() };
@@ -35,6 +35,16 @@ pub fn notice(icon: Icon, message: impl IntoView + 'static) -> AnyView {
     view! { <div class="callout">{icon.view()}<span>{message}</span></div> }.into_any()
 }
 
+pub fn leave_if_signed_out(error: &Error) {
+    if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") {
+        load_page(&url("/sign-in", [("next".to_owned(), current_address())]));
+    }
+}
+
+/// What the frame offers on a page that is not found.
+#[derive(Clone, Copy)]
+pub struct NotFoundAction(pub fn() -> Option<AnyView>);
+
 /// In place of data that could not be loaded. On the server it sets the page's status too.
 pub fn problem(error: Error) -> AnyView {
     leave_if_signed_out(&error);
@@ -49,13 +59,14 @@ pub fn problem(error: Error) -> AnyView {
         ErrorKind::Forbidden => "Not allowed",
         _ => "This cannot be shown",
     };
+    let action = use_context().filter(|_| error.kind == ErrorKind::NotFound);
     view! {
         {title(heading)}
         <div class="empty">
             {Icon::WARNING.view()}
             <h1 class="empty-heading">{heading}</h1>
             <p class="empty-advice">{error.message}</p>
-            {(error.kind == ErrorKind::NotFound).then(crate::requests::ask_button)}
+            {action.and_then(|NotFoundAction(draw)| draw())}
             <a class="button" href="/" rel="external">"Go to the start page"</a>
         </div>
     }

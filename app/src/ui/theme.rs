@@ -21,7 +21,7 @@ impl Theme {
 
     pub fn chosen() -> Theme {
         #[cfg(feature = "ssr")]
-        let name = crate::serve::visit().ok().and_then(|visit| visit.theme);
+        let name = crate::visit::visit().ok().and_then(|visit| visit.theme);
         #[cfg(not(feature = "ssr"))]
         let name = document().document_element().and_then(|root| root.get_attribute("data-theme"));
         Theme::ALL.into_iter().find(|theme| name.as_deref() == Some(theme.name())).unwrap_or(Theme::System)

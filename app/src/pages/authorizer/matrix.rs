@@ -1,0 +1,82 @@
+//! All roles side by side.
+
+use grantbook_model::{
+    Reach, ResourceType,
+    grid::Grid,
+    names,
+    views::{Matrix, Query},
+};
+use leptos::{prelude::*, server_fn::codec::Json};
+
+use super::grid::{reach_class, reach_label};
+use crate::{
+    remote::Failure,
+    ui::{
+        MAIN_LIST, SearchBox, deactivated_tag, link_to, load, loaded, nothing_matches, pager, text, title, use_address,
+    },
+};
+
+#[server(prefix = "/console", endpoint = "compare_roles", input = Json)]
+async fn compare_roles(query: Query) -> Result<Matrix, Failure> {
+    Ok(crate::visit::caller()?.compare_roles(&query))
+}
+
+#[component]
+pub fn MatrixPage() -> impl IntoView {
+    let address = use_address();
+    let matrix = load(move || address.list_query(MAIN_LIST), compare_roles);
+    view! {
+        {title("Compare roles")}
+        <div class="authorizer">
+            {super::header()}
+            <div class="matrix-page">
+                <div class="toolbar"><SearchBox keys=MAIN_LIST label="Search roles" /></div>
+                {loaded(matrix, table)}
+            </div>
+        </div>
+    }
+}
+
+fn table(Matrix { types, roles }: Matrix) -> AnyView {
+    if roles.total == 0 {
+        return nothing_matches();
+    }
+    let grids: Vec<Grid> = roles.items.iter().map(|(_, permissions)| Grid::of(permissions)).collect();
+    let headings =
+        roles.items.iter().map(|(role, _)| view! { <th scope="col">{link_to(role)}{deactivated_tag(role)}</th> });
+    view! {
+        <div class="scroller" role="region" aria-label="Permissions of each role" tabindex="0">
+            <table class="table matrix">
+                <thead><tr><th scope="col">"Type and action"</th>{headings.collect_view()}</tr></thead>
+                {types.iter().map(|it| rows(it, &grids)).collect_view()}
+            </table>
+        </div>
+        {pager(&roles, MAIN_LIST)}
+    }
+    .into_any()
+}
+
+fn rows(resource_type: &ResourceType, grids: &[Grid]) -> AnyView {
+    let rows = resource_type.actions.iter().map(|action| {
+        let cells = grids.iter().map(|grid| {
+            let reach =
+                grid.reach(&resource_type.name, &action.name).filter(|&it| it == Reach::All || action.level.is_some());
+            let lists = |listed: &str, name: &str| listed == name || listed == names::ANY;
+            let is_limited = grid.limited().any(|it| {
+                Some(it.reach) > reach && lists(&it.type_name, &resource_type.name) && lists(&it.action, &action.name)
+            });
+            let limited = is_limited.then(|| view! { <span class="reach limited">"Some environments"</span> });
+            let everywhere = (reach.is_some() || !is_limited)
+                .then(|| view! { <span class=reach_class(reach)>{reach_label(reach)}</span> });
+            view! { <td>{everywhere}{limited}</td> }
+        });
+        view! { <tr><th scope="row">{names::as_title(&action.name)}</th>{cells.collect_view()}</tr> }
+    });
+    view! {
+        <tbody>
+            <tr><th scope="rowgroup" colspan=grids.len() + 1>{text(&resource_type.label)}</th></tr>
+            {rows.collect_view()}
+        </tbody>
+    }
+    .into_any()
+}

@@ -1,0 +1,68 @@
+use grantbook_model::{
+    Field, Fields, names,
+    views::{Detail, Relation},
+};
+use leptos::prelude::*;
+
+use super::{
+    Kind,
+    editor::{Editor, Edits, Text},
+    held::{Held, Link, Staged},
+    origin,
+};
+use crate::{
+    parts::related::RelatedList,
+    ui::{DescriptionField, FormTag, TextField},
+};
+
+pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
+    let detail = detail.as_ref();
+    let editor = Editor::new(Kind::Workgroup, detail.map(|detail| &detail.card));
+    let (form, id) = (editor.form, editor.id());
+    let texts @ [name, description] =
+        [detail.map(|it| &it.card.item.key), detail.map(|it| &it.card.description)].map(Text::new);
+    let lists @ [members, roles, parents] =
+        [Link::Members, Link::Roles, Link::Workgroups].map(|it| Staged::new(it, detail));
+
+    let edits = Signal::derive(move || Edits {
+        fields: Fields { key: name.changed(), description: description.changed(), ..Fields::default() },
+        operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
+    });
+    // The member list reloads apart from the form, and would show a new member beside the staged one.
+    let save = Callback::new(move |overwrite: bool| editor.save(edits.get(), overwrite, move |_| members.reset()));
+    let reset = Callback::new(move |()| {
+        texts.into_iter().for_each(Text::reset);
+        lists.into_iter().for_each(Staged::reset);
+    });
+
+    let locked = (!editor.allows(names::EDIT)).then_some("You can only view this workgroup.");
+    let source = detail.and_then(|it| it.origin.as_ref());
+    let (owned, notice) =
+        (source.filter(|it| it.owns_key).map(|_| origin::LOCKED), origin::notice(source, "This workgroup"));
+    let removal_locked = editor.is_built_in().then_some("Every person is in it, always.").or(owned).or(locked);
+    let members_locked = removal_locked.or(source.map(|_| "People join it when they sign in."));
+    let name_locked = editor.is_built_in().then_some("It is built in.").or(owned).or(locked);
+    let present_members = (!editor.is_new()).then(|| {
+        member_list.view_with(Relation::Members, move |row| match removal_locked {
+            Some(_) => ().into_any(),
+            None if row.inherited => {
+                view! { <span class="icon-space"></span><span class="icon-space"></span> }.into_any()
+            }
+            None => members.controls(&Held::member(row)),
+        })
+    });
+    view! {
+        <FormTag on_submit=move |()| save.run(false)>
+            {notice}
+            <div class="field-row uneven">
+                <TextField form label="Name" value=name.value field=Field::Key locked=name_locked />
+                <DescriptionField form value=description.value readonly=locked.is_some() />
+            </div>
+            {members.view(form, "Members", members_locked, present_members)}
+            {roles.view(form, "Roles", None, None)}
+            {parents.view(form, "Member of", None, None)}
+            {editor.footer(edits, save, reset)}
+        </FormTag>
+    }
+    .into_any()
+}

@@ -1,0 +1,123 @@
+//! The access explorer. The URL holds the whole question.
+
+mod answer;
+mod decision;
+mod surveys;
+
+use grantbook_model::{explorer::Mention, names, prose, views::Named};
+use leptos::prelude::*;
+
+use self::answer::{Explored, Outcome, Question, Tab, explore};
+use crate::{
+    console::use_console,
+    ui::{
+        Address, INNER_LIST, Icon, Picker, SearchBox, TAB, alert, empty, load, loaded, notice, select, tabs,
+        time_filter, title, unlinked, use_address,
+    },
+};
+
+const USER: &str = "user";
+const OTHER: &str = "other";
+const ACTION: &str = "action";
+const RESOURCE: &str = "resource";
+const ENVIRONMENT: &str = "environment";
+const AS_OF: &str = "as_of";
+
+#[component]
+pub fn ExplorerPage() -> impl IntoView {
+    let (console, address) = (use_console(), use_address());
+    let (viewer, tab) = (console.viewer.get_untracked(), Memo::new(move |_| Tab::of(&address.get(TAB))));
+    let question = move || Question {
+        tab: tab.get(),
+        named: [USER, OTHER, RESOURCE, ENVIRONMENT].map(|name| address.get(name)),
+        action: address.get(ACTION),
+        as_of: address.get(AS_OF),
+        list: address.list_query(INNER_LIST),
+    };
+    let explored = load(question, explore);
+    let sections = match viewer.checks_access {
+        true => vec![
+            ("", "Why"),
+            ("reach", "What a user can reach"),
+            ("who", "Who can reach it"),
+            ("compare", "Compare two users"),
+        ],
+        false => vec![("", "Why"), ("reach", "What I can reach")],
+    };
+    let inputs = loaded(explored, move |it: Explored| inputs(address, it, viewer.checks_access));
+    let outcome = loaded(explored, move |it: Explored| {
+        let past = it
+            .as_of
+            .filter(|_| it.outcome.is_ok())
+            .map(|at| notice(Icon::HISTORY, unlinked(prose!["As it was on ", at, "."])));
+        let outcome = match it.outcome.clone() {
+            Ok(Outcome::Incomplete) => incomplete(it.tab),
+            Ok(Outcome::Explained(explanation)) => decision::view(&it, explanation),
+            Ok(Outcome::Surveyed(page)) => surveys::view(address, &it, page),
+            Err(error) => alert(error.message),
+        };
+        view! { {past}{outcome} }.into_any()
+    });
+    view! {
+        {title("Explorer")}
+        <div class="page">
+            <header class="page-header large"><h1>"Explorer"</h1>{viewer.reads_history.then(|| time_filter("As of", AS_OF))}</header>
+            {tabs("Questions", sections)}
+            {inputs}
+            // Outside what is redrawn, so that typing goes on.
+            <div class="toolbar" hidden=move || tab.get() == Tab::Why><SearchBox keys=INNER_LIST label="Search the answer" /></div>
+            {outcome}
+        </div>
+    }
+}
+
+fn inputs(address: Address, it: Explored, asks_about_others: bool) -> AnyView {
+    let set = move |name: &'static str, value: &str| {
+        address.replace(untrack(|| address.with(&[(name, value), (INNER_LIST.page, "")])))
+    };
+    let field = move |label: &'static str,
+                      name: &'static str,
+                      type_names: Vec<&'static str>,
+                      chosen: Option<Mention>| {
+        let (id, resting) = (format!("explorer-{name}"), chosen.map(|it| it.name).unwrap_or_default());
+        let clear = (name == ENVIRONMENT && !resting.is_empty()).then(|| {
+            view! { <button type="button" class="button quiet icon-only" aria-label="Clear environment" on:click=move |_| set(name, "")>{Icon::CLOSE.view()}</button> }
+        });
+        let input = match name == USER && !asks_about_others {
+            true => view! { <input id=id.clone() readonly value=resting /> }.into_any(),
+            false => {
+                let placeholder = if name == ENVIRONMENT { "None named" } else { "Type to choose…" };
+                view! { <Picker id=id.clone() label type_names resting placeholder with_deactivated=true on_pick=move |item: Named| set(name, &item.id.to_string()) /> }.into_any()
+            }
+        };
+        view! { <div class="field"><label for=id>{label}</label><div class="choice">{input}{clear}</div></div> }
+    };
+    let [user, other, resource, environment] = it.named;
+    let action = (it.tab == Tab::Why && resource.is_some()).then(|| {
+        let options = it.actions.iter().map(|name| (name.clone(), names::in_words(name))).collect();
+        view! { <label class="field"><span>"Action"</span>{select("Action".to_owned(), options, Signal::stored(it.action), move |name: String| set(ACTION, &name))}</label> }
+    });
+    view! {
+        <div class="field-row question">
+            {(it.tab != Tab::Who).then(|| field("User", USER, vec![names::USER], user))}
+            {(it.tab == Tab::Compare).then(|| field("Compared with", OTHER, vec![names::USER], other))}
+            {matches!(it.tab, Tab::Why | Tab::Who).then(|| field("Resource", RESOURCE, Vec::new(), resource))}
+            {action}
+            {(it.tab == Tab::Why).then(|| field("In the environment", ENVIRONMENT, vec![names::ENVIRONMENT], environment))}
+        </div>
+    }
+    .into_any()
+}
+
+fn incomplete(tab: Tab) -> AnyView {
+    let (heading, advice) = match tab {
+        Tab::Compare => {
+            ("Choose a second user", "You will see each resource on which the two can do different things.")
+        }
+        Tab::Who => ("Choose a resource", "You will see everybody who can do anything with it, by role or by share."),
+        Tab::Why | Tab::Reach => {
+            ("Choose a resource", "You will see each path that allows an action on it, or what is missing.")
+        }
+    };
+    empty(Icon::EXPLORER, heading.to_owned(), advice)
+}

@@ -1,0 +1,109 @@
+//! The one log, and each resource's part of it.
+
+mod entry;
+mod undo;
+
+use grantbook_model::{
+    Id, Timestamp,
+    log::{LogEntry, LogQuery},
+    views::Page,
+};
+use leptos::{prelude::*, server_fn::codec::Json};
+
+use self::entry::About;
+use crate::{
+    console::use_console,
+    remote::{Answer, Failure},
+    ui::{
+        FILTER, INNER_LIST, Icon, MAIN_LIST, SearchBox, TAB, filter_select, load, loaded, nothing_matches, pager,
+        time_filter, title, url, use_address,
+    },
+};
+
+pub const HISTORY_TAB: (&str, &str) = ("history", "History");
+const KINDS: [(&str, &str); 6] = [
+    ("", "Everything"),
+    ("change", "Changes"),
+    ("sign_in", "Sign-ins"),
+    ("failed_sign_in", "Failed sign-ins"),
+    ("refusal", "Refusals"),
+    ("request", "Requests"),
+];
+
+#[server(prefix = "/console", endpoint = "history", input = Json)]
+async fn history(id: Option<Id>, #[server(default)] query: LogQuery, page: usize) -> Result<Page<LogEntry>, Failure> {
+    Ok(crate::visit::caller()?.log(id, &query, page).await?)
+}
+
+#[component]
+pub fn HistoryPage() -> impl IntoView {
+    let (console, address) = (use_console(), use_address());
+    let time = move |name: &str| address.get(name).parse::<Timestamp>().ok();
+    let query = move || LogQuery {
+        search: address.get(MAIN_LIST.search),
+        kind: address.get(FILTER).parse().ok(),
+        from: time("from"),
+        until: time("until"),
+    };
+    let entries =
+        load(move || (query(), address.list_query(MAIN_LIST).page), |(query, page)| history(None, query, page));
+    let list = loaded(entries, move |page: Page<LogEntry>| {
+        match page.total {
+        0 => nothing_matches(),
+        _ => view! { <div class="panel padded">{entry::timeline(console, &page.items, About::Everything)}</div>{pager(&page, MAIN_LIST)} }
+            .into_any(),
+    }
+    });
+    let export = move |path: &'static str, label: &'static str| {
+        let names = [("search", MAIN_LIST.search), ("kind", FILTER), ("from", "from"), ("until", "until")];
+        let href = move || url(path, names.map(|(name, here)| (name.to_owned(), address.get(here))));
+        view! { <a class="button" href=href rel="external" download>{Icon::DOWNLOAD.view()}{label}</a> }
+    };
+    let heading = move || {
+        console.viewer.read().reads_history.then(|| {
+            view! {
+                <header class="page-header large">
+                    <h1>"History"</h1>
+                    <div class="actions">{export("/history.csv", "CSV")}{export("/history.jsonl", "JSON Lines")}</div>
+                </header>
+                <div class="toolbar wrapping">
+                    <SearchBox keys=MAIN_LIST label="Search by login or name" />
+                    {filter_select(KINDS.to_vec())}
+                    {time_filter("From", "from")}
+                    {time_filter("Until", "until")}
+                </div>
+            }
+        })
+    };
+    view! { {title("History")}<div class="page">{untrack(heading)}{list}</div> }
+}
+
+#[derive(Clone, Copy)]
+pub struct HistoryTab(Resource<Answer<Option<Page<LogEntry>>>>);
+
+impl HistoryTab {
+    /// Fetches only while the tab is open.
+    pub fn load(id: Memo<String>) -> HistoryTab {
+        let address = use_address();
+        let wanted = move || {
+            let id: Id = id.read().parse().ok().filter(|_| address.get(TAB) == HISTORY_TAB.0)?;
+            Some((id, address.list_query(INNER_LIST).page))
+        };
+        HistoryTab(load(wanted, |wanted| async move {
+            match wanted {
+                Some((id, page)) => history(Some(id), LogQuery::default(), page).await.map(Some),
+                None => Ok(None),
+            }
+        }))
+    }
+
+    pub fn view(self) -> AnyView {
+        let console = use_console();
+        loaded(self.0, move |page| {
+            page.map(
+                |page| view! { {entry::timeline(console, &page.items, About::OneResource)}{pager(&page, INNER_LIST)} },
+            )
+            .into_any()
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! The administrator's home page, and each of its lists in full.
+
+use grantbook_model::{
+    Error,
+    overview::{Concern, Finding},
+    views::Page,
+    wording::Worded,
+};
+use leptos::{prelude::*, server_fn::codec::Json};
+
+use crate::{
+    paths,
+    remote::Failure,
+    ui::{Icon, MAIN_LIST, empty, load, loaded, mentioned, pager, title, use_address, use_segment},
+};
+
+const FINDINGS_SHOWN: usize = 4;
+
+#[server(prefix = "/console", endpoint = "findings", input = Json)]
+async fn findings(concerns: Vec<Concern>, page: usize) -> Result<Vec<(Concern, Page<Finding>)>, Failure> {
+    let (caller, mut lists) = (crate::visit::caller()?, Vec::new());
+    for concern in Concern::ALL.into_iter().filter(|it| concerns.contains(it)) {
+        lists.push((concern, caller.findings_page(concern, page).await?));
+    }
+    Ok(lists)
+}
+
+struct Words {
+    heading: &'static str,
+    about: &'static str,
+    when_empty: &'static str,
+    fix: &'static str,
+}
+
+fn words(concern: Concern) -> Words {
+    let [heading, about, when_empty, fix] = match concern {
+        Concern::OpenRequests => ["Open requests", "Those that you could grant.", "Nobody is waiting.", "Answer"],
+        Concern::EndingSoon => [
+            "Ending soon",
+            "Shares, roles, memberships and keys that end within 14 days.",
+            "Nothing ends soon.",
+            "Change",
+        ],
+        Concern::Ownerless => [
+            "No active owner",
+            "Only administrators can share or delete these.",
+            "Everything has an owner.",
+            "Add owner",
+        ],
+        Concern::Administrators => {
+            ["Administrators", "Everybody who holds the Administrator role.", "Nobody that you can see.", "Review"]
+        }
+        Concern::DormantUsers => ["Dormant users", "Active, but not seen for 90 days.", "Nobody is dormant.", "Review"],
+        Concern::DormantKeys => ["Dormant keys", "Valid, but not used for 90 days.", "No key is dormant.", "Revoke"],
+    };
+    Words { heading, about, when_empty, fix }
+}
+
+fn rows(concern: Concern, findings: &[Finding], class: &'static str) -> AnyView {
+    let Words { heading, fix, .. } = words(concern);
+    let row = |it: &Finding| {
+        let fix = it
+            .fix
+            .clone()
+            .map(|href| view! { <a class="button" href=href aria-label=format!("{fix}: {}", it.item.name)>{fix}</a> });
+        let note = it.ending.as_ref().map_or_else(|| it.note.as_str().into(), Worded::words);
+        view! { <li>{mentioned(&it.item, note)}{fix}</li> }
+    };
+    view! { <ul class=class aria-label=heading>{findings.iter().map(row).collect_view()}</ul> }.into_any()
+}
+
+#[component]
+pub fn OverviewPage() -> impl IntoView {
+    let panel = |(concern, page): (Concern, Page<Finding>)| {
+        let Words { heading, about, when_empty, .. } = words(concern);
+        let content = match page.total {
+            0 => view! { <p class="all-clear">{Icon::CHECK.view()}{when_empty}</p> }.into_any(),
+            _ => rows(concern, &page.items[..page.items.len().min(FINDINGS_SHOWN)], "rows plain"),
+        };
+        let more = (page.total > FINDINGS_SHOWN)
+            .then(|| view! { <a href=paths::findings(concern)>{format!("See all {}", page.total)}</a> });
+        view! {
+            <section class="panel padded concern" aria-label=heading>
+                <header><h2>{heading}" "<span class="count">{page.total}</span></h2><p class="note">{about}</p></header>
+                {content}
+                {more}
+            </section>
+        }
+    };
+    let content = loaded(load(|| (), |()| findings(Concern::ALL.to_vec(), 0)), move |lists| {
+        view! {
+            {title("Overview")}
+            <header class="page-header"><h1>"Overview"</h1></header>
+            <div class="columns even">{lists.into_iter().map(panel).collect_view()}</div>
+        }
+        .into_any()
+    });
+    view! { <div class="page">{content}</div> }
+}
+
+#[component]
+pub fn FindingsPage() -> impl IntoView {
+    let (concern, address) = (use_segment("concern"), use_address());
+    let list = load(
+        move || (concern.get(), address.list_query(MAIN_LIST).page),
+        |(concern, page)| async move {
+            let concern = concern.parse().map_err(|_| Error::not_found())?;
+            Ok(findings(vec![concern], page).await?.pop().ok_or_else(Error::not_found)?)
+        },
+    );
+    let content = loaded(list, |(concern, page): (Concern, Page<Finding>)| {
+        let Words { heading, about, when_empty, .. } = words(concern);
+        let content = match page.total {
+            0 => empty(Icon::CHECK, when_empty.trim_end_matches('.').to_owned(), about),
+            _ => {
+                view! { <p class="note">{about}</p>{rows(concern, &page.items, "rows panel")}{pager(&page, MAIN_LIST)} }
+                    .into_any()
+            }
+        };
+        view! { {title(heading)}<header class="page-header"><h1>{heading}</h1><span class="count">{page.total}</span></header>{content} }.into_any()
+    });
+    view! { <div class="page narrow">{content}</div> }
+}

@@ -1,0 +1,30 @@
+use grantbook_model::views::{Detail, Relation};
+use leptos::{prelude::*, server_fn::codec::Json};
+
+use super::frame;
+use crate::{
+    console::use_console,
+    pages::authorizer::{Held, held_list},
+    parts::related::RelatedList,
+    remote::Failure,
+    ui::{load, loaded, section},
+};
+
+#[server(prefix = "/console", endpoint = "own_detail", input = Json)]
+pub async fn own_detail() -> Result<Detail, Failure> {
+    Ok(crate::visit::caller()?.profile().await?)
+}
+
+#[component]
+pub fn MyAccessPage() -> impl IntoView {
+    let me = use_console().me();
+    let detail = load(|| (), |()| own_detail());
+    let reach = RelatedList::load(move || Some((me, Relation::Reach)));
+    let holdings = loaded(detail, |detail: Detail| {
+        let roles = held_list(Held::roles(&detail), "You hold no role. You can still use what others share with you.");
+        let workgroups = held_list(Held::workgroups(&detail), "You are in no workgroup.");
+        view! { <div class="columns even">{section("Roles", roles)}{section("Workgroups", workgroups)}</div> }
+            .into_any()
+    });
+    frame("My access", view! { {holdings}{section("What you can reach", reach.view(Relation::Reach))} }.into_any())
+}

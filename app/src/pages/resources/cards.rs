@@ -1,0 +1,118 @@
+//! Resources as cards, and as a table for long lists.
+
+use grantbook_model::{
+    Level, names,
+    views::{Card, Few, Named},
+};
+use leptos::prelude::*;
+
+use super::actions::card_menu;
+use crate::{
+    console::Console,
+    ui::{Icon, badge, deactivated_tag, identity, link_to, listed, tag, text},
+};
+
+pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
+    let card = |card: &Card| {
+        let subtitle = subtitle(card, shows_type);
+        view! {
+            <li>
+                <article class="card panel" aria-label=card.item.name.clone()>
+                    <header>
+                        {badge(&card.item)}
+                        <div class="identity-text">
+                            <h2 title=card.item.name.clone()>{link_to(&card.item)}</h2>
+                            {(!subtitle.is_empty()).then(|| view! { <span class="note">{text(&subtitle)}</span> })}
+                        </div>
+                        {card_menu(console, card)}
+                    </header>
+                    <p class="card-description">{text(&card.description)}</p>
+                    {facts(console, card)}
+                    <footer class="tags">{level_tag(card)}{deactivated_tag(&card.item)}{places(card)}</footer>
+                </article>
+            </li>
+        }
+    };
+    view! { <ul class="cards">{cards.iter().map(card).collect_view()}</ul> }.into_any()
+}
+
+pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
+    let row = |card: &Card| {
+        view! {
+            <tr>
+                <th scope="row">{identity(&card.item, true, subtitle(card, shows_type).into())}</th>
+                <td class="wide-only">{people(console, &card.owners, "Nobody")}</td>
+                <td>{level_tag(card)}</td>
+                <td class="wide-only">{people(console, &card.others, "Nobody else")}</td>
+                <td class="wide-only"><span class="tags">{places(card)}</span></td>
+                <td class="menu-cell">{card_menu(console, card)}</td>
+            </tr>
+        }
+    };
+    view! {
+        <div class="panel">
+            <table class="table">
+                <thead>
+                    <tr>
+                        <th scope="col" class="name-column">"Name"</th>
+                        <th scope="col" class="wide-only">"Owner"</th>
+                        <th scope="col" class="level-column">"Your level"</th>
+                        <th scope="col" class="wide-only">"Shared with"</th>
+                        <th scope="col" class="wide-only">"Place"</th>
+                        <th scope="col" class="menu-cell"><span class="visually-hidden">"Actions"</span></th>
+                    </tr>
+                </thead>
+                <tbody>{cards.iter().map(row).collect_view()}</tbody>
+            </table>
+        </div>
+    }
+    .into_any()
+}
+
+fn facts(console: Console, card: &Card) -> AnyView {
+    let Some(tile) = &card.tile else {
+        let (owners, others) = (people(console, &card.owners, "Nobody"), people(console, &card.others, "Nobody else"));
+        return view! { <dl class="facts"><dt>"Owner"</dt><dd>{owners}</dd><dt>"Shared with"</dt><dd>{others}</dd></dl> }.into_any();
+    };
+    let count = |count: usize, one: &'static str, many: &'static str| view! { <p><strong>{count}</strong>{if count == 1 { one } else { many }}</p> };
+    view! { <div class="counts">{count(tile.people, " person", " people")}{count(tile.resources, " resource", " resources")}</div> }.into_any()
+}
+
+fn subtitle(card: &Card, shows_type: bool) -> String {
+    match &card.item {
+        item if shows_type => names::as_title(&item.type_name),
+        item if item.key != item.name => item.key.clone(),
+        _ => card.tile.as_ref().map(|tile| tile.provider.clone()).unwrap_or_default(),
+    }
+}
+
+pub fn people(console: Console, few: &Few, when_none: &'static str) -> AnyView {
+    if few.total == 0 {
+        return view! { <span class="quiet-text">{when_none}</span> }.into_any();
+    }
+    listed(few, |item| if item.id == console.me() { "You".to_owned() } else { item.name.clone() }).into_any()
+}
+
+pub fn level_tag(card: &Card) -> AnyView {
+    match card.level {
+        Some(Level::Own) => tag(Level::Own.label(), "tag accent"),
+        Some(level) => tag(level.label(), "tag"),
+        None => tag("By role", "tag muted"),
+    }
+}
+
+fn places(card: &Card) -> Vec<AnyView> {
+    [&card.workspace, &card.environment].into_iter().flatten().map(place_tag).collect()
+}
+
+fn place_tag(place: &Named) -> AnyView {
+    let kind = names::as_title(&place.type_name);
+    view! {
+        <span class="tag outline" title=format!("{kind}: {}", place.name)>
+            {Icon::of_type(&place.type_name).view()}
+            <span class="visually-hidden">{format!("{kind} ")}</span>
+            {text(&place.name)}
+        </span>
+    }
+    .into_any()
+}

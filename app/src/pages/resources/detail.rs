@@ -1,0 +1,154 @@
+//! One resource's own page: where a copied link leads.
+
+use grantbook_model::{
+    Details, names,
+    views::{Detail, Named, Relation, path_of_list},
+};
+use leptos::prelude::*;
+
+use super::{
+    actions::card_menu,
+    cards::{level_tag, people},
+};
+use crate::{
+    console::{Console, use_console},
+    pages::{
+        budgets::{SpendingView, open_charge},
+        history::{HISTORY_TAB, HistoryTab},
+        sharing::{open_if_asked, open_share},
+    },
+    parts::{places::members, related::RelatedList},
+    remote,
+    ui::{Icon, TAB, badge, deactivated_tag, load, loaded, tabs, tag, text, title, use_segment},
+};
+
+/// What a tab shows.
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    List(Relation),
+    Spending,
+    History,
+}
+
+/// Each tab's value in the URL, its label and its content. The first is the one that opens.
+fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
+    let list = |value, label, relation| (value, label, Section::List(relation));
+    let mut sections = match type_name {
+        names::WORKSPACE => vec![
+            list("", "Members", Relation::Assigned),
+            list("contents", "Resources", Relation::Contents),
+            list("borrowed", "Lent to it", Relation::SharedWith),
+            list("lent", "Lent by it", Relation::LentOut),
+            list("shares", "Shares", Relation::Shares),
+        ],
+        names::ENVIRONMENT => vec![
+            list("", "Who has access", Relation::Shares),
+            list("members", "Members", Relation::Assigned),
+            list("contents", "Contents", Relation::Contents),
+        ],
+        names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Shares)],
+        _ => vec![list("", "Who has access", Relation::Shares)],
+    };
+    sections.push((HISTORY_TAB.0, HISTORY_TAB.1, Section::History));
+    sections
+}
+
+#[component]
+pub fn DetailPage() -> impl IntoView {
+    let console = use_console();
+    let (type_name, id) = (use_segment("type"), use_segment("id"));
+    let open = Memo::new(move |_| {
+        sections(&type_name.read()).into_iter().find(|it| it.0 == console.address.get(TAB)).map(|it| it.2)
+    });
+    let detail = load(
+        move || (type_name.get(), id.get()),
+        |(type_name, id)| async move { remote::detail_at(&type_name, &id).await },
+    );
+    let related = RelatedList::load(move || match open.get()? {
+        Section::List(relation) => Some((id.read().parse().ok()?, relation)),
+        _ => None,
+    });
+    let spending =
+        SpendingView::load(move || id.read().parse().ok().filter(|_| open.get() == Some(Section::Spending)).map(Some));
+    let history = HistoryTab::load(id);
+
+    let content = loaded(detail, move |detail: Detail| {
+        let (card, reads_history) = (detail.card.clone(), console.viewer.read().reads_history);
+        open_if_asked(console, card.item.clone());
+        let shown = sections(&card.item.type_name).into_iter().filter(|it| it.2 != Section::History || reads_history);
+        let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
+        let section = move || match open.get() {
+            Some(Section::List(Relation::Assigned)) => members(console, &card, related),
+            Some(Section::List(relation)) => related.view(relation),
+            Some(Section::Spending) => spending.view(),
+            Some(Section::History) | None => history.view(),
+        };
+        view! {
+            {title(&detail.card.item.name)}
+            {header(console, &detail)}
+            <div class="columns">
+                <section class="panel padded" aria-label="About">{about(console, &detail)}</section>
+                <section class="panel padded" aria-label="Details">{tabs}{section}</section>
+            </div>
+        }
+        .into_any()
+    });
+    view! { <div class="page">{content}</div> }
+}
+
+fn header(console: Console, detail: &Detail) -> AnyView {
+    let (card, item) = (&detail.card, detail.card.item.clone());
+    let code = item.clone();
+    let charge = (code.is(names::BUDGET_CODE) && (card.allows(names::CHARGE) || card.allows(names::EDIT))).then(|| {
+        view! { <button type="button" class="button" on:click=move |_| open_charge(console, &code)>{Icon::PLUS.view()}"Record a charge"</button> }
+    });
+    let share = card.allows(names::SHARE).then(|| {
+        view! {
+            <button type="button" class="button primary" on:click=move |_| open_share(console, &item)>{Icon::SHARE.view()}"Share"</button>
+        }
+    });
+    view! {
+        <a class="back" href=path_of_list(&card.item.type_name)>{Icon::BACK.view()}{text(&detail.type_label)}</a>
+        <header class="page-header large">
+            {badge(&card.item)}
+            <h1>{text(&card.item.name)}</h1>
+            {deactivated_tag(&card.item)}
+            <div class="actions">{charge}{share}{card_menu(console, card)}</div>
+        </header>
+    }
+    .into_any()
+}
+
+fn about(console: Console, detail: &Detail) -> AnyView {
+    let card = &detail.card;
+    let place = |place: &Option<Named>| place.as_ref().map(|place| text(&place.name));
+    let filled = |value: &str| (!value.is_empty()).then(|| text(value));
+    let reference = format!("{}:{}", card.item.type_name, card.item.key);
+    let allowed = card.allowed.iter().map(|action| tag(&names::in_words(action), "tag")).collect_view();
+    let mut facts = vec![
+        ("Reference", Some(view! { <code>{text(&reference)}</code> }.into_any())),
+        ("Owner", Some(people(console, &card.owners, "Nobody"))),
+        ("Workspace", place(&card.workspace)),
+        ("Environment", place(&card.environment)),
+    ];
+    match &detail.details {
+        Details::Workspace(it) => {
+            facts.extend([("Provider", filled(&it.provider)), ("Credential", filled(&it.credential_reference))])
+        }
+        Details::BudgetCode(it) => {
+            let quotas = [("Soft quota", it.soft_quota), ("Hard quota", it.hard_quota)];
+            facts.extend(quotas.map(|(label, quota)| {
+                (label, quota.map(|quota| format!("{} a month", console.viewer.read().currency.show(quota)).into_any()))
+            }));
+        }
+        _ => {}
+    }
+    facts.push(("Your level", Some(level_tag(card))));
+    facts.push(("You can", Some(view! { <span class="tags">{allowed}</span> }.into_any())));
+    let facts = facts.into_iter().filter_map(|(label, value)| Some(view! { <dt>{label}</dt><dd>{value?}</dd> }));
+    view! {
+        {filled(&card.description).map(|description| view! { <p class="description">{description}</p> })}
+        <dl class="facts roomy">{facts.collect_view()}</dl>
+    }
+    .into_any()
+}

@@ -1,0 +1,208 @@
+//! The dialog that creates or edits a resource.
+
+use grantbook_model::{
+    Amount, Currency, Details, Error, Field, Fields, Operation, Quota, names,
+    views::{Detail, Named},
+};
+use leptos::prelude::*;
+
+use super::moving::{moved, moves};
+use crate::{
+    console::Console,
+    parts::{
+        places::name_of,
+        preview::{self, Names},
+    },
+    remote,
+    ui::{ChoiceField, DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
+};
+
+pub fn open_create(console: Console, type_name: &str) {
+    let type_name = type_name.to_owned();
+    console.open(format!("New {}", names::in_words(&type_name)), move || {
+        let (type_name, filter) = (type_name.clone(), console.address.workspace());
+        // A new resource starts in the workspace that the list is filtered to.
+        match filter.filter(|_| names::can_have_home(&type_name)) {
+            None => editor(console, type_name, None, None),
+            Some(id) => fetched(fetch(move || name_of(id)), move |home| {
+                focus_soon("dialog input");
+                editor(console, type_name.clone(), None, Some(home))
+            }),
+        }
+    });
+}
+
+pub fn open_edit(console: Console, item: &Named) {
+    let id = item.id;
+    console.open(format!("Edit “{}”", item.name), move || {
+        fetched(fetch(move || remote::detail(id)), move |detail: Detail| {
+            focus_soon("dialog input");
+            editor(console, detail.card.item.type_name.clone(), Some(detail), None)
+        })
+    });
+}
+
+/// The field beside which a clash with a newer edit is shown.
+pub fn first_edited(fields: &Fields) -> Option<Field> {
+    let texts = [
+        (&fields.name, Field::Name),
+        (&fields.key, Field::Key),
+        (&fields.email, Field::Email),
+        (&fields.description, Field::Description),
+    ];
+    texts.into_iter().find(|(text, _)| text.is_some()).map(|(_, field)| field)
+}
+
+#[derive(Clone, Copy)]
+struct Inputs {
+    key: RwSignal<String>,
+    name: RwSignal<String>,
+    description: RwSignal<String>,
+    workspace: RwSignal<Option<Named>>,
+    environment: RwSignal<Option<Named>>,
+    provider: RwSignal<String>,
+    credential_reference: RwSignal<String>,
+    soft_quota: RwSignal<String>,
+    hard_quota: RwSignal<String>,
+}
+
+impl Inputs {
+    fn of(original: Option<&Detail>, currency: Currency) -> Inputs {
+        let card = original.map(|detail| &detail.card);
+        let (account, quotas) = match original.map(|detail| &detail.details) {
+            Some(Details::Workspace(account)) => (account.clone(), Box::default()),
+            Some(Details::BudgetCode(quotas)) => (Box::default(), quotas.clone()),
+            _ => Default::default(),
+        };
+        let quota = |quota: Option<Amount>| RwSignal::new(quota.map(|quota| currency.plain(quota)).unwrap_or_default());
+        Inputs {
+            key: RwSignal::new(card.map(|card| card.item.key.clone()).unwrap_or_default()),
+            name: RwSignal::new(card.map(|card| card.item.name.clone()).unwrap_or_default()),
+            description: RwSignal::new(card.map(|card| card.description.clone()).unwrap_or_default()),
+            workspace: RwSignal::new(card.and_then(|card| card.workspace.clone())),
+            environment: RwSignal::new(card.and_then(|card| card.environment.clone())),
+            provider: RwSignal::new(account.provider),
+            credential_reference: RwSignal::new(account.credential_reference),
+            soft_quota: quota(quotas.soft_quota),
+            hard_quota: quota(quotas.hard_quota),
+        }
+    }
+
+    fn differences(self, from: Inputs, currency: Currency) -> Result<Fields, Error> {
+        let quota = |new: RwSignal<String>, old: RwSignal<String>, field: Field| match changed(new, &old.read()) {
+            None => Ok(None),
+            Some(text) if text.trim().is_empty() => Ok(Some(Quota::Unlimited)),
+            Some(text) => {
+                currency.parse_amount(&text).map(|amount| Some(Quota::Of(amount))).map_err(|error| error.at(field))
+            }
+        };
+        Ok(Fields {
+            key: changed(self.key, &from.key.read()).map(|key| key.trim().to_owned()),
+            name: changed(self.name, &from.name.read()),
+            description: changed(self.description, &from.description.read()),
+            workspace: moved(self.workspace.get(), from.workspace.get()),
+            environment: moved(self.environment.get(), from.environment.get()),
+            provider: changed(self.provider, &from.provider.read()),
+            credential_reference: changed(self.credential_reference, &from.credential_reference.read()),
+            soft_quota: quota(self.soft_quota, from.soft_quota, Field::SoftQuota)?,
+            hard_quota: quota(self.hard_quota, from.hard_quota, Field::Quota)?,
+            ..Fields::default()
+        })
+    }
+}
+
+fn editor(console: Console, type_name: String, original: Option<Detail>, home: Option<Named>) -> AnyView {
+    let form = Form::new("resource");
+    let currency = console.viewer.read().currency;
+    let [inputs, initial] = [(); 2].map(|()| Inputs::of(original.as_ref(), currency));
+    let is_new = original.is_none();
+    if home.is_some() {
+        inputs.workspace.set(home);
+    }
+    let fields = field_views(console, form, inputs, &type_name, is_new);
+    let existing = StoredValue::new(original.map(|detail| detail.card));
+
+    let moving = move || {
+        existing
+            .read_value()
+            .iter()
+            .flat_map(|card| moves(card, inputs.workspace.get(), inputs.environment.get()))
+            .collect()
+    };
+
+    let save = Callback::new(move |expects_version: bool| {
+        let fields = match inputs.differences(initial, currency) {
+            Ok(fields) => fields,
+            Err(error) => return form.fail(error),
+        };
+        let edited = first_edited(&fields);
+        let shown = if names::has_folded_keys(&type_name) { inputs.key.get() } else { inputs.name.get() };
+        let done = format!("{} “{}”.", if is_new { "Created" } else { "Saved" }, shown.trim());
+        let operations = match existing.get_value() {
+            None => vec![Operation::Create { type_name: type_name.clone(), fields }],
+            Some(card) => {
+                let expectation =
+                    expects_version.then_some(Operation::ExpectVersion { id: card.item.id, version: card.version });
+                expectation.into_iter().chain([Operation::Update { id: card.item.id, fields }]).collect()
+            }
+        };
+        form.perform_editing(operations, edited, move |_| console.saved(done));
+    });
+    let reload = Callback::new(move |()| {
+        existing.get_value().inspect(|card| open_edit(console, &card.item));
+    });
+    view! {
+        <FormTag on_submit=move |()| save.run(true)>
+            {fields}
+            {preview::live(form, Names::Folded, moving)}
+            {form.other_errors()}
+            {form.clash(Callback::new(move |()| save.run(false)), reload)}
+            {modal_actions(form.submit(if is_new { "Create" } else { "Save" }, "button primary"))}
+        </FormTag>
+    }
+    .into_any()
+}
+
+fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is_new: bool) -> AnyView {
+    let identity = if names::has_folded_keys(type_name) {
+        view! { <TextField form label="Name" value=inputs.key field=Field::Key autofocus=true /> }.into_any()
+    } else {
+        let hint = if is_new {
+            "What other software calls it. Leave it blank to make one from the name."
+        } else {
+            "Software that asks about the old ID will be denied."
+        };
+        view! {
+            <TextField form label="Name" value=inputs.name field=Field::Name autofocus=true />
+            <TextField form label="ID" value=inputs.key field=Field::Key hint=hint />
+        }
+        .into_any()
+    };
+    let has_workspaces = console.viewer.read().knows_workspaces || inputs.workspace.read().is_some();
+    let workspace = (names::can_have_home(type_name) && has_workspaces).then(|| {
+        view! { <ChoiceField form label="Workspace" type_names=vec![names::WORKSPACE] value=inputs.workspace field=Field::Workspace /> }
+    });
+    let environment = names::can_be_placed(type_name).then(|| {
+        view! { <ChoiceField form label="Environment" type_names=vec![names::ENVIRONMENT] value=inputs.environment field=Field::Environment /> }
+    });
+    let currency = console.viewer.read().currency;
+    let own = match type_name {
+        names::WORKSPACE => view! {
+            <TextField form label="Provider" value=inputs.provider field=Field::Provider hint="For a cloud account, such as AWS." />
+            <TextField form label="Credential reference" value=inputs.credential_reference field=Field::CredentialReference hint="Where its secret is kept. Never the secret." />
+        }
+        .into_any(),
+        names::BUDGET_CODE => view! {
+            <TextField form label="Soft quota" value=inputs.soft_quota field=Field::SoftQuota hint=format!("{currency} a month. Past it, charges get a warning.") />
+            <TextField form label="Hard quota" value=inputs.hard_quota field=Field::Quota hint=format!("{currency} a month. Past it, they are refused.") />
+        }
+        .into_any(),
+        _ => ().into_any(),
+    };
+    view! {
+        {identity}
+        <DescriptionField form value=inputs.description />
+        <div class="field-row">{workspace}{environment}{own}</div>
+    }
+    .into_any()
+}

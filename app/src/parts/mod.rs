@@ -1,0 +1,6 @@
+//! What several pages show, with its server functions.
+
+pub mod keys;
+pub mod places;
+pub mod preview;
+pub mod related;
