@@ -2,6 +2,8 @@
 //!
 //! A [`Graph`] is one organization at one revision. [`Access`] answers questions for one user.
 //! A [`Draft`] turns operations into changes, and refuses what the guards forbid.
+// A new variant has to be thought about in every match.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod access;
 pub mod built_in;

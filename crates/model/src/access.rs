@@ -90,13 +90,31 @@ pub struct SettingsEdit {
 
 impl Settings {
     pub fn with(&self, edit: &SettingsEdit) -> Settings {
+        let SettingsEdit { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
+            edit;
         Settings {
-            shares_need_role: edit.shares_need_role.unwrap_or(self.shares_need_role),
-            share_with: edit.share_with.as_ref().unwrap_or(&self.share_with).clone(),
-            return_urls: edit.return_urls.as_ref().unwrap_or(&self.return_urls).clone(),
-            currency: edit.currency.unwrap_or(self.currency),
-            require_second_factor: edit.require_second_factor.unwrap_or(self.require_second_factor),
-            scim_adopt: edit.scim_adopt.unwrap_or(self.scim_adopt),
+            shares_need_role: shares_need_role.unwrap_or(self.shares_need_role),
+            share_with: share_with.as_ref().unwrap_or(&self.share_with).clone(),
+            return_urls: return_urls.as_ref().unwrap_or(&self.return_urls).clone(),
+            currency: currency.unwrap_or(self.currency),
+            require_second_factor: require_second_factor.unwrap_or(self.require_second_factor),
+            scim_adopt: scim_adopt.unwrap_or(self.scim_adopt),
+        }
+    }
+}
+
+/// The edit that sets every one of them.
+impl From<Settings> for SettingsEdit {
+    fn from(settings: Settings) -> SettingsEdit {
+        let Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
+            settings;
+        SettingsEdit {
+            shares_need_role: Some(shares_need_role),
+            share_with: Some(share_with),
+            return_urls: Some(return_urls),
+            currency: Some(currency),
+            require_second_factor: Some(require_second_factor),
+            scim_adopt: Some(scim_adopt),
         }
     }
 }

@@ -117,6 +117,33 @@ impl Change {
         self
     }
 
+    /// Takes its `after` from a later change to the same thing.
+    pub fn end_as(&mut self, later: &Change) {
+        let first = std::mem::replace(self, later.clone());
+        match (self, first) {
+            (Change::Settings { before, .. }, Change::Settings { before: first, .. }) => *before = first,
+            (Change::Type { before, .. }, Change::Type { before: first, .. }) => *before = first,
+            (Change::Resource { before, .. }, Change::Resource { before: first, .. }) => *before = first,
+            (Change::Membership { before, .. }, Change::Membership { before: first, .. })
+            | (Change::Assignment { before, .. }, Change::Assignment { before: first, .. }) => *before = first,
+            (Change::Share { before, .. }, Change::Share { before: first, .. }) => *before = first,
+            (Change::Key { before, .. }, Change::Key { before: first, .. }) => *before = first,
+            (Change::Connection { before, .. }, Change::Connection { before: first, .. }) => *before = first,
+            (
+                Change::Settings { .. }
+                | Change::Type { .. }
+                | Change::Resource { .. }
+                | Change::Membership { .. }
+                | Change::Assignment { .. }
+                | Change::Share { .. }
+                | Change::Key { .. }
+                | Change::Connection { .. }
+                | Change::Credential { .. },
+                _,
+            ) => {}
+        }
+    }
+
     pub fn changes_nothing(&self) -> bool {
         match self {
             Change::Settings { before, after } => before == after,

@@ -1,4 +1,6 @@
 //! Plain types shared by the server and the browser. Nothing here decides access.
+// A new variant has to be thought about in every match.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod access;
 mod amount;

@@ -177,17 +177,15 @@ impl Resource {
     }
 
     pub fn user(&self) -> Option<&User> {
-        match &self.details {
-            Details::User(user) => Some(user),
-            _ => None,
-        }
+        if let Details::User(user) = &self.details { Some(user) } else { None }
     }
 
     pub fn role(&self) -> Option<&Role> {
-        match &self.details {
-            Details::Role(role) => Some(role),
-            _ => None,
-        }
+        if let Details::Role(role) = &self.details { Some(role) } else { None }
+    }
+
+    pub fn quotas(&self) -> Option<&BudgetCode> {
+        if let Details::BudgetCode(quotas) = &self.details { Some(quotas) } else { None }
     }
 
     /// The workspaces and environments that it is in or, for a role, that its permissions name.

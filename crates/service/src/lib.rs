@@ -5,6 +5,8 @@
 //!
 //! The modules are layers. From the top, they are `views`, `features`, `identity`, `core`, `store` and `runtime`,
 //! and each uses only those below it.
+// A new variant has to be thought about in every match.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod core;
 mod features;

@@ -25,7 +25,12 @@ impl Comparison<'_> {
                     let subjects = change.subjects().into_iter().filter(|_| differs);
                     holders.extend(subjects.inspect(|&id| named.extend([id])));
                 }
-                _ => {}
+                // A change of settings or types is a sweeping one, below.
+                Change::Settings { .. }
+                | Change::Type { .. }
+                | Change::Key { .. }
+                | Change::Connection { .. }
+                | Change::Credential { .. } => {}
             }
         }
         for graph in self.graphs {

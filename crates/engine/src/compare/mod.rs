@@ -100,7 +100,11 @@ impl<'g> Comparison<'g> {
                 Change::Share { resource, .. } => drop(touched.insert(*resource)),
                 Change::Resource { .. } => touched
                     .extend(change.subjects().into_iter().filter(|&id| place(graphs[0], id) != place(graphs[1], id))),
-                _ => {}
+                Change::Membership { .. }
+                | Change::Assignment { .. }
+                | Change::Key { .. }
+                | Change::Connection { .. }
+                | Change::Credential { .. } => {}
             }
         }
         touched.retain(|&id| counts(id));

@@ -155,7 +155,15 @@ impl Draft<'_> {
                 (before.active && !after.active).then_some(after.id)
             }
             Change::Membership { workgroup, after: None, .. } => Some(*workgroup),
-            _ => None,
+            Change::Resource { .. }
+            | Change::Membership { .. }
+            | Change::Assignment { .. }
+            | Change::Share { .. }
+            | Change::Settings { .. }
+            | Change::Type { .. }
+            | Change::Key { .. }
+            | Change::Connection { .. }
+            | Change::Credential { .. } => None,
         });
         let leavers: BTreeSet<Id> = leavers.collect();
         let holders: BTreeSet<Id> = leavers

@@ -1,7 +1,8 @@
 //! Creating, editing and deleting resources of any type.
 
 use grantbook_model::{
-    Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Quota, Resource, Result, Share, names,
+    BudgetCode, Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Quota, Resource, Result,
+    Share, User, Workspace, names,
 };
 
 use super::{Draft, replacing};
@@ -142,37 +143,47 @@ impl Draft<'_> {
     }
 
     pub(super) fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
+        let Fields {
+            key,
+            name,
+            description,
+            active,
+            workspace,
+            environment,
+            email,
+            kind,
+            provider,
+            credential_reference,
+            soft_quota,
+            hard_quota,
+        } = fields;
         let type_name = resource.type_name.clone();
         check_applicable(&type_name, fields)?;
-        set_text(&mut resource.name, &fields.name, Field::Name, text::line)?;
-        set_text(&mut resource.key, &fields.key, Field::Key, |key| text::key(&type_name, key))?;
-        if let Some(other) = self.graph.find(&type_name, &resource.key).filter(|other| other.id != resource.id) {
-            let (noun, word) = (names::in_words(&type_name), text::key_word(&type_name));
-            let mut message = format!("Another {noun} already has this {word}");
-            if other.key != resource.key {
-                message.push_str("; letter case and Unicode form make no difference");
-            }
-            return Err(Error::new(ErrorKind::Duplicate, format!("{message}. Choose another.")).at(Field::Key));
-        }
-        set_text(&mut resource.description, &fields.description, Field::Description, text::paragraphs)?;
-        resource.active = fields.active.unwrap_or(resource.active);
-        resource.workspace = fields.workspace.map_or(resource.workspace, Place::id);
-        resource.environment = fields.environment.map_or(resource.environment, Place::id);
+        set_text(&mut resource.name, name, Field::Name, text::line)?;
+        set_text(&mut resource.key, key, Field::Key, |key| text::key(&type_name, key))?;
+        self.check_key_is_free(&resource)?;
+        set_text(&mut resource.description, description, Field::Description, text::paragraphs)?;
+        resource.active = active.unwrap_or(resource.active);
+        resource.workspace = workspace.map_or(resource.workspace, Place::id);
+        resource.environment = environment.map_or(resource.environment, Place::id);
         match &mut resource.details {
             Details::User(user) => {
-                set_text(&mut user.email, &fields.email, Field::Email, text::email)?;
-                user.kind = fields.kind.unwrap_or(user.kind);
+                let User { kind: its_kind, email: its_email } = &mut **user;
+                set_text(its_email, email, Field::Email, text::email)?;
+                *its_kind = kind.unwrap_or(*its_kind);
             }
-            Details::Workspace(workspace) => {
-                set_text(&mut workspace.provider, &fields.provider, Field::Provider, text::line)?;
-                let reference = &fields.credential_reference;
-                set_text(&mut workspace.credential_reference, reference, Field::CredentialReference, text::line)?;
+            Details::Workspace(account) => {
+                let Workspace { provider: its_provider, credential_reference: its_reference } = &mut **account;
+                set_text(its_provider, provider, Field::Provider, text::line)?;
+                set_text(its_reference, credential_reference, Field::CredentialReference, text::line)?;
             }
             Details::BudgetCode(code) => {
-                code.soft_quota = fields.soft_quota.map_or(code.soft_quota, Quota::amount);
-                code.hard_quota = fields.hard_quota.map_or(code.hard_quota, Quota::amount);
+                **code = BudgetCode {
+                    soft_quota: soft_quota.map_or(code.soft_quota, Quota::amount),
+                    hard_quota: hard_quota.map_or(code.hard_quota, Quota::amount),
+                };
                 let currency = self.graph.settings().currency;
-                for (given, field) in [(fields.soft_quota, Field::SoftQuota), (fields.hard_quota, Field::Quota)] {
+                for (given, field) in [(soft_quota, Field::SoftQuota), (hard_quota, Field::Quota)] {
                     given.map_or(Ok(()), |quota| quota.check(currency)).map_err(|error| error.at(field))?;
                 }
                 if code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
@@ -182,6 +193,17 @@ impl Draft<'_> {
             Details::Role(_) | Details::Plain => {}
         }
         Ok(resource)
+    }
+
+    fn check_key_is_free(&self, resource: &Resource) -> Result<()> {
+        let namesake = self.graph.find(&resource.type_name, &resource.key).filter(|other| other.id != resource.id);
+        let Some(other) = namesake else { return Ok(()) };
+        let noun = names::in_words(&resource.type_name);
+        let mut message = format!("Another {noun} already has this {}", text::key_word(&resource.type_name));
+        if other.key != resource.key {
+            message.push_str("; letter case and Unicode form make no difference");
+        }
+        Err(Error::new(ErrorKind::Duplicate, format!("{message}. Choose another.")).at(Field::Key))
     }
 }
 
@@ -198,29 +220,33 @@ fn set_text(
 }
 
 fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
+    let Fields {
+        key: _,
+        name,
+        description: _,
+        active,
+        workspace,
+        environment,
+        email,
+        kind,
+        provider,
+        credential_reference,
+        soft_quota,
+        hard_quota,
+    } = fields;
     let is_user = type_name == names::USER;
     let is_workspace = type_name == names::WORKSPACE;
-    let has_name = fields.name.as_ref().is_some_and(|name| !name.is_empty());
-    let has_quota = fields.soft_quota.or(fields.hard_quota).is_some();
+    let has_name = name.as_ref().is_some_and(|name| !name.is_empty());
+    let has_quota = soft_quota.or(*hard_quota).is_some();
     let rules = [
         (has_name, is_user || !names::has_folded_keys(type_name), Field::Name, "second name"),
-        (fields.active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
-        (
-            fields.workspace.and_then(Place::id).is_some(),
-            names::can_have_home(type_name),
-            Field::Workspace,
-            "workspace",
-        ),
-        (
-            fields.environment.and_then(Place::id).is_some(),
-            names::can_be_placed(type_name),
-            Field::Environment,
-            "environment",
-        ),
-        (fields.email.is_some(), is_user, Field::Email, "email"),
-        (fields.kind.is_some(), is_user, Field::Kind, "kind"),
-        (fields.provider.is_some(), is_workspace, Field::Provider, "provider"),
-        (fields.credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
+        (*active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
+        (workspace.and_then(Place::id).is_some(), names::can_have_home(type_name), Field::Workspace, "workspace"),
+        (environment.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Environment, "environment"),
+        (email.is_some(), is_user, Field::Email, "email"),
+        (kind.is_some(), is_user, Field::Kind, "kind"),
+        (provider.is_some(), is_workspace, Field::Provider, "provider"),
+        (credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
         (has_quota, type_name == names::BUDGET_CODE, Field::Quota, "quota"),
     ];
     match rules.into_iter().find(|&(given, applies, ..)| given && !applies) {

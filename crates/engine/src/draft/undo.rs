@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_model::{
-    Change, CredentialEvent, Details, Error, ErrorKind, Fields, Id, Place, Quota, Resource, Result, Role, Settings,
-    SettingsEdit, names,
+    BudgetCode, Change, CredentialEvent, Details, Error, ErrorKind, Fields, Grant, Id, Place, Quota, Resource, Result,
+    Role, User, Workspace, names,
 };
 use serde_json::Value;
 
@@ -17,9 +17,7 @@ enum Fact {
     Settings,
     Type(String),
     Resource(Id),
-    Membership([Id; 2]),
-    Assignment([Id; 3]),
-    Share([Id; 2]),
+    Grant(Grant),
 }
 
 /// None for a change to secrets, which cannot be brought back.
@@ -28,9 +26,9 @@ fn fact(change: &Change) -> Option<Fact> {
         Change::Settings { .. } => Fact::Settings,
         Change::Type { before, after } => Fact::Type(after.iter().chain(before).next()?.name.to_string()),
         Change::Resource { .. } => Fact::Resource(*change.subjects().first()?),
-        &Change::Membership { workgroup, member, .. } => Fact::Membership([workgroup, member]),
-        &Change::Assignment { holder, role, scope, .. } => Fact::Assignment([holder, role, scope]),
-        &Change::Share { resource, holder, .. } => Fact::Share([resource, holder]),
+        Change::Membership { .. } | Change::Assignment { .. } | Change::Share { .. } => {
+            Fact::Grant(change.grant()?.grant)
+        }
         Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => return None,
     })
 }
@@ -64,15 +62,7 @@ impl Reversal {
     pub fn of(changes: &[Change]) -> Reversal {
         let mut net: BTreeMap<Fact, Change> = BTreeMap::new();
         for (fact, change) in changes.iter().filter_map(|change| Some((fact(change)?, change))) {
-            match (net.entry(fact).or_insert_with(|| change.clone()), change) {
-                (Change::Settings { after, .. }, Change::Settings { after: last, .. }) => after.clone_from(last),
-                (Change::Type { after, .. }, Change::Type { after: last, .. }) => after.clone_from(last),
-                (Change::Resource { after, .. }, Change::Resource { after: last, .. }) => after.clone_from(last),
-                (Change::Membership { after, .. }, Change::Membership { after: last, .. })
-                | (Change::Assignment { after, .. }, Change::Assignment { after: last, .. }) => *after = *last,
-                (Change::Share { after, .. }, Change::Share { after: last, .. }) => *after = *last,
-                _ => {}
-            }
+            net.entry(fact).and_modify(|first| first.end_as(change)).or_insert_with(|| change.clone());
         }
         net.retain(|_, change| !change.changes_nothing());
         Reversal(net)
@@ -93,25 +83,21 @@ impl Reversal {
 
     /// What has to exist for the earlier state to be put back.
     fn needed(&self) -> BTreeSet<Id> {
-        let needs = |change: &Change| match change {
-            Change::Resource { before, .. } => before.iter().flat_map(|it| it.places()).collect(),
-            Change::Membership { before: None, .. }
-            | Change::Assignment { before: None, .. }
-            | Change::Share { before: None, .. } => Vec::new(),
-            link => link.subjects(),
+        let needs = |change: &Change| {
+            if let Change::Resource { before, .. } = change {
+                return before.iter().flat_map(|resource| resource.places()).collect();
+            }
+            change.grant().and_then(|grant| grant.before).map_or_else(Vec::new, |_| change.subjects())
         };
         self.0.values().flat_map(needs).collect()
     }
 
     /// What now has a name that undoing would take back.
     fn namesakes(&self, graph: &Graph) -> BTreeSet<Id> {
-        let namesake = |change: &Change| match change {
-            Change::Resource { before: Some(before), after }
-                if after.as_ref().is_none_or(|it| it.key != before.key) =>
-            {
-                graph.id_of(&before.type_name, &before.key).filter(|&id| id != before.id)
-            }
-            _ => None,
+        let namesake = |change: &Change| {
+            let Change::Resource { before: Some(before), after } = change else { return None };
+            let is_given_up = after.as_ref().is_none_or(|after| after.key != before.key);
+            graph.id_of(&before.type_name, &before.key).filter(|&id| is_given_up && id != before.id)
         };
         self.0.values().filter_map(namesake).collect()
     }
@@ -155,41 +141,75 @@ impl Reversal {
             // They would go with their user, and could not be brought back.
             Change::Key { after: Some(key), .. } => self.created(key.user) && graph.key(key.id).is_some(),
             Change::Credential { user, event } => self.created(*user) && *event != CredentialEvent::LinkIssued,
-            _ => fact(change).is_some_and(|fact| since.0.get(&fact).is_some_and(|net| is_conflict(&fact, net))),
+            Change::Key { after: None, .. } | Change::Connection { .. } => false,
+            Change::Settings { .. }
+            | Change::Type { .. }
+            | Change::Resource { .. }
+            | Change::Membership { .. }
+            | Change::Assignment { .. }
+            | Change::Share { .. } => {
+                fact(change).is_some_and(|fact| since.0.get(&fact).is_some_and(|net| is_conflict(&fact, net)))
+            }
         };
         (0..later.len()).filter(|&index| stands(&later[index])).collect()
     }
 }
 
+/// The edit that makes the one into the other, a role's permissions aside.
 fn fields(present: &Resource, wanted: &Resource) -> Fields {
     fn new<T: PartialEq + Clone>(present: &T, wanted: &T) -> Option<T> {
         (present != wanted).then(|| wanted.clone())
     }
-    let mut fields = Fields {
-        key: new(&present.key, &wanted.key),
-        name: new(&present.name, &wanted.name),
-        description: new(&present.description, &wanted.description),
-        active: new(&present.active, &wanted.active),
-        workspace: new(&present.workspace, &wanted.workspace).map(Place::from),
-        environment: new(&present.environment, &wanted.environment).map(Place::from),
+    // No edit changes those that are passed over.
+    let Resource {
+        id: _,
+        type_name: _,
+        key,
+        name,
+        description,
+        workspace,
+        environment,
+        active,
+        creator: _,
+        details,
+        source: _,
+    } = wanted;
+    let common = Fields {
+        key: new(&present.key, key),
+        name: new(&present.name, name),
+        description: new(&present.description, description),
+        active: new(&present.active, active),
+        workspace: new(&present.workspace, workspace).map(Place::from),
+        environment: new(&present.environment, environment).map(Place::from),
         ..Fields::default()
     };
-    match (&present.details, &wanted.details) {
-        (Details::User(old), Details::User(it)) => {
-            (fields.email, fields.kind) = (new(&old.email, &it.email), new(&old.kind, &it.kind))
+    match (&present.details, details) {
+        (Details::User(old), Details::User(user)) => {
+            let User { kind, email } = &**user;
+            Fields { kind: new(&old.kind, kind), email: new(&old.email, email), ..common }
         }
-        (Details::Workspace(old), Details::Workspace(it)) => {
-            fields.provider = new(&old.provider, &it.provider);
-            fields.credential_reference = new(&old.credential_reference, &it.credential_reference);
+        (Details::Workspace(old), Details::Workspace(workspace)) => {
+            let Workspace { provider, credential_reference } = &**workspace;
+            Fields {
+                provider: new(&old.provider, provider),
+                credential_reference: new(&old.credential_reference, credential_reference),
+                ..common
+            }
         }
-        (Details::BudgetCode(old), Details::BudgetCode(it)) => {
-            let quota = |old, it| new(old, it).map(|amount: Option<_>| amount.map_or(Quota::Unlimited, Quota::Of));
-            (fields.soft_quota, fields.hard_quota) =
-                (quota(&old.soft_quota, &it.soft_quota), quota(&old.hard_quota, &it.hard_quota));
+        (Details::BudgetCode(old), Details::BudgetCode(code)) => {
+            let BudgetCode { soft_quota, hard_quota } = &**code;
+            let quota =
+                |old, wanted| new(old, wanted).map(|amount: Option<_>| amount.map_or(Quota::Unlimited, Quota::Of));
+            Fields {
+                soft_quota: quota(&old.soft_quota, soft_quota),
+                hard_quota: quota(&old.hard_quota, hard_quota),
+                ..common
+            }
         }
-        _ => {}
+        (_, Details::Plain | Details::Role(_) | Details::User(_) | Details::Workspace(_) | Details::BudgetCode(_)) => {
+            common
+        }
     }
-    fields
 }
 
 fn changed_since() -> Error {
@@ -211,7 +231,8 @@ impl Draft<'_> {
             Change::Resource { before: Some(_), .. } => (3, false),
             Change::Resource { after, .. } => (5, after.as_ref().is_some_and(|it| it.is(names::WORKSPACE))),
             Change::Membership { before, after, .. } => (6, before > after),
-            _ => (7, false),
+            Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, false),
+            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => (8, false),
         });
         for change in changes {
             // A deletion takes its links along.
@@ -220,7 +241,8 @@ impl Draft<'_> {
             match change {
                 _ if is_gone => {}
                 Change::Settings { before, after } => {
-                    self.restore_settings(merged(before, after, self.graph.settings()).ok_or_else(changed_since)?)?
+                    let settings = merged(before, after, self.graph.settings()).ok_or_else(changed_since)?;
+                    self.configure(&settings.into())?;
                 }
                 Change::Type { before: Some(before), .. } => self.write_type((**before).clone())?,
                 Change::Type { after, .. } => after.iter().try_for_each(|it| self.erase_type(&it.name))?,
@@ -247,17 +269,6 @@ impl Draft<'_> {
             }
         }
         self.check_roles_fit_types()
-    }
-
-    fn restore_settings(&mut self, it: Settings) -> Result<()> {
-        self.configure(&SettingsEdit {
-            shares_need_role: Some(it.shares_need_role),
-            share_with: Some(it.share_with),
-            return_urls: Some(it.return_urls),
-            currency: Some(it.currency),
-            require_second_factor: Some(it.require_second_factor),
-            scim_adopt: Some(it.scim_adopt),
-        })
     }
 
     /// The same thing under the same id, but local, and without its secrets.

@@ -177,8 +177,8 @@ impl Authority<'_> {
         let environments: Vec<Option<Id>> = match scope {
             Scope::Environment(id) if given.holds_in(Some(id)) => vec![Some(id)],
             Scope::Environment(_) => Vec::new(),
-            _ if given.environments.is_empty() => vec![None],
-            _ => given.environments.iter().map(|&id| Some(id)).collect(),
+            Scope::Organization | Scope::Workspace(_) if given.environments.is_empty() => vec![None],
+            Scope::Organization | Scope::Workspace(_) => given.environments.iter().map(|&id| Some(id)).collect(),
         };
         let gives_something = |action: &&String| {
             let definition = self.after.resource_type(&given.type_name).and_then(|it| it.action(action));

@@ -1,7 +1,8 @@
 //! An organization as a policy, sorted by name, so that equal organizations give equal files.
 
 use grantbook_model::{
-    Details, Fields, Id, Permission, Quota, Resource, ResourceType, SettingsEdit, UserKind, names,
+    BudgetCode, Details, Fields, Id, Permission, Quota, Resource, ResourceType, Role, SettingsEdit, User, UserKind,
+    Workspace, names,
     policy::{AssignmentEntry, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
 };
 
@@ -14,11 +15,8 @@ pub fn export(graph: &Graph) -> Policy {
     resources.sort_by_key(|it| (&it.type_name, &it.key));
     Policy {
         settings: SettingsEdit {
-            shares_need_role: Some(settings.shares_need_role),
-            share_with: Some(settings.share_with.clone()),
-            return_urls: Some(settings.return_urls.clone()),
             currency: Some(settings.currency).filter(|currency| !currency.is_default()),
-            ..SettingsEdit::default()
+            ..settings.clone().into()
         },
         types: graph.types().filter_map(type_entry).collect(),
         entries: resources.into_iter().map(|resource| Exporter(graph).entry(resource)).collect(),
@@ -32,18 +30,18 @@ fn written(text: &str) -> Option<String> {
 
 /// Of a built-in type, only what the organization changed.
 fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
-    let original = built_in::resource_type(&definition.name);
+    let ResourceType { name, label, actions, stored, owner } = definition;
+    let original = built_in::resource_type(name);
     if original.as_ref() == Some(definition) {
         return None;
     }
-    let actions =
-        definition.actions.iter().filter(|action| original.as_ref().is_none_or(|it| !it.actions.contains(action)));
+    let actions = actions.iter().filter(|action| original.as_ref().is_none_or(|it| !it.actions.contains(action)));
     Some(TypeEntry {
-        name: (*definition.name).into(),
-        label: Some(definition.label.clone()),
+        name: (**name).into(),
+        label: Some(label.clone()),
         actions: Some(actions.cloned().collect()),
-        stored: (!definition.stored).then_some(false),
-        owner: definition.owner.clone(),
+        stored: (!stored).then_some(false),
+        owner: owner.clone(),
     })
 }
 
@@ -69,21 +67,26 @@ impl Exporter<'_> {
         let (graph, id) = (self.0, resource.id);
         let is_workgroup = resource.is(names::WORKGROUP);
         let role = resource.role().filter(|role| role.reserved.is_none());
-        let replacements =
-            role.into_iter().flat_map(|role| &role.replacements).map(|(&id, set)| (id, self.permissions(set)));
+        let (permissions, replacements) = role.map(|role| self.sets(role)).unzip();
         Entry {
             reference: Reference { type_name: resource.type_name.to_string(), key: resource.key.as_str().into() },
             fields: if resource.reserved().is_some() { Fields::default() } else { fields(resource) },
             field_lines: Vec::new(),
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
-            permissions: role.map(|role| self.permissions(&role.permissions)),
-            replacements: role
-                .map(|_| self.references(replacements).into_iter().map(|(it, set)| (it.key, set)).collect()),
+            permissions,
+            replacements,
             members: (is_workgroup && !resource.is_everyone()).then(|| self.references(graph.members_of(id))),
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
             shares: Some(self.references(graph.shares_on(id).iter().copied())),
         }
+    }
+
+    /// The usual permissions, and the replacement sets by workspace.
+    fn sets(&self, role: &Role) -> (Vec<PermissionEntry>, Vec<(Name, Vec<PermissionEntry>)>) {
+        let Role { permissions, replacements, reserved: _ } = role;
+        let replacements = self.references(replacements.iter().map(|(&id, set)| (id, self.permissions(set))));
+        (self.permissions(permissions), replacements.into_iter().map(|(workspace, set)| (workspace.key, set)).collect())
     }
 
     fn assignments(&self, holder: Id) -> Vec<AssignmentEntry> {
@@ -99,12 +102,12 @@ impl Exporter<'_> {
     }
 
     fn permissions(&self, set: &[Permission]) -> Vec<PermissionEntry> {
-        let entry = |permission: &Permission| PermissionEntry {
-            type_name: permission.type_name.as_str().into(),
-            actions: permission.actions.iter().map(|action| action.as_str().into()).collect(),
-            reach: permission.reach,
+        let entry = |Permission { type_name, actions, reach, environments }: &Permission| PermissionEntry {
+            type_name: type_name.as_str().into(),
+            actions: actions.iter().map(|action| action.as_str().into()).collect(),
+            reach: *reach,
             environments: self
-                .references(permission.environments.iter().map(|&id| (id, ())))
+                .references(environments.iter().map(|&id| (id, ())))
                 .into_iter()
                 .map(|it| it.0.key)
                 .collect(),
@@ -114,23 +117,38 @@ impl Exporter<'_> {
 }
 
 fn fields(resource: &Resource) -> Fields {
+    // The entry holds the key and the places. The id, the creator and the source belong to this installation.
+    let Resource {
+        id: _,
+        type_name,
+        key: _,
+        name,
+        description,
+        workspace: _,
+        environment: _,
+        active,
+        creator: _,
+        details,
+        source: _,
+    } = resource;
     let common = Fields {
-        name: written(&resource.name),
-        description: written(&resource.description),
-        active: names::can_be_deactivated(&resource.type_name).then_some(resource.active),
+        name: written(name),
+        description: written(description),
+        active: names::can_be_deactivated(type_name).then_some(*active),
         ..Fields::default()
     };
-    match &resource.details {
+    match details {
         Details::User(user) => {
-            Fields { email: written(&user.email), kind: Some(user.kind).filter(|&it| it != UserKind::Person), ..common }
+            let User { kind, email } = &**user;
+            Fields { email: written(email), kind: Some(*kind).filter(|&kind| kind != UserKind::Person), ..common }
         }
-        Details::Workspace(it) => Fields {
-            provider: written(&it.provider),
-            credential_reference: written(&it.credential_reference),
-            ..common
-        },
-        Details::BudgetCode(it) => {
-            Fields { soft_quota: it.soft_quota.map(Quota::Of), hard_quota: it.hard_quota.map(Quota::Of), ..common }
+        Details::Workspace(workspace) => {
+            let Workspace { provider, credential_reference } = &**workspace;
+            Fields { provider: written(provider), credential_reference: written(credential_reference), ..common }
+        }
+        Details::BudgetCode(code) => {
+            let BudgetCode { soft_quota, hard_quota } = **code;
+            Fields { soft_quota: soft_quota.map(Quota::Of), hard_quota: hard_quota.map(Quota::Of), ..common }
         }
         Details::Role(_) | Details::Plain => common,
     }

@@ -36,7 +36,13 @@ fn report(draft: &Draft, listed: &FxHashSet<Id>, skipped: usize, notes: Notes) -
             Change::Membership { after: Some(_), .. } => report.memberships_added += 1,
             Change::Membership { .. } => report.memberships_removed += 1,
             Change::Assignment { .. } => report.roles_assigned += 1,
-            _ => {}
+            Change::Resource { after: None, .. }
+            | Change::Share { .. }
+            | Change::Settings { .. }
+            | Change::Type { .. }
+            | Change::Key { .. }
+            | Change::Connection { .. }
+            | Change::Credential { .. } => {}
         }
     }
     report.users_unchanged = listed.difference(&touched).count();

@@ -1,7 +1,7 @@
 //! Reads the tables of a policy file.
 
 use grantbook_model::{
-    Action, Expiry, Field, Fields, OwnerProperty, Share, names,
+    Action, Expiry, Field, Fields, OwnerProperty, SettingsEdit, Share, names,
     policy::{AssignmentEntry, Entry, Expectation, Name, PermissionEntry, Policy, Reference, TypeEntry},
 };
 
@@ -22,6 +22,9 @@ const TOP: [&str; 10] = [
     "resources",
     "expect",
 ];
+
+const SETTINGS: [&str; 6] =
+    ["shares_need_role", "share_with", "return_urls", "currency", "require_second_factor", "scim_adopt"];
 
 /// Each table of named things, its type, and the keys of an entry.
 pub const NAMED: [(&str, &str, &[&str]); 5] = [
@@ -55,16 +58,9 @@ impl<'a> Reader<'a> {
         }
 
         let mut policy = Policy::default();
-        let settings = self.optional(&top, "settings", |it, node| {
-            it.record(node, &["shares_need_role", "share_with", "return_urls", "currency"])
-        });
-        if let Some(settings) = settings {
-            policy.settings.currency = self.optional(&settings, "currency", Self::parsed);
+        if let Some(settings) = self.optional(&top, "settings", |it, node| it.record(node, &SETTINGS)) {
             policy.settings_line = settings.line;
-            policy.settings.return_urls = self.optional(&settings, "return_urls", |it, node| it.list(node, Self::text));
-            policy.settings.shares_need_role = self.optional(&settings, "shares_need_role", Self::flag);
-            let share_with = self.optional(&settings, "share_with", |it, node| it.filled_list(node, Self::choice));
-            policy.settings.share_with = share_with.map(|kinds| kinds.into_iter().collect());
+            policy.settings = self.settings(&settings);
         }
         policy.types = self.section(&top, "types", Self::resource_type);
         for (table, type_name, keys) in NAMED {
@@ -76,6 +72,18 @@ impl<'a> Reader<'a> {
         let rows = self.section(&top, "expect", |it, user, node| it.list(node, |it, row| it.expectation(&user, row)));
         policy.expectations = rows.into_iter().flatten().collect();
         Some(policy)
+    }
+
+    fn settings(&mut self, record: &Record<'a>) -> SettingsEdit {
+        let share_with = self.optional(record, "share_with", |it, node| it.filled_list(node, Self::choice));
+        SettingsEdit {
+            shares_need_role: self.optional(record, "shares_need_role", Self::flag),
+            share_with: share_with.map(|kinds| kinds.into_iter().collect()),
+            return_urls: self.optional(record, "return_urls", |it, node| it.list(node, Self::text)),
+            currency: self.optional(record, "currency", Self::parsed),
+            require_second_factor: self.optional(record, "require_second_factor", Self::flag),
+            scim_adopt: self.optional(record, "scim_adopt", Self::flag),
+        }
     }
 
     fn section<T>(
@@ -143,7 +151,10 @@ impl<'a> Reader<'a> {
             credential_reference: self.optional(record, "credential_reference", Self::text),
             soft_quota: self.optional(record, "soft_quota", Self::parsed),
             hard_quota: self.optional(record, "hard_quota", Self::parsed),
-            ..Fields::default()
+            // These are names, which the entry holds.
+            key: None,
+            workspace: None,
+            environment: None,
         };
         let replacement =
             |it: &mut Self, workspace: Name, set: Node<'a>| Some((workspace, it.list(set, Self::permission)?));

@@ -1,7 +1,7 @@
 //! Prints a policy, without its `expect` table.
 
 use grantbook_model::{
-    Expiry, Quota,
+    Expiry, Fields, Quota, SettingsEdit,
     policy::{AssignmentEntry, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
 };
 
@@ -83,69 +83,96 @@ fn short(first: (&str, Value), scope: Option<Value>, expires: Expiry) -> Value {
 }
 
 fn settings(Policy { settings, .. }: &Policy) -> Table {
+    let SettingsEdit { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
+        settings;
     given([
-        ("shares_need_role", settings.shares_need_role.map(Value::Flag)),
-        ("share_with", settings.share_with.as_ref().map(|kinds| list(kinds, text))),
-        ("return_urls", settings.return_urls.as_ref().map(|urls| list(urls, text))),
-        ("currency", settings.currency.map(|currency| text(currency.to_string()))),
+        ("shares_need_role", shares_need_role.map(Value::Flag)),
+        ("share_with", share_with.as_ref().map(|kinds| list(kinds, text))),
+        ("return_urls", return_urls.as_ref().map(|urls| list(urls, text))),
+        ("currency", currency.map(|currency| text(currency.to_string()))),
+        ("require_second_factor", require_second_factor.map(Value::Flag)),
+        ("scim_adopt", scim_adopt.map(Value::Flag)),
     ])
 }
 
-fn resource_type(entry: &TypeEntry) -> Table {
-    let actions = entry.actions.as_ref().map(|actions| {
+fn resource_type(TypeEntry { name: _, label, actions, stored, owner }: &TypeEntry) -> Table {
+    let actions = actions.as_ref().map(|actions| {
         Value::Table(actions.iter().map(|it| (it.name.clone(), it.level.map_or_else(|| text("role"), text))).collect())
     });
-    let owner = entry
-        .owner
-        .as_ref()
-        .map(|it| given([("property", Some(text(&it.property))), ("matches", Some(text(it.matches)))]));
+    let owner =
+        owner.as_ref().map(|it| given([("property", Some(text(&it.property))), ("matches", Some(text(it.matches)))]));
     given([
-        ("label", entry.label.as_ref().map(text)),
+        ("label", label.as_ref().map(text)),
         ("actions", actions),
-        ("stored", entry.stored.map(Value::Flag)),
+        ("stored", stored.map(Value::Flag)),
         ("owner", owner.map(Value::Table)),
     ])
 }
 
 fn entry(entry: &Entry) -> Table {
-    let fields = &entry.fields;
+    let Entry {
+        reference: _,
+        fields,
+        field_lines: _,
+        workspace,
+        environment,
+        permissions,
+        replacements,
+        members,
+        roles,
+        shares,
+    } = entry;
+    let Fields {
+        key: _,
+        name: display_name,
+        description,
+        active,
+        workspace: _,
+        environment: _,
+        email,
+        kind,
+        provider,
+        credential_reference,
+        soft_quota,
+        hard_quota,
+    } = fields;
     let quota = |quota: Quota| text(quota.amount().map(|amount| amount.to_string()).unwrap_or_default());
-    let replacements = entry.replacements.as_ref().map(|sets| {
+    let replacements = replacements.as_ref().map(|sets| {
         Value::Table(sets.iter().map(|(workspace, set)| (workspace.text.clone(), list(set, permission))).collect())
     });
     let member = |(member, expires): &(Reference, Expiry)| short(("member", text(reference(member))), None, *expires);
     let role =
         |it: &AssignmentEntry| short(("role", name(&it.role)), it.scope.as_ref().map(reference).map(text), it.expires);
-    let shares = entry.shares.as_ref().map(|shares| {
+    let shares = shares.as_ref().map(|shares| {
         Value::Table(
             shares.iter().map(|(to, it)| (reference(to), short(("level", text(it.level)), None, it.expires))).collect(),
         )
     });
     given([
-        ("name", fields.name.as_ref().map(text)),
-        ("description", fields.description.as_ref().map(text)),
-        ("email", fields.email.as_ref().map(text)),
-        ("kind", fields.kind.map(text)),
-        ("active", fields.active.map(Value::Flag)),
-        ("provider", fields.provider.as_ref().map(text)),
-        ("credential_reference", fields.credential_reference.as_ref().map(text)),
-        ("soft_quota", fields.soft_quota.map(quota)),
-        ("hard_quota", fields.hard_quota.map(quota)),
-        ("workspace", entry.workspace.as_ref().map(name)),
-        ("environment", entry.environment.as_ref().map(name)),
-        ("permissions", entry.permissions.as_ref().map(|set| list(set, permission))),
+        ("name", display_name.as_ref().map(text)),
+        ("description", description.as_ref().map(text)),
+        ("email", email.as_ref().map(text)),
+        ("kind", kind.map(text)),
+        ("active", active.map(Value::Flag)),
+        ("provider", provider.as_ref().map(text)),
+        ("credential_reference", credential_reference.as_ref().map(text)),
+        ("soft_quota", soft_quota.map(quota)),
+        ("hard_quota", hard_quota.map(quota)),
+        ("workspace", workspace.as_ref().map(name)),
+        ("environment", environment.as_ref().map(name)),
+        ("permissions", permissions.as_ref().map(|set| list(set, permission))),
         ("in_workspace", replacements),
-        ("members", entry.members.as_ref().map(|members| list(members, member))),
-        ("roles", entry.roles.as_ref().map(|roles| list(roles, role))),
+        ("members", members.as_ref().map(|members| list(members, member))),
+        ("roles", roles.as_ref().map(|roles| list(roles, role))),
         ("shares", shares),
     ])
 }
 
-fn permission(entry: &PermissionEntry) -> Value {
+fn permission(PermissionEntry { type_name, actions, reach, environments }: &PermissionEntry) -> Value {
     Value::Table(given([
-        ("type", Some(name(&entry.type_name))),
-        ("actions", Some(list(&entry.actions, name))),
-        ("reach", Some(text(entry.reach))),
-        ("environments", (!entry.environments.is_empty()).then(|| list(&entry.environments, name))),
+        ("type", Some(name(type_name))),
+        ("actions", Some(list(actions, name))),
+        ("reach", Some(text(reach))),
+        ("environments", (!environments.is_empty()).then(|| list(environments, name))),
     ]))
 }

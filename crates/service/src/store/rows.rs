@@ -2,38 +2,54 @@
 
 use grantbook_engine::{Graph, text};
 use grantbook_model::{
-    ApiKey, Details, Expiry, Id, Resource, ResourceType, Role, Settings,
-    connection::{Connection, Directory},
+    ApiKey, BudgetCode, Details, Expiry, Id, Permission, Resource, ResourceType, Role, Settings, User, Workspace,
+    connection::{Connection, Directory, Source},
     names,
 };
+use sea_orm::{ActiveModelTrait, ActiveValue::NotSet, IntoActiveModel};
 use time::OffsetDateTime;
 
 use super::entities::*;
 
 pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
+    let Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
+        graph.settings();
     organizations::Model {
         id: graph.organization().get(),
         key: key.to_owned(),
         revision: 0,
         history_length: 0,
         history_hash: Vec::new(),
-        shares_need_role: graph.settings().shares_need_role,
-        share_with: share_with(graph.settings()),
-        return_urls: graph.settings().return_urls.clone(),
-        currency: graph.settings().currency.to_string(),
-        require_second_factor: graph.settings().require_second_factor,
-        scim_adopt: graph.settings().scim_adopt,
+        shares_need_role: *shares_need_role,
+        share_with: share_with.iter().map(word).collect(),
+        return_urls: return_urls.clone(),
+        currency: currency.to_string(),
+        require_second_factor: *require_second_factor,
+        scim_adopt: *scim_adopt,
     }
 }
 
-pub fn api_key(organization_id: i64, key: &ApiKey) -> api_keys::Model {
+/// The columns of the organization's row that hold its settings.
+pub fn settings(graph: &Graph) -> organizations::ActiveModel {
+    let whole = organization(graph, "").into_active_model().reset_all();
+    organizations::ActiveModel {
+        id: NotSet,
+        key: NotSet,
+        revision: NotSet,
+        history_length: NotSet,
+        history_hash: NotSet,
+        ..whole
+    }
+}
+
+pub fn api_key(organization_id: i64, ApiKey { id, user, name, created, expires }: &ApiKey) -> api_keys::Model {
     api_keys::Model {
         organization_id,
-        id: key.id.get(),
-        user_id: key.user.get(),
-        name: key.name.clone(),
-        created_at: key.created.into(),
-        expires_at: expires_at(key.expires),
+        id: id.get(),
+        user_id: user.get(),
+        name: name.clone(),
+        created_at: (*created).into(),
+        expires_at: expires_at(*expires),
     }
 }
 
@@ -45,10 +61,6 @@ pub fn connection(
     connections::Model { organization_id, id: id.get(), key, name, enabled, protocol }
 }
 
-pub fn share_with(settings: &Settings) -> Vec<String> {
-    settings.share_with.iter().map(word).collect()
-}
-
 pub fn expires_at(expiry: Expiry) -> Option<OffsetDateTime> {
     expiry.instant().map(Into::into)
 }
@@ -58,17 +70,18 @@ pub fn word(variant: impl AsRef<str>) -> String {
 }
 
 pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resource_types::Model, Vec<actions::Model>) {
+    let ResourceType { name, label, actions, stored, owner } = definition;
     let row = resource_types::Model {
         organization_id,
-        name: definition.name.to_string(),
-        label: definition.label.clone(),
-        stored: definition.stored,
-        owner_property: definition.owner.as_ref().map(|owner| owner.property.clone()),
-        owner_matches: definition.owner.as_ref().map(|owner| word(owner.matches)),
+        name: name.to_string(),
+        label: label.clone(),
+        stored: *stored,
+        owner_property: owner.as_ref().map(|owner| owner.property.clone()),
+        owner_matches: owner.as_ref().map(|owner| word(owner.matches)),
     };
-    let actions = definition.actions.iter().map(|action| actions::Model {
+    let actions = actions.iter().map(|action| actions::Model {
         organization_id,
-        type_name: definition.name.to_string(),
+        type_name: name.to_string(),
         name: action.name.clone(),
         level: action.level.map(word),
     });
@@ -91,72 +104,89 @@ pub struct ResourceRows {
 
 impl ResourceRows {
     pub fn add(&mut self, organization_id: i64, resource: &Resource) {
-        let id = resource.id.get();
+        let Resource {
+            id,
+            type_name,
+            key,
+            name,
+            description,
+            workspace,
+            environment,
+            active,
+            creator,
+            details,
+            source,
+        } = resource;
+        let id = id.get();
         self.resources.push(resources::Model {
             organization_id,
             id,
-            type_name: resource.type_name.to_string(),
-            key: resource.key.clone(),
-            unique_key: text::unique_form(&resource.type_name, &resource.key).into_owned(),
-            name: resource.name.clone(),
-            description: resource.description.clone(),
-            workspace_id: resource.workspace.map(Id::get),
-            environment_id: resource.environment.map(Id::get),
-            active: resource.active,
-            creator_id: resource.creator.map(Id::get),
+            type_name: type_name.to_string(),
+            key: key.clone(),
+            unique_key: text::unique_form(type_name, key).into_owned(),
+            name: name.clone(),
+            description: description.clone(),
+            workspace_id: workspace.map(Id::get),
+            environment_id: environment.map(Id::get),
+            active: *active,
+            creator_id: creator.map(Id::get),
         });
-        self.sources.extend(resource.source.as_ref().map(|source| sources::Model {
+        self.sources.extend(source.as_deref().map(|Source { directory, external_id, active }| sources::Model {
             organization_id,
             id,
-            connection_id: if let Directory::Connection(id) = source.directory { Some(id.get()) } else { None },
-            external_id: source.external_id.clone(),
-            active: source.active,
+            connection_id: if let Directory::Connection(id) = directory { Some(id.get()) } else { None },
+            external_id: external_id.clone(),
+            active: *active,
         }));
-        match &resource.details {
+        match details {
             Details::Plain if resource.is(names::WORKGROUP) => {
                 self.workgroups.push(workgroups::Model { organization_id, id })
             }
             Details::Plain => {}
             Details::User(user) => {
-                self.users.push(users::Model { organization_id, id, kind: word(user.kind), email: user.email.clone() });
+                let User { kind, email } = (**user).clone();
+                self.users.push(users::Model { organization_id, id, kind: word(kind), email });
             }
-            Details::Workspace(workspace) => self.workspaces.push(workspaces::Model {
-                organization_id,
-                id,
-                provider: workspace.provider.clone(),
-                credential_reference: workspace.credential_reference.clone(),
-            }),
-            Details::BudgetCode(code) => self.budget_codes.push(budget_codes::Model {
-                organization_id,
-                id,
-                soft_quota: code.soft_quota.map(|quota| quota.0 as i64),
-                hard_quota: code.hard_quota.map(|quota| quota.0 as i64),
-            }),
+            Details::Workspace(workspace) => {
+                let Workspace { provider, credential_reference } = (**workspace).clone();
+                self.workspaces.push(workspaces::Model { organization_id, id, provider, credential_reference });
+            }
+            Details::BudgetCode(code) => {
+                let BudgetCode { soft_quota, hard_quota } = **code;
+                self.budget_codes.push(budget_codes::Model {
+                    organization_id,
+                    id,
+                    soft_quota: soft_quota.map(|quota| quota.0 as i64),
+                    hard_quota: hard_quota.map(|quota| quota.0 as i64),
+                });
+            }
             Details::Role(role) => self.add_role(organization_id, id, role),
         }
     }
 
     fn add_role(&mut self, organization_id: i64, role_id: i64, role: &Role) {
-        self.roles.push(roles::Model { organization_id, id: role_id, reserved: role.reserved.map(word) });
-        let workspaces = role.replacements.keys();
+        let Role { permissions, replacements, reserved } = role;
+        self.roles.push(roles::Model { organization_id, id: role_id, reserved: reserved.map(word) });
+        let workspaces = replacements.keys();
         self.replacements.extend(workspaces.map(|id| replacements::Model {
             organization_id,
             role_id,
             workspace_id: id.get(),
         }));
 
-        let usual = role.permissions.iter().map(|permission| (None, permission));
-        let replacing = role.replacements.iter().flat_map(|(id, set)| set.iter().map(|it| (Some(id.get()), it)));
+        let usual = permissions.iter().map(|permission| (None, permission));
+        let replacing = replacements.iter().flat_map(|(id, set)| set.iter().map(|it| (Some(id.get()), it)));
         self.permissions.extend(usual.chain(replacing).zip(0..).map(|((workspace_id, permission), position)| {
+            let Permission { type_name, actions, reach, environments } = permission;
             permissions::Model {
                 organization_id,
                 role_id,
                 position,
                 workspace_id,
-                type_name: permission.type_name.clone(),
-                actions: permission.actions.clone(),
-                reach: word(permission.reach),
-                environment_ids: permission.environments.iter().map(|id| id.get()).collect(),
+                type_name: type_name.clone(),
+                actions: actions.clone(),
+                reach: word(reach),
+                environment_ids: environments.iter().map(|id| id.get()).collect(),
             }
         }));
     }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use grantbook_engine::Graph;
 use grantbook_model::{Change, Id, Result};
 use sea_orm::{
-    ActiveValue::Set, ColumnTrait, ConnectionTrait, EntityTrait, IdenStatic, IntoActiveModel, Iterable,
-    PrimaryKeyToColumn, QueryFilter, sea_query::OnConflict,
+    ColumnTrait, ConnectionTrait, EntityTrait, IdenStatic, IntoActiveModel, Iterable, PrimaryKeyToColumn, QueryFilter,
+    sea_query::OnConflict,
 };
 
 use super::{
@@ -75,15 +75,7 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
     let organization = graph.organization().get();
     let effect = Effect::of(changes);
     if effect.settings {
-        let row = organizations::ActiveModel {
-            shares_need_role: Set(graph.settings().shares_need_role),
-            share_with: Set(rows::share_with(graph.settings())),
-            return_urls: Set(graph.settings().return_urls.clone()),
-            currency: Set(graph.settings().currency.to_string()),
-            require_second_factor: Set(graph.settings().require_second_factor),
-            scim_adopt: Set(graph.settings().scim_adopt),
-            ..Default::default()
-        };
+        let row = rows::settings(graph);
         let update = organizations::Entity::update_many().set(row).filter(organizations::Column::Id.eq(organization));
         update.exec(to).await.stored()?;
     }

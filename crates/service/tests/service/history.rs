@@ -13,7 +13,7 @@ use strum::VariantArray;
 
 use crate::installation::Installation;
 
-async fn recorded(installation: &Installation, after: usize) -> Vec<Vec<Change>> {
+pub async fn recorded(installation: &Installation, after: usize) -> Vec<Vec<Change>> {
     let entries = installation
         .database
         .texts(&format!("SELECT changes FROM history WHERE position > {after} ORDER BY position"))

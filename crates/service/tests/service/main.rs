@@ -1,5 +1,6 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod every_field;
 mod freshness;
 mod history;
 mod installation;

@@ -1,6 +1,6 @@
 //! The JSON of each kind of resource. In an edit, what is left out stays, and `null` clears.
 
-use grantbook_model::{Details, Error, Field, Fields, Id, Place, Quota, Result, UserKind, names};
+use grantbook_model::{self as model, Details, Error, Field, Fields, Id, Place, Quota, Result, UserKind, names};
 use grantbook_service::{Caller, Record};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -133,15 +133,16 @@ pub struct UserEdit {
 
 impl From<Record> for User {
     fn from(record: Record) -> User {
-        let (common, user, it) =
-            (Common::from(&record), record.resource.user().cloned().unwrap_or_default(), record.resource);
+        let common = Common::from(&record);
+        let Record { resource, source, .. } = record;
+        let model::User { kind, email } = resource.user().cloned().unwrap_or_default();
         User {
-            login: it.key,
-            name: written(it.name),
-            email: written(user.email),
-            kind: Word(user.kind),
-            source: record.source,
-            active: it.active,
+            login: resource.key,
+            name: written(resource.name),
+            email: written(email),
+            kind: Word(kind),
+            source,
+            active: resource.active,
             common,
         }
     }
@@ -156,9 +157,17 @@ impl Collection for Users {
     type Edit = UserEdit;
 
     fn edits(edit: UserEdit, _: &Caller, _: Id) -> Result<Edits> {
-        let (name, description, email) = (edit.name.text(), edit.description.text(), edit.email.text());
-        let (key, kind, active) = (edit.login.0, edit.kind.0.map(|kind| kind.0), edit.active.0);
-        Ok(Fields { key, name, description, email, kind, active, ..Fields::default() }.into())
+        let UserEdit { login, name, description, email, kind, active } = edit;
+        let fields = Fields {
+            key: login.0,
+            name: name.text(),
+            description: description.text(),
+            email: email.text(),
+            kind: kind.0.map(|kind| kind.0),
+            active: active.0,
+            ..Fields::default()
+        };
+        Ok(fields.into())
     }
 }
 
@@ -230,10 +239,17 @@ pub struct WorkspaceEdit {
 
 impl From<Record> for Workspace {
     fn from(record: Record) -> Workspace {
-        let (common, it) = (Common::from(&record), record.resource);
-        let account = if let Details::Workspace(account) = it.details { account } else { Box::default() };
-        let (provider, credential_reference) = (written(account.provider), written(account.credential_reference));
-        Workspace { name: it.key, active: it.active, provider, credential_reference, common }
+        let common = Common::from(&record);
+        let resource = record.resource;
+        let account = if let Details::Workspace(account) = resource.details { account } else { Box::default() };
+        let model::Workspace { provider, credential_reference } = *account;
+        Workspace {
+            name: resource.key,
+            active: resource.active,
+            provider: written(provider),
+            credential_reference: written(credential_reference),
+            common,
+        }
     }
 }
 
@@ -287,11 +303,17 @@ pub struct BudgetCodeEdit {
 
 impl From<Record> for BudgetCode {
     fn from(record: Record) -> BudgetCode {
-        let (common, it) = (Common::from(&record), record.resource);
-        let code = if let Details::BudgetCode(code) = it.details { code } else { Box::default() };
-        let [soft_quota, hard_quota] =
-            [code.soft_quota, code.hard_quota].map(|quota| quota.map(|it| record.currency.plain(it)));
-        BudgetCode { id: it.key, name: written(it.name), active: it.active, soft_quota, hard_quota, common }
+        let common = Common::from(&record);
+        let Record { resource, currency, .. } = record;
+        let model::BudgetCode { soft_quota, hard_quota } = resource.quotas().cloned().unwrap_or_default();
+        BudgetCode {
+            id: resource.key,
+            name: written(resource.name),
+            active: resource.active,
+            soft_quota: soft_quota.map(|quota| currency.plain(quota)),
+            hard_quota: hard_quota.map(|quota| currency.plain(quota)),
+            common,
+        }
     }
 }
 

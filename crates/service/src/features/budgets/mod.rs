@@ -4,7 +4,7 @@ mod charging;
 mod spending;
 
 use grantbook_engine::{Graph, Outcome};
-use grantbook_model::{Change, Details, Error, ErrorKind, Field, Id, Quota, Resource, Result, names};
+use grantbook_model::{Change, Error, ErrorKind, Field, Id, Quota, Resource, Result, names};
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QuerySelect};
 
 use crate::{
@@ -27,24 +27,21 @@ impl Participant for Budgets {
 /// Refuses changes that would orphan charges or alter their meaning.
 async fn check_changes(transaction: &impl ConnectionTrait, before: &Graph, outcome: &Outcome) -> Result<()> {
     for change in &outcome.changes {
-        match change {
-            Change::Resource { before: Some(code), after: None }
-                if code.is(names::BUDGET_CODE) && has_charges(transaction, before, Some(code.id)).await? =>
-            {
-                let message =
-                    format!("There are charges on {}, so it cannot be deleted. Retire it instead.", code.phrase());
-                return Err(Error::new(ErrorKind::InUse, message));
-            }
-            Change::Settings { before: old, after: new }
-                if old.currency != new.currency && has_charges(transaction, before, None).await? =>
-            {
+        if let Some(code) = change.deleted().filter(|deleted| deleted.is(names::BUDGET_CODE))
+            && has_charges(transaction, before, Some(code.id)).await?
+        {
+            let message =
+                format!("There are charges on {}, so it cannot be deleted. Retire it instead.", code.phrase());
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
+        if let Change::Settings { before: old, after: new } = change
+            && old.currency != new.currency
+        {
+            if has_charges(transaction, before, None).await? {
                 let message = format!("There are charges in {}, so the currency cannot change.", old.currency);
                 return Err(Error::new(ErrorKind::InUse, message).at(Field::Currency));
             }
-            Change::Settings { before: old, after: new } if old.currency != new.currency => {
-                check_quotas(&outcome.graph)?
-            }
-            _ => {}
+            check_quotas(&outcome.graph)?;
         }
     }
     Ok(())
@@ -52,11 +49,9 @@ async fn check_changes(transaction: &impl ConnectionTrait, before: &Graph, outco
 
 fn check_quotas(graph: &Graph) -> Result<()> {
     let currency = graph.settings().currency;
-    let is_misfit = |code: &&Resource| match &code.details {
-        Details::BudgetCode(it) => {
-            [it.soft_quota, it.hard_quota].into_iter().flatten().any(|quota| Quota::Of(quota).check(currency).is_err())
-        }
-        _ => false,
+    let is_misfit = |code: &&Resource| {
+        let mut quotas = code.quotas().into_iter().flat_map(|quotas| [quotas.soft_quota, quotas.hard_quota]).flatten();
+        quotas.any(|quota| Quota::Of(quota).check(currency).is_err())
     };
     let Some(code) = graph.all_of(names::BUDGET_CODE).find(is_misfit) else { return Ok(()) };
     let message = format!("A quota of {} has more decimals than {currency}. Round it first.", code.phrase());

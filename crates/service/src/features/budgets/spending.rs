@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use grantbook_engine::Access;
 use grantbook_model::{
-    Amount, Details, Error, Id, Result, limits, names,
+    Amount, Error, Id, Result, limits, names,
     spending::{Charge, Month, OTHERS, Spending},
     views::{Page, clamp_page},
 };
@@ -67,10 +67,7 @@ impl Caller {
         let sum_of = |month: i32| by_month.iter().find(|it| it.1 == month).map_or(Ok(0), |it| it.0.parse());
         let months =
             window.map(|month| Ok((Month(month), Amount(sum_of(month).map_err(internal)?)))).collect::<Result<_>>()?;
-        let quotas = match code.and_then(|id| self.graph().get(id)).map(|code| &code.details) {
-            Some(Details::BudgetCode(quotas)) => (**quotas).clone(),
-            _ => Default::default(),
-        };
+        let quotas = code.and_then(|id| self.graph().get(id)?.quotas()).cloned().unwrap_or_default();
         Ok(Spending {
             currency: self.graph().settings().currency,
             month,

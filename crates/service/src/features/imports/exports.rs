@@ -1,7 +1,7 @@
 //! Users and memberships as CSV that imports back. Each lists only what the caller may view.
 
 use grantbook_formats::csv;
-use grantbook_model::{Expiry, Resource, names};
+use grantbook_model::{Expiry, Resource, User, names};
 
 use crate::{core::caller::Caller, runtime::heavy};
 
@@ -14,8 +14,8 @@ impl Caller {
 
     pub fn users_csv(&self) -> String {
         let row = |it: &Resource| {
-            let user = it.user().cloned().unwrap_or_default();
-            [it.key.clone(), it.name.clone(), user.email, it.active.to_string(), user.kind.as_ref().to_owned()]
+            let User { kind, email } = it.user().cloned().unwrap_or_default();
+            [it.key.clone(), it.name.clone(), email, it.active.to_string(), kind.as_ref().to_owned()]
         };
         heavy(|| {
             csv::table(

@@ -33,14 +33,11 @@ impl Participant for SignIns {
 
 /// Ends the sign-ins and links of those who can no longer sign in, so that reactivation revives none.
 async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
-    let stopped: Vec<i64> = (outcome.changes.iter())
-        .filter_map(|change| match change {
-            Change::Resource { before: Some(before), after: Some(after) } => {
-                (before.is_person() && !(after.is_person() && after.active)).then(|| after.id.get())
-            }
-            _ => None,
-        })
-        .collect();
+    let stopped = outcome.changes.iter().filter_map(|change| {
+        let Change::Resource { before: Some(before), after: Some(after) } = change else { return None };
+        (before.is_person() && !(after.is_person() && after.active)).then(|| after.id.get())
+    });
+    let stopped: Vec<i64> = stopped.collect();
     for table in ["sign_ins", "links"].into_iter().filter(|_| !stopped.is_empty()) {
         let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
         let values = [outcome.graph.organization().get().into(), stopped.clone().into()];
@@ -61,7 +58,15 @@ async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &Outco
             Change::Settings { before, after } if after.require_second_factor && !before.require_second_factor => {
                 json!({ "connection": null, "with_second_factor": false })
             }
-            _ => continue,
+            Change::Settings { .. }
+            | Change::Type { .. }
+            | Change::Resource { .. }
+            | Change::Membership { .. }
+            | Change::Assignment { .. }
+            | Change::Share { .. }
+            | Change::Key { .. }
+            | Change::Connection { .. }
+            | Change::Credential { .. } => continue,
         };
         let text = "DELETE FROM sign_ins WHERE organization_id = $1 AND data::jsonb -> 'identity' @> $2::jsonb";
         transaction
