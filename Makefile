@@ -1,4 +1,4 @@
-.PHONY: run dev test test-samples fuzz fuzz-api bench bench-import lint dist screenshots
+.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint dist screenshots
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -11,8 +11,13 @@ dev:
 	@scripts/demo
 
 test:
-	@scripts/install build postgres npm browser curl directories nginx
+	@scripts/install build postgres npm browser
 	@scripts/test
+
+# The tests against a KDC, an LDAP server, a proxy, a mail server and an OpenID provider.
+test-interop:
+	@scripts/install build postgres npm browser interop
+	@scripts/test-interop
 
 # The tests that read public sample data, which is not in this repository.
 test-samples:
@@ -55,5 +60,5 @@ dist:
 
 # Every page in light, dark and at 360 px, into end2end/screenshots.
 screenshots:
-	@scripts/install build postgres npm browser directories
-	@SCREENSHOTS=1 scripts/test-browser
+	@scripts/install build postgres npm browser interop
+	@SCREENSHOTS=1 scripts/test-browser --project console --project interop

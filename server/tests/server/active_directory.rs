@@ -10,8 +10,8 @@ use tokio::{
 };
 
 use crate::{
-    ldap::{apply, connect},
     program::installation,
+    syncing::{apply, connect},
 };
 
 const CROWD: u32 = 3_100;

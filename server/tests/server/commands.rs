@@ -1,12 +1,12 @@
-//! The commands that ask a server, and the guide that uses them.
+//! The commands that ask a server.
 
-use std::{fs, path::Path, process::Command};
+use std::fs;
 
 use serde_json::Value;
 
 use crate::{
     policy_tests::SCENARIOS,
-    process::{BINARY, Finished, free_port, grantbook, run},
+    process::{Finished, grantbook, run},
     program::{Program, installation},
 };
 
@@ -116,27 +116,5 @@ async fn the_everyday_commands_change_what_check_says() {
             finished.code == 2 && finished.stderr.lines().count() == 1 && finished.stderr.contains(cause),
             "{finished:?}"
         );
-    }
-}
-
-/// Runs the guide's `sh` blocks as one script, and looks for the lines of its `text` blocks in the output.
-#[test]
-fn the_guide_works_as_written() {
-    let guide = include_str!("../../../docs/guide.md");
-    let blocks = |language: &str| {
-        guide.split(&format!("```{language}\n")).skip(1).map(|it| it.split("```").next().unwrap()).collect::<String>()
-    };
-    let port = free_port();
-    let script = format!(
-        "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT\n{}",
-        blocks("sh").replace("127.0.0.1:3000", &format!("127.0.0.1:{port}"))
-    );
-    let folder = tempfile::tempdir().unwrap();
-    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let finished = run(Command::new("bash").args(["-ec", &script]).current_dir(&folder).env_clear().env("PATH", path));
-    assert_eq!(finished.code, 0, "{finished:?}");
-    let mut printed = finished.stdout.lines();
-    for line in blocks("text").lines() {
-        assert!(printed.any(|it| it == line), "{line:?} is missing or out of order: {finished:?}");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{
     io::{BufRead, BufReader},
-    net::{TcpListener, TcpStream},
+    net::TcpListener,
     process::{Child, Command, ExitStatus, Stdio},
     sync::atomic::{AtomicU32, Ordering},
 };
@@ -112,13 +112,6 @@ pub async fn found(database: &TestDatabase, key: &str, policy: &str, logins: &[&
     service.close().await;
 }
 
-/// A system program, which may be where an ordinary user's PATH does not look.
-pub fn tool(name: &str) -> Command {
-    let mut command = Command::new(name);
-    command.env_clear().env("PATH", format!("{}:/usr/sbin:/usr/libexec", std::env::var("PATH").unwrap()));
-    command
-}
-
 pub fn succeed(command: &mut Command) -> String {
     let finished = run(command);
     assert_eq!(finished.code, 0, "{command:?}: {finished:?}");
@@ -132,31 +125,6 @@ pub fn free_port() -> u16 {
     std::iter::repeat_with(next).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap()
 }
 
-/// Somebody else's server, which is killed when this is dropped.
-pub struct Daemon(Child);
-
-impl Daemon {
-    pub fn listening(command: &mut Command, port: u16) -> Daemon {
-        let mut daemon = Daemon(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
-        while TcpStream::connect(("127.0.0.1", port)).is_err() {
-            assert!(daemon.0.try_wait().unwrap().is_none(), "{command:?} ended before it listened");
-            std::thread::sleep(std::time::Duration::from_millis(20));
-        }
-        daemon
-    }
-
-    pub fn signal(&self, signal: Signal) {
-        kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
-    }
-}
-
-impl Drop for Daemon {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
 /// Waits for what happens in the background. The limit only keeps a failure from hanging.
 pub async fn eventually(what: &str, has_happened: impl AsyncFn() -> bool) {
     let polling = async {
@@ -167,11 +135,4 @@ pub async fn eventually(what: &str, has_happened: impl AsyncFn() -> bool) {
     tokio::time::timeout(std::time::Duration::from_secs(120), polling)
         .await
         .unwrap_or_else(|_| panic!("never: {what}"));
-}
-
-/// Makes `cert.pem` and `key.pem`, for 127.0.0.1.
-pub fn make_certificate(folder: &std::path::Path) {
-    let arguments = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=sample \
-                     -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
-    succeed(tool("openssl").args(arguments.split_whitespace()).current_dir(folder));
 }

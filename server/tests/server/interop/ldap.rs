@@ -11,14 +11,14 @@ use tokio::{
     net::{TcpListener, TcpStream},
 };
 
+use super::slapd::{Slapd, group, person};
 use crate::{
     browser::{Answer, Browser},
     process::{SECRET_KEY, Server, run, serve},
     program::{Program, installation},
-    slapd::{READER_PASSWORD, Slapd, group, person},
+    syncing::{CONNECTION, READER_PASSWORD, apply, connect, sync},
 };
 
-const CONNECTION: &str = "/api/v1/connections/corp";
 /// More than a page can only be read in pages.
 const PAGED: &str = "size=500 size.prtotal=unlimited";
 const POLICY: &str = r#"
@@ -29,27 +29,6 @@ resources."application:ledger" = {}
 
 fn crowd(count: usize) -> String {
     (0..count).map(|number| person(&format!("p{number}"))).collect()
-}
-
-pub async fn connect(admin: &Program, mut settings: Value, changes: Value) {
-    settings.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
-    admin
-        .change(
-            Method::PUT,
-            CONNECTION,
-            json!({ "name": "Corp", "protocol": { "ldap": settings }, "secret": READER_PASSWORD }),
-        )
-        .await;
-}
-
-pub async fn sync(admin: &Program, options: Value) -> Value {
-    admin.change(Method::POST, &format!("{CONNECTION}/runs"), options).await.json()
-}
-
-pub async fn apply(admin: &Program) -> Value {
-    let run = sync(admin, json!({})).await;
-    assert_eq!(run["result"], "applied", "{run}");
-    run["report"].clone()
 }
 
 async fn active(admin: &Program) -> Value {

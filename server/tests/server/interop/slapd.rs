@@ -6,9 +6,12 @@ use ldap3::{Ldap, LdapConnAsync, Mod};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::process::{Daemon, free_port, make_certificate, succeed, tool};
+use super::tools::{Daemon, make_certificate, tool};
+use crate::{
+    process::{free_port, succeed},
+    syncing::READER_PASSWORD,
+};
 
-pub const READER_PASSWORD: &str = "a sample bind password";
 const BASE: &str = "dc=example,dc=com";
 
 pub struct Slapd {

@@ -6,9 +6,10 @@ use grantbook_testkit::TestDatabase;
 use reqwest::Method;
 use serde_json::{Value, json};
 
+use super::tools::Daemon;
 use crate::{
     browser::Browser,
-    process::{Daemon, PASSWORD, SECRET_KEY, Server, eventually, found, free_port, run, serve},
+    process::{PASSWORD, SECRET_KEY, Server, eventually, found, free_port, run, serve},
     program::Program,
     requests::{POLICY, ask},
 };
@@ -52,7 +53,7 @@ async fn mail_waits_in_the_queue_and_two_servers_send_it_once() {
     ask(&kim, "application:none", Some("own")).await;
     wait_for(&database, "EXISTS (SELECT FROM outbox WHERE attempts > 0)").await;
 
-    let mut smtp = Command::new(std::env::var("AIOSMTPD").expect("run the tests with `make test`"));
+    let mut smtp = Command::new(std::env::var("AIOSMTPD").expect("run the tests with `make test-interop`"));
     let _smtp = Daemon::listening(
         smtp.args(["-n", "-l", &format!("127.0.0.1:{port}"), "-c", "aiosmtpd.handlers.Mailbox"]).arg(&mailbox),
         port,

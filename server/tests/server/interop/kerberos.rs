@@ -7,9 +7,10 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::tools::{Daemon, tool};
 use crate::{
     browser::{Answer, Browser},
-    process::{Daemon, PASSWORD, Server, free_port, run, succeed, tool},
+    process::{PASSWORD, Server, free_port, run, succeed},
     program::{Program, installation},
 };
 
