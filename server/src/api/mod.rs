@@ -9,6 +9,7 @@ mod problem;
 mod reference;
 mod routes;
 mod shapes;
+pub mod types;
 
 use std::sync::Arc;
 

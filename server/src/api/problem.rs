@@ -8,40 +8,40 @@ use axum::{
 use grantbook_formats::scim::Fault;
 use grantbook_model::{Error, ErrorKind, facts::Conflict, policy::Rejection, wording::short_texts};
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
 
 /// Why a request failed. Nothing was changed.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Problem {
     /// `urn:grantbook:problem:` and a word that programs can rely on.
     #[serde(rename = "type")]
-    kind: Box<str>,
-    title: &'static str,
-    status: u16,
+    pub kind: Box<str>,
+    pub title: Box<str>,
+    pub status: u16,
     /// The cause, and what to do instead.
-    detail: String,
+    pub detail: String,
     /// The guard that refused, for the type `refused`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    guard: Option<Box<str>>,
+    pub guard: Option<Box<str>>,
     /// Each mistake in a policy file or an import.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    errors: Box<[LineError]>,
+    pub errors: Box<[LineError]>,
     /// The later changes that stand in the way of an undo.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    conflicts: Box<[String]>,
+    pub conflicts: Box<[String]>,
     /// One for each of `conflicts`.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    conflict_facts: Box<[Conflict]>,
+    pub conflict_facts: Box<[Conflict]>,
     #[serde(skip)]
     cause: Option<Box<Error>>,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
-struct LineError {
-    line: u32,
-    message: String,
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+pub struct LineError {
+    pub line: u32,
+    pub message: String,
 }
 
 impl Problem {
@@ -53,7 +53,7 @@ impl Problem {
         let (kind, title) = (format!("urn:grantbook:problem:{word}"), status.canonical_reason().unwrap_or_default());
         Problem {
             kind: kind.into(),
-            title,
+            title: title.into(),
             status: status.as_u16(),
             detail,
             guard: None,

@@ -81,6 +81,19 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Given<T> {
     }
 }
 
+impl<T> Given<T> {
+    pub fn is_left_out(&self) -> bool {
+        self.0.is_none()
+    }
+}
+
+/// No JSON stands for a field that is left out, so a struct that is written has to skip it.
+impl<T: Serialize> Serialize for Given<T> {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.0.as_ref().ok_or_else(|| serde::ser::Error::custom("the field is left out"))?.serialize(to)
+    }
+}
+
 impl Given<Option<String>> {
     /// With `null` as empty text, which clears a field.
     pub fn text(self) -> Option<String> {
@@ -116,6 +129,11 @@ impl Time {
     pub fn expiry(time: Option<Time>) -> Expiry {
         time.map(|time| time.0).into()
     }
+}
+
+/// As one segment of a path.
+pub fn encode(text: &str) -> String {
+    url::form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>().replace('+', "%20")
 }
 
 /// Text that is not set is `null`.
@@ -162,14 +180,14 @@ impl Paging {
 }
 
 /// A part of a list.
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "{T}List")]
 pub struct List<T> {
-    items: Vec<T>,
+    pub items: Vec<T>,
     /// The length of the whole list.
-    total: usize,
+    pub total: usize,
     /// Send it as `cursor` for the next part. It is `null` at the end.
-    next_cursor: Option<String>,
+    pub next_cursor: Option<String>,
 }
 
 impl<T> List<T> {

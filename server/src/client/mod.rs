@@ -5,11 +5,15 @@ mod progress;
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, ensure};
 use reqwest::{Method, RequestBuilder, header::HeaderValue, redirect::Policy};
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::database::variable;
+use crate::{
+    api::types::{List, Problem},
+    database::variable,
+};
 
 const DEFAULT_URL: &str = "http://127.0.0.1:3000";
 const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
@@ -23,9 +27,47 @@ pub struct Client {
     authorization: HeaderValue,
 }
 
-/// As one segment of a path.
-pub fn encode(text: &str) -> String {
-    url::form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>().replace('+', "%20")
+pub struct Answer<T> {
+    pub value: T,
+    /// As it came, for `--json`: a newer server may say more than this program knows.
+    json: Value,
+}
+
+/// An answer that is no success.
+pub struct Refusal {
+    status: u16,
+    body: String,
+}
+
+/// The commands print sentences, and must not fail on a kind of fact that a newer server has added.
+fn parse<T: DeserializeOwned>(mut json: Value) -> serde_json::Result<T> {
+    fn drop_facts(json: &mut Value) {
+        if let Some(fields) = json.as_object_mut() {
+            fields.retain(|name, _| !name.ends_with("_facts"));
+            fields.values_mut().for_each(drop_facts);
+        }
+        json.as_array_mut().into_iter().flatten().for_each(drop_facts);
+    }
+    drop_facts(&mut json);
+    serde_json::from_value(json)
+}
+
+impl Refusal {
+    pub fn problem(&self) -> Option<Problem> {
+        parse(serde_json::from_str(&self.body).ok()?).ok()
+    }
+}
+
+/// With its cause as one line.
+impl From<Refusal> for anyhow::Error {
+    fn from(refusal: Refusal) -> anyhow::Error {
+        let is_message = |body: &&String| !body.is_empty() && body.len() < 1_000 && !body.starts_with(['<', '{']);
+        let plain = Some(&refusal.body).filter(is_message).cloned();
+        match refusal.problem().map(|problem| problem.detail).or(plain) {
+            Some(cause) => anyhow!("{}", output::one_line(&cause)),
+            None => anyhow!("the server answered {}", refusal.status),
+        }
+    }
 }
 
 impl Client {
@@ -53,11 +95,12 @@ impl Client {
         self.http.request(method, format!("{}{path}", self.url)).header("authorization", &self.authorization)
     }
 
-    /// The status and the body, whatever they are.
-    pub async fn exchange(&self, request: RequestBuilder) -> Result<(u16, String)> {
+    async fn exchange(&self, request: RequestBuilder) -> Result<Result<String, Refusal>> {
         let exchange = async {
             let response = request.send().await?;
-            Ok((response.status().as_u16(), response.text().await?))
+            let status = response.status();
+            let body = response.text().await?;
+            Ok(if status.is_success() { Ok(body) } else { Err(Refusal { status: status.as_u16(), body }) })
         };
         progress::during(exchange).await.map_err(|error: reqwest::Error| {
             anyhow!("cannot reach {}: {}", self.url, anyhow::Error::from(error).root_cause())
@@ -65,41 +108,54 @@ impl Client {
     }
 
     pub async fn text(&self, request: RequestBuilder) -> Result<String> {
+        Ok(self.exchange(request).await??)
+    }
+
+    pub async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<Answer<T>> {
+        Ok(self.attempt(request).await??)
+    }
+
+    /// For a command that has more to say of a refusal than its cause.
+    pub async fn attempt<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<Result<Answer<T>, Refusal>> {
         match self.exchange(request).await? {
-            (200..300, body) => Ok(body),
-            (status, body) => bail!("{}", failure(status, &body)),
+            Ok(body) => Ok(Ok(self.read(serde_json::from_str(&body).unwrap_or_default())?)),
+            Err(refusal) => Ok(Err(refusal)),
         }
     }
 
-    /// `null` for an answer with no body.
-    pub async fn json(&self, request: RequestBuilder) -> Result<Value> {
-        match self.text(request).await?.as_str() {
-            "" => Ok(Value::Null),
-            body => {
-                serde_json::from_str(body).with_context(|| format!("{} does not answer as Grantbook does", self.url))
-            }
-        }
+    fn read<T: DeserializeOwned>(&self, json: Value) -> Result<Answer<T>> {
+        let value = parse(json.clone()).with_context(|| self.is_foreign())?;
+        Ok(Answer { value, json })
+    }
+
+    fn is_foreign(&self) -> String {
+        format!("{} does not answer as Grantbook does", self.url)
+    }
+
+    /// For a route that answers with no body.
+    pub async fn perform(&self, request: RequestBuilder) -> Result<Answer<()>> {
+        ensure!(self.text(request).await?.is_empty(), self.is_foreign());
+        Ok(Answer { value: (), json: Value::Object(Default::default()) })
     }
 
     /// Every item of a list, following its cursors.
-    pub async fn all(&self, path: &str, query: &[(&str, &str)]) -> Result<Vec<Value>> {
-        let (mut items, mut cursor) = (Vec::new(), String::new());
-        loop {
-            let request =
-                self.request(Method::GET, path).query(query).query(&[("limit", LIST_LIMIT), ("cursor", &cursor)]);
-            let mut part = self.json(request).await?;
-            items.append(part["items"].as_array_mut().context("the answer is not a list")?);
-            match part["next_cursor"].as_str() {
-                Some(next) => cursor = next.to_owned(),
-                None => return Ok(items),
-            }
+    pub async fn all<T: DeserializeOwned>(&self, path: &str, search: Option<&str>) -> Result<Answer<Vec<T>>> {
+        let mut items = Vec::new();
+        let mut cursor = Some(String::new());
+        while let Some(from) = cursor {
+            let query = [("search", search), ("limit", Some(LIST_LIMIT)), ("cursor", Some(&from))];
+            let part: List<Value> = self.send(self.request(Method::GET, path).query(&query)).await?.value;
+            items.extend(part.items);
+            cursor = part.next_cursor;
         }
+        self.read(Value::Array(items))
     }
 }
 
-/// The cause that a failed answer gives, as one line.
-pub fn failure(status: u16, body: &str) -> String {
-    let problem: Value = serde_json::from_str(body).unwrap_or_default();
-    let plain = Some(body).filter(|body| !body.is_empty() && body.len() < 1_000 && !body.starts_with(['<', '{']));
-    problem["detail"].as_str().or(plain).map_or_else(|| format!("the server answered {status}"), output::one_line)
+#[test]
+fn a_newer_servers_facts_are_no_error() {
+    let context = serde_json::json!({ "reasons": ["By a new way."], "reason_facts": [{ "kind": "new_way" }] });
+    let decision: crate::api::types::Decision =
+        parse(serde_json::json!({ "decision": true, "context": context })).unwrap();
+    assert_eq!(decision.context.unwrap().reasons, ["By a new way."]);
 }

@@ -4,7 +4,8 @@ use std::io::{ErrorKind, Write, stdout};
 
 use anyhow::Result;
 use grantbook_model::effect::{Affected, Effect};
-use serde_json::Value;
+
+use super::Answer;
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<()> {
@@ -42,28 +43,28 @@ pub struct Output {
 }
 
 impl Output {
-    /// The value as JSON, or else the words.
-    pub fn show(self, value: &Value, words: &str) -> Result<()> {
-        print(&if self.json { format!("{value:#}\n") } else { format!("{words}\n") })
+    /// The answer as JSON, or else the words.
+    pub fn show<T>(self, answer: &Answer<T>, words: &str) -> Result<()> {
+        print(&if self.json { format!("{:#}\n", answer.json) } else { format!("{words}\n") })
     }
+}
 
-    /// The columns are the names of the items' fields.
-    pub fn table(self, items: Vec<Value>, columns: &[&str]) -> Result<()> {
-        let cell = |value: &Value| match value {
-            Value::Null => "-".to_owned(),
-            Value::Bool(flag) => (if *flag { "yes" } else { "no" }).to_owned(),
-            Value::String(text) => one_line(text),
-            other => other.to_string(),
-        };
-        let mut rows: Vec<Vec<String>> =
-            vec![columns.iter().map(|name| name.replace('_', " ").to_uppercase()).collect()];
-        rows.extend(items.iter().map(|item| columns.iter().map(|&name| cell(&item[name])).collect()));
-        let widths: Vec<usize> =
-            (0..columns.len()).map(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0)).collect();
-        let line = |row: &Vec<String>| {
-            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect::<String>()
-        };
-        let lines: Vec<String> = rows.iter().map(|row| line(row).trim_end().to_owned()).collect();
-        self.show(&Value::Array(items), &lines.join("\n"))
-    }
+/// What is not set is a dash.
+pub type Cell = Option<String>;
+
+pub fn yes_or_no(flag: bool) -> Cell {
+    Some(if flag { "yes" } else { "no" }.to_owned())
+}
+
+pub fn table<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [Cell; N]>) -> String {
+    let text = |cell: Cell| cell.map_or("-".to_owned(), |text| one_line(&text));
+    let mut lines = vec![headings.map(str::to_uppercase)];
+    lines.extend(rows.into_iter().map(|row| row.map(text)));
+    let widths: [usize; N] =
+        std::array::from_fn(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0));
+    let aligned = |line: &[String; N]| {
+        let cells: String = line.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        cells.trim_end().to_owned()
+    };
+    lines.iter().map(aligned).collect::<Vec<_>>().join("\n")
 }

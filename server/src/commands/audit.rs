@@ -1,10 +1,9 @@
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Subcommand;
 use grantbook_model::{log::Verification, names};
 use reqwest::Method;
-use serde::Deserialize;
 
 use crate::client::{
     Client,
@@ -32,9 +31,10 @@ pub enum Command {
 pub async fn run(client: &Client, output: Output, command: Command) -> Result<ExitCode> {
     match command {
         Command::Verify { expect } => {
-            let answer = client.json(client.request(Method::GET, "/api/v1/audit").query(&[("expect", expect)])).await?;
-            let found = Verification::deserialize(&answer).context("the answer is not a verification")?;
-            output.show(&answer, &in_words(&found)).map(|()| ExitCode::from(u8::from(!found.whole)))
+            let request = client.request(Method::GET, "/api/v1/audit").query(&[("expect", expect)]);
+            let answer = client.send::<Verification>(request).await?;
+            output.show(&answer, &in_words(&answer.value))?;
+            Ok(ExitCode::from(u8::from(!answer.value.whole)))
         }
         Command::Export { from, until } => {
             let path = if output.json { "/api/v1/history.jsonl" } else { "/api/v1/history.csv" };

@@ -2,15 +2,24 @@
 
 use anyhow::{Context, Result};
 use grantbook_engine::text::fold;
-use grantbook_model::names;
-use reqwest::Method;
-use serde_json::{Value, json};
+use grantbook_model::{Level, Reach, UserKind, names};
+use reqwest::{Method, RequestBuilder};
+use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     people,
     remote::{Assignment, Key, Member, Membership, Role, Share, Term, User, Workgroup},
 };
-use crate::client::{Client, encode, output::Output};
+use crate::{
+    api::types::{
+        self as api, Given, NewKey, Object, OneTimeLink, Permission, RoleEdit, ShareEdit, Time, UserEdit, Word,
+        WorkgroupEdit, encode,
+    },
+    client::{
+        Client,
+        output::{Cell, Output, table, yes_or_no},
+    },
+};
 
 pub struct Everyday<'a> {
     pub client: &'a Client,
@@ -37,51 +46,101 @@ fn reference(text: &str) -> String {
     format!("{type_name}:{name}")
 }
 
+fn given<T>(value: T) -> Given<T> {
+    Given(Some(value))
+}
+
+fn time_cell(time: Option<Time>) -> Cell {
+    time.map(|time| time.0.to_string())
+}
+
+fn permission(text: &str, reach: Reach) -> Result<Object<Permission>> {
+    let (type_name, actions) = text.split_once(':').context("write a permission as TYPE:ACTION,ACTION")?;
+    Ok(Object(Permission {
+        type_name: type_name.to_owned(),
+        actions: actions.split(',').map(|action| action.trim().to_owned()).collect(),
+        reach: Word(reach),
+        environments: None,
+    }))
+}
+
+impl Term {
+    fn end(&self) -> Result<Option<Time>> {
+        self.expires.as_deref().map(|text| text.parse().map(Time)).transpose().context("--expires")
+    }
+
+    fn body(&self) -> Result<api::Term> {
+        Ok(api::Term { expires: self.end()? })
+    }
+}
+
 impl Everyday<'_> {
-    async fn send(&self, method: Method, path: &str, body: Value, done: &str) -> Result<()> {
-        let answer = self.client.json(self.client.request(method, path).json(&body)).await?;
-        self.output.show(&if answer.is_null() { json!({}) } else { answer }, done)
+    fn request(&self, method: Method, segments: &[&str]) -> Result<RequestBuilder> {
+        Ok(self.client.request(method, &path(segments)?))
     }
 
-    /// Sets a link with this body or, with none, removes it.
-    async fn set(&self, path: &str, body: Option<Value>, [set, removed]: [&str; 2]) -> Result<()> {
-        match body {
-            Some(body) => self.send(Method::PUT, path, body, set).await,
-            None => self.send(Method::DELETE, path, json!({}), removed).await,
-        }
+    /// `T` is what the route answers with.
+    async fn write<T: DeserializeOwned>(&self, request: RequestBuilder, done: &str) -> Result<()> {
+        self.output.show(&self.client.send::<T>(request).await?, done)
     }
 
-    async fn list(&self, segments: &[&str], search: Option<&str>, columns: &[&str]) -> Result<()> {
-        let query: Vec<(&str, &str)> = search.map(|search| ("search", search)).into_iter().collect();
-        self.output.table(self.client.all(&path(segments)?, &query).await?, columns)
+    /// Sets a membership, assignment or share with this body or, with none, removes it.
+    async fn set(&self, path: &str, body: Option<impl Serialize>, when_set: &str, when_removed: &str) -> Result<()> {
+        let (request, done) = match body {
+            Some(body) => (self.client.request(Method::PUT, path).json(&body), when_set),
+            None => (self.client.request(Method::DELETE, path), when_removed),
+        };
+        self.output.show(&self.client.perform(request).await?, done)
     }
 
-    /// Prints one field of what is created, alone, for a script to capture.
-    async fn create_secret(&self, segments: &[&str], body: Value, field: &str) -> Result<()> {
-        let answer = self.client.json(self.client.request(Method::POST, &path(segments)?).json(&body)).await?;
-        self.output.show(&answer, answer[field].as_str().context("the answer is incomplete")?)
+    async fn list<T: DeserializeOwned, const N: usize>(
+        &self,
+        segments: &[&str],
+        search: Option<&str>,
+        headings: [&str; N],
+        row: impl Fn(&T) -> [Cell; N],
+    ) -> Result<()> {
+        let answer = self.client.all(&path(segments)?, search).await?;
+        self.output.show(&answer, &table(headings, answer.value.iter().map(row)))
     }
 
     pub async fn user(&self, command: User) -> Result<()> {
         let activate = async |login: &str, active: bool, verb: &str| {
-            self.send(
-                Method::PATCH,
-                &path(&["users", login])?,
-                json!({ "active": active }),
-                &format!("{verb} {login}."),
-            )
-            .await
+            let edit = UserEdit { active: given(active), ..UserEdit::default() };
+            let request = self.request(Method::PATCH, &["users", login])?.json(&edit);
+            self.write::<api::User>(request, &format!("{verb} {login}.")).await
         };
         match command {
             User::Create { login, name, email, service } => {
-                let body = json!({ "login": login, "name": name, "email": email, "kind": if service { "service" } else { "person" } });
-                self.send(Method::POST, &path(&["users"])?, body, &format!("Created the user {login}.")).await
+                let done = format!("Created the user {login}.");
+                let user = UserEdit {
+                    login: given(login),
+                    name: given(name),
+                    email: given(email),
+                    kind: given(Word(if service { UserKind::Service } else { UserKind::Person })),
+                    ..UserEdit::default()
+                };
+                self.write::<api::User>(self.request(Method::POST, &["users"])?.json(&user), &done).await
             }
-            User::List(it) => {
-                self.list(&["users"], Some(&it.search), &["login", "name", "email", "kind", "active"]).await
+            User::List(filter) => {
+                let row = |user: &api::User| {
+                    let kind = user.kind.0.as_ref().to_owned();
+                    [
+                        Some(user.login.clone()),
+                        user.name.clone(),
+                        user.email.clone(),
+                        Some(kind),
+                        yes_or_no(user.active),
+                    ]
+                };
+                self.list(&["users"], Some(&filter.search), ["login", "name", "email", "kind", "active"], row).await
             }
             User::Export => people::export(self.client, self.output, "users").await,
-            User::Link { login } => self.create_secret(&["users", &login, "link"], json!({}), "url").await,
+            User::Link { login } => {
+                let request = self.request(Method::POST, &["users", &login, "link"])?;
+                let answer = self.client.send::<OneTimeLink>(request).await?;
+                self.output.show(&answer, &answer.value.url)
+            }
             User::Deactivate { login } => activate(&login, false, "Deactivated").await,
             User::Activate { login } => activate(&login, true, "Activated").await,
         }
@@ -90,74 +149,84 @@ impl Everyday<'_> {
     pub async fn role(&self, command: Role) -> Result<()> {
         match command {
             Role::Create { name, description, allow, allow_shared } => {
-                let rights = allow.iter().map(|it| (it, "all")).chain(allow_shared.iter().map(|it| (it, "shared")));
-                let permissions = rights.map(|(right, reach)| {
-                    let (type_name, actions) = right.split_once(':').context("write a permission as TYPE:ACTION,ACTION")?;
-                    Ok(json!({ "type": type_name, "actions": actions.split(',').map(str::trim).collect::<Vec<_>>(), "reach": reach }))
-                });
-                let body = json!({ "name": name, "description": description, "permissions": permissions.collect::<Result<Vec<_>>>()? });
-                self.send(Method::POST, &path(&["roles"])?, body, &format!("Created the role {name}.")).await
+                let done = format!("Created the role {name}.");
+                let on_all = allow.iter().map(|text| permission(text, Reach::All));
+                let on_shared = allow_shared.iter().map(|text| permission(text, Reach::Shared));
+                let role = RoleEdit {
+                    name: given(name),
+                    description: given(description),
+                    permissions: given(on_all.chain(on_shared).collect::<Result<_>>()?),
+                    ..RoleEdit::default()
+                };
+                self.write::<api::Role>(self.request(Method::POST, &["roles"])?.json(&role), &done).await
             }
-            Role::List(it) => self.list(&["roles"], Some(&it.search), &["name", "active", "description"]).await,
+            Role::List(filter) => {
+                let row = |role: &api::Role| {
+                    [Some(role.name.clone()), yes_or_no(role.active), role.common.description.clone()]
+                };
+                self.list(&["roles"], Some(&filter.search), ["name", "active", "description"], row).await
+            }
         }
     }
 
     pub async fn workgroup(&self, command: Workgroup) -> Result<()> {
         match command {
             Workgroup::Create { name, description } => {
-                let body = json!({ "name": name, "description": description });
-                self.send(Method::POST, &path(&["workgroups"])?, body, &format!("Created the workgroup {name}.")).await
+                let done = format!("Created the workgroup {name}.");
+                let workgroup = WorkgroupEdit { name: given(name), description: given(description) };
+                self.write::<api::Workgroup>(self.request(Method::POST, &["workgroups"])?.json(&workgroup), &done).await
             }
-            Workgroup::List(it) => self.list(&["workgroups"], Some(&it.search), &["name", "description"]).await,
+            Workgroup::List(filter) => {
+                let row =
+                    |workgroup: &api::Workgroup| [Some(workgroup.name.clone()), workgroup.common.description.clone()];
+                self.list(&["workgroups"], Some(&filter.search), ["name", "description"], row).await
+            }
         }
     }
 
     pub async fn member(&self, command: Member) -> Result<()> {
-        let (Membership { workgroup, member }, term) = match command {
-            Member::Add { membership, term } => (membership, Some(term)),
+        let (Membership { workgroup, member }, body) = match command {
+            Member::Add { membership, term } => (membership, Some(term.body()?)),
             Member::Remove(membership) => (membership, None),
             Member::Export => return people::export(self.client, self.output, "memberships").await,
             Member::List { workgroup } => {
-                return self
-                    .list(&["workgroups", &workgroup, "members"], None, &["reference", "name", "via", "expires"])
-                    .await;
+                let row = |link: &api::Link| {
+                    [Some(link.reference.clone()), Some(link.name.clone()), link.via.clone(), time_cell(link.expires)]
+                };
+                let headings = ["reference", "name", "via", "expires"];
+                return self.list(&["workgroups", &workgroup, "members"], None, headings, row).await;
             }
         };
-        let (path, body) = (path(&["workgroups", &workgroup, "members", &reference(&member)])?, term.map(term_body));
-        self.set(
-            &path,
-            body,
-            [&format!("{member} is in {workgroup}."), &format!("{member} is not a direct member of {workgroup}.")],
-        )
-        .await
+        let path = path(&["workgroups", &workgroup, "members", &reference(&member)])?;
+        let when_removed = format!("{member} is not a direct member of {workgroup}.");
+        self.set(&path, body, &format!("{member} is in {workgroup}."), &when_removed).await
     }
 
     pub async fn key(&self, command: Key) -> Result<()> {
         match command {
             Key::Create { login, name, term } => {
-                self.create_secret(
-                    &["users", &login, "keys"],
-                    json!({ "name": name, "expires": term.expires }),
-                    "secret",
-                )
-                .await
+                let key = NewKey { name, expires: term.end()? };
+                let request = self.request(Method::POST, &["users", &login, "keys"])?.json(&key);
+                let answer = self.client.send::<api::Key>(request).await?;
+                self.output.show(&answer, answer.value.secret.as_ref().context("the answer holds no key")?)
             }
             Key::List { login } => {
-                self.list(&["users", &login, "keys"], None, &["name", "created", "expires", "last_used"]).await
+                let row = |key: &api::Key| {
+                    [
+                        Some(key.name.clone()),
+                        time_cell(Some(key.created)),
+                        time_cell(key.expires),
+                        time_cell(key.last_used),
+                    ]
+                };
+                self.list(&["users", &login, "keys"], None, ["name", "created", "expires", "last used"], row).await
             }
             Key::Revoke { login, name } => {
-                let keys = self.client.all(&path(&["users", &login, "keys"])?, &[]).await?;
-                let key = keys.iter().find(|key| key["name"].as_str().is_some_and(|known| fold(known) == fold(&name)));
-                let id = key
-                    .and_then(|key| key["id"].as_str())
-                    .with_context(|| format!("{login} has no key named {name:?}"))?;
-                self.send(
-                    Method::DELETE,
-                    &path(&["users", &login, "keys", id])?,
-                    json!({}),
-                    &format!("Revoked the key {name}."),
-                )
-                .await
+                let keys = self.client.all::<api::Key>(&path(&["users", &login, "keys"])?, None).await?.value;
+                let key = keys.iter().find(|key| fold(&key.name) == fold(&name));
+                let key = key.with_context(|| format!("{login} has no key named {name:?}"))?;
+                let request = self.request(Method::DELETE, &["users", &login, "keys", &key.id])?;
+                self.output.show(&self.client.perform(request).await?, &format!("Revoked the key {name}."))
             }
         }
     }
@@ -171,23 +240,19 @@ impl Everyday<'_> {
         let query = scope.as_ref().map(|scope| format!("?in={}", encode(scope))).unwrap_or_default();
         let path = path(&[&format!("{type_name}s"), name, "roles", &role])? + &query;
         let what = format!("{role} in {}", scope.as_deref().unwrap_or("the organization"));
-        self.set(
-            &path,
-            term.map(term_body),
-            [&format!("{who} is assigned {what}."), &format!("{who} is not assigned {what}.")],
-        )
-        .await
+        let body = term.as_ref().map(Term::body).transpose()?;
+        self.set(&path, body, &format!("{who} is assigned {what}."), &format!("{who} is not assigned {what}.")).await
     }
 
-    pub async fn share(&self, Share { resource, holder }: Share, grant: Option<(String, Term)>) -> Result<()> {
+    pub async fn share(&self, Share { resource, holder }: Share, grant: Option<(Level, Term)>) -> Result<()> {
         let (type_name, id) = resource.split_once(':').context("write the resource as TYPE:ID")?;
         let path = path(&["resources", type_name, id, "shares", &reference(&holder)])?;
-        let shared = format!("{resource} is shared with {holder} as {}.", grant.as_ref().map_or("", |grant| &grant.0));
-        let body = grant.map(|(level, term)| json!({ "level": level, "expires": term.expires }));
-        self.set(&path, body, [&shared, &format!("{resource} is not shared with {holder}.")]).await
+        let body = match grant {
+            Some((level, term)) => Some(ShareEdit { level: Word(level), expires: term.end()? }),
+            None => None,
+        };
+        let level = body.as_ref().map_or("", |share| share.level.0.as_ref());
+        let when_set = format!("{resource} is shared with {holder} as {level}.");
+        self.set(&path, body, &when_set, &format!("{resource} is not shared with {holder}.")).await
     }
-}
-
-fn term_body(term: Term) -> Value {
-    json!({ "expires": term.expires })
 }

@@ -7,11 +7,10 @@ use clap::{
 };
 use grantbook_model::{Template, names};
 use grantbook_service::{Founding, new_key};
-use serde_json::json;
 use strum::VariantNames;
 
 use super::installation::Installation;
-use crate::client::output::Output;
+use crate::client::output::{print, table};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -56,9 +55,8 @@ pub fn run(command: Command) -> Result<ExitCode> {
             })
         }
         Command::List(installation) => installation.run(async |service| {
-            let rows =
-                service.organization_names().await?.into_iter().map(|(id, name)| json!({ "id": id, "name": name }));
-            Output { json: false }.table(rows.collect(), &["id", "name"])
+            let rows = service.organization_names().await?.into_iter().map(|(id, name)| [Some(id), Some(name)]);
+            print(&(table(["id", "name"], rows) + "\n"))
         }),
     }
 }

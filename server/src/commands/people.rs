@@ -1,30 +1,31 @@
 //! `import`, `sync` and the CSV exports.
 
-use std::{fs::File, io::Read, path::Path, process::ExitCode};
+use std::{collections::BTreeMap, fs::File, io::Read, path::Path, process::ExitCode};
 
 use anyhow::{Context, Result, bail, ensure};
 use grantbook_model::{
     connection::{Run, RunResult, SyncOptions},
     limits,
-    roster::{Column, Detected, Report},
+    roster::{Column, Report},
 };
 use reqwest::Method;
-use serde::Deserialize;
-use serde_json::{Map, Value};
 use strum::VariantNames;
 
-use crate::client::{
-    Client, encode, failure,
-    output::{Output, effect_lines, one_line, print},
+use crate::{
+    api::types::{Imported, encode},
+    client::{
+        Client,
+        output::{Output, effect_lines, one_line, print},
+    },
 };
 
 pub async fn import(client: &Client, output: Output, file: &Path, dry_run: bool, map: &[String]) -> Result<()> {
-    let mut mapping = Map::new();
+    let mut mapping = BTreeMap::new();
     for pair in map {
-        let pair = pair.rsplit_once('=').filter(|it| it.1.parse::<Column>().is_ok());
+        let pair = pair.rsplit_once('=').and_then(|(header, meaning)| Some((header, meaning.parse::<Column>().ok()?)));
         let (header, meaning) =
             pair.with_context(|| format!("write --map HEADER=MEANING, with one of {}", Column::VARIANTS.join(", ")))?;
-        mapping.insert(header.to_owned(), meaning.into());
+        mapping.insert(header, meaning);
     }
     let (name, mut bytes) = (file.display(), Vec::new());
     let read =
@@ -36,16 +37,14 @@ pub async fn import(client: &Client, output: Output, file: &Path, dry_run: bool,
         limits::IMPORT_FILE_BYTES >> 20
     );
 
-    let query = [("dry_run", dry_run.to_string()), ("mapping", Value::from(mapping).to_string())];
-    let (status, body) =
-        client.exchange(client.request(Method::POST, "/api/v1/import").query(&query).body(bytes)).await?;
-    let answer: Value = serde_json::from_str(&body).unwrap_or_default();
-    let (Ok(report), Ok(detected)) = (Report::deserialize(&answer), Detected::deserialize(&answer["detected"])) else {
-        for error in answer["errors"].as_array().into_iter().flatten() {
-            eprintln!("{name}: {}", one_line(error["message"].as_str().unwrap_or_default()));
+    let query = [("dry_run", dry_run.to_string()), ("mapping", serde_json::to_string(&mapping)?)];
+    let request = client.request(Method::POST, "/api/v1/import").query(&query).body(bytes);
+    let answer = client.attempt::<Imported>(request).await?.inspect_err(|refusal| {
+        for error in refusal.problem().iter().flat_map(|problem| &problem.errors) {
+            eprintln!("{name}: {}", one_line(&error.message));
         }
-        bail!("{}", failure(status, &body));
-    };
+    })?;
+    let Imported { detected, report, .. } = &answer.value;
     let (ignored, used): (Vec<_>, Vec<_>) =
         detected.columns.iter().filter(|it| !it.header.is_empty()).partition(|it| it.meaning == Column::Ignored);
     let used = used.iter().map(|it| format!("{} as {}", it.header, it.meaning.as_ref())).collect();
@@ -58,7 +57,7 @@ pub async fn import(client: &Client, output: Output, file: &Path, dry_run: bool,
         .iter()
         .filter(|it| !it.1.is_empty())
         .map(|(label, items)| format!("{label}: {}\n", one_line(&items.join(", "))));
-    output.show(&answer, &(lists.collect::<String>() + &in_words(&report, dry_run)))
+    output.show(&answer, &(lists.collect::<String>() + &in_words(report, dry_run)))
 }
 
 /// A dry run lists its changes, and a real one counts them.
@@ -84,15 +83,13 @@ fn in_words(report: &Report, dry_run: bool) -> String {
 }
 
 pub async fn sync(client: &Client, output: Output, connection: &str, options: SyncOptions) -> Result<ExitCode> {
-    let answer = client
-        .json(client.request(Method::POST, &format!("/api/v1/connections/{}/runs", encode(connection))).json(&options))
-        .await?;
-    let Run { result, message, report, to_confirm, .. } =
-        Run::deserialize(&answer).context("the answer is not a run")?;
+    let path = format!("/api/v1/connections/{}/runs", encode(connection));
+    let answer = client.send::<Run>(client.request(Method::POST, &path).json(&options)).await?;
+    let Run { result, ref message, ref report, to_confirm, .. } = answer.value;
     let words = match result {
-        RunResult::Failed => bail!("{}", one_line(&message)),
+        RunResult::Failed => bail!("{}", one_line(message)),
         RunResult::Held => format!("Held. {message} To go on, add --confirm {to_confirm}."),
-        _ => format!("{} {message}", in_words(&report, options.dry_run)),
+        RunResult::Applied | RunResult::DryRun => format!("{} {message}", in_words(report, options.dry_run)),
     };
     output.show(&answer, words.trim_end()).map(|()| ExitCode::from(u8::from(result == RunResult::Held)))
 }

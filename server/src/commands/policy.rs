@@ -2,23 +2,24 @@
 
 use std::{path::Path, process::ExitCode};
 
-use anyhow::{Context, Result, bail, ensure};
-use grantbook_model::{effect::Effect, limits, names};
+use anyhow::{Context, Result, ensure};
+use grantbook_model::{limits, names};
 use reqwest::Method;
-use serde::Deserialize;
-use serde_json::{Map, Value, json};
+use serde_json::Map;
 
 use super::{remote::Check, test::read_policy_file};
-use crate::client::{
-    Client, failure,
-    output::{Output, effect_lines, one_line, print},
+use crate::{
+    api::types::{self, Action, Applied, Decision, Evaluation, Object, Resource, Subject},
+    client::{
+        Client,
+        output::{Output, effect_lines, one_line, print},
+    },
 };
 
 const POLICY: &str = "/api/v1/policy";
 
-fn lines(sentences: &Value, indent: &str) -> String {
-    let sentences = sentences.as_array().into_iter().flatten().filter_map(Value::as_str);
-    sentences.map(|sentence| format!("{indent}{}\n", one_line(sentence))).collect()
+fn lines(sentences: &[String], indent: &str) -> String {
+    sentences.iter().map(|sentence| format!("{indent}{}\n", one_line(sentence))).collect()
 }
 
 pub async fn check(client: &Client, output: Output, check: Check) -> Result<ExitCode> {
@@ -31,16 +32,20 @@ pub async fn check(client: &Client, output: Output, check: Check) -> Result<Exit
     }
     let places = [(names::ENVIRONMENT, check.environment), (names::WORKSPACE, check.workspace)];
     properties.extend(places.into_iter().filter_map(|(name, key)| Some((name.to_owned(), key?.into()))));
-    let question = json!({
-        "subject": { "type": names::USER, "id": check.user },
-        "action": { "name": check.action },
-        "resource": { "type": type_name, "id": id, "properties": properties },
-        "context": { "explain": true },
-    });
-    let answer = client.json(client.request(Method::POST, "/access/v1/evaluation").json(&question)).await?;
-    let allowed = answer["decision"].as_bool().context("the answer holds no decision")?;
-    let words =
-        format!("{}\n{}", if allowed { "Allowed" } else { "Denied" }, lines(&answer["context"]["reasons"], "  "));
+    let question = Evaluation {
+        subject: Object(Subject { type_name: names::USER.to_owned(), id: Some(check.user), properties: None }),
+        action: Object(Action { name: check.action, properties: None }),
+        resource: Object(Resource {
+            type_name: type_name.to_owned(),
+            id: Some(id.to_owned()),
+            properties: Some(properties),
+        }),
+        context: Some(Object(types::Context { explain: Some(true), as_of: None })),
+    };
+    let answer = client.send::<Decision>(client.request(Method::POST, "/access/v1/evaluation").json(&question)).await?;
+    let Decision { decision: allowed, ref context } = answer.value;
+    let reasons = context.as_ref().map(|context| lines(&context.reasons, "  ")).unwrap_or_default();
+    let words = format!("{}\n{reasons}", if allowed { "Allowed" } else { "Denied" });
     output.show(&answer, words.trim_end())?;
     Ok(ExitCode::from(u8::from(!allowed)))
 }
@@ -53,30 +58,28 @@ pub async fn apply(client: &Client, output: Output, file: &Path, dry_run: bool, 
         limits::POLICY_FILE_BYTES >> 20
     );
     let request = client.request(Method::POST, POLICY).query(&[("dry_run", dry_run), ("prune", prune)]);
-    let (status, body) = client.exchange(request.body(bytes)).await?;
-    let answer: Value = serde_json::from_str(&body).unwrap_or_default();
-    let Some(count) = answer["change_count"].as_u64().filter(|_| status == 200) else {
-        for error in answer["errors"].as_array().into_iter().flatten() {
-            eprintln!("{name}: line {}: {}", error["line"], one_line(error["message"].as_str().unwrap_or_default()));
+    let answer = client.attempt::<Applied>(request.body(bytes)).await?.inspect_err(|refusal| {
+        for error in refusal.problem().iter().flat_map(|problem| &problem.errors) {
+            eprintln!("{name}: line {}: {}", error.line, one_line(&error.message));
         }
-        bail!("{}", failure(status, &body));
-    };
+    })?;
+    let Applied { change_count: count, ref changes, ref effect, expectations, .. } = answer.value;
 
-    let mut words = lines(&answer["changes"], "");
-    if let unlisted @ 1.. = (count as usize).saturating_sub(limits::REPORTED_CHANGES) {
-        words += &format!("… and {unlisted} more.\n");
+    let mut words = lines(changes, "");
+    if count > changes.len() {
+        words += &format!("… and {} more.\n", count - changes.len());
     }
-    if let (Ok(effect), 1..) = (Effect::deserialize(&answer["effect"]), count) {
-        words += &effect_lines(&effect);
+    if let Some(effect) = effect.as_ref().filter(|_| count > 0) {
+        words += &effect_lines(effect);
     }
-    let changes = names::counted(count as usize, "change", "changes");
+    let changes = names::counted(count, "change", "changes");
     words += &match (count, dry_run) {
         (0, _) => "No changes.".to_owned(),
         (_, true) => format!("{changes} would be made. This was a dry run."),
         (_, false) => format!("{changes} made."),
     };
-    if let Some(passed @ 1..) = answer["expectations"].as_u64() {
-        words += &format!(" {}.", names::counted(passed as usize, "expectation holds", "expectations hold"));
+    if expectations > 0 {
+        words += &format!(" {}.", names::counted(expectations, "expectation holds", "expectations hold"));
     }
     output.show(&answer, &words).map(|()| ExitCode::SUCCESS)
 }

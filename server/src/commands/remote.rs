@@ -3,8 +3,12 @@
 use std::{path::PathBuf, process::ExitCode};
 
 use anyhow::Result;
-use clap::{Args, Subcommand};
-use grantbook_model::connection::SyncOptions;
+use clap::{
+    Args, Subcommand,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use grantbook_model::{Level, connection::SyncOptions};
+use strum::VariantNames;
 
 use super::{audit, everyday, people, policy};
 use crate::client::{Client, output::Output};
@@ -81,8 +85,8 @@ pub enum Command {
     Share {
         #[command(flatten)]
         share: Share,
-        #[arg(long, default_value = "view", value_parser = ["view", "edit", "own"])]
-        level: String,
+        #[arg(long, default_value = "view", value_parser = PossibleValuesParser::new(Level::VARIANTS).try_map(|level| level.parse::<Level>()))]
+        level: Level,
         #[command(flatten)]
         term: Term,
     },

@@ -4,14 +4,14 @@ use grantbook_engine::Subject as About;
 use grantbook_model::{Error, Result, Timestamp, names};
 use grantbook_service::Decider;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::api::shapes::Time;
 
 type Properties = Option<Map<String, Value>>;
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Subject {
     /// Always `user`.
     #[serde(rename = "type")]
@@ -20,19 +20,17 @@ pub struct Subject {
     /// A login. It is required, except in a subject search.
     #[schemars(example = &"admin")]
     pub id: Option<String>,
-    #[expect(dead_code, reason = "only its type is checked")]
-    properties: Properties,
+    pub properties: Properties,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Action {
     #[schemars(example = &"view")]
     pub name: String,
-    #[expect(dead_code, reason = "only its type is checked")]
-    properties: Properties,
+    pub properties: Properties,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "AskedResource")]
 pub struct Resource {
     #[serde(rename = "type")]
@@ -44,12 +42,12 @@ pub struct Resource {
     pub properties: Properties,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct Context {
     /// Adds `reasons` to the decision's context.
     pub explain: Option<bool>,
     /// Answers for that past moment. It takes `read_audit`.
-    as_of: Option<Time>,
+    pub as_of: Option<Time>,
 }
 
 impl Context {

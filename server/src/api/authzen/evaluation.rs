@@ -14,12 +14,12 @@ use crate::api::{
     shapes::{NoQuery, Object, Word},
 };
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Evaluation {
-    subject: Object<Subject>,
-    action: Object<Action>,
-    resource: Object<Resource>,
-    context: Option<Object<Context>>,
+    pub subject: Object<Subject>,
+    pub action: Object<Action>,
+    pub resource: Object<Resource>,
+    pub context: Option<Object<Context>>,
 }
 
 /// A question, of which any part can come from the batch's top level.
@@ -55,21 +55,21 @@ enum Semantic {
     PermitOnFirstPermit,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Decision {
-    decision: bool,
+    pub decision: bool,
     /// Only with `explain`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    context: Option<Explanation>,
+    pub context: Option<Explanation>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct Explanation {
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Explanation {
     /// Each way in which it is allowed, or else what is missing.
-    reasons: Vec<String>,
+    pub reasons: Vec<String>,
     /// One for each of `reasons`.
     #[serde(default)]
-    reason_facts: Vec<Reason>,
+    pub reason_facts: Vec<Reason>,
 }
 
 #[derive(Default, Serialize, JsonSchema)]

@@ -1,7 +1,7 @@
 //! The OpenID AuthZEN Authorization API 1.0.
 
-mod entities;
-mod evaluation;
+pub(super) mod entities;
+pub(super) mod evaluation;
 mod search;
 
 use std::sync::Arc;

@@ -29,23 +29,23 @@ struct Linking {
     mail: Given<bool>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct OneTimeLink {
-    url: String,
-    expires: Time,
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct OneTimeLink {
+    pub url: String,
+    pub expires: Time,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct Key {
-    id: String,
-    name: String,
-    created: Time,
-    expires: Option<Time>,
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Key {
+    pub id: String,
+    pub name: String,
+    pub created: Time,
+    pub expires: Option<Time>,
     /// To within a minute.
-    last_used: Option<Time>,
+    pub last_used: Option<Time>,
     /// Only in the answer that creates it.
     #[serde(skip_serializing_if = "Option::is_none")]
-    secret: Option<String>,
+    pub secret: Option<String>,
 }
 
 impl Key {
@@ -55,13 +55,13 @@ impl Key {
     }
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct NewKey {
+pub struct NewKey {
     /// Unique for the user, so that a retry makes no second key.
-    name: String,
+    pub name: String,
     /// No later than that of the key which asks.
-    expires: Option<Time>,
+    pub expires: Option<Time>,
 }
 
 pub fn add(routes: &mut Routes) {

@@ -15,7 +15,7 @@ use crate::api::{
     output::{Created, Done, Tagged},
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{Given, Limit, List, NoQuery, Paging, Word},
+    shapes::{Given, Limit, List, NoQuery, Paging, Word, encode},
 };
 
 pub trait Collection: Send + 'static {
@@ -174,7 +174,7 @@ async fn create<C: Collection>(
         return Err(Error::invalid(format!("An Idempotency-Key is at most {} bytes.", limits::NAME)).into());
     }
     let record = call.caller.create(&[vec![creation], further].concat(), retry_key).await?;
-    let address = (format!("{all}/{}", crate::client::encode(&record.resource.key)), record.version.clone());
+    let address = (format!("{all}/{}", encode(&record.resource.key)), record.version.clone());
     Ok(Created { value: record.into(), address: Some(address) })
 }
 

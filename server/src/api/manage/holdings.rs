@@ -22,11 +22,11 @@ use crate::api::{
     shapes::{Given, List, NoQuery, Paging, Time, Word},
 };
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Term {
+pub struct Term {
     /// Without it, this lasts.
-    expires: Option<Time>,
+    pub expires: Option<Time>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -49,23 +49,23 @@ struct Assignment {
 }
 
 /// One end of a membership, an assignment or a share.
-#[derive(Serialize, JsonSchema)]
-struct Link {
-    reference: String,
-    name: String,
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Link {
+    pub reference: String,
+    pub name: String,
     /// Whether it comes through a workgroup.
-    inherited: bool,
-    via: Option<String>,
+    pub inherited: bool,
+    pub via: Option<String>,
     /// For a role's holder: a reference to the scope, unless that is the organization. For a loan: the borrower.
     #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
-    scope: Option<String>,
+    pub scope: Option<String>,
     /// For an assignment in a place.
     #[serde(skip_serializing_if = "Option::is_none")]
-    role: Option<String>,
+    pub role: Option<String>,
     /// For what is shared.
     #[serde(skip_serializing_if = "Option::is_none")]
-    level: Option<Word<Level>>,
-    expires: Option<Time>,
+    pub level: Option<Word<Level>>,
+    pub expires: Option<Time>,
 }
 
 fn scope(place: &Named) -> Option<String> {

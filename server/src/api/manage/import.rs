@@ -35,12 +35,12 @@ impl Importing {
     }
 }
 
-#[derive(Serialize, JsonSchema)]
-struct Imported {
-    dry_run: bool,
-    detected: Detected,
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Imported {
+    pub dry_run: bool,
+    pub detected: Detected,
     #[serde(flatten)]
-    report: Report,
+    pub report: Report,
 }
 
 pub fn add(routes: &mut Routes) {

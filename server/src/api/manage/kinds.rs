@@ -11,11 +11,11 @@ use crate::api::shapes::{Given, Word, written};
 pub type Text = Given<Option<String>>;
 
 /// What every kind has.
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Common {
     /// Survives renaming, and is never used again.
-    uid: String,
-    description: Option<String>,
+    pub uid: String,
+    pub description: Option<String>,
 }
 
 impl From<&Record> for Common {
@@ -106,29 +106,35 @@ impl Collection for Resources {
 
 pub struct Users;
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct User {
-    login: String,
-    name: Option<String>,
-    email: Option<String>,
-    kind: Word<UserKind>,
-    active: bool,
+    pub login: String,
+    pub name: Option<String>,
+    pub email: Option<String>,
+    pub kind: Word<UserKind>,
+    pub active: bool,
     /// The directory that owns it.
-    source: Option<String>,
+    pub source: Option<String>,
     #[serde(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct UserEdit {
-    login: Given<String>,
-    name: Text,
-    description: Text,
-    email: Text,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub login: Given<String>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub name: Text,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub description: Text,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub email: Text,
     /// A service uses keys, and cannot sign in.
-    kind: Given<Word<UserKind>>,
-    active: Given<bool>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub kind: Given<Word<UserKind>>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub active: Given<bool>,
 }
 
 impl From<Record> for User {
@@ -173,21 +179,23 @@ impl Collection for Users {
 
 pub struct Workgroups;
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Workgroup {
-    name: String,
+    pub name: String,
     /// The directory that owns it.
-    source: Option<String>,
-    built_in: bool,
+    pub source: Option<String>,
+    pub built_in: bool,
     #[serde(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct WorkgroupEdit {
-    name: Given<String>,
-    description: Text,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub name: Given<String>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub description: Text,
 }
 
 impl From<Record> for Workgroup {

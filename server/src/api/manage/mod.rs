@@ -1,20 +1,20 @@
 //! The management API. Each handler resolves names, and hands operations to the service.
 
-mod accounts;
+pub(super) mod accounts;
 mod charges;
 mod collection;
 mod configuration;
 mod connections;
 mod explorer;
-mod holdings;
-mod import;
-mod kinds;
+pub(super) mod holdings;
+pub(super) mod import;
+pub(super) mod kinds;
 mod log;
 mod overview;
-mod policy;
+pub(super) mod policy;
 mod requests;
-mod roles;
-mod shares;
+pub(super) mod roles;
+pub(super) mod shares;
 
 use axum::http::header;
 use grantbook_model::{Error, ErrorKind, Id, Result, views::Named};

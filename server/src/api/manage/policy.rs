@@ -34,19 +34,19 @@ struct Exporting {
     format: Given<Word<Format>>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct Applied {
-    dry_run: bool,
-    change_count: usize,
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Applied {
+    pub dry_run: bool,
+    pub change_count: usize,
     /// The first 1,000, in words.
-    changes: Vec<String>,
+    pub changes: Vec<String>,
     /// One for each of `changes`.
     #[serde(default)]
-    change_facts: Vec<ChangeFact>,
+    pub change_facts: Vec<ChangeFact>,
     /// How many expectations of the file hold.
-    expectations: usize,
+    pub expectations: usize,
     /// For a dry run.
-    effect: Option<Effect>,
+    pub effect: Option<Effect>,
 }
 
 pub fn add(routes: &mut Routes) {

@@ -18,44 +18,49 @@ const HIDDEN: &str = "(hidden)";
 
 pub struct Roles;
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Role {
-    name: String,
-    active: bool,
-    built_in: bool,
-    permissions: Vec<Permission>,
+    pub name: String,
+    pub active: bool,
+    pub built_in: bool,
+    pub permissions: Vec<Permission>,
     /// By workspace, the permissions that replace the usual ones there.
-    in_workspace: BTreeMap<String, Vec<Permission>>,
+    pub in_workspace: BTreeMap<String, Vec<Permission>>,
     #[serde(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Permission {
+pub struct Permission {
     /// A type, or `*`.
     #[serde(rename = "type")]
-    type_name: String,
+    pub type_name: String,
     /// Actions, or `*`.
     #[schemars(length(min = 1))]
-    actions: Vec<String>,
-    reach: Word<Reach>,
+    pub actions: Vec<String>,
+    pub reach: Word<Reach>,
     /// If given, it holds in these environments only.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1))]
-    environments: Option<Vec<String>>,
+    pub environments: Option<Vec<String>>,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct RoleEdit {
-    name: Given<String>,
-    description: Text,
-    active: Given<bool>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub name: Given<String>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub description: Text,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub active: Given<bool>,
     /// Replaces the whole list.
-    permissions: Given<Vec<Object<Permission>>>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub permissions: Given<Vec<Object<Permission>>>,
     /// Sets the list of each workspace named, or with `null` removes it.
-    in_workspace: Given<BTreeMap<String, Option<Vec<Object<Permission>>>>>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub in_workspace: Given<BTreeMap<String, Option<Vec<Object<Permission>>>>>,
 }
 
 impl From<Record> for Role {

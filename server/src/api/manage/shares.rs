@@ -21,12 +21,12 @@ struct Share {
     expires: Option<Time>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct ShareEdit {
-    level: Word<Level>,
+pub struct ShareEdit {
+    pub level: Word<Level>,
     /// Without it, the share lasts.
-    expires: Option<Time>,
+    pub expires: Option<Time>,
 }
 
 pub fn add<C: Collection>(routes: &mut Routes) {
