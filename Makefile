@@ -1,4 +1,4 @@
-.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint dist screenshots
+.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint format advisories dist screenshots
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -50,8 +50,17 @@ pin-release:
 	@scripts/pin-release "$(COMMIT)"
 
 lint:
-	@scripts/install build lint npm
+	@scripts/install build lint npm leptosfmt cargo-deny
 	@scripts/lint
+
+format:
+	@scripts/install lint leptosfmt
+	@scripts/format
+
+# Apart from `lint`, as it needs the network and can fail with no change here.
+advisories:
+	@scripts/install cargo-deny
+	@scripts/advisories
 
 dist:
 	@scripts/install build npm

@@ -8,11 +8,13 @@ cd "$ROOT"
 CACHE=${GRANTBOOK_BUILD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/grantbook}
 export CARGO_TARGET_DIR=$CACHE/host
 export GRANTBOOK_SITE=$CACHE/site
-# Exists only where the installed Node.js is too old.
-export PATH=$CACHE/node/bin:$PATH
+# The first exists only where the installed Node.js is too old.
+export PATH=$CACHE/node/bin:$CACHE/tools/bin:$PATH
 export SCIM2=$CACHE/python/bin/scim2 AIOSMTPD=$CACHE/python/bin/aiosmtpd
 WASM_TARGET_DIR=$CACHE/wasm
 WASM_TARGET=wasm32-unknown-unknown
+# Every development build names the same packages and features, so that all share what is compiled.
+DEVELOPMENT=(--locked --workspace --no-default-features)
 DEBIAN_WASM_LINKER=wasm-ld-22
 DEBIAN_WASM_PACKAGES=(rustc-web cargo-web rust-web-src lld-22)
 
