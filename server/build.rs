@@ -1,4 +1,4 @@
-//! Puts the console's files inside the binary, each under a name that changes with its content.
+//! Says where the console's files are, for `main.rs` to put inside the binary.
 //!
 //! `scripts/build` makes them, and names their folder in `GRANTBOOK_SITE`. Without it, a release
 //! build (as by `cargo install`) runs that script itself. A debug one does without, and cannot serve.
@@ -6,20 +6,16 @@
 use std::{
     env,
     error::Error,
-    fmt::Write,
     fs,
-    path::Path,
     process::{Command, Stdio},
 };
 
-use sha2::{Digest, Sha256};
-
-const FILES: [(&str, &str, &str); 4] = [
-    ("SCRIPT", "grantbook.js", "text/javascript"),
-    ("WASM", "grantbook_bg.wasm", "application/wasm"),
-    ("STYLE", "grantbook.css", "text/css"),
-    ("ICON", "icon.svg", "image/svg+xml"),
-];
+const NO_FILES: &str = "ConsoleFiles {
+    script: ConsoleFile::MISSING,
+    wasm: ConsoleFile::MISSING,
+    style: ConsoleFile::MISSING,
+    icon: ConsoleFile::MISSING,
+}";
 
 /// Returns the folder of the files.
 fn build_site() -> Result<String, Box<dyn Error>> {
@@ -47,28 +43,15 @@ fn build_site() -> Result<String, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=GRANTBOOK_SITE");
-    let site = match env::var("GRANTBOOK_SITE") {
-        Err(_) if env::var("PROFILE")? == "release" => Some(build_site()?),
-        site => site.ok(),
+    let folder = match env::var("GRANTBOOK_SITE") {
+        Ok(folder) => folder,
+        Err(_) if env::var("PROFILE")? == "release" => build_site()?,
+        Err(_) => {
+            let folder = env::var("OUT_DIR")?;
+            fs::write(format!("{folder}/files.rs"), NO_FILES)?;
+            folder
+        }
     };
-    if let Ok(site) = env::var("GRANTBOOK_SITE") {
-        println!("cargo::rerun-if-changed={site}");
-    }
-
-    let mut code = String::new();
-    for (constant, name, content_type) in FILES {
-        let path = site.as_ref().map(|site| format!("{site}/{name}"));
-        let content = path.as_ref().map(fs::read).transpose()?.unwrap_or_default();
-        let hash = hex::encode(&Sha256::digest(content)[..8]);
-        let [plain, gzip, brotli] = ["", ".gz", ".br"].map(|ending| {
-            let file = path.as_ref().map(|path| format!("{path}{ending}")).filter(|file| Path::new(file).exists());
-            file.map_or("&[]".to_owned(), |file| format!("include_bytes!({file:?})"))
-        });
-        writeln!(
-            code,
-            "static {constant}: File = File {{ path: \"/assets/{hash}-{name}\", content_type: {content_type:?}, \
-             plain: {plain}, gzip: {gzip}, brotli: {brotli} }};"
-        )?;
-    }
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("files.rs"), code)?)
+    println!("cargo::rustc-env=GRANTBOOK_FILES={folder}/files.rs");
+    Ok(())
 }

@@ -34,7 +34,11 @@ pub enum Names {
 
 /// Follows the operations as they are staged. With none it shows nothing.
 pub fn live(form: Form, names: Names, operations: impl Fn() -> Vec<Operation> + Send + Sync + 'static) -> AnyView {
-    let (staged, settled) = (Memo::new(move |_| operations()), RwSignal::new(Vec::new()));
+    follow(form, names, Memo::new(move |_| operations()))
+}
+
+fn follow(form: Form, names: Names, staged: Memo<Vec<Operation>>) -> AnyView {
+    let settled = RwSignal::new(Vec::new());
     Effect::new(move || {
         let seen = staged.get();
         set_timeout(

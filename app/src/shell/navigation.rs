@@ -9,7 +9,7 @@ use leptos::prelude::*;
 
 use crate::{
     console::use_console,
-    pages::{overview, requests},
+    pages::requests,
     paths,
     ui::{Address, Icon, fetch, text},
 };

@@ -1,10 +1,15 @@
 //! Forms: saving, and errors beside their fields.
 
+use std::pin::Pin;
+
 use grantbook_model::{Error, ErrorKind, Field, Id, Operation};
 use leptos::{html, prelude::*, task::spawn_local};
 
 use super::{Icon, alert, element_id, escape_html, focus_soon, leave_if_signed_out, use_hydrated};
 use crate::remote::{self, Answer};
+
+/// What follows a request that succeeded. Boxed, so that all forms share the code that waits for one.
+type Sequel = Box<dyn FnOnce()>;
 
 /// One form's request and its error.
 #[derive(Clone, Copy)]
@@ -27,6 +32,13 @@ impl Form {
     }
 
     pub fn run<T: 'static>(self, request: impl Future<Output = Answer<T>> + 'static, done: impl FnOnce(T) + 'static) {
+        self.start(Box::pin(async move {
+            let value = request.await?;
+            Ok(Box::new(move || done(value)) as Sequel)
+        }));
+    }
+
+    fn start(self, request: Pin<Box<dyn Future<Output = Answer<Sequel>>>>) {
         if self.busy.get_untracked() {
             return;
         }
@@ -36,7 +48,7 @@ impl Form {
             let result = request.await;
             self.busy.try_set(false);
             match result {
-                Ok(value) => done(value),
+                Ok(sequel) => sequel(),
                 Err(failure) => self.fail(failure.0),
             }
         });
@@ -246,14 +258,23 @@ pub fn select<T>(label: String, options: Vec<(T, String)>, value: Signal<T>, cho
 where
     T: Clone + PartialEq + Send + Sync + 'static,
 {
-    let views = options.iter().cloned().map(|(option, label)| {
-        let is_chosen = Signal::derive(move || value.with(|value| *value == option));
-        view! { <option selected=is_chosen prop:selected=is_chosen>{label}</option> }
-    });
-    let views = views.collect_view();
-    let change = move |index: i32| options.get(index as usize).map(|(option, _)| choose(option.clone()));
+    let option = |(option, label): (T, String)| (Signal::derive(move || value.with(|value| *value == option)), label);
+    let shown = options.iter().cloned().map(option).collect();
+    let choose_at = move |index: usize| {
+        if let Some((option, _)) = options.get(index) {
+            choose(option.clone());
+        }
+    };
+    select_by_position(label, shown, Box::new(choose_at))
+}
+
+/// Each option has whether it is chosen, and its label.
+fn select_by_position(label: String, options: Vec<(Signal<bool>, String)>, choose: Box<dyn Fn(usize)>) -> AnyView {
+    let option = |(is_chosen, label): (Signal<bool>, String)| view! { <option selected=is_chosen prop:selected=is_chosen>{label}</option> };
     view! {
-        <select aria-label=label on:change:target=move |event| { change(event.target().selected_index()); }>{views}</select>
+        <select aria-label=label on:change:target=move |event| choose(event.target().selected_index() as usize)>
+            {options.into_iter().map(option).collect_view()}
+        </select>
     }
     .into_any()
 }

@@ -1,5 +1,7 @@
 //! Fetching what a page shows.
 
+use std::pin::Pin;
+
 use leptos::{prelude::*, task::spawn_local};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -40,14 +42,20 @@ pub fn loaded<T>(data: Resource<Answer<T>>, draw: impl Fn(T) -> AnyView + Send +
 where
     T: Clone + PartialEq + Send + Sync + 'static,
 {
-    let content = move || {
+    in_transition(Box::new(move || {
         let answer = Memo::new(move |_| data.get());
-        move || {
+        Box::new(move || {
             keep_focus();
             answer.get().map(|answer| untrack(|| answer.map_or_else(|failure| problem(failure.0), &draw)))
-        }
-    };
-    view! { <Transition fallback=spinner>{content()}</Transition> }.into_any()
+        })
+    }))
+}
+
+type Drawing = Box<dyn Fn() -> Option<AnyView> + Send + Sync>;
+
+/// Not generic, as each copy of a `Transition` is much code.
+fn in_transition(start: Box<dyn FnOnce() -> Drawing + Send + Sync>) -> AnyView {
+    view! { <Transition fallback=spinner>{start()}</Transition> }.into_any()
 }
 
 /// Data that only the browser asks for, as in a dialog. Of overlapping requests, the last one counts.
@@ -56,7 +64,15 @@ where
     T: Send + Sync + 'static,
     F: Future<Output = Answer<T>> + 'static,
 {
-    let (answer, latest) = (RwSignal::new(None), StoredValue::new(0_u32));
+    fetch_boxed(Box::new(move || Box::pin(request())))
+}
+
+type Request<T> = Box<dyn Fn() -> Pin<Box<dyn Future<Output = Answer<T>>>>>;
+
+/// Compiled once for each type of data, and not for each caller.
+fn fetch_boxed<T: Send + Sync + 'static>(request: Request<T>) -> RwSignal<Option<Answer<T>>> {
+    let answer = RwSignal::new(None);
+    let latest = StoredValue::new(0_u32);
     Effect::new(move || {
         let pending = request();
         latest.update_value(|latest| *latest += 1);
@@ -84,7 +100,7 @@ where
         Some(Err(failure)) => super::alert(failure.0.message),
         None => spinner(),
     };
-    content.into_any()
+    (Box::new(content) as Box<dyn Fn() -> AnyView + Send + Sync>).into_any()
 }
 
 fn spinner() -> AnyView {

@@ -29,7 +29,7 @@ pub fn local_time(at: Timestamp) -> AnyView {
 }
 
 /// A half-typed time changes nothing, and the input returns to the one in force.
-pub fn time_input(label: String, value: Signal<Option<Timestamp>>, set: impl Fn(Timestamp) + 'static) -> AnyView {
+fn time_input(label: String, value: Signal<Option<Timestamp>>, set: Box<dyn Fn(Timestamp)>) -> AnyView {
     let (node, hydrated) = (NodeRef::<html::Input>::new(), use_hydrated());
     let wall_clock = |at: Timestamp| {
         at.plus_seconds(seconds_ahead(at)).to_string().chars().take("2030-01-01T00:00".len()).collect::<String>()
@@ -87,10 +87,14 @@ pub fn expiry_input(label: &str, value: Signal<Expiry>, set: impl Fn(Expiry) + C
             Term::Chosen => end.get_untracked().map_or_else(|| after(DAY), Expiry::at),
         });
     };
-    let time = time_input(format!("{label}, in your time zone"), end, move |at| {
-        term.set(Term::Chosen);
-        set(Expiry::at(at));
-    });
+    let time = time_input(
+        format!("{label}, in your time zone"),
+        end,
+        Box::new(move |at| {
+            term.set(Term::Chosen);
+            set(Expiry::at(at));
+        }),
+    );
     let terms = TERMS.map(|(term, label)| (term, label.to_owned())).to_vec();
     view! {
         <div class="term">
@@ -132,7 +136,7 @@ pub fn time_filter(label: &'static str, name: &'static str) -> AnyView {
     view! {
         <div class="time-filter">
             <span>{label}</span>
-            {time_input(label.to_owned(), value, move |at| set(&at.to_string()))}
+            {time_input(label.to_owned(), value, Box::new(move |at| set(&at.to_string())))}
             <button type="button" class="button quiet icon-only" aria-label=format!("Clear “{label}”") hidden=move || value.get().is_none() on:click=move |_| set("")>
                 {Icon::CLOSE.view()}
             </button>

@@ -60,7 +60,7 @@ impl<'g> HeldRole<'g> {
     pub fn permissions_for(&self, home: Option<Id>) -> &'g [Permission] {
         match self.scope {
             Scope::Workspace(workspace) => self.definition.permissions_in(Some(workspace)),
-            _ => self.definition.permissions_in(home),
+            Scope::Organization | Scope::Environment(_) => self.definition.permissions_in(home),
         }
     }
 }

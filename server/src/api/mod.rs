@@ -19,6 +19,7 @@ use axum::{
     http::header,
     routing::{any, get},
 };
+use grantbook_app::serve::Assets;
 
 use self::routes::Routes;
 pub use self::{
@@ -28,16 +29,16 @@ pub use self::{
     reference::POLICY as PAGE_POLICY,
     routes::bearer,
 };
-use crate::http::{Site, assets};
+use crate::http::Site;
 
-pub fn router() -> Router<Arc<Site>> {
+pub fn router(assets: Assets) -> Router<Arc<Site>> {
     let mut routes = Routes::default();
     authzen::add(&mut routes);
     manage::add(&mut routes);
     let (router, document) = routes.finish();
 
     let json = ([(header::CONTENT_TYPE, "application/json")], Bytes::from(format!("{document:#}\n")));
-    let page = reference::page(&document, assets::paths());
+    let page = reference::page(&document, assets);
     let page = (
         [(header::CONTENT_TYPE, "text/html; charset=utf-8"), (header::CONTENT_SECURITY_POLICY, reference::POLICY)],
         Bytes::from(page),

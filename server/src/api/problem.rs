@@ -28,12 +28,8 @@ pub struct Problem {
     /// Each mistake in a policy file or an import.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     pub errors: Box<[LineError]>,
-    /// The later changes that stand in the way of an undo.
-    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub conflicts: Box<[String]>,
-    /// One for each of `conflicts`.
-    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub conflict_facts: Box<[Conflict]>,
+    #[serde(flatten)]
+    undo: Box<Conflicts>,
     #[serde(skip)]
     cause: Option<Box<Error>>,
 }
@@ -42,6 +38,16 @@ pub struct Problem {
 pub struct LineError {
     pub line: u32,
     pub message: String,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+struct Conflicts {
+    /// The later changes that stand in the way of an undo.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    conflicts: Box<[String]>,
+    /// One for each of `conflicts`.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    conflict_facts: Box<[Conflict]>,
 }
 
 impl Problem {
@@ -58,16 +64,14 @@ impl Problem {
             detail,
             guard: None,
             errors: Box::default(),
-            conflicts: Box::default(),
-            conflict_facts: Box::default(),
+            undo: Box::default(),
             cause: None,
         }
     }
 
     pub fn of_conflicts(conflicts: Vec<Conflict>) -> Problem {
         Problem {
-            conflicts: short_texts(&conflicts).into(),
-            conflict_facts: conflicts.into(),
+            undo: Box::new(Conflicts { conflicts: short_texts(&conflicts).into(), conflict_facts: conflicts.into() }),
             ..Error::new(ErrorKind::InUse, "Later changes stand in the way. Undo them first.").into()
         }
     }

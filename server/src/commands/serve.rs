@@ -18,7 +18,7 @@ use url::Url;
 use crate::{
     database::{DatabaseArguments, variable},
     first_start,
-    http::{self, Site, logging},
+    http::{self, Site, assets::ConsoleFiles, logging},
     secret_key,
 };
 
@@ -83,8 +83,8 @@ fn network(text: &str) -> Result<IpNet> {
         .context("give an address or a network such as 10.0.0.0/8")
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    http::assets::check_present()?;
+pub fn run(arguments: Arguments, files: &'static ConsoleFiles) -> Result<ExitCode> {
+    files.check_present()?;
     // Before the database, so that a taken port is reported at once.
     let (listener, metrics) = (bind(&arguments.listen)?, arguments.metrics_listen.as_deref().map(bind).transpose()?);
     let database = arguments.database.locate(|directory| Postgres::start(directory, &[]))?;
@@ -92,7 +92,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         let service = database.open().await?;
         secret_key::load(&service, arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
         use_mail(&service, &arguments)?;
-        let result = serve(service.clone(), listener, metrics, arguments).await;
+        let result = serve(service.clone(), listener, metrics, arguments, files).await;
         tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
         result.map(|()| ExitCode::SUCCESS)
     })
@@ -120,6 +120,7 @@ async fn serve(
     listener: TcpListener,
     metrics: Option<TcpListener>,
     arguments: Arguments,
+    files: &'static ConsoleFiles,
 ) -> Result<()> {
     logging::start(arguments.log_format);
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
@@ -134,6 +135,7 @@ async fn serve(
     }
     let site = Arc::new(Site {
         service,
+        files,
         public_url: arguments.public_url,
         trusted_proxies: arguments.trusted_proxy,
         proxy_user_header: arguments.proxy_user_header,

@@ -7,28 +7,41 @@ use axum::{
 };
 use grantbook_app::serve::Assets;
 
-struct File {
-    path: &'static str,
-    content_type: &'static str,
-    plain: &'static [u8],
+pub struct ConsoleFile {
+    /// It changes with the content.
+    pub path: &'static str,
+    pub content_type: &'static str,
+    pub plain: &'static [u8],
     /// The compressed forms are empty in a development build.
-    gzip: &'static [u8],
-    brotli: &'static [u8],
+    pub gzip: &'static [u8],
+    pub brotli: &'static [u8],
 }
 
-include!(concat!(env!("OUT_DIR"), "/files.rs"));
-
-pub fn paths() -> Assets {
-    Assets { script: SCRIPT.path, wasm: WASM.path, style: STYLE.path, icon: ICON.path }
+impl ConsoleFile {
+    pub const MISSING: ConsoleFile = ConsoleFile { path: "", content_type: "", plain: &[], gzip: &[], brotli: &[] };
 }
 
-pub fn check_present() -> Result<()> {
-    ensure!(!WASM.plain.is_empty(), "this binary was built without the console; build it with `make dist`");
-    Ok(())
+pub struct ConsoleFiles {
+    pub script: ConsoleFile,
+    pub wasm: ConsoleFile,
+    pub style: ConsoleFile,
+    pub icon: ConsoleFile,
 }
 
-pub async fn serve(uri: Uri, headers: HeaderMap) -> Response {
-    let Some(file) = [&SCRIPT, &WASM, &STYLE, &ICON].into_iter().find(|file| file.path == uri.path()) else {
+impl ConsoleFiles {
+    pub(crate) fn paths(&self) -> Assets {
+        Assets { script: self.script.path, wasm: self.wasm.path, style: self.style.path, icon: self.icon.path }
+    }
+
+    pub(crate) fn check_present(&self) -> Result<()> {
+        ensure!(!self.wasm.plain.is_empty(), "this binary was built without the console; build it with `make dist`");
+        Ok(())
+    }
+}
+
+pub async fn serve(files: &ConsoleFiles, uri: Uri, headers: HeaderMap) -> Response {
+    let ConsoleFiles { script, wasm, style, icon } = files;
+    let Some(file) = [script, wasm, style, icon].into_iter().find(|file| file.path == uri.path()) else {
         return StatusCode::NOT_FOUND.into_response();
     };
     let offered = headers.get(header::ACCEPT_ENCODING).and_then(|value| value.to_str().ok()).unwrap_or_default();

@@ -19,7 +19,7 @@ use tower_sessions::{
     cookie::{Cookie, SameSite},
 };
 
-use super::{Site, assets, client, defences, files, rendering, single_sign_on};
+use super::{Site, client, defences, files, rendering, single_sign_on};
 use crate::api;
 
 const SESSION_COOKIE: &str = "grantbook_session";
@@ -119,7 +119,7 @@ async fn home(Extension(visit): Extension<Visit>) -> Response {
     }
 }
 
-async fn page(Extension(visit): Extension<Visit>, request: Request) -> Response {
+async fn page(State(site): State<Arc<Site>>, Extension(visit): Extension<Visit>, request: Request) -> Response {
     let path = request.uri().path();
     let is_public = path == "/sign-in" || path.starts_with("/setup/") || path.starts_with("/welcome/");
     match &visit.caller {
@@ -129,7 +129,7 @@ async fn page(Extension(visit): Extension<Visit>, request: Request) -> Response 
             let next: String = url::form_urlencoded::byte_serialize(here.replace('%', "%25").as_bytes()).collect();
             turn_away(error, &format!("/sign-in?next={next}"))
         }
-        _ => rendering::in_one_task(serve::page(visit, assets::paths(), request)).await,
+        _ => rendering::in_one_task(serve::page(visit, site.files.paths(), request)).await,
     }
 }
 

@@ -24,6 +24,7 @@ use ipnet::IpNet;
 
 pub struct Site {
     pub service: Service,
+    pub files: &'static assets::ConsoleFiles,
     /// A scheme and a host, with no slash after it.
     pub public_url: Option<String>,
     pub trusted_proxies: Vec<IpNet>,
@@ -47,11 +48,12 @@ impl Site {
 }
 
 pub fn router(site: Arc<Site>) -> Router {
+    let files = site.files;
     Router::new()
         .route("/healthz", get("alive\n"))
         .route("/readyz", get(ready))
-        .route("/assets/{name}", get(assets::serve))
-        .merge(crate::api::router())
+        .route("/assets/{name}", get(move |uri, headers| assets::serve(files, uri, headers)))
+        .merge(crate::api::router(files.paths()))
         .merge(crate::scim::router())
         .merge(console::router(&site))
         .with_state(site)

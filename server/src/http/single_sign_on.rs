@@ -18,7 +18,7 @@ use grantbook_service::OidcAnswer;
 use serde::Deserialize;
 use tower_sessions::cookie::{Cookie, SameSite};
 
-use super::{Site, assets, client, console::cookie_name};
+use super::{Site, client, console::cookie_name};
 use crate::api::PAGE_POLICY;
 
 const FLOW_COOKIE: &str = "grantbook_oidc";
@@ -65,22 +65,29 @@ async fn start(
     let next = destination(&query.next);
     let attempt = async {
         if site.service.takes_tickets(&organization, &key).await? {
-            return negotiate(&visit, &organization, &key, &headers, next).await;
+            return negotiate(&site, &visit, &organization, &key, &headers, next).await;
         }
         let (address, kept) =
             site.service.start_oidc(&organization, &key, &return_url(&site, &headers, &organization, &key)).await?;
         Ok((flow_cookie(&site, format!("{kept}.{}", hex::encode(next)), FLOW_LIFETIME), Redirect::to(&address))
             .into_response())
     };
-    attempt.await.unwrap_or_else(|error| failure(&error, None))
+    attempt.await.unwrap_or_else(|error| failure(&site, &error, None))
 }
 
 /// Only a request with no ticket is challenged, so a browser that offers NTLM or a bad ticket cannot loop.
-async fn negotiate(visit: &Visit, organization: &str, key: &str, headers: &HeaderMap, next: &str) -> Result<Response> {
+async fn negotiate(
+    site: &Site,
+    visit: &Visit,
+    organization: &str,
+    key: &str,
+    headers: &HeaderMap,
+    next: &str,
+) -> Result<Response> {
     // The console's router decodes values twice.
     let encoded: String = url::form_urlencoded::byte_serialize(next.replace('%', "%25").as_bytes()).collect();
     let no_ticket = Error::new(ErrorKind::SignedOut, "Your browser sent no Kerberos ticket that this server accepts.");
-    let fallback = failure(&no_ticket, Some(&format!("/sign-in?ticket=none&next={encoded}")));
+    let fallback = failure(site, &no_ticket, Some(&format!("/sign-in?ticket=none&next={encoded}")));
     let offered = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
     let Some((_, token)) = offered.filter(|it| it.0.eq_ignore_ascii_case("negotiate")) else {
         return Ok(([(header::WWW_AUTHENTICATE, "Negotiate")], fallback).into_response());
@@ -113,14 +120,14 @@ async fn finish(
     };
     let response = match site.service.finish_oidc(&visit.session, &visit.client, &organization, &key, answer).await {
         Ok(()) => Redirect::to(destination(&next)).into_response(),
-        Err(error) => failure(&error, None),
+        Err(error) => failure(&site, &error, None),
     };
     (flow_cookie(&site, String::new(), time::Duration::ZERO), response).into_response()
 }
 
 /// A page of its own, as a message passed in the sign-in page's address could be anybody's.
-fn failure(error: &Error, moves_on_to: Option<&str>) -> Response {
-    let (assets, message) = (assets::paths(), escape_html(&error.message));
+fn failure(site: &Site, error: &Error, moves_on_to: Option<&str>) -> Response {
+    let (assets, message) = (site.files.paths(), escape_html(&error.message));
     let (icon, style, form) = (assets.icon, assets.style, escape_html(moves_on_to.unwrap_or("/sign-in")));
     let refresh =
         moves_on_to.map(|_| format!(r#"<meta http-equiv="refresh" content="0;url={form}">"#)).unwrap_or_default();

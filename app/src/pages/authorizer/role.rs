@@ -1,7 +1,7 @@
 //! A role's form. Edits to its permissions are staged, and reviewed before they are saved.
 
 use grantbook_model::{
-    Details, Field, Fields, Id, Operation, ResourceType, Right, Role,
+    Details, Field, Fields, Operation, ResourceType, Right, Role,
     grid::Grid,
     names,
     views::{Detail, Named},

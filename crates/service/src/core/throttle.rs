@@ -29,7 +29,7 @@ impl Counters {
         // One IPv6 customer has a whole /64.
         let network = match address.to_canonical() {
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
-            address => address,
+            address @ IpAddr::V4(_) => address,
         };
         Counters(vec![
             (secrets::digest(format!("address {network}")), GUESSES_FROM_ONE_ADDRESS),

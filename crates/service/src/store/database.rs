@@ -58,6 +58,7 @@ impl<T> Stored<T> for Result<T, DbErr> {
     }
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "the enum is a library's")]
 fn is_outage(error: &DbErr) -> bool {
     match error {
         DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,

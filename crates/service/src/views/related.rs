@@ -105,7 +105,14 @@ impl Caller {
             Relation::Members if self.graph().everyone() == Some(subject.user) => {
                 Some(vec![people(access, subject.user, &Search::new(search))?])
             }
-            _ => None,
+            Relation::Members
+            | Relation::Holders
+            | Relation::SharedWith
+            | Relation::Shares
+            | Relation::ThroughRoles
+            | Relation::Contents
+            | Relation::Assigned
+            | Relation::LentOut => None,
         })
     }
 

@@ -82,7 +82,7 @@ impl Selection<'_> {
                 .into_iter()
                 .filter(|&id| graph.get(id).is_some_and(|it| !it.is_built_in()))
                 .collect(),
-            _ => FxHashSet::default(),
+            Filter::All | Filter::Active | Filter::Deactivated | Filter::Services => FxHashSet::default(),
         }
     }
 

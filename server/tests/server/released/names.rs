@@ -30,8 +30,8 @@ mod formats {
             Dn, Entry, GROUP_ATTRIBUTES, Gathering, PERSON_ATTRIBUTES,
             ldif::{is_ldif, read},
         },
-        import::read,
-        policy::{Format, read, write},
+        import::read as _,
+        policy::{Format, read as _, write},
         scim::{Document, ENTERPRISE, Fault, Filter, Kind, clean, get, patch, project, schemas},
     };
 }
@@ -73,10 +73,10 @@ mod model {
         },
         request::{AccessRequest, Asking, RequestState, Verdict, duration},
         roster::{
-            Column, Detected, DetectedColumn, Group, ImportOptions, Imported, Link, Member, Notes, Person, Report,
+            Column, Detected, DetectedColumn, Group, ImportOptions, Imported, Link as _, Member, Notes, Person, Report,
             Roster, clip,
         },
-        sign_in::{Credentials, Enrolment, Removable, Step, WayIn, is_local, path_of},
+        sign_in::{Credentials, Enrolment, Removable, Step as _, WayIn, is_local, path_of as _},
         spending::{Charge, Charged, Month, NewCharge, OTHERS, Spending},
         views::{
             Card, Configuration, Deletion, Detail, Few, Filter, KeyUse, Keys, Link, Listing, Matrix, Named, Page,

@@ -65,7 +65,6 @@ impl Caller {
 
     fn check_may_decide(&self, row: &Row, verdict: &Verdict) -> Result<()> {
         let (graph, is_own) = (self.graph(), row.requester_id == self.user.get());
-        let conflict = |message: String| Err(Error::new(ErrorKind::InUse, message));
         match (is_own, verdict) {
             (true, Verdict::Withdraw) => {}
             (true, _) => return Err(Error::forbidden("Nobody answers their own request. You can withdraw it.")),
@@ -77,10 +76,14 @@ impl Caller {
                 return Err(Error::new(ErrorKind::NotFound, message));
             }
         }
-        match state(row, self.now) {
-            RequestState::Open => Ok(()),
-            state => conflict(format!("This request is no longer open: it is {}.", state.as_ref())),
+        let state = state(row, self.now);
+        if state != RequestState::Open {
+            return Err(Error::new(
+                ErrorKind::InUse,
+                format!("This request is no longer open: it is {}.", state.as_ref()),
+            ));
         }
+        Ok(())
     }
 
     async fn record_verdict(&self, to: &impl ConnectionTrait, row: Row, state: RequestState) -> Result<()> {

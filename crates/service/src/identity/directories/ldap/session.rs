@@ -29,6 +29,7 @@ impl Drop for Session {
     }
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "the enum is a library's")]
 fn failed(error: LdapError) -> Error {
     let cause = match error {
         LdapError::Timeout { .. } => format!("it gave no answer in {} seconds", PATIENCE.as_secs()),

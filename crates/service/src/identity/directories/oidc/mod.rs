@@ -51,8 +51,10 @@ impl Claims {
         match self.get(claim) {
             Value::Array(groups) => Some(groups.iter().filter_map(Value::as_str).map(str::to_owned).collect()),
             Value::String(group) => Some(vec![group.clone()]),
-            _ if self.0["_claim_names"].get(claim).is_some() || self.0.get("hasgroups").is_some() => None,
-            _ => Some(Vec::new()),
+            Value::Null | Value::Bool(_) | Value::Number(_) | Value::Object(_) => {
+                let has_overflowed = self.0["_claim_names"].get(claim).is_some() || self.0.get("hasgroups").is_some();
+                (!has_overflowed).then(Vec::new)
+            }
         }
     }
 

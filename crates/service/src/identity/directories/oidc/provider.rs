@@ -157,7 +157,7 @@ pub async fn finish(settings: &Oidc, secret: String, answer: OidcAnswer) -> Resu
                 }
                 // The parser's message could quote a token.
                 RequestTokenError::Parse(..) => failed("its answer is not valid"),
-                other => failed(root_cause(&other)),
+                RequestTokenError::Request(_) | RequestTokenError::Other(_) => failed(root_cause(&error)),
             }
         })?;
     let token = tokens.id_token().ok_or_else(|| failed("it gave no ID token"))?;
