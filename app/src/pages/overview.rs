@@ -59,14 +59,22 @@ fn words(concern: Concern) -> Words {
 fn rows(concern: Concern, findings: &[Finding], class: &'static str) -> AnyView {
     let Words { heading, fix, .. } = words(concern);
     let row = |it: &Finding| {
-        let fix = it
-            .fix
-            .clone()
-            .map(|href| view! { <a class="button" href=href aria-label=format!("{fix}: {}", it.item.name)>{fix}</a> });
+        let fix = it.fix.clone().map(|href| {
+            view! {
+                <a class="button" href=href aria-label=format!("{fix}: {}", it.item.name)>
+                    {fix}
+                </a>
+            }
+        });
         let note = it.ending.as_ref().map_or_else(|| it.note.as_str().into(), Worded::words);
         view! { <li>{mentioned(&it.item, note)}{fix}</li> }
     };
-    view! { <ul class=class aria-label=heading>{findings.iter().map(row).collect_view()}</ul> }.into_any()
+    view! {
+        <ul class=class aria-label=heading>
+            {findings.iter().map(row).collect_view()}
+        </ul>
+    }
+    .into_any()
 }
 
 #[component]
@@ -81,7 +89,10 @@ pub fn OverviewPage() -> impl IntoView {
             .then(|| view! { <a href=paths::findings(concern)>{format!("See all {}", page.total)}</a> });
         view! {
             <section class="panel padded concern" aria-label=heading>
-                <header><h2>{heading}" "<span class="count">{page.total}</span></h2><p class="note">{about}</p></header>
+                <header>
+                    <h2>{heading}" "<span class="count">{page.total}</span></h2>
+                    <p class="note">{about}</p>
+                </header>
                 {content}
                 {more}
             </section>
@@ -90,7 +101,9 @@ pub fn OverviewPage() -> impl IntoView {
     let content = loaded(load(|| (), |()| findings(Concern::ALL.to_vec(), 0)), move |lists| {
         view! {
             {title("Overview")}
-            <header class="page-header"><h1>"Overview"</h1></header>
+            <header class="page-header">
+                <h1>"Overview"</h1>
+            </header>
             <div class="columns even">{lists.into_iter().map(panel).collect_view()}</div>
         }
         .into_any()
@@ -112,12 +125,22 @@ pub fn FindingsPage() -> impl IntoView {
         let Words { heading, about, when_empty, .. } = words(concern);
         let content = match page.total {
             0 => empty(Icon::CHECK, when_empty.trim_end_matches('.').to_owned(), about),
-            _ => {
-                view! { <p class="note">{about}</p>{rows(concern, &page.items, "rows panel")}{pager(&page, MAIN_LIST)} }
-                    .into_any()
+            _ => view! {
+                <p class="note">{about}</p>
+                {rows(concern, &page.items, "rows panel")}
+                {pager(&page, MAIN_LIST)}
             }
+            .into_any(),
         };
-        view! { {title(heading)}<header class="page-header"><h1>{heading}</h1><span class="count">{page.total}</span></header>{content} }.into_any()
+        view! {
+            {title(heading)}
+            <header class="page-header">
+                <h1>{heading}</h1>
+                <span class="count">{page.total}</span>
+            </header>
+            {content}
+        }
+        .into_any()
     });
     view! { <div class="page narrow">{content}</div> }
 }

@@ -28,7 +28,9 @@ pub fn SearchPage() -> impl IntoView {
     let list = loaded(results, move |page: Page<Named>| match page.total {
         0 => nothing_matches(),
         _ => view! {
-            <ul class="rows panel" aria-label="Results">{page.items.iter().map(result).collect_view()}</ul>
+            <ul class="rows panel" aria-label="Results">
+                {page.items.iter().map(result).collect_view()}
+            </ul>
             {pager(&page, MAIN_LIST)}
         }
         .into_any(),
@@ -36,8 +38,12 @@ pub fn SearchPage() -> impl IntoView {
     view! {
         {title("Search")}
         <div class="page narrow">
-            <header class="page-header"><h1>"Search"</h1></header>
-            <div class="toolbar"><SearchBox keys=MAIN_LIST label="Name, login, email or ID" /></div>
+            <header class="page-header">
+                <h1>"Search"</h1>
+            </header>
+            <div class="toolbar">
+                <SearchBox keys=MAIN_LIST label="Name, login, email or ID" />
+            </div>
             {list}
         </div>
     }

@@ -52,20 +52,32 @@ impl KeyList {
 
 fn list(console: Console, user: Id, Keys { keys, are_usable, may_manage }: Keys) -> AnyView {
     let create = (are_usable && may_manage).then(|| {
-        view! { <button type="button" class="button primary" on:click=move |_| open_create(console, user)>{Icon::PLUS.view()}"New key"</button> }
+        view! {
+            <button type="button" class="button primary" on:click=move |_| open_create(console, user)>
+                {Icon::PLUS.view()}
+                "New key"
+            </button>
+        }
     });
     let obstacle = (!are_usable).then(|| {
         notice(Icon::KEY, "Keys work only for an active user with the API User role. An administrator can assign it.")
     });
     let rows = match keys.is_empty() {
         true => view! { <p class="rows-empty">"No keys yet."</p> }.into_any(),
-        false => view! { <ul class="rows" aria-label="Keys">{keys.into_iter().map(|it| row(console, it, may_manage)).collect_view()}</ul> }.into_any(),
+        false => view! {
+            <ul class="rows" aria-label="Keys">
+                {keys.into_iter().map(|it| row(console, it, may_manage)).collect_view()}
+            </ul>
+        }
+        .into_any(),
     };
     view! {
         <div class="stack">
             <div class="toolbar">
                 <p class="note">"A key lets a program do whatever its user may."</p>
-                <a class="button" href="/api/v1/docs" rel="external">"API reference"</a>
+                <a class="button" href="/api/v1/docs" rel="external">
+                    "API reference"
+                </a>
                 {create}
             </div>
             {obstacle}
@@ -88,7 +100,19 @@ fn row(console: Console, KeyUse { key, used, has_expired }: KeyUse, may_manage: 
                     <span class="note">{unlinked(note)}</span>
                 </span>
             </span>
-            {may_manage.then(|| view! { <button type="button" class="button" aria-label=label on:click=move |_| open_revoke(console, &key)>"Revoke"</button> })}
+            {may_manage
+                .then(|| {
+                    view! {
+                        <button
+                            type="button"
+                            class="button"
+                            aria-label=label
+                            on:click=move |_| open_revoke(console, &key)
+                        >
+                            "Revoke"
+                        </button>
+                    }
+                })}
         </li>
     }
     .into_any()
@@ -109,8 +133,18 @@ fn open_create(console: Console, user: Id) {
         let lifetimes = LIFETIMES.map(|(days, label)| (days, label.to_owned())).to_vec();
         view! {
             <FormTag on_submit=submit>
-                <TextField form label="Name" value=name field=Field::Name hint="What uses it, so that you know which to revoke." autofocus=true />
-                <label class="field"><span>"Expires"</span>{select("Expires".to_owned(), lifetimes, days.into(), move |it| days.set(it))}</label>
+                <TextField
+                    form
+                    label="Name"
+                    value=name
+                    field=Field::Name
+                    hint="What uses it, so that you know which to revoke."
+                    autofocus=true
+                />
+                <label class="field">
+                    <span>"Expires"</span>
+                    {select("Expires".to_owned(), lifetimes, days.into(), move |it| days.set(it))}
+                </label>
                 {form.other_errors()}
                 {modal_actions(form.submit("Create key", "button primary"))}
             </FormTag>
@@ -124,7 +158,9 @@ fn open_revoke(console: Console, key: &ApiKey) {
     console.open(format!("Revoke “{}”?", key.name), move || {
         let form = Form::new("revoke");
         view! {
-            <FormTag on_submit=move |()| form.perform(vec![Operation::RevokeKey(id)], move |_| console.saved("Key revoked."))>
+            <FormTag on_submit=move |()| {
+                form.perform(vec![Operation::RevokeKey(id)], move |_| console.saved("Key revoked."))
+            }>
                 <p>"Whatever uses this key is refused from its next request. It cannot be brought back."</p>
                 {form.other_errors()}
                 {modal_actions(form.submit("Revoke", "button danger"))}

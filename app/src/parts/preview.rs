@@ -63,7 +63,12 @@ fn follow(form: Form, names: Names, staged: Memo<Vec<Operation>>) -> AnyView {
         Some(Err(failure)) => line(format!("No preview. {}", failure.0)),
         _ => line("Working out who gains or loses access…".to_owned()),
     };
-    view! { <div class="effect-place" aria-live="polite">{content}</div> }.into_any()
+    view! {
+        <div class="effect-place" aria-live="polite">
+            {content}
+        </div>
+    }
+    .into_any()
 }
 
 /// A dialog's content that previews one operation, and makes it. `button` is a verb and a class.
@@ -93,18 +98,28 @@ pub fn confirm(
 pub fn of_answer(answer: Result<AccessEffect, Error>, names: Names) -> AnyView {
     match answer {
         Ok(effect) => view(effect, names),
-        Err(error) => view! { <p class="effect-summary refused">{Icon::WARNING.view()}<span>{unlinked(prose!["This would be refused. ", error.words()])}</span></p> }.into_any(),
+        Err(error) => view! {
+            <p class="effect-summary refused">
+                {Icon::WARNING.view()}<span>{unlinked(prose!["This would be refused. ", error.words()])}</span>
+            </p>
+        }
+        .into_any(),
     }
 }
 
 pub fn view(effect: AccessEffect, names: Names) -> AnyView {
-    let summary = view! { {Icon::WORKGROUP.view()}<span>{effect.summary()}</span> };
+    let summary = view! {
+        {Icon::WORKGROUP.view()}
+        <span>{effect.summary()}</span>
+    };
     let people = if effect.gainer_count + effect.loser_count == 0 {
         view! { <p class="effect-summary">{summary}</p> }.into_any()
     } else {
         view! {
             <details open=names == Names::Listed>
-                <summary class="effect-summary">{summary}<span class="effect-toggle">"Who"{Icon::FORWARD.view()}</span></summary>
+                <summary class="effect-summary">
+                    {summary}<span class="effect-toggle">"Who"{Icon::FORWARD.view()}</span>
+                </summary>
                 <ul class="effect-people" aria-label="Who gains and loses" tabindex="0">
                     {side(effect.losers, effect.loser_count, "Loses", "tag danger")}
                     {side(effect.gainers, effect.gainer_count, "Gains", "tag success")}
@@ -118,7 +133,13 @@ pub fn view(effect: AccessEffect, names: Names) -> AnyView {
         .iter()
         .map(|note| view! { <p class="effect-note">{unlinked(note.words())}</p> })
         .collect_view();
-    view! { <div class="effect" role="group" aria-label="Effect on access">{people}{notes}</div> }.into_any()
+    view! {
+        <div class="effect" role="group" aria-label="Effect on access">
+            {people}
+            {notes}
+        </div>
+    }
+    .into_any()
 }
 
 fn side(users: Vec<Affected>, count: usize, verb: &'static str, class: &'static str) -> AnyView {
@@ -132,7 +153,18 @@ fn side(users: Vec<Affected>, count: usize, verb: &'static str, class: &'static 
             .iter()
             .map(|line| view! { <span class="note">{unlinked(line.words())}</span> })
             .collect_view();
-        view! { <li>{tag(verb, class)}<span class="effect-person"><strong>{name}</strong>{access}</span></li> }
+        view! {
+            <li>
+                {tag(verb, class)}<span class="effect-person">
+                    <strong>{name}</strong>
+                    {access}
+                </span>
+            </li>
+        }
     };
-    view! { {users.into_iter().map(person).collect_view()}{more} }.into_any()
+    view! {
+        {users.into_iter().map(person).collect_view()}
+        {more}
+    }
+    .into_any()
 }

@@ -50,10 +50,21 @@ impl RelatedList {
                 return view! { <p class="rows-empty">{message}</p> }.into_any();
             }
             let rows = page.items.iter().map(|row| view! { <li>{line(relation, row)}{control(row)}</li> });
-            view! { <ul class="rows" aria-label=label>{rows.collect_view()}</ul>{pager(&page, INNER_LIST)} }.into_any()
-        });
-        view! { <div class="related"><SearchBox keys=INNER_LIST label=format!("Search {}", label.to_lowercase()) />{list}</div> }
+            view! {
+                <ul class="rows" aria-label=label>
+                    {rows.collect_view()}
+                </ul>
+                {pager(&page, INNER_LIST)}
+            }
             .into_any()
+        });
+        view! {
+            <div class="related">
+                <SearchBox keys=INNER_LIST label=format!("Search {}", label.to_lowercase()) />
+                {list}
+            </div>
+        }
+        .into_any()
     }
 }
 
@@ -99,5 +110,9 @@ fn line(relation: Relation, row: &Row) -> AnyView {
         Relation::Reach => row.actions.iter().map(|action| tag(&names::in_words(action), "tag")).collect(),
         _ => row.level.map(|level| tag(level.label(), "tag")).into_iter().collect(),
     };
-    view! { {identity(&row.item, row.viewable, row_note(row))}<span class="tags">{tags}</span> }.into_any()
+    view! {
+        {identity(&row.item, row.viewable, row_note(row))}
+        <span class="tags">{tags}</span>
+    }
+    .into_any()
 }

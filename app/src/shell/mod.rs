@@ -37,13 +37,17 @@ pub fn Layout() -> impl IntoView {
     };
     view! {
         <div class="layout" class:menu-open=menu_open>
-            <a class="skip button" href="#content" rel="external">"Skip to content"</a>
+            <a class="skip button" href="#content" rel="external">
+                "Skip to content"
+            </a>
             <top_bar::TopBar menu_open />
             <navigation::Navigation />
             <main id="content" tabindex="-1">
                 <Outlet />
             </main>
-            <div class="toasts" role="status">{toast}</div>
+            <div class="toasts" role="status">
+                {toast}
+            </div>
             {move || console.dialog_view()}
         </div>
     }

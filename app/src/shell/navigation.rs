@@ -53,7 +53,11 @@ pub fn Navigation() -> impl IntoView {
             .map(|it| group(console.address, waiting, it))
             .collect_view()
     };
-    view! { <nav id="main-menu" class="side" aria-label="Main">{groups}</nav> }
+    view! {
+        <nav id="main-menu" class="side" aria-label="Main">
+            {groups}
+        </nav>
+    }
 }
 
 fn work(viewer: &Viewer) -> Vec<Entry> {
@@ -95,12 +99,26 @@ fn configuration(viewer: &Viewer) -> Vec<Entry> {
 fn group(address: Address, waiting: Memo<usize>, (heading, entries): (&'static str, Vec<Entry>)) -> AnyView {
     let link = move |Entry { label, icon, href, section }: Entry| {
         let count = move || {
-            (waiting.get() > 0).then(|| view! { <span class="tag accent" title="To answer">{waiting.get()}</span> })
+            (waiting.get() > 0).then(|| {
+                view! {
+                    <span class="tag accent" title="To answer">
+                        {waiting.get()}
+                    </span>
+                }
+            })
         };
         let count = (href == paths::REQUESTS).then_some(count);
         let is_current =
             move || address.path().strip_prefix(&section).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
-        view! { <li><a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>{icon.view()}{text(&label)}{count}</a></li> }
+        view! {
+            <li>
+                <a href=move || address.keeping_workspace(&href) aria-current=move || is_current().then_some("page")>
+                    {icon.view()}
+                    {text(&label)}
+                    {count}
+                </a>
+            </li>
+        }
     };
     view! {
         {(!heading.is_empty()).then(|| view! { <p class="side-heading">{heading}</p> })}

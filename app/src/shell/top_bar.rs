@@ -63,7 +63,14 @@ fn GlobalSearch() -> impl IntoView {
     view! {
         <form class="search-box global-search" role="search" action="/search" on:submit=search>
             {Icon::SEARCH.view()}
-            <input type="search" name=MAIN_LIST.search node_ref=input aria-label="Search everything" placeholder="Search everything" aria-keyshortcuts="Control+K" />
+            <input
+                type="search"
+                name=MAIN_LIST.search
+                node_ref=input
+                aria-label="Search everything"
+                placeholder="Search everything"
+                aria-keyshortcuts="Control+K"
+            />
             <kbd aria-hidden="true">"Ctrl K"</kbd>
         </form>
     }

@@ -98,7 +98,11 @@ impl Form {
         let is_shown = move |error: &Error| error.field.is_some_and(|field| self.shown.read_value().contains(&field));
         let content = move || {
             let error = self.error.get().filter(|error| !is_shown(error))?;
-            Some(view! { <div id=self.id("error") class="form-error" tabindex="-1">{alert(error.message)}</div> })
+            Some(view! {
+                <div id=self.id("error") class="form-error" tabindex="-1">
+                    {alert(error.message)}
+                </div>
+            })
         };
         content.into_any()
     }
@@ -107,7 +111,12 @@ impl Form {
     pub fn submit(self, label: &'static str, class: &'static str) -> AnyView {
         let hydrated = use_hydrated();
         view! {
-            <button type="submit" class=class disabled=move || !hydrated.get() aria-busy=move || self.busy.get().to_string()>
+            <button
+                type="submit"
+                class=class
+                disabled=move || !hydrated.get()
+                aria-busy=move || self.busy.get().to_string()
+            >
                 {label}
             </button>
         }
@@ -120,10 +129,12 @@ impl Form {
             self.is_stale().then(|| {
                 view! {
                     <div class="callout warning">
-                        {Icon::WARNING.view()}
-                        <span>"There is a newer version. What you typed is still here."</span>
-                        <button type="button" class="button" on:click=move |_| reload.run(())>"Load theirs"</button>
-                        <button type="button" class="button" on:click=move |_| overwrite.run(())>"Save mine over it"</button>
+                        {Icon::WARNING.view()} <span>"There is a newer version. What you typed is still here."</span>
+                        <button type="button" class="button" on:click=move |_| reload.run(())>
+                            "Load theirs"
+                        </button> <button type="button" class="button" on:click=move |_| overwrite.run(())>
+                            "Save mine over it"
+                        </button>
                     </div>
                 }
             })
@@ -143,7 +154,11 @@ pub fn FormTag(
         event.prevent_default();
         on_submit.run(());
     };
-    view! { <form class=class method="post" novalidate on:submit=submit>{children()}</form> }
+    view! {
+        <form class=class method="post" novalidate on:submit=submit>
+            {children()}
+        </form>
+    }
 }
 
 /// The label above an input, and its hint or error below.
@@ -156,11 +171,24 @@ pub fn labelled(
 ) -> AnyView {
     let below = format!("{id}-message");
     let message = move || match error.get() {
-        Some(message) => view! { <span class="field-error" role="alert">{message}</span> }.into_any(),
+        Some(message) => view! {
+            <span class="field-error" role="alert">
+                {message}
+            </span>
+        }
+        .into_any(),
         None => view! { <span class="note">{hint.clone()}</span> }.into_any(),
     };
-    view! { <div class="field"><label for=id>{label}</label>{input}<div id=below class="field-message">{message}</div></div> }
-        .into_any()
+    view! {
+        <div class="field">
+            <label for=id>{label}</label>
+            {input}
+            <div id=below class="field-message">
+                {message}
+            </div>
+        </div>
+    }
+    .into_any()
 }
 
 #[component]
@@ -247,7 +275,12 @@ fn mirror(
 pub fn Checkbox(value: RwSignal<bool>, #[prop(into)] label: String) -> impl IntoView {
     view! {
         <label class="check">
-            <input type="checkbox" checked=value.get_untracked() prop:checked=value on:change:target=move |event| value.set(event.target().checked()) />
+            <input
+                type="checkbox"
+                checked=value.get_untracked()
+                prop:checked=value
+                on:change:target=move |event| value.set(event.target().checked())
+            />
             <span>{label}</span>
         </label>
     }
@@ -270,7 +303,13 @@ where
 
 /// Each option has whether it is chosen, and its label.
 fn select_by_position(label: String, options: Vec<(Signal<bool>, String)>, choose: Box<dyn Fn(usize)>) -> AnyView {
-    let option = |(is_chosen, label): (Signal<bool>, String)| view! { <option selected=is_chosen prop:selected=is_chosen>{label}</option> };
+    let option = |(is_chosen, label): (Signal<bool>, String)| {
+        view! {
+            <option selected=is_chosen prop:selected=is_chosen>
+                {label}
+            </option>
+        }
+    };
     view! {
         <select aria-label=label on:change:target=move |event| choose(event.target().selected_index() as usize)>
             {options.into_iter().map(option).collect_view()}

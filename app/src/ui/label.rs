@@ -16,8 +16,12 @@ const TINTS: i64 = 6;
 /// Initials for a user, and the type's icon for anything else.
 pub fn badge(item: &Named) -> AnyView {
     if !item.is(names::USER) {
-        return view! { <span class="badge thing" aria-hidden="true">{Icon::of_type(&item.type_name).view()}</span> }
-            .into_any();
+        return view! {
+            <span class="badge thing" aria-hidden="true">
+                {Icon::of_type(&item.type_name).view()}
+            </span>
+        }
+        .into_any();
     }
     // Not from a remark in brackets, such as "(you)".
     let name = item.name.split(" (").next().unwrap_or_default();
@@ -37,10 +41,16 @@ pub fn identity(item: &Named, is_link: bool, note: Prose) -> AnyView {
     let name = if is_link { link_to(item) } else { text(&item.name) };
     view! {
         <span class="identity">
-            {badge(item)}
-            <span class="identity-text">
+            {badge(item)} <span class="identity-text">
                 <span class="identity-name">{name}{deactivated_tag(item)}</span>
-                {(!note.is_empty()).then(|| view! { <span class="note"><bdi>{unlinked(note.clone())}</bdi></span> })}
+                {(!note.is_empty())
+                    .then(|| {
+                        view! {
+                            <span class="note">
+                                <bdi>{unlinked(note.clone())}</bdi>
+                            </span>
+                        }
+                    })}
             </span>
         </span>
     }
@@ -51,10 +61,14 @@ pub fn identity(item: &Named, is_link: bool, note: Prose) -> AnyView {
 pub fn mentioned(item: &Mention, note: Prose) -> AnyView {
     view! {
         <span class="identity">
-            <span class="badge thing" aria-hidden="true">{Icon::of_type(item.type_and_key().0).view()}</span>
+            <span class="badge thing" aria-hidden="true">
+                {Icon::of_type(item.type_and_key().0).view()}
+            </span>
             <span class="identity-text">
                 <span class="identity-name">{mention(item)}</span>
-                <span class="note"><bdi>{linked(note)}</bdi></span>
+                <span class="note">
+                    <bdi>{linked(note)}</bdi>
+                </span>
             </span>
         </span>
     }

@@ -30,7 +30,11 @@ pub fn SearchBox(keys: ListKeys, #[prop(into)] label: Signal<String>) -> impl In
                 placeholder=label
                 value=untrack(|| address.get(keys.search))
                 on:input:target=move |event| search(event.target().value())
-                on:keydown=|event| if event.key() == "Enter" { event.prevent_default() }
+                on:keydown=|event| {
+                    if event.key() == "Enter" {
+                        event.prevent_default()
+                    }
+                }
             />
         </label>
     }
@@ -41,12 +45,18 @@ pub fn filter_select(options: Vec<(&'static str, &'static str)>) -> AnyView {
     let address = use_address();
     let option = move |(value, label): (&'static str, &'static str)| {
         let is_chosen = move || address.get(FILTER) == value;
-        view! { <option value=value selected=is_chosen prop:selected=is_chosen>{label}</option> }
+        view! {
+            <option value=value selected=is_chosen prop:selected=is_chosen>
+                {label}
+            </option>
+        }
     };
     view! {
         <select
             aria-label="Show"
-            on:change:target=move |event| address.go(address.with(&[(FILTER, &event.target().value()), (MAIN_LIST.page, "")]))
+            on:change:target=move |event| {
+                address.go(address.with(&[(FILTER, &event.target().value()), (MAIN_LIST.page, "")]))
+            }
         >
             {options.into_iter().map(option).collect_view()}
         </select>
@@ -68,9 +78,19 @@ fn pager_at(page: usize, shown: usize, total: usize, keys: ListKeys) -> AnyView 
     let step = move |to: Option<usize>, label: &'static str, icon: Icon| match to {
         Some(to) => {
             let href = move || address.with(&[(keys.page, &to.to_string())]);
-            view! { <a class="button icon-only" href=href aria-label=label>{icon.view()}</a> }.into_any()
+            view! {
+                <a class="button icon-only" href=href aria-label=label>
+                    {icon.view()}
+                </a>
+            }
+            .into_any()
         }
-        None => view! { <span class="button icon-only inert" aria-hidden="true">{icon.view()}</span> }.into_any(),
+        None => view! {
+            <span class="button icon-only inert" aria-hidden="true">
+                {icon.view()}
+            </span>
+        }
+        .into_any(),
     };
     view! {
         <nav class="pager" aria-label=if keys == MAIN_LIST { "Pages" } else { "Pages of this list" }>
@@ -87,7 +107,16 @@ pub fn tabs(label: &'static str, tabs: Vec<(&'static str, &'static str)>) -> Any
     let address = use_address();
     let tab = move |(value, label): (&'static str, &'static str)| {
         let href = move || address.with(&[(TAB, value), (INNER_LIST.search, ""), (INNER_LIST.page, "")]);
-        view! { <a href=href aria-current=move || (address.get(TAB) == value).then_some("page")>{label}</a> }
+        view! {
+            <a href=href aria-current=move || (address.get(TAB) == value).then_some("page")>
+                {label}
+            </a>
+        }
     };
-    view! { <nav class="tabs" aria-label=label>{tabs.into_iter().map(tab).collect_view()}</nav> }.into_any()
+    view! {
+        <nav class="tabs" aria-label=label>
+            {tabs.into_iter().map(tab).collect_view()}
+        </nav>
+    }
+    .into_any()
 }

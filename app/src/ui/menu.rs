@@ -92,7 +92,11 @@ pub fn menu(label: String, face: AnyView, items: Vec<MenuItem>) -> AnyView {
     let list_label = label.clone();
     let entries = move || {
         let items = open.try_get()?.then(|| items.iter().cloned().map(item).collect_view())?;
-        Some(view! { <div class="menu-list" role="menu" aria-label=list_label.clone() node_ref=list>{items}</div> })
+        Some(view! {
+            <div class="menu-list" role="menu" aria-label=list_label.clone() node_ref=list>
+                {items}
+            </div>
+        })
     };
     view! {
         <div class="menu" node_ref=root on:keydown=on_key on:focusout=on_leave>

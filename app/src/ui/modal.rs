@@ -21,9 +21,16 @@ pub fn modal(heading: String, content: AnyView, on_close: impl Fn() + 'static) -
     };
     view! {
         <dialog node_ref=node aria-labelledby="dialog-heading" on:close=closed>
-            <h2 id="dialog-heading" title=heading.clone()>{heading.clone()}</h2>
+            <h2 id="dialog-heading" title=heading.clone()>
+                {heading.clone()}
+            </h2>
             {content}
-            <button type="button" class="button quiet icon-only dialog-close" aria-label="Close" on:click=|_| close_modal()>
+            <button
+                type="button"
+                class="button quiet icon-only dialog-close"
+                aria-label="Close"
+                on:click=|_| close_modal()
+            >
                 {Icon::CLOSE.view()}
             </button>
         </dialog>
@@ -62,7 +69,9 @@ where
 pub fn modal_actions(confirm: AnyView) -> AnyView {
     view! {
         <div class="actions">
-            <button type="button" class="button" on:click=|_| close_modal()>"Cancel"</button>
+            <button type="button" class="button" on:click=|_| close_modal()>
+                "Cancel"
+            </button>
             {confirm}
         </div>
     }
@@ -70,5 +79,10 @@ pub fn modal_actions(confirm: AnyView) -> AnyView {
 }
 
 pub fn close_button() -> AnyView {
-    view! { <button type="button" class="button" on:click=|_| close_modal()>"Done"</button> }.into_any()
+    view! {
+        <button type="button" class="button" on:click=|_| close_modal()>
+            "Done"
+        </button>
+    }
+    .into_any()
 }

@@ -15,9 +15,7 @@ pub fn title(text: &str) -> AnyView {
 pub fn empty(icon: Icon, heading: String, advice: impl IntoView + 'static) -> AnyView {
     view! {
         <div class="empty">
-            {icon.view()}
-            <p class="empty-heading">{heading}</p>
-            <div class="empty-advice">{advice}</div>
+            {icon.view()} <p class="empty-heading">{heading}</p> <div class="empty-advice">{advice}</div>
         </div>
     }
     .into_any()
@@ -28,7 +26,13 @@ pub fn nothing_matches() -> AnyView {
 }
 
 pub fn alert(message: String) -> AnyView {
-    view! { <div class="callout danger" role="alert">{Icon::WARNING.view()}<span>{message}</span></div> }.into_any()
+    view! {
+        <div class="callout danger" role="alert">
+            {Icon::WARNING.view()}
+            <span>{message}</span>
+        </div>
+    }
+    .into_any()
 }
 
 pub fn notice(icon: Icon, message: impl IntoView + 'static) -> AnyView {
@@ -63,11 +67,10 @@ pub fn problem(error: Error) -> AnyView {
     view! {
         {title(heading)}
         <div class="empty">
-            {Icon::WARNING.view()}
-            <h1 class="empty-heading">{heading}</h1>
-            <p class="empty-advice">{error.message}</p>
-            {action.and_then(|NotFoundAction(draw)| draw())}
-            <a class="button" href="/" rel="external">"Go to the start page"</a>
+            {Icon::WARNING.view()} <h1 class="empty-heading">{heading}</h1> <p class="empty-advice">{error.message}</p>
+            {action.and_then(|NotFoundAction(draw)| draw())} <a class="button" href="/" rel="external">
+                "Go to the start page"
+            </a>
         </div>
     }
     .into_any()
@@ -79,5 +82,11 @@ pub fn NotFound() -> impl IntoView {
 }
 
 pub fn section(heading: &'static str, content: AnyView) -> AnyView {
-    view! { <section class="panel padded" aria-label=heading><h2>{heading}</h2>{content}</section> }.into_any()
+    view! {
+        <section class="panel padded" aria-label=heading>
+            <h2>{heading}</h2>
+            {content}
+        </section>
+    }
+    .into_any()
 }

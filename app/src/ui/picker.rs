@@ -118,14 +118,29 @@ pub fn Picker(
                     search.set(Some(event.target().value()));
                 }
                 on:keydown=on_key
-                on:blur=move |_| { search.try_set(None); }
+                on:blur=move |_| {
+                    search.try_set(None);
+                }
             />
             // Pressing in the list must not take the focus from the input, which would close it.
-            <div class="picker-list" hidden=move || !has_options() && remark().is_none() on:mousedown=|event| event.prevent_default()>
+            <div
+                class="picker-list"
+                hidden=move || !has_options() && remark().is_none()
+                on:mousedown=|event| event.prevent_default()
+            >
                 <ul id=list_id.get_value() role="listbox" aria-label="Matches" hidden=move || !has_options()>
                     {move || options.get().into_iter().enumerate().map(option).collect_view()}
                 </ul>
-                {move || remark().map(|remark| view! { <p class="note" role="status">{remark}</p> })}
+                {move || {
+                    remark()
+                        .map(|remark| {
+                            view! {
+                                <p class="note" role="status">
+                                    {remark}
+                                </p>
+                            }
+                        })
+                }}
             </div>
         </div>
     }
@@ -146,7 +161,12 @@ pub fn ChoiceField(
     let clear = move || {
         value.read().is_some().then(|| {
             view! {
-                <button type="button" class="button quiet icon-only" aria-label=format!("Clear {}", label.to_lowercase()) on:click=move |_| value.set(None)>
+                <button
+                    type="button"
+                    class="button quiet icon-only"
+                    aria-label=format!("Clear {}", label.to_lowercase())
+                    on:click=move |_| value.set(None)
+                >
                     {Icon::CLOSE.view()}
                 </button>
             }

@@ -18,7 +18,12 @@ pub fn unlinked(words: Prose) -> AnyView {
 /// A list that scrolls, within a dialog or a report.
 pub fn lines(label: &'static str, lines: Vec<Prose>) -> AnyView {
     let lines = lines.into_iter().map(|line| view! { <li>{unlinked(line)}</li> }).collect_view();
-    view! { <ul class="bullets report-lines" aria-label=label tabindex="0">{lines}</ul> }.into_any()
+    view! {
+        <ul class="bullets report-lines" aria-label=label tabindex="0">
+            {lines}
+        </ul>
+    }
+    .into_any()
 }
 
 fn draw(words: Prose, has_links: bool) -> AnyView {

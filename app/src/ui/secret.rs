@@ -20,13 +20,24 @@ pub fn secret(lead: &'static str, label: &'static str, value: String, note: Pros
         <div class="form">
             <p>{lead}</p>
             <div class="share-adder">
-                <input class="code" readonly aria-label=label value=value.get_value() on:focus:target=|event| event.target().select() />
+                <input
+                    class="code"
+                    readonly
+                    aria-label=label
+                    value=value.get_value()
+                    on:focus:target=|event| event.target().select()
+                />
                 <button type="button" class="button" aria-live="polite" on:click=copy>
-                    {Icon::COPY.view()}{move || if copied.get() { "Copied" } else { "Copy" }}
+                    {Icon::COPY.view()}
+                    {move || if copied.get() { "Copied" } else { "Copy" }}
                 </button>
             </div>
             <p class="note">{unlinked(prose![note, " It is not shown again."])}</p>
-            <div class="actions">{extra}<button type="button" class="button primary" on:click=|_| close_modal()>"Done"</button></div>
+            <div class="actions">
+                {extra}<button type="button" class="button primary" on:click=|_| close_modal()>
+                    "Done"
+                </button>
+            </div>
         </div>
     }
     .into_any()

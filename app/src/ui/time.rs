@@ -49,7 +49,9 @@ fn time_input(label: String, value: Signal<Option<Timestamp>>, set: Box<dyn Fn(T
             aria-label=label
             max="9999-12-31T00:00"
             disabled=move || !hydrated.get()
-            on:input:target=move |event| Some(Date::parse(&event.target().value())).filter(|it| it.is_finite()).map(from_millis).map_or((), &set)
+            on:input:target=move |event| {
+                Some(Date::parse(&event.target().value())).filter(|it| it.is_finite()).map(from_millis).map_or((), &set)
+            }
             on:blur:target=move |event| event.target().set_value(&untrack(shown))
         />
     }
@@ -100,7 +102,10 @@ pub fn expiry_input(label: &str, value: Signal<Expiry>, set: impl Fn(Expiry) + C
         <div class="term">
             <span>"Ends"</span>
             {select(label.to_owned(), terms, shown, choose)}
-            <span class="term-time" hidden=move || end.get().is_none()>{time}<span class="note">"your time"</span></span>
+            <span class="term-time" hidden=move || end.get().is_none()>
+                {time}
+                <span class="note">"your time"</span>
+            </span>
         </div>
     }
     .into_any()
@@ -119,7 +124,14 @@ pub fn expiry_button(
         focus_soon("[aria-expanded=true]:focus + .term select");
     };
     view! {
-        <button type="button" class="button quiet icon-only" title="Set when it ends" aria-label=format!("Set an end for {name}") aria-expanded=move || is_open.get().to_string() on:click=toggle>
+        <button
+            type="button"
+            class="button quiet icon-only"
+            title="Set when it ends"
+            aria-label=format!("Set an end for {name}")
+            aria-expanded=move || is_open.get().to_string()
+            on:click=toggle
+        >
             {Icon::CLOCK.view()}
         </button>
         {move || is_open.get().then(|| untrack(|| expiry_input(&label, value, set)))}
@@ -137,7 +149,13 @@ pub fn time_filter(label: &'static str, name: &'static str) -> AnyView {
         <div class="time-filter">
             <span>{label}</span>
             {time_input(label.to_owned(), value, Box::new(move |at| set(&at.to_string())))}
-            <button type="button" class="button quiet icon-only" aria-label=format!("Clear “{label}”") hidden=move || value.get().is_none() on:click=move |_| set("")>
+            <button
+                type="button"
+                class="button quiet icon-only"
+                aria-label=format!("Clear “{label}”")
+                hidden=move || value.get().is_none()
+                on:click=move |_| set("")
+            >
                 {Icon::CLOSE.view()}
             </button>
         </div>

@@ -36,7 +36,9 @@ pub fn bar(console: Console, ticked: RwSignal<Vec<Named>>) -> AnyView {
             view! {
                 <div class="bulk-bar">
                     <span role="status">{move || format!("{} selected", ticked.read().len())}</span>
-                    <button type="button" class="button quiet" on:click=move |_| ticked.set(Vec::new())>"Clear"</button>
+                    <button type="button" class="button quiet" on:click=move |_| ticked.set(Vec::new())>
+                        "Clear"
+                    </button>
                     {menu("Change the selected users".to_owned(), Icon::MORE.view(), items)}
                 </div>
             }
@@ -76,14 +78,36 @@ fn dialog(console: Console, ticked: RwSignal<Vec<Named>>, action: Action) -> Any
     let (inputs, button) = match action {
         Action::Assign => (
             view! {
-                <ChoiceField form label="Role" type_names=vec![names::ROLE] value=target field placeholder="Choose a role…" />
-                <ChoiceField form label="In" type_names=vec![names::WORKSPACE, names::ENVIRONMENT] value=scope placeholder="The whole organization" />
+                <ChoiceField
+                    form
+                    label="Role"
+                    type_names=vec![names::ROLE]
+                    value=target
+                    field
+                    placeholder="Choose a role…"
+                />
+                <ChoiceField
+                    form
+                    label="In"
+                    type_names=vec![names::WORKSPACE, names::ENVIRONMENT]
+                    value=scope
+                    placeholder="The whole organization"
+                />
             }
             .into_any(),
             form.submit("Assign", "button primary"),
         ),
         Action::Add => (
-            view! { <ChoiceField form label="Workgroup" type_names=vec![names::WORKGROUP] value=target field placeholder="Choose a workgroup…" /> }.into_any(),
+            view! {
+                <ChoiceField
+                    form
+                    label="Workgroup"
+                    type_names=vec![names::WORKGROUP]
+                    value=target
+                    field
+                    placeholder="Choose a workgroup…"
+                />
+            }.into_any(),
             form.submit("Add", "button primary"),
         ),
         Action::Deactivate => (
@@ -93,6 +117,15 @@ fn dialog(console: Console, ticked: RwSignal<Vec<Named>>, action: Action) -> Any
     };
     let term = (action != Action::Deactivate).then(|| expiry_input("Ends", end.into(), move |it| end.set(it)));
     let effect = preview::live(form, Names::Folded, move || operations().unwrap_or_default());
-    view! { <FormTag on_submit=submit><p>{lead}</p>{inputs}{term}{effect}{form.other_errors()}{modal_actions(button)}</FormTag> }
-        .into_any()
+    view! {
+        <FormTag on_submit=submit>
+            <p>{lead}</p>
+            {inputs}
+            {term}
+            {effect}
+            {form.other_errors()}
+            {modal_actions(button)}
+        </FormTag>
+    }
+    .into_any()
 }

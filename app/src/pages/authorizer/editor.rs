@@ -112,12 +112,14 @@ impl Editor {
         let staged = move || if self.kind == Kind::Role { Vec::new() } else { self.to_preview(edits.get()) };
         view! {
             <div class="form-footer">
-                {preview::live(form, Names::Folded, staged)}
-                {form.other_errors()}
-                {form.clash(Callback::new(move |()| save.run(true)), reload)}
-                <div class="actions">
-                    <span class="note leading">{move || if is_dirty() && !self.is_new() { "Unsaved changes" } else { "" }}</span>
-                    <button type="button" class="button" on:click=move |_| cancel()>"Cancel"</button>
+                {preview::live(form, Names::Folded, staged)} {form.other_errors()}
+                {form.clash(Callback::new(move |()| save.run(true)), reload)} <div class="actions">
+                    <span class="note leading">
+                        {move || if is_dirty() && !self.is_new() { "Unsaved changes" } else { "" }}
+                    </span>
+                    <button type="button" class="button" on:click=move |_| cancel()>
+                        "Cancel"
+                    </button>
                     {form.submit("Save", "button primary")}
                 </div>
             </div>

@@ -53,7 +53,9 @@ pub fn section(
                         <tr>
                             <th scope="col">"Type"</th>
                             <th scope="col">"Every action"</th>
-                            {COLUMNS.map(|action| view! { <th scope="col">{names::as_title(action)}</th> }).collect_view()}
+                            {COLUMNS
+                                .map(|action| view! { <th scope="col">{names::as_title(action)}</th> })
+                                .collect_view()}
                         </tr>
                     </thead>
                     {rows}
@@ -73,17 +75,35 @@ impl Cells {
         let cell = |action: &Action| self.cell(stored, &action.name, action.level.is_some());
         let standard = COLUMNS.map(|name| view! { <td>{row.action(name).map(cell)}</td> }).collect_view();
         let own: Vec<_> = (row.actions.iter().filter(|action| !COLUMNS.contains(&action.name.as_str())))
-            .map(|action| view! { <span class="own-action"><span class="note">{names::as_title(&action.name)}</span>{cell(action)}</span> })
+            .map(|action| {
+                view! {
+                    <span class="own-action">
+                        <span class="note">{names::as_title(&action.name)}</span>
+                        {cell(action)}
+                    </span>
+                }
+            })
             .collect();
         let height = if own.is_empty() { "1" } else { "2" };
         view! {
             <tbody>
                 <tr>
-                    <th scope="rowgroup" rowspan=height>{text(&row.label)}</th>
+                    <th scope="rowgroup" rowspan=height>
+                        {text(&row.label)}
+                    </th>
                     <td>{whole_row}</td>
                     {standard}
                 </tr>
-                {(!own.is_empty()).then(|| view! { <tr class="own-actions"><td colspan="6"><div>{own}</div></td></tr> })}
+                {(!own.is_empty())
+                    .then(|| {
+                        view! {
+                            <tr class="own-actions">
+                                <td colspan="6">
+                                    <div>{own}</div>
+                                </td>
+                            </tr>
+                        }
+                    })}
             </tbody>
         }
         .into_any()
@@ -108,7 +128,13 @@ impl Cells {
             )
         };
         if !self.is_editable {
-            return view! { <span><span class=reach_class(reach.get())>{reach_label(reach.get())}</span>{usual}</span> }.into_any();
+            return view! {
+                <span>
+                    <span class=reach_class(reach.get())>{reach_label(reach.get())}</span>
+                    {usual}
+                </span>
+            }
+            .into_any();
         }
 
         let floor = Memo::new(move |_| place.with_value(|(row, action)| usable(self.staged.read().floor(row, action))));
@@ -125,6 +151,14 @@ impl Cells {
             move || format!("{}{}", reach_class(reach.get()), if reach.get() == original { "" } else { " edited" });
         let why =
             move || floor.get().map(|floor| format!("At least “{}”, because of the row “Every type”", floor.label()));
-        view! { <span><span class=class title=why>{chooser}</span>{usual}</span> }.into_any()
+        view! {
+            <span>
+                <span class=class title=why>
+                    {chooser}
+                </span>
+                {usual}
+            </span>
+        }
+        .into_any()
     }
 }

@@ -188,7 +188,11 @@ impl Staged {
 
     /// For something present: when it ends, and its removal.
     pub fn controls(self, held: &Held) -> AnyView {
-        view! { {self.end_button(held)}{self.remove_button(held)} }.into_any()
+        view! {
+            {self.end_button(held)}
+            {self.remove_button(held)}
+        }
+        .into_any()
     }
 
     fn add(self, held: Held) {
@@ -260,7 +264,10 @@ impl Staged {
             <fieldset class="section">
                 <legend>{heading}</legend>
                 {adder}
-                <ul class="rows" hidden=move || self.added.read().is_empty() && self.present.read_value().is_empty()>{added}{present}</ul>
+                <ul class="rows" hidden=move || self.added.read().is_empty() && self.present.read_value().is_empty()>
+                    {added}
+                    {present}
+                </ul>
                 {extra}
             </fieldset>
         }
@@ -277,18 +284,33 @@ impl Staged {
                     self.set_end(key, None);
                 }
                 if let Some(held) = self.added.write().get_mut(index) {
-held.scope = Some(scope);
-}
+                    held.scope = Some(scope);
+                }
             };
             let type_names = vec![names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
-            view! { <Picker id=form.id(&format!("scope {index}")) label=format!("Scope of {name}") type_names on_pick=choose resting placeholder="In…" /> }
+            view! {
+                <Picker
+                    id=form.id(&format!("scope {index}"))
+                    label=format!("Scope of {name}")
+                    type_names
+                    on_pick=choose
+                    resting
+                    placeholder="In…"
+                />
+            }
         });
         view! {
             <li class="added">
-                {identity(&held.item, false, "Added when you save".into())}
-                {scope}
-                {end}
-                <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| { self.added.write().remove(index); self.set_end(key, None); }>
+                {identity(&held.item, false, "Added when you save".into())} {scope} {end}
+                <button
+                    type="button"
+                    class="button quiet icon-only"
+                    aria-label=format!("Remove {name}")
+                    on:click=move |_| {
+                        self.added.write().remove(index);
+                        self.set_end(key, None);
+                    }
+                >
                     {Icon::CLOSE.view()}
                 </button>
             </li>

@@ -15,7 +15,14 @@ pub fn section(form: Form, vocabulary: Vocabulary, staged: RwSignal<Grid>, is_ed
         let (subject, extent) = (vocabulary.subject(&right.type_name, &right.action), vocabulary.extent(&right));
         let remove = is_editable.then(|| {
             view! {
-                <button type="button" class="button quiet icon-only" aria-label=format!("Remove {subject}") on:click=move |_| { staged.write().rights.remove(&right); }>
+                <button
+                    type="button"
+                    class="button quiet icon-only"
+                    aria-label=format!("Remove {subject}")
+                    on:click=move |_| {
+                        staged.write().rights.remove(&right);
+                    }
+                >
                     {Icon::CLOSE.view()}
                 </button>
             }
@@ -24,7 +31,10 @@ pub fn section(form: Form, vocabulary: Vocabulary, staged: RwSignal<Grid>, is_ed
             <li>
                 <span class="identity">
                     <span class="badge thing">{Icon::ENVIRONMENT.view()}</span>
-                    <span class="identity-text"><span class="identity-name">{subject}</span><span class="note">{extent}</span></span>
+                    <span class="identity-text">
+                        <span class="identity-name">{subject}</span>
+                        <span class="note">{extent}</span>
+                    </span>
                 </span>
                 {remove}
             </li>
@@ -35,7 +45,9 @@ pub fn section(form: Form, vocabulary: Vocabulary, staged: RwSignal<Grid>, is_ed
             <legend>"Only in some environments"</legend>
             <p class="note">"These add to the grid, for resources in the environments that they name."</p>
             {is_editable.then(|| adder(form, vocabulary, staged))}
-            <ul class="rows" hidden=move || limited.read().is_empty()>{move || limited.get().into_iter().map(row).collect_view()}</ul>
+            <ul class="rows" hidden=move || limited.read().is_empty()>
+                {move || limited.get().into_iter().map(row).collect_view()}
+            </ul>
         </fieldset>
     };
     Some(section.into_any())
@@ -74,10 +86,14 @@ fn adder(form: Form, vocabulary: Vocabulary, staged: RwSignal<Grid>) -> AnyView 
     };
     view! {
         <div class="limit-adder">
-            {select("Type to limit".to_owned(), types, type_name.into(), choose_type)}
-            {actions}
+            {select("Type to limit".to_owned(), types, type_name.into(), choose_type)} {actions}
             {select("Reach of the limited action".to_owned(), reaches, reach.into(), move |chosen| reach.set(chosen))}
-            <Picker id=form.id("limit") label="Allow it in an environment" type_names=vec![names::ENVIRONMENT] on_pick=add />
+            <Picker
+                id=form.id("limit")
+                label="Allow it in an environment"
+                type_names=vec![names::ENVIRONMENT]
+                on_pick=add
+            />
         </div>
     }
     .into_any()

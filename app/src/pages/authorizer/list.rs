@@ -55,7 +55,11 @@ fn tools(console: Console, kind: Kind, listing: &Listing, ticked: Option<RwSigna
     let create = listing.may_create.then(|| {
         let label = format!("New {}", kind.type_name());
         let href = move || console.address.keeping_list(&format!("{}/{NEW}", path_of_list(kind.type_name())));
-        view! { <a class="button primary icon-only" href=href aria-label=label.clone() title=label.clone()>{Icon::PLUS.view()}</a> }
+        view! {
+            <a class="button primary icon-only" href=href aria-label=label.clone() title=label.clone()>
+                {Icon::PLUS.view()}
+            </a>
+        }
     });
     let mut filters = vec![("", "All")];
     if kind != Kind::Workgroup {
@@ -67,7 +71,10 @@ fn tools(console: Console, kind: Kind, listing: &Listing, ticked: Option<RwSigna
     let shown: Vec<Named> = listing.cards.items.iter().map(|card| card.item.clone()).collect();
     let (one, many) = (kind.type_name(), kind.label().to_lowercase());
     view! {
-        <div class="toolbar"><SearchBox keys=MAIN_LIST label=format!("Search {many}") />{create}</div>
+        <div class="toolbar">
+            <SearchBox keys=MAIN_LIST label=format!("Search {many}") />
+            {create}
+        </div>
         <div class="toolbar slim">
             {ticked.map(|ticked| tick(ticked, shown, "Select all on this page".to_owned()))}
             <span class="note">{grantbook_model::names::counted(listing.cards.total, one, &many)}</span>
@@ -90,7 +97,12 @@ fn tick(ticked: RwSignal<Vec<Named>>, users: Vec<Named>, label: String) -> AnyVi
     };
     view! {
         <label class="tick">
-            <input type="checkbox" aria-label=label prop:checked=is_ticked on:change:target=move |event| set(event.target().checked()) />
+            <input
+                type="checkbox"
+                aria-label=label
+                prop:checked=is_ticked
+                on:change:target=move |event| set(event.target().checked())
+            />
         </label>
     }
     .into_any()
@@ -103,10 +115,21 @@ fn row(console: Console, card: &Card, selected: Memo<String>, ticked: Option<RwS
     // In the quieter line, as the column is too narrow for a tag beside the name.
     let note = dotted([(!item.active).then(|| "Deactivated".to_owned()).into(), note.into()]);
     view! {
-        <li class:deactivated=!item.active>
+        <li class:deactivated=!item
+            .active>
             {ticked.map(|ticked| tick(ticked, vec![item.clone()], format!("Select {}", item.name)))}
-            <a href=move || console.address.keeping_list(&path) aria-current=move || (*selected.read() == id).then_some("true")>
-                {identity(&Named { active: true, ..item.clone() }, false, note)}
+            <a
+                href=move || console.address.keeping_list(&path)
+                aria-current=move || (*selected.read() == id).then_some("true")
+            >
+                {identity(
+                    &Named {
+                        active: true,
+                        ..item.clone()
+                    },
+                    false,
+                    note,
+                )}
             </a>
         </li>
     }

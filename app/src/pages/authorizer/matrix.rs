@@ -28,9 +28,10 @@ pub fn MatrixPage() -> impl IntoView {
     view! {
         {title("Compare roles")}
         <div class="authorizer">
-            {super::header()}
-            <div class="matrix-page">
-                <div class="toolbar"><SearchBox keys=MAIN_LIST label="Search roles" /></div>
+            {super::header()} <div class="matrix-page">
+                <div class="toolbar">
+                    <SearchBox keys=MAIN_LIST label="Search roles" />
+                </div>
                 {loaded(matrix, table)}
             </div>
         </div>
@@ -47,7 +48,12 @@ fn table(Matrix { types, roles }: Matrix) -> AnyView {
     view! {
         <div class="scroller" role="region" aria-label="Permissions of each role" tabindex="0">
             <table class="table matrix">
-                <thead><tr><th scope="col">"Type and action"</th>{headings.collect_view()}</tr></thead>
+                <thead>
+                    <tr>
+                        <th scope="col">"Type and action"</th>
+                        {headings.collect_view()}
+                    </tr>
+                </thead>
                 {types.iter().map(|it| rows(it, &grids)).collect_view()}
             </table>
         </div>
@@ -70,11 +76,20 @@ fn rows(resource_type: &ResourceType, grids: &[Grid]) -> AnyView {
                 .then(|| view! { <span class=reach_class(reach)>{reach_label(reach)}</span> });
             view! { <td>{everywhere}{limited}</td> }
         });
-        view! { <tr><th scope="row">{names::as_title(&action.name)}</th>{cells.collect_view()}</tr> }
+        view! {
+            <tr>
+                <th scope="row">{names::as_title(&action.name)}</th>
+                {cells.collect_view()}
+            </tr>
+        }
     });
     view! {
         <tbody>
-            <tr><th scope="rowgroup" colspan=grids.len() + 1>{text(&resource_type.label)}</th></tr>
+            <tr>
+                <th scope="rowgroup" colspan=grids.len() + 1>
+                    {text(&resource_type.label)}
+                </th>
+            </tr>
             {rows.collect_view()}
         </tbody>
     }

@@ -72,8 +72,12 @@ pub fn AuthorizerPage() -> impl IntoView {
                 <div class="authorizer" class:has-selection=move || !selected.read().is_empty()>
                     {header()}
                     <div class="split">
-                        <section class="split-list" aria-label=move || kind.get().label()>{list.view(selected)}</section>
-                        <section class="split-pane" aria-label="Selection">{pane.view()}</section>
+                        <section class="split-list" aria-label=move || kind.get().label()>
+                            {list.view(selected)}
+                        </section>
+                        <section class="split-pane" aria-label="Selection">
+                            {pane.view()}
+                        </section>
                     </div>
                 </div>
             }
@@ -92,9 +96,21 @@ pub fn header() -> AnyView {
         tabs.extend(viewer.can_use(names::USER).then(|| (paths::IMPORT.to_owned(), "Import and export")));
         let tab = |(path, label): (String, &'static str)| {
             let href = path.clone();
-            view! { <a href=href aria-current=move || console.address.path().starts_with(&path).then_some("page")>{label}</a> }
+            view! {
+                <a href=href aria-current=move || console.address.path().starts_with(&path).then_some("page")>
+                    {label}
+                </a>
+            }
         };
         tabs.into_iter().map(tab).collect_view()
     };
-    view! { <header class="authorizer-header"><h1>"Authorizer"</h1><nav class="tabs" aria-label="Authorizer">{tabs}</nav></header> }.into_any()
+    view! {
+        <header class="authorizer-header">
+            <h1>"Authorizer"</h1>
+            <nav class="tabs" aria-label="Authorizer">
+                {tabs}
+            </nav>
+        </header>
+    }
+    .into_any()
 }

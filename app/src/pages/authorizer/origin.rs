@@ -22,7 +22,12 @@ async fn remove_credential(user: Id, what: Removable) -> Result<(), Failure> {
 }
 
 pub fn notice(origin: Option<&Origin>, subject: &'static str) -> Option<AnyView> {
-    let words = view! { {subject}" comes from "<strong>{text(&origin?.name)}</strong>". What is locked here is changed there." };
+    let words = view! {
+        {subject}
+        " comes from "
+        <strong>{text(&origin?.name)}</strong>
+        ". What is locked here is changed there."
+    };
     Some(ui::notice(Icon::DIRECTORY, words))
 }
 

@@ -113,7 +113,14 @@ impl Data {
                 }
                 _ => nothing_selected(kind),
             };
-            view! { <a class="back narrow-only" href=back>{Icon::BACK.view()}{kind.label()}</a>{content} }.into_any()
+            view! {
+                <a class="back narrow-only" href=back>
+                    {Icon::BACK.view()}
+                    {kind.label()}
+                </a>
+                {content}
+            }
+            .into_any()
         })
     }
 
@@ -129,7 +136,9 @@ impl Data {
             {title(&heading)}
             <header class="pane-header">
                 <span class="badge thing">{Icon::of_type(kind.type_name()).view()}</span>
-                <div class="identity-text"><h2>{heading.clone()}</h2></div>
+                <div class="identity-text">
+                    <h2>{heading.clone()}</h2>
+                </div>
             </header>
             {form}
         }
@@ -172,7 +181,9 @@ impl Data {
             {header}
             {tabs("Sections", sections)}
             // Hidden and not dropped, so that a look at another tab loses no edit.
-            <div class="pane-form" hidden=move || !self.tab.read().is_empty()>{form}</div>
+            <div class="pane-form" hidden=move || !self.tab.read().is_empty()>
+                {form}
+            </div>
             {other_tab}
         }
         .into_any()
@@ -186,7 +197,11 @@ fn nothing_selected(kind: Kind) -> AnyView {
         Kind::Workgroup => "What a workgroup is given, all of its members hold. Choose one to see who they are.",
     };
     let state = empty(Icon::of_type(kind.type_name()), format!("No {} selected", kind.type_name()), advice);
-    view! { {title(kind.label())}{state} }.into_any()
+    view! {
+        {title(kind.label())}
+        {state}
+    }
+    .into_any()
 }
 
 fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
@@ -219,13 +234,10 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
     items.push(delete_item(console, card));
     view! {
         <header class="pane-header">
-            {badge(item)}
-            <div class="identity-text">
+            {badge(item)} <div class="identity-text">
                 <h2>{text(&item.name)}</h2>
                 <span class="note">{unlinked(note)}</span>
-            </div>
-            {status}
-            {menu(format!("Actions for {}", item.name), Icon::MORE.view(), items)}
+            </div> {status} {menu(format!("Actions for {}", item.name), Icon::MORE.view(), items)}
         </header>
     }
     .into_any()

@@ -27,9 +27,25 @@ pub fn chooser(
     let has_set = shown.as_ref().is_some_and(|shown| replaced.contains(shown));
     let link = |workspace: Option<&Named>| {
         let value = workspace.map(|it| it.id.to_string()).unwrap_or_default();
-        let label = workspace
-            .map_or_else(|| "Usual".into_any(), |it| view! { {Icon::WORKSPACE.view()}{text(&it.name)} }.into_any());
-        view! { <a class="button" href=move || address.with(&[(IN_WORKSPACE, &value)]) aria-current=(workspace == shown.as_ref()).then_some("true")>{label}</a> }
+        let label = workspace.map_or_else(
+            || "Usual".into_any(),
+            |it| {
+                view! {
+                    {Icon::WORKSPACE.view()}
+                    {text(&it.name)}
+                }
+                .into_any()
+            },
+        );
+        view! {
+            <a
+                class="button"
+                href=move || address.with(&[(IN_WORKSPACE, &value)])
+                aria-current=(workspace == shown.as_ref()).then_some("true")
+            >
+                {label}
+            </a>
+        }
     };
     let links = [None]
         .into_iter()
@@ -38,20 +54,45 @@ pub fn chooser(
         .collect_view();
     let choose =
         move |workspace: Named| address.go(untrack(|| address.with(&[(IN_WORKSPACE, &workspace.id.to_string())])));
-    let picker = is_editable.then(|| view! { <Picker id="role-replace".to_owned() label="Replace in a workspace" type_names=vec![names::WORKSPACE] on_pick=choose /> });
+    let picker = is_editable.then(|| {
+        view! {
+            <Picker
+                id="role-replace".to_owned()
+                label="Replace in a workspace"
+                type_names=vec![names::WORKSPACE]
+                on_pick=choose
+            />
+        }
+    });
     let about = shown.map(|workspace| {
         let words = match has_set {
-            true => format!("In “{}” these replace the usual permissions. Each cell that differs shows the usual one below it.", workspace.name),
-            false => format!("“{}” has the usual permissions. Change a cell and save to give it a set of its own.", workspace.name),
+            true => format!(
+                "In “{}” these replace the usual permissions. Each cell that differs shows the usual one below it.",
+                workspace.name
+            ),
+            false => format!(
+                "“{}” has the usual permissions. Change a cell and save to give it a set of its own.",
+                workspace.name
+            ),
         };
         let restore = (has_set && is_editable).then(|| {
-            view! { <button type="button" class="button" on:click=move |_| open_restore(console, role, &workspace)>"Use the usual ones"</button> }
+            view! {
+                <button type="button" class="button" on:click=move |_| open_restore(console, role, &workspace)>
+                    "Use the usual ones"
+                </button>
+            }
         });
         view! { <div class="callout">{Icon::WORKSPACE.view()}<span>{words}</span>{restore}</div> }
     });
     Some(
-        view! { <div class="sets" role="group" aria-label="Set of permissions">{links}{picker}</div>{about} }
-            .into_any(),
+        view! {
+            <div class="sets" role="group" aria-label="Set of permissions">
+                {links}
+                {picker}
+            </div>
+            {about}
+        }
+        .into_any(),
     )
 }
 

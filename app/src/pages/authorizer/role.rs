@@ -113,7 +113,9 @@ fn full_control_warning(grid: &Grid) -> Option<AnyView> {
         view! {
             <div class="callout warning" role="status">
                 {Icon::WARNING.view()}
-                <span>"“Manage access” and “manage settings” on the organization each amount to full control: whoever holds either can give themselves everything else."</span>
+                <span>
+                    "“Manage access” and “manage settings” on the organization each amount to full control: whoever holds either can give themselves everything else."
+                </span>
             </div>
         }
         .into_any()
@@ -130,7 +132,14 @@ fn review(
 ) -> AnyView {
     let line = |subject: String, extent: String, is_gain: bool| {
         let mark = if is_gain { tag("More", "tag success") } else { tag("Less", "tag danger") };
-        view! { <li>{mark}<span class="identity-text"><span class="identity-name">{subject}</span><span class="note">{extent}</span></span></li> }
+        view! {
+            <li>
+                {mark}<span class="identity-text">
+                    <span class="identity-name">{subject}</span>
+                    <span class="note">{extent}</span>
+                </span>
+            </li>
+        }
     };
     let mut cells: Vec<(&str, &str)> = (old.rights.symmetric_difference(&new.rights))
         .filter(|right| right.environments.is_empty())
@@ -162,10 +171,17 @@ fn review(
         None => view! { <p class="note">"Nobody holds this role yet."</p> }.into_any(),
     };
     let warning = full_control_warning(&new);
-    let confirm = view! { <button type="submit" class="button primary">"Save role"</button> }.into_any();
+    let confirm = view! {
+        <button type="submit" class="button primary">
+            "Save role"
+        </button>
+    }
+    .into_any();
     view! {
         <FormTag on_submit=move |()| save.run(false)>
-            <ul class="rows share-lists review" aria-label="Changes" tabindex="0">{lines}</ul>
+            <ul class="rows share-lists review" aria-label="Changes" tabindex="0">
+                {lines}
+            </ul>
             {effect}
             {warning}
             {modal_actions(confirm)}

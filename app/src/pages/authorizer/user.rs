@@ -59,24 +59,31 @@ pub fn form(detail: Option<Detail>) -> AnyView {
         view! {
             <div class="section">
                 <Checkbox value=is_service label="This is a service: it uses API keys and cannot sign in" />
-                <div hidden=is_service><Checkbox value=invites label="Make a one-time link for them to choose a password" /></div>
+                <div hidden=is_service>
+                    <Checkbox value=invites label="Make a one-time link for them to choose a password" />
+                </div>
             </div>
         }
     });
     view! {
-        <FormTag on_submit=move |()| save.run(false)>
-            {notice}
-            <div class="field-row">
+        <FormTag on_submit=move |()| {
+            save.run(false)
+        }>
+            {notice} <div class="field-row">
                 <TextField form label="Login" value=login.value field=Field::Key locked=login_locked />
                 <TextField form label="Name" value=name.value field=Field::Name locked=owned.or(locked) />
-                <TextField form label="Email" value=email.value field=Field::Email kind="email" locked=owned.or(identity_locked) />
-            </div>
-            {invitation}
+                <TextField
+                    form
+                    label="Email"
+                    value=email.value
+                    field=Field::Email
+                    kind="email"
+                    locked=owned.or(identity_locked)
+                />
+            </div> {invitation}
             // Who may assign also depends on the scope or the workgroup, so the server has the last word.
-            {roles.view(form, "Roles", None, None)}
-            {workgroups.view(form, "Workgroups", None, None)}
-            {shows_codes.then(|| codes.view(form, "Budget codes", None, None))}
-            {editor.footer(edits, save, reset)}
+            {roles.view(form, "Roles", None, None)} {workgroups.view(form, "Workgroups", None, None)}
+            {shows_codes.then(|| codes.view(form, "Budget codes", None, None))} {editor.footer(edits, save, reset)}
         </FormTag>
     }
     .into_any()

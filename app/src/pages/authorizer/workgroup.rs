@@ -45,22 +45,23 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     let present_members = (!editor.is_new()).then(|| {
         member_list.view_with(Relation::Members, move |row| match removal_locked {
             Some(_) => ().into_any(),
-            None if row.inherited => {
-                view! { <span class="icon-space"></span><span class="icon-space"></span> }.into_any()
+            None if row.inherited => view! {
+                <span class="icon-space"></span>
+                <span class="icon-space"></span>
             }
+            .into_any(),
             None => members.controls(&Held::member(row)),
         })
     });
     view! {
-        <FormTag on_submit=move |()| save.run(false)>
-            {notice}
-            <div class="field-row uneven">
+        <FormTag on_submit=move |()| {
+            save.run(false)
+        }>
+            {notice} <div class="field-row uneven">
                 <TextField form label="Name" value=name.value field=Field::Key locked=name_locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />
-            </div>
-            {members.view(form, "Members", members_locked, present_members)}
-            {roles.view(form, "Roles", None, None)}
-            {parents.view(form, "Member of", None, None)}
+            </div> {members.view(form, "Members", members_locked, present_members)}
+            {roles.view(form, "Roles", None, None)} {parents.view(form, "Member of", None, None)}
             {editor.footer(edits, save, reset)}
         </FormTag>
     }

@@ -28,15 +28,44 @@ pub fn open_charge(console: Console, code: &Named) {
             let missing = |field| form.fail(Error::invalid("Choose one from the list.").at(field));
             let Some(user) = user.get() else { return missing(Field::User) };
             let Some(workspace) = workspace.get() else { return missing(Field::Workspace) };
-            let charge = NewCharge { user: user.key, workspace: workspace.key, amount: amount.get(), note: note.get(), key: Some(key.clone()) };
-            form.run(record_charge(id, charge), move |charged| console.saved(format!("Recorded. {}", charged.warning.unwrap_or_default())));
+            let charge = NewCharge {
+                user: user.key,
+                workspace: workspace.key,
+                amount: amount.get(),
+                note: note.get(),
+                key: Some(key.clone()),
+            };
+            form.run(record_charge(id, charge), move |charged| {
+                console.saved(format!("Recorded. {}", charged.warning.unwrap_or_default()))
+            });
         };
         view! {
             <FormTag on_submit=submit>
-                <TextField form label="Amount" value=amount field=Field::Amount hint=format!("In {}. A refund is negative.", viewer.currency) autofocus=true />
+                <TextField
+                    form
+                    label="Amount"
+                    value=amount
+                    field=Field::Amount
+                    hint=format!("In {}. A refund is negative.", viewer.currency)
+                    autofocus=true
+                />
                 <div class="field-row">
-                    <ChoiceField form label="Workspace" type_names=vec![names::WORKSPACE] value=workspace field=Field::Workspace placeholder="Choose…" />
-                    <ChoiceField form label="User" type_names=vec![names::USER] value=user field=Field::User placeholder="Choose…" />
+                    <ChoiceField
+                        form
+                        label="Workspace"
+                        type_names=vec![names::WORKSPACE]
+                        value=workspace
+                        field=Field::Workspace
+                        placeholder="Choose…"
+                    />
+                    <ChoiceField
+                        form
+                        label="User"
+                        type_names=vec![names::USER]
+                        value=user
+                        field=Field::User
+                        placeholder="Choose…"
+                    />
                 </div>
                 <TextField form label="Note" value=note field=Field::Note />
                 {form.other_errors()}

@@ -17,7 +17,11 @@ pub fn view(code: Option<Id>, spending: &Spending, charges: &Page<Charge>) -> An
     let export = |label: &'static str, month: Option<Month>| {
         let parameters = [("code", code.map(|id| id.to_string())), (MONTH, month.map(|month| month.to_string()))];
         let href = url("/charges.csv", parameters.map(|(name, value)| (name.to_owned(), value.unwrap_or_default())));
-        view! { <a class="button" href=href rel="external" download="charges.csv">{label}</a> }
+        view! {
+            <a class="button" href=href rel="external" download="charges.csv">
+                {label}
+            </a>
+        }
     };
     let splits = [
         ("By budget code", &spending.by_code),
@@ -27,8 +31,17 @@ pub fn view(code: Option<Id>, spending: &Spending, charges: &Page<Charge>) -> An
     let splits =
         splits.into_iter().skip(usize::from(code.is_some())).map(|(heading, parts)| split(heading, parts, currency));
     let details = match spending.by_workspace.is_empty() {
-        true => view! { <p class="rows-empty">"Nothing was charged in this month. Record a charge on a code's page, or through the API."</p> }.into_any(),
-        false => view! { <div class="splits">{splits.collect_view()}</div>{charge_list(charges, currency, code.is_none())} }.into_any(),
+        true => view! {
+            <p class="rows-empty">
+                "Nothing was charged in this month. Record a charge on a code's page, or through the API."
+            </p>
+        }
+        .into_any(),
+        false => view! {
+            <div class="splits">{splits.collect_view()}</div>
+            {charge_list(charges, currency, code.is_none())}
+        }
+        .into_any(),
     };
     view! {
         <div class="stack spending">
@@ -60,13 +73,26 @@ fn quota(Spending { currency, total, quotas, .. }: &Spending) -> Option<AnyView>
     let words = dotted(words.map(|(name, quota)| quota.map(|quota| format!("{name} {}", currency.show(quota))).into()))
         .to_string();
     let warning = is_past.then(|| view! { <div class="callout warning">{Icon::WARNING.view()}<span>"This month is past the soft quota."</span></div> });
-    Some(view! { <div class="quota" class:past=is_past>{bar(percent(*total, limit))}<p class="note">{words}</p></div>{warning} }.into_any())
+    Some(
+        view! {
+            <div class="quota" class:past=is_past>
+                {bar(percent(*total, limit))}
+                <p class="note">{words}</p>
+            </div>
+            {warning}
+        }
+        .into_any(),
+    )
 }
 
 /// Sized by attributes, as the content policy allows no inline style.
 fn bar(percent: i128) -> AnyView {
-    view! { <svg class="bar" aria-hidden="true"><rect width=format!("{percent}%") height="100%" rx="3" /></svg> }
-        .into_any()
+    view! {
+        <svg class="bar" aria-hidden="true">
+            <rect width=format!("{percent}%") height="100%" rx="3" />
+        </svg>
+    }
+    .into_any()
 }
 
 fn chart(spending: &Spending) -> AnyView {
@@ -76,13 +102,25 @@ fn chart(spending: &Spending) -> AnyView {
         let (height, label) = (percent(sum, highest), format!("{}: {}", month.in_words(), spending.currency.show(sum)));
         let href = move || address.with(&[(MONTH, &month.to_string()), (INNER_LIST.page, "")]);
         view! {
-            <a href=href aria-label=label.clone() title=label.clone() aria-current=(month == spending.month).then_some("true")>
-                <svg aria-hidden="true"><rect y=format!("{}%", 100 - height) width="100%" height=format!("{height}%") rx="3" /></svg>
+            <a
+                href=href
+                aria-label=label.clone()
+                title=label.clone()
+                aria-current=(month == spending.month).then_some("true")
+            >
+                <svg aria-hidden="true">
+                    <rect y=format!("{}%", 100 - height) width="100%" height=format!("{height}%") rx="3" />
+                </svg>
                 <span>{month.name().chars().take(3).collect::<String>()}</span>
             </a>
         }
     };
-    view! { <nav class="chart" aria-label="Spending by month">{spending.months.iter().map(column).collect_view()}</nav> }.into_any()
+    view! {
+        <nav class="chart" aria-label="Spending by month">
+            {spending.months.iter().map(column).collect_view()}
+        </nav>
+    }
+    .into_any()
 }
 
 fn split(heading: &'static str, parts: &[(String, Amount)], currency: Currency) -> AnyView {
@@ -91,8 +129,15 @@ fn split(heading: &'static str, parts: &[(String, Amount)], currency: Currency) 
         (!rest.is_empty()).then(|| (format!("{} more", rest.len()), Amount(rest.iter().map(|(_, sum)| sum.0).sum())));
     let largest = shown.iter().chain(&rest).map(|(_, sum)| *sum).max().unwrap_or_default();
     let line = |(name, sum): &(String, Amount)| view! { <li>{text(name)}<span class="amount">{currency.plain(*sum)}</span>{bar(percent(*sum, largest))}</li> };
-    view! { <div><h3>{heading}</h3><ul class="split-lines" aria-label=heading>{shown.iter().chain(&rest).map(line).collect_view()}</ul></div> }
-        .into_any()
+    view! {
+        <div>
+            <h3>{heading}</h3>
+            <ul class="split-lines" aria-label=heading>
+                {shown.iter().chain(&rest).map(line).collect_view()}
+            </ul>
+        </div>
+    }
+    .into_any()
 }
 
 fn charge_list(charges: &Page<Charge>, currency: Currency, shows_code: bool) -> AnyView {
@@ -108,6 +153,17 @@ fn charge_list(charges: &Page<Charge>, currency: Currency, shows_code: bool) -> 
             </li>
         }
     };
-    let rows = (charges.total > 0).then(|| view! { <h3>"Charges"</h3><ul class="rows" aria-label="Charges">{charges.items.iter().map(row).collect_view()}</ul> });
-    view! { {rows}{pager(charges, INNER_LIST)} }.into_any()
+    let rows = (charges.total > 0).then(|| {
+        view! {
+            <h3>"Charges"</h3>
+            <ul class="rows" aria-label="Charges">
+                {charges.items.iter().map(row).collect_view()}
+            </ul>
+        }
+    });
+    view! {
+        {rows}
+        {pager(charges, INNER_LIST)}
+    }
+    .into_any()
 }

@@ -60,8 +60,12 @@ pub fn SpendingPage() -> impl IntoView {
     view! {
         {title("Spending")}
         <div class="page">
-            <header class="page-header"><h1>"Spending"</h1></header>
-            <section class="panel padded" aria-label="All budget codes">{figures.view()}</section>
+            <header class="page-header">
+                <h1>"Spending"</h1>
+            </header>
+            <section class="panel padded" aria-label="All budget codes">
+                {figures.view()}
+            </section>
         </div>
     }
 }

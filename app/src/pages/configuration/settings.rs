@@ -17,8 +17,12 @@ pub fn SettingsPage() -> impl IntoView {
     let content = loaded(load(|| (), |()| configuration()), move |present| {
         view! {
             {title("Settings")}
-            <header class="page-header"><h1>"Settings"</h1></header>
-            <section class="panel padded" aria-label="Organization">{form(console, present)}</section>
+            <header class="page-header">
+                <h1>"Settings"</h1>
+            </header>
+            <section class="panel padded" aria-label="Organization">
+                {form(console, present)}
+            </section>
             {section("Templates", templates::list(console))}
         }
         .into_any()
@@ -73,7 +77,13 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
     let choice = move |value: bool, label: &'static str, about: &'static str| {
         view! {
             <label class="option-card">
-                <input type="radio" name="needs-role" checked=needs_role.get_untracked() == value prop:checked=move || needs_role.get() == value on:change=move |_| needs_role.set(value) />
+                <input
+                    type="radio"
+                    name="needs-role"
+                    checked=needs_role.get_untracked() == value
+                    prop:checked=move || needs_role.get() == value
+                    on:change=move |_| needs_role.set(value)
+                />
                 <span>{label}<span class="note">{about}</span></span>
             </label>
         }
@@ -82,18 +92,34 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
         <FormTag on_submit=move |()| save.run(true)>
             <div class="field-row">
                 <TextField form label="Organization name" value=name field=Field::Name hint=sign_in_id />
-                <TextField form label="Currency" value=currency field=Field::Currency hint="For budget codes, such as USD or EUR. It is fixed once there are charges." />
+                <TextField
+                    form
+                    label="Currency"
+                    value=currency
+                    field=Field::Currency
+                    hint="For budget codes, such as USD or EUR. It is fixed once there are charges."
+                />
             </div>
             <fieldset>
                 <legend>"What a share gives"</legend>
-                {choice(false, "A share is enough", "Whoever is shared something can use it at that level, whatever their roles.")}
-                {choice(true, "A share also needs a role", "They can do only what one of their roles permits too. Shares held without such a role stop working at once.")}
+                {choice(
+                    false,
+                    "A share is enough",
+                    "Whoever is shared something can use it at that level, whatever their roles.",
+                )}
+                {choice(
+                    true,
+                    "A share also needs a role",
+                    "They can do only what one of their roles permits too. Shares held without such a role stop working at once.",
+                )}
                 {preview::live(form, Names::Folded, rule)}
             </fieldset>
             <fieldset class="section">
                 <legend>"Who can be shared with"</legend>
                 <p class="note">"This binds new shares only. People still own what they create."</p>
-                <div class="checks">{recipients.map(|(_, label, value)| view! { <Checkbox value label /> }).collect_view()}</div>
+                <div class="checks">
+                    {recipients.map(|(_, label, value)| view! { <Checkbox value label /> }).collect_view()}
+                </div>
             </fieldset>
             <DescriptionField
                 form

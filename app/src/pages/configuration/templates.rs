@@ -18,13 +18,25 @@ pub fn list(console: Console) -> AnyView {
         let (name, about) = template.words();
         view! {
             <li>
-                <span class="identity-text"><span class="identity-name">{name}</span><span class="note">{about}</span></span>
-                <button type="button" class="button" aria-label=format!("Preview {name}") on:click=move |_| open_preview(console, template)>"Preview"</button>
+                <span class="identity-text">
+                    <span class="identity-name">{name}</span>
+                    <span class="note">{about}</span>
+                </span>
+                <button
+                    type="button"
+                    class="button"
+                    aria-label=format!("Preview {name}")
+                    on:click=move |_| open_preview(console, template)
+                >
+                    "Preview"
+                </button>
             </li>
         }
     };
     view! {
-        <p class="note">"A template adds the settings, types and roles of one kind of platform. You see its changes before they are made."</p>
+        <p class="note">
+            "A template adds the settings, types and roles of one kind of platform. You see its changes before they are made."
+        </p>
         <ul class="rows">{Template::ALL.into_iter().filter(|&it| it != Template::Blank).map(row).collect_view()}</ul>
     }
     .into_any()
@@ -41,9 +53,13 @@ fn open_preview(console: Console, template: Template) {
             let lines = applied.sentences.into_iter().map(|sentence| view! { <li>{sentence}</li> }).collect_view();
             let effect = applied.effect.map(|effect| preview::view(effect, Names::Folded));
             view! {
-                <FormTag on_submit=move |()| form.run(apply_template(template, false), move |_| console.saved("Template applied."))>
+                <FormTag on_submit=move |()| {
+                    form.run(apply_template(template, false), move |_| console.saved("Template applied."))
+                }>
                     <p>{lead}</p>
-                    <ul class="bullets share-lists" aria-label="Changes" tabindex="0" hidden=applied.change_count == 0>{lines}</ul>
+                    <ul class="bullets share-lists" aria-label="Changes" tabindex="0" hidden=applied.change_count == 0>
+                        {lines}
+                    </ul>
                     {effect}
                     {form.other_errors()}
                     {modal_actions(form.submit("Apply", "button primary"))}

@@ -72,26 +72,50 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
     let matching = vec![(OwnerMatch::Login, "Their login".to_owned()), (OwnerMatch::Email, "Their email".to_owned())];
     let storage = (!is_built_in).then(|| {
         view! {
-            <Checkbox value=is_external label="The application keeps these resources, and describes each in its questions" />
+            <Checkbox
+                value=is_external
+                label="The application keeps these resources, and describes each in its questions"
+            />
             <div class="field-row" hidden=move || !is_external.get()>
-                <TextField form label="Owner property" value=property field=Field::User hint="Optional: the property that names the owner." />
-                <label class="field"><span>"It holds"</span>{select("It holds".to_owned(), matching, matches.into(), move |it| matches.set(it))}</label>
+                <TextField
+                    form
+                    label="Owner property"
+                    value=property
+                    field=Field::User
+                    hint="Optional: the property that names the owner."
+                />
+                <label class="field">
+                    <span>"It holds"</span>
+                    {select("It holds".to_owned(), matching, matches.into(), move |it| matches.set(it))}
+                </label>
             </div>
         }
     });
     view! {
         <FormTag on_submit=move |()| save.run(true)>
             <div class="field-row">
-                <TextField form label="Name" value=name field=Field::Key hint="For software, such as service_pool." locked=(!is_new).then_some("Software relies on it.") autofocus=is_new />
+                <TextField
+                    form
+                    label="Name"
+                    value=name
+                    field=Field::Key
+                    hint="For software, such as service_pool."
+                    locked=(!is_new).then_some("Software relies on it.")
+                    autofocus=is_new
+                />
                 <TextField form label="Label" value=label field=Field::Name hint="For menus, such as Service pools." />
             </div>
             <fieldset class="section">
                 <legend>"Actions, and the share that gives each"</legend>
                 <ul class="rows compact">
-                    <For each=move || actions.get() key=|action| action.name.clone() children=move |action| {
-                        let is_fixed = fixed.read_value().contains(&action.name);
-                        action_row(actions, action.name, is_fixed)
-                    } />
+                    <For
+                        each=move || actions.get()
+                        key=|action| action.name.clone()
+                        children=move |action| {
+                            let is_fixed = fixed.read_value().contains(&action.name);
+                            action_row(actions, action.name, is_fixed)
+                        }
+                    />
                 </ul>
                 <div class="share-adder">
                     <input
@@ -99,9 +123,16 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
                         placeholder="Another action, such as deploy"
                         prop:value=new_action
                         on:input:target=move |event| new_action.set(event.target().value())
-                        on:keydown=move |event| if event.key() == "Enter" { event.prevent_default(); add_action(); }
+                        on:keydown=move |event| {
+                            if event.key() == "Enter" {
+                                event.prevent_default();
+                                add_action();
+                            }
+                        }
                     />
-                    <button type="button" class="button" on:click=move |_| add_action()>"Add"</button>
+                    <button type="button" class="button" on:click=move |_| add_action()>
+                        "Add"
+                    </button>
                 </div>
             </fieldset>
             {storage}
@@ -128,11 +159,23 @@ fn action_row(actions: RwSignal<Vec<Action>>, name: String, is_fixed: bool) -> A
     let remover = match is_fixed {
         true => view! { <span class="icon-space"></span> }.into_any(),
         false => view! {
-            <button type="button" class="button quiet icon-only" aria-label=format!("Remove {name}") on:click=move |_| actions.write().retain(|action| !is_this(action))>
+            <button
+                type="button"
+                class="button quiet icon-only"
+                aria-label=format!("Remove {name}")
+                on:click=move |_| actions.write().retain(|action| !is_this(action))
+            >
                 {Icon::CLOSE.view()}
             </button>
         }
         .into_any(),
     };
-    view! { <li><code class="identity">{name.clone()}</code>{select(format!("Level of {name}"), options, level, set)}{remover}</li> }.into_any()
+    view! {
+        <li>
+            <code class="identity">{name.clone()}</code>
+            {select(format!("Level of {name}"), options, level, set)}
+            {remover}
+        </li>
+    }
+    .into_any()
 }

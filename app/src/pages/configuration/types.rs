@@ -26,18 +26,30 @@ pub fn TypesPage() -> impl IntoView {
                 return nothing_matches();
             }
             let rows = types.into_iter().map(|(it, fixed)| row(console, it, fixed, version)).collect_view();
-            view! { <ul class="rows panel types" aria-label="Resource types">{rows}</ul> }.into_any()
+            view! {
+                <ul class="rows panel types" aria-label="Resource types">
+                    {rows}
+                </ul>
+            }
+            .into_any()
         };
         view! {
             {title("Resource types")}
             <header class="page-header">
                 <h1>"Resource types"</h1>
                 <span class="count">{count}</span>
-                <button type="button" class="button primary" on:click=move |_| open_editor(console, None, Vec::new(), version.get_value())>
-                    {Icon::PLUS.view()}"New type"
+                <button
+                    type="button"
+                    class="button primary"
+                    on:click=move |_| open_editor(console, None, Vec::new(), version.get_value())
+                >
+                    {Icon::PLUS.view()}
+                    "New type"
                 </button>
             </header>
-            <div class="toolbar"><SearchBox keys=MAIN_LIST label="Search types" /></div>
+            <div class="toolbar">
+                <SearchBox keys=MAIN_LIST label="Search types" />
+            </div>
             {rows}
         }
         .into_any()
@@ -72,7 +84,10 @@ fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: 
         <li>
             <span class="identity">
                 <span class="badge thing">{Icon::of_type(&it.name).view()}</span>
-                <span class="identity-text"><span class="identity-name">{label}</span><span class="note">{unlinked(note)}</span></span>
+                <span class="identity-text">
+                    <span class="identity-name">{label}</span>
+                    <span class="note">{unlinked(note)}</span>
+                </span>
             </span>
             <span class="tags wide-only">{actions.collect_view()}</span>
             {menu(format!("Actions for {}", it.label), Icon::MORE.view(), items)}
@@ -86,8 +101,12 @@ fn open_remove(console: Console, it: &ResourceType) {
     console.open(format!("Remove the type “{}”?", it.label), move || {
         let (form, name) = (Form::new("remove-type"), StoredValue::new(name.clone()));
         view! {
-            <FormTag on_submit=move |()| form.perform(vec![Operation::RemoveType(name.get_value())], move |_| console.saved("Type removed."))>
-                <p>"Its pages go, and every question about it is denied. It can be removed only when it has no resources and no role lists it."</p>
+            <FormTag on_submit=move |()| {
+                form.perform(vec![Operation::RemoveType(name.get_value())], move |_| console.saved("Type removed."))
+            }>
+                <p>
+                    "Its pages go, and every question about it is denied. It can be removed only when it has no resources and no role lists it."
+                </p>
                 {form.other_errors()}
                 {modal_actions(form.submit("Remove", "button danger"))}
             </FormTag>

@@ -28,7 +28,13 @@ async fn remove_connection(key: String) -> Result<(), Failure> {
 }
 
 fn back() -> AnyView {
-    view! { <a class="back" href=paths::DIRECTORIES>{Icon::BACK.view()}"Directories"</a> }.into_any()
+    view! {
+        <a class="back" href=paths::DIRECTORIES>
+            {Icon::BACK.view()}
+            "Directories"
+        </a>
+    }
+    .into_any()
 }
 
 #[component]
@@ -43,7 +49,9 @@ pub fn AddPage() -> impl IntoView {
         view! {
             {title(&heading)}
             {back()}
-            <header class="page-header"><h1>{heading.clone()}</h1></header>
+            <header class="page-header">
+                <h1>{heading.clone()}</h1>
+            </header>
             {section("Settings", editor::form(console, &protocol, None, url))}
         }
         .into_any()
@@ -73,9 +81,14 @@ pub fn ConnectionPage() -> impl IntoView {
             {back()}
             <header class="page-header large">
                 <span class="badge thing">{Icon::DIRECTORY.view()}</span>
-                <div class="identity-text"><h1>{text(&it.name)}</h1><span class="note">{it.protocol.label()}</span></div>
+                <div class="identity-text">
+                    <h1>{text(&it.name)}</h1>
+                    <span class="note">{it.protocol.label()}</span>
+                </div>
                 <div class="actions">
-                    <button type="button" class="button" on:click=move |_| open_test(console, tested.clone())>"Test"</button>
+                    <button type="button" class="button" on:click=move |_| open_test(console, tested.clone())>
+                        "Test"
+                    </button>
                     {menu(format!("Actions for {}", it.name), Icon::MORE.view(), vec![remove])}
                 </div>
             </header>

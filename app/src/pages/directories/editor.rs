@@ -60,13 +60,36 @@ impl Entered {
         let ((_, label, input, hint), value) = (self.setting, self.text);
         let secret_hint = if has_secret { "One is stored. Leave this empty to keep it." } else { hint };
         match input {
-            Input::Text(field) | Input::Words(field) | Input::Number(field) => view! { <TextField form label value field hint /> }.into_any(),
-            Input::Certificates => view! { <DescriptionField form label value field=Field::Certificate hint /> }.into_any(),
-            Input::Flag => view! { <div><Checkbox value=self.flag label /><p class="note under-check">{hint}</p></div> }.into_any(),
-            Input::Secret => view! { <TextField form label value field=Field::Secret kind="password" autocomplete="new-password" hint=secret_hint /> }.into_any(),
+            Input::Text(field) | Input::Words(field) | Input::Number(field) => {
+                view! { <TextField form label value field hint /> }.into_any()
+            }
+            Input::Certificates => {
+                view! { <DescriptionField form label value field=Field::Certificate hint /> }.into_any()
+            }
+            Input::Flag => view! {
+                <div>
+                    <Checkbox value=self.flag label />
+                    <p class="note under-check">{hint}</p>
+                </div>
+            }
+            .into_any(),
+            Input::Secret => view! {
+                <TextField
+                    form
+                    label
+                    value
+                    field=Field::Secret
+                    kind="password"
+                    autocomplete="new-password"
+                    hint=secret_hint
+                />
+            }
+            .into_any(),
             Input::Keytab => {
                 let (id, error) = (form.id(label), form.message_for(Field::Secret));
-                let read = move |file: Option<web_sys::File>| spawn_local(async move { drop(value.try_set(base64(file).await.unwrap_or_default())) });
+                let read = move |file: Option<web_sys::File>| {
+                    spawn_local(async move { drop(value.try_set(base64(file).await.unwrap_or_default())) })
+                };
                 let input = view! {
                     <input
                         type="file"
@@ -109,7 +132,11 @@ pub fn form(console: Console, protocol: &Protocol, present: Option<&ConnectionSt
             .iter()
             .map(|row| view! { <div class="field-row">{row.iter().map(&mut input).collect_view()}</div> }.into_any())
             .collect_view();
-        view! { <h3>{heading}</h3>{rows} }.into_any()
+        view! {
+            <h3>{heading}</h3>
+            {rows}
+        }
+        .into_any()
     };
     let groups = settings::of(protocol).iter().map(group).collect_view();
 
@@ -146,21 +173,37 @@ pub fn form(console: Console, protocol: &Protocol, present: Option<&ConnectionSt
     };
     let address = (kind != "ldap").then(|| {
         let label = if kind == "oidc" { "Redirect URI" } else { "Sign-in address" };
-        view! { <dl class="facts roomy"><dt>{label}</dt><dd><code class="address">{address}</code></dd></dl> }
+        view! {
+            <dl class="facts roomy">
+                <dt>{label}</dt>
+                <dd>
+                    <code class="address">{address}</code>
+                </dd>
+            </dl>
+        }
     });
     let name_hint = if kind == "ldap" { "Shown beside what it owns." } else { "Shown on the sign-in button." };
     view! {
         <FormTag on_submit=move |()| save.run(true)>
             <div class="field-row">
                 <TextField form label="Name" value=name field=Field::Name hint=name_hint />
-                <TextField form label="ID" value=key field=Field::Key hint="Names it in addresses, for good." locked=(!is_new).then_some("It cannot be changed.") />
+                <TextField
+                    form
+                    label="ID"
+                    value=key
+                    field=Field::Key
+                    hint="Names it in addresses, for good."
+                    locked=(!is_new).then_some("It cannot be changed.")
+                />
             </div>
             {address}
             {groups}
             {form.other_errors()}
             {form.clash(Callback::new(move |()| save.run(false)), Callback::new(move |()| console.refresh()))}
             <div class="actions">
-                <div class="leading"><Checkbox value=enabled label="Enabled" /></div>
+                <div class="leading">
+                    <Checkbox value=enabled label="Enabled" />
+                </div>
                 {form.submit("Save", "button primary")}
             </div>
         </FormTag>

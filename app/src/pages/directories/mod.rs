@@ -55,10 +55,16 @@ pub fn DirectoriesPage() -> impl IntoView {
             {title("Directories")}
             <header class="page-header">
                 <h1>"Directories"</h1>
-                <a class="button" href=paths::IMPORT>{Icon::TABLE.view()}"Import a file"</a>
+                <a class="button" href=paths::IMPORT>
+                    {Icon::TABLE.view()}
+                    "Import a file"
+                </a>
             </header>
             {connections}
-            {section("Add a connection", view! { <ul class="rows">{protocols().map(offer).collect_view()}</ul> }.into_any())}
+            {section(
+                "Add a connection",
+                view! { <ul class="rows">{protocols().map(offer).collect_view()}</ul> }.into_any(),
+            )}
             {section("SCIM", scim(console, &it, url))}
             {section("Local passwords", passwords(console, it.require_second_factor))}
         }
@@ -78,8 +84,14 @@ fn row(status: &ConnectionStatus) -> AnyView {
         <li>
             <span class="badge thing">{Icon::DIRECTORY.view()}</span>
             <span class="identity-text">
-                <span class="identity-name"><a href=format!("{}/{}", paths::DIRECTORIES, it.key)>{text(&it.name)}</a></span>
-                <span class="note">{unlinked(dotted([it.protocol.label().to_owned().into(), owns(status.users, status.workgroups).into()]))}</span>
+                <span class="identity-name">
+                    <a href=format!("{}/{}", paths::DIRECTORIES, it.key)>{text(&it.name)}</a>
+                </span>
+                <span class="note">
+                    {unlinked(
+                        dotted([it.protocol.label().to_owned().into(), owns(status.users, status.workgroups).into()]),
+                    )}
+                </span>
             </span>
             {state}
         </li>
@@ -90,8 +102,18 @@ fn row(status: &ConnectionStatus) -> AnyView {
 fn offer((protocol, about): (Protocol, &'static str)) -> AnyView {
     view! {
         <li>
-            <span class="identity-text"><span class="identity-name">{protocol.label()}</span><span class="note">{about}</span></span>
-            <a class="button" href=format!("{}/add/{}", paths::DIRECTORIES, protocol.key()) aria-label=format!("Add {}", protocol.label())>{Icon::PLUS.view()}"Add"</a>
+            <span class="identity-text">
+                <span class="identity-name">{protocol.label()}</span>
+                <span class="note">{about}</span>
+            </span>
+            <a
+                class="button"
+                href=format!("{}/add/{}", paths::DIRECTORIES, protocol.key())
+                aria-label=format!("Add {}", protocol.label())
+            >
+                {Icon::PLUS.view()}
+                "Add"
+            </a>
         </li>
     }
     .into_any()
@@ -111,7 +133,10 @@ fn switch(
     view! {
         <FormTag on_submit=save>
             <div class="actions">
-                <div class="leading grows"><Checkbox value label /><p class="note under-check">{note}</p></div>
+                <div class="leading grows">
+                    <Checkbox value label />
+                    <p class="note under-check">{note}</p>
+                </div>
                 {form.submit("Save", "button")}
             </div>
             {form.other_errors()}
@@ -127,11 +152,27 @@ fn scim(console: Console, it: &Directories, url: String) -> AnyView {
     );
     view! {
         <dl class="facts roomy">
-            <dt>"Address"</dt><dd><code class="address">{url}"/scim/v2"</code></dd>
-            <dt>"Token"</dt><dd>"The API key of a service user whose role has “use api” and “provision” on the organization."</dd>
-            <dt>"Provisioned"</dt><dd>{owns(it.scim_users, it.scim_workgroups).unwrap_or("Nobody yet".to_owned())}</dd>
+            <dt>"Address"</dt>
+            <dd>
+                <code class="address">{url}"/scim/v2"</code>
+            </dd>
+            <dt>"Token"</dt>
+            <dd>
+                "The API key of a service user whose role has “use api” and “provision” on the organization."
+            </dd>
+            <dt>"Provisioned"</dt>
+            <dd>{owns(it.scim_users, it.scim_workgroups).unwrap_or("Nobody yet".to_owned())}</dd>
         </dl>
-        {switch(console, "scim", words, it.scim_adopt, |scim_adopt| SettingsEdit { scim_adopt, ..SettingsEdit::default() })}
+        {switch(
+            console,
+            "scim",
+            words,
+            it.scim_adopt,
+            |scim_adopt| SettingsEdit {
+                scim_adopt,
+                ..SettingsEdit::default()
+            },
+        )}
     }
     .into_any()
 }

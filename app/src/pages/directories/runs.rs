@@ -41,11 +41,27 @@ pub fn view(console: Console, key: String, runs: Resource<Answer<Vec<Run>>>) -> 
             .enumerate()
             .map(|(index, run)| row(console, (index == 0).then(|| list_key.clone()), run.clone()))
             .collect_view();
-        (!runs.is_empty()).then(|| view! { <ul class="rows" aria-label="Runs">{rows}</ul> }).into_any()
+        (!runs.is_empty())
+            .then(|| {
+                view! {
+                    <ul class="rows" aria-label="Runs">
+                        {rows}
+                    </ul>
+                }
+            })
+            .into_any()
     });
     let button = |label: &'static str, class: &'static str, dry_run: bool| {
         let key = key.clone();
-        view! { <button type="button" class=class on:click=move |_| start(console, key.clone(), SyncOptions { dry_run, confirm: 0 })>{label}</button> }
+        view! {
+            <button
+                type="button"
+                class=class
+                on:click=move |_| start(console, key.clone(), SyncOptions { dry_run, confirm: 0 })
+            >
+                {label}
+            </button>
+        }
     };
     view! {
         <div class="actions">
@@ -71,9 +87,14 @@ fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
     };
     view! {
         <li class="wraps">
-            <span class="identity-text"><span class="identity-name">{local_time(started)}</span><span class="note">{note}</span></span>
+            <span class="identity-text">
+                <span class="identity-name">{local_time(started)}</span>
+                <span class="note">{note}</span>
+            </span>
             {state}
-            <button type="button" class="button" aria-label=format!("Report of {when}") on:click=open>"Report"</button>
+            <button type="button" class="button" aria-label=format!("Report of {when}") on:click=open>
+                "Report"
+            </button>
         </li>
     }
     .into_any()
@@ -103,7 +124,11 @@ fn details(console: Console, key: Option<String>, Run { result, message, report,
     };
     let confirm = key.filter(|_| result == RunResult::Held).map(|key| {
         let options = SyncOptions { dry_run: false, confirm: to_confirm };
-        view! { <button type="button" class="button danger" on:click=move |_| start(console, key.clone(), options)>"Confirm and sync"</button> }
+        view! {
+            <button type="button" class="button danger" on:click=move |_| start(console, key.clone(), options)>
+                "Confirm and sync"
+            </button>
+        }
     });
     view! { <div class="form">{lead}{report::view(report)}<div class="actions">{close_button()}{confirm}</div></div> }
         .into_any()

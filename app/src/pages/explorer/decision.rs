@@ -22,14 +22,22 @@ pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, comple
         view! {
             <h3>{names::counted(paths.len(), "path", "paths")}</h3>
             <div class="paths">{paths.into_iter().enumerate().map(path).collect_view()}</div>
-            {(!complete).then(|| view! { <p class="note">"More ways lead through the workgroups. Every role and share is shown."</p> })}
+            {(!complete)
+                .then(|| {
+                    view! {
+                        <p class="note">"More ways lead through the workgroups. Every role and share is shown."</p>
+                    }
+                })}
         }
     });
     view! {
         <section class="panel padded" aria-label="Decision">
             <div class=class role="status">
                 {icon.view()}
-                <div><h2>{word}</h2><p>{name(0)}{format!(" {may} {} ", names::in_words(&asked.action))}{name(2)}"."</p></div>
+                <div>
+                    <h2>{word}</h2>
+                    <p>{name(0)}{format!(" {may} {} ", names::in_words(&asked.action))}{name(2)}"."</p>
+                </div>
             </div>
             {drawn}
             <h3>{if allowed { "In words" } else { "What is missing" }}</h3>
@@ -40,7 +48,12 @@ pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, comple
 }
 
 fn path((index, path): (usize, Path)) -> AnyView {
-    view! { <ol class="path" aria-label=format!("Path {}", index + 1)>{path.steps.into_iter().map(step).collect_view()}</ol> }.into_any()
+    view! {
+        <ol class="path" aria-label=format!("Path {}", index + 1)>
+            {path.steps.into_iter().map(step).collect_view()}
+        </ol>
+    }
+    .into_any()
 }
 
 fn step(step: Step) -> AnyView {

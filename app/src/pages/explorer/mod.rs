@@ -56,16 +56,25 @@ pub fn ExplorerPage() -> impl IntoView {
             Ok(Outcome::Surveyed(page)) => surveys::view(address, &it, page),
             Err(error) => alert(error.message),
         };
-        view! { {past}{outcome} }.into_any()
+        view! {
+            {past}
+            {outcome}
+        }
+        .into_any()
     });
     view! {
         {title("Explorer")}
         <div class="page">
-            <header class="page-header large"><h1>"Explorer"</h1>{viewer.reads_history.then(|| time_filter("As of", AS_OF))}</header>
+            <header class="page-header large">
+                <h1>"Explorer"</h1>
+                {viewer.reads_history.then(|| time_filter("As of", AS_OF))}
+            </header>
             {tabs("Questions", sections)}
             {inputs}
             // Outside what is redrawn, so that typing goes on.
-            <div class="toolbar" hidden=move || tab.get() == Tab::Why><SearchBox keys=INNER_LIST label="Search the answer" /></div>
+            <div class="toolbar" hidden=move || tab.get() == Tab::Why>
+                <SearchBox keys=INNER_LIST label="Search the answer" />
+            </div>
             {outcome}
         </div>
     }
@@ -75,35 +84,68 @@ fn inputs(address: Address, it: Explored, asks_about_others: bool) -> AnyView {
     let set = move |name: &'static str, value: &str| {
         address.replace(untrack(|| address.with(&[(name, value), (INNER_LIST.page, "")])))
     };
-    let field = move |label: &'static str,
-                      name: &'static str,
-                      type_names: Vec<&'static str>,
-                      chosen: Option<Mention>| {
-        let (id, resting) = (format!("explorer-{name}"), chosen.map(|it| it.name).unwrap_or_default());
-        let clear = (name == ENVIRONMENT && !resting.is_empty()).then(|| {
-            view! { <button type="button" class="button quiet icon-only" aria-label="Clear environment" on:click=move |_| set(name, "")>{Icon::CLOSE.view()}</button> }
-        });
-        let input = match name == USER && !asks_about_others {
-            true => view! { <input id=id.clone() readonly value=resting /> }.into_any(),
-            false => {
-                let placeholder = if name == ENVIRONMENT { "None named" } else { "Type to choose…" };
-                view! { <Picker id=id.clone() label type_names resting placeholder with_deactivated=true on_pick=move |item: Named| set(name, &item.id.to_string()) /> }.into_any()
+    let field =
+        move |label: &'static str, name: &'static str, type_names: Vec<&'static str>, chosen: Option<Mention>| {
+            let (id, resting) = (format!("explorer-{name}"), chosen.map(|it| it.name).unwrap_or_default());
+            let clear = (name == ENVIRONMENT && !resting.is_empty()).then(|| {
+                view! {
+                    <button
+                        type="button"
+                        class="button quiet icon-only"
+                        aria-label="Clear environment"
+                        on:click=move |_| set(name, "")
+                    >
+                        {Icon::CLOSE.view()}
+                    </button>
+                }
+            });
+            let input = match name == USER && !asks_about_others {
+                true => view! { <input id=id.clone() readonly value=resting /> }.into_any(),
+                false => {
+                    let placeholder = if name == ENVIRONMENT { "None named" } else { "Type to choose…" };
+                    view! {
+                        <Picker
+                            id=id.clone()
+                            label
+                            type_names
+                            resting
+                            placeholder
+                            with_deactivated=true
+                            on_pick=move |item: Named| set(name, &item.id.to_string())
+                        />
+                    }
+                    .into_any()
+                }
+            };
+            view! {
+                <div class="field">
+                    <label for=id>{label}</label>
+                    <div class="choice">{input}{clear}</div>
+                </div>
             }
         };
-        view! { <div class="field"><label for=id>{label}</label><div class="choice">{input}{clear}</div></div> }
-    };
     let [user, other, resource, environment] = it.named;
     let action = (it.tab == Tab::Why && resource.is_some()).then(|| {
         let options = it.actions.iter().map(|name| (name.clone(), names::in_words(name))).collect();
-        view! { <label class="field"><span>"Action"</span>{select("Action".to_owned(), options, Signal::stored(it.action), move |name: String| set(ACTION, &name))}</label> }
+        view! {
+            <label class="field">
+                <span>"Action"</span>
+                {select(
+                    "Action".to_owned(),
+                    options,
+                    Signal::stored(it.action),
+                    move |name: String| set(ACTION, &name),
+                )}
+            </label>
+        }
     });
     view! {
         <div class="field-row question">
             {(it.tab != Tab::Who).then(|| field("User", USER, vec![names::USER], user))}
             {(it.tab == Tab::Compare).then(|| field("Compared with", OTHER, vec![names::USER], other))}
-            {matches!(it.tab, Tab::Why | Tab::Who).then(|| field("Resource", RESOURCE, Vec::new(), resource))}
-            {action}
-            {(it.tab == Tab::Why).then(|| field("In the environment", ENVIRONMENT, vec![names::ENVIRONMENT], environment))}
+            {matches!(it.tab, Tab::Why | Tab::Who).then(|| field("Resource", RESOURCE, Vec::new(), resource))} {action}
+            {(it.tab == Tab::Why)
+                .then(|| field("In the environment", ENVIRONMENT, vec![names::ENVIRONMENT], environment))}
         </div>
     }
     .into_any()

@@ -44,10 +44,19 @@ pub fn view(address: Address, asked: &Explored, page: Page<Reached>) -> AnyView 
                     ],
                 );
                 let class = if others.is_some_and(|others| !others.contains(held)) { "tag accent" } else { "tag" };
-                view! { <a class=class href=href title="Why?">{held.replacen(action, &names::in_words(action), 1)}</a> }
+                view! {
+                    <a class=class href=href title="Why?">
+                        {held.replacen(action, &names::in_words(action), 1)}
+                    </a>
+                }
             };
             let none = actions.is_empty().then(|| view! { <span class="note">"Nothing"</span> });
-            view! { <td><span class="tags">{actions.iter().map(action).collect_view()}{none}</span></td> }.into_any()
+            view! {
+                <td>
+                    <span class="tags">{actions.iter().map(action).collect_view()}{none}</span>
+                </td>
+            }
+            .into_any()
         };
     let row = |it: &Reached| {
         let (type_name, key) = it.item.type_and_key();
@@ -56,7 +65,13 @@ pub fn view(address: Address, asked: &Explored, page: Page<Reached>) -> AnyView 
             _ => (user.as_ref(), Some(&it.item), names::as_title(type_name)),
         };
         let second = it.other_actions.as_ref().map(|others| actions(other.as_ref(), what, others, Some(&it.actions)));
-        view! { <tr><th scope="row">{mentioned(&it.item, note.into())}</th>{actions(who, what, &it.actions, it.other_actions.as_ref())}{second}</tr> }
+        view! {
+            <tr>
+                <th scope="row">{mentioned(&it.item, note.into())}</th>
+                {actions(who, what, &it.actions, it.other_actions.as_ref())}
+                {second}
+            </tr>
+        }
     };
     let name = |item: &Option<Mention>| {
         view! { <th scope="col">{text(item.as_ref().map_or("", |it| &it.name))}</th> }.into_any()
@@ -73,11 +88,20 @@ pub fn view(address: Address, asked: &Explored, page: Page<Reached>) -> AnyView 
     view! {
         <div class="toolbar spread">
             <p class="note">{format!("{}. Choose an action to see why.", names::counted(page.total, one, many))}</p>
-            <a class="button" href=link("/access.csv", parameters) rel="external" download>{Icon::DOWNLOAD.view()}"CSV"</a>
+            <a class="button" href=link("/access.csv", parameters) rel="external" download>
+                {Icon::DOWNLOAD.view()}
+                "CSV"
+            </a>
         </div>
         <div class="panel">
             <table class="table survey" aria-label="Access">
-                <thead><tr><th scope="col">{names::as_title(one)}</th>{can}{headings}</tr></thead>
+                <thead>
+                    <tr>
+                        <th scope="col">{names::as_title(one)}</th>
+                        {can}
+                        {headings}
+                    </tr>
+                </thead>
                 <tbody>{page.items.iter().map(row).collect_view()}</tbody>
             </table>
         </div>

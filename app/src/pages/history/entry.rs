@@ -59,7 +59,16 @@ fn entry(console: Console, entry: &LogEntry, about: About) -> AnyView {
         _ => None,
     };
     let undo = entry.revision.filter(|_| entry.undoable).map(|revision| {
-        view! { <button type="button" class="button quiet" aria-label=format!("Undo revision {revision}") on:click=move |_| open_undo(console, revision)>"Undo"</button> }
+        view! {
+            <button
+                type="button"
+                class="button quiet"
+                aria-label=format!("Undo revision {revision}")
+                on:click=move |_| open_undo(console, revision)
+            >
+                "Undo"
+            </button>
+        }
     });
     let list = |sentences: &[Prose]| view! { <ul>{sentences.iter().map(|it| view! { <li>{linked(it.clone())}</li> }).collect_view()}</ul> };
     let sentences = sentences(entry, about);
@@ -68,12 +77,25 @@ fn entry(console: Console, entry: &LogEntry, about: About) -> AnyView {
         view! { <p class="note">{format!("And {count} more. Search the history for a name, or export it.")}</p> }
     });
     let summary = format!("{} more", rest.len() + entry.untold.unwrap_or(0));
-    let rest =
-        (!rest.is_empty()).then(|| view! { <details><summary>{summary}</summary>{list(rest)}{untold}</details> });
+    let rest = (!rest.is_empty()).then(|| {
+        view! {
+            <details>
+                <summary>{summary}</summary>
+                {list(rest)}
+                {untold}
+            </details>
+        }
+    });
     view! {
         <li class:event=entry.kind != LogKind::Change>
             <div class="timeline-text">
-                <p><strong>{text(actor)}</strong>" "<span class="note">{linked(note)}</span>" "{mark}</p>
+                <p>
+                    <strong>{text(actor)}</strong>
+                    " "
+                    <span class="note">{linked(note)}</span>
+                    " "
+                    {mark}
+                </p>
                 {list(first)}
                 {rest}
             </div>

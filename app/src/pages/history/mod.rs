@@ -47,17 +47,23 @@ pub fn HistoryPage() -> impl IntoView {
     };
     let entries =
         load(move || (query(), address.list_query(MAIN_LIST).page), |(query, page)| history(None, query, page));
-    let list = loaded(entries, move |page: Page<LogEntry>| {
-        match page.total {
+    let list = loaded(entries, move |page: Page<LogEntry>| match page.total {
         0 => nothing_matches(),
-        _ => view! { <div class="panel padded">{entry::timeline(console, &page.items, About::Everything)}</div>{pager(&page, MAIN_LIST)} }
-            .into_any(),
-    }
+        _ => view! {
+            <div class="panel padded">{entry::timeline(console, &page.items, About::Everything)}</div>
+            {pager(&page, MAIN_LIST)}
+        }
+        .into_any(),
     });
     let export = move |path: &'static str, label: &'static str| {
         let names = [("search", MAIN_LIST.search), ("kind", FILTER), ("from", "from"), ("until", "until")];
         let href = move || url(path, names.map(|(name, here)| (name.to_owned(), address.get(here))));
-        view! { <a class="button" href=href rel="external" download>{Icon::DOWNLOAD.view()}{label}</a> }
+        view! {
+            <a class="button" href=href rel="external" download>
+                {Icon::DOWNLOAD.view()}
+                {label}
+            </a>
+        }
     };
     let heading = move || {
         console.viewer.read().reads_history.then(|| {
@@ -75,7 +81,10 @@ pub fn HistoryPage() -> impl IntoView {
             }
         })
     };
-    view! { {title("History")}<div class="page">{untrack(heading)}{list}</div> }
+    view! {
+        {title("History")}
+        <div class="page">{untrack(heading)}{list}</div>
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -100,9 +109,12 @@ impl HistoryTab {
     pub fn view(self) -> AnyView {
         let console = use_console();
         loaded(self.0, move |page| {
-            page.map(
-                |page| view! { {entry::timeline(console, &page.items, About::OneResource)}{pager(&page, INNER_LIST)} },
-            )
+            page.map(|page| {
+                view! {
+                    {entry::timeline(console, &page.items, About::OneResource)}
+                    {pager(&page, INNER_LIST)}
+                }
+            })
             .into_any()
         })
     }

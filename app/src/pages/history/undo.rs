@@ -25,7 +25,13 @@ pub fn open_undo(console: Console, revision: i64) {
             Ok(undoing) if !undoing.conflicts.is_empty() => {
                 let lead =
                     alert("Later changes stand in the way. Undo them first, or make the change by hand.".to_owned());
-                dead_end(view! { {lead}{lines("Later changes", undoing.conflict_facts.iter().map(Worded::words).collect())} }.into_any())
+                dead_end(
+                    view! {
+                        {lead}
+                        {lines("Later changes", undoing.conflict_facts.iter().map(Worded::words).collect())}
+                    }
+                    .into_any(),
+                )
             }
             Ok(undoing) if undoing.changes.is_empty() => dead_end(view! { <p>"It is undone already."</p> }.into_any()),
             Ok(undoing) => confirmation(console, revision, undoing),
@@ -35,7 +41,16 @@ pub fn open_undo(console: Console, revision: i64) {
 }
 
 fn dead_end(content: AnyView) -> AnyView {
-    view! { <div class="form">{content}<div class="actions"><button type="button" class="button" on:click=|_| close_modal()>"Cancel"</button></div></div> }.into_any()
+    view! {
+        <div class="form">
+            {content}<div class="actions">
+                <button type="button" class="button" on:click=|_| close_modal()>
+                    "Cancel"
+                </button>
+            </div>
+        </div>
+    }
+    .into_any()
 }
 
 fn confirmation(console: Console, revision: i64, undoing: Undoing) -> AnyView {

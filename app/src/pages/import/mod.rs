@@ -40,7 +40,14 @@ pub fn ImportPage() -> impl IntoView {
         progress: RwSignal::new(None),
         requests: StoredValue::new(0),
     };
-    let download = |href: &'static str, label: &'static str| view! { <a class="button" href=href rel="external" download>{Icon::DOWNLOAD.view()}{label}</a> };
+    let download = |href: &'static str, label: &'static str| {
+        view! {
+            <a class="button" href=href rel="external" download>
+                {Icon::DOWNLOAD.view()}
+                {label}
+            </a>
+        }
+    };
     let exports = view! {
         <div class="actions">
             <span class="note leading grows">"What you may view, as CSV that imports back unchanged."</span>
@@ -51,8 +58,9 @@ pub fn ImportPage() -> impl IntoView {
     view! {
         {title("Import and export")}
         <div class="authorizer">
-            {authorizer::header()}
-            <div class="page-scroller"><div class="page narrow">{section("Import", import.view())}{section("Export", exports.into_any())}</div></div>
+            {authorizer::header()} <div class="page-scroller">
+                <div class="page narrow">{section("Import", import.view())}{section("Export", exports.into_any())}</div>
+            </div>
         </div>
     }
     .into_any()
@@ -107,19 +115,45 @@ impl Import {
         view! {
             <label class="drop-zone">
                 {Icon::TABLE.view()}
-                <strong>{move || text(&self.file_name.get().unwrap_or("Drop a file here, or choose one".to_owned()))}</strong>
-                <span class="note">"CSV, Excel (.xlsx) or LDIF: a plain list, or an export from Entra, Microsoft 365, Google, Okta or Active Directory. You see a preview first."</span>
-                <input type="file" aria-label="File to import" node_ref=self.input disabled=move || !hydrated.get() || self.progress.read().is_some() on:click=forget on:change=chosen />
+                <strong>
+                    {move || text(&self.file_name.get().unwrap_or("Drop a file here, or choose one".to_owned()))}
+                </strong>
+                <span class="note">
+                    "CSV, Excel (.xlsx) or LDIF: a plain list, or an export from Entra, Microsoft 365, Google, Okta or Active Directory. You see a preview first."
+                </span>
+                <input
+                    type="file"
+                    aria-label="File to import"
+                    node_ref=self.input
+                    disabled=move || !hydrated.get() || self.progress.read().is_some()
+                    on:click=forget
+                    on:change=chosen
+                />
             </label>
             {answer}
-            <div role="status" class="working">{move || self.progress.get().map(|words| view! { <progress aria-label="Working"></progress><span class="note">{words}"…"</span> })}</div>
+            <div role="status" class="working">
+                {move || {
+                    self.progress
+                        .get()
+                        .map(|words| {
+                            view! {
+                                <progress aria-label="Working"></progress>
+                                <span class="note">{words}"…"</span>
+                            }
+                        })
+                }}
+            </div>
         }
         .into_any()
     }
 
     fn result(self, Imported { detected, report, problems }: Imported, is_preview: bool) -> AnyView {
         if !is_preview && problems.is_empty() {
-            return view! { {notice(Icon::CHECK, "The file is imported.")}{report::view(report)} }.into_any();
+            return view! {
+                {notice(Icon::CHECK, "The file is imported.")}
+                {report::view(report)}
+            }
+            .into_any();
         }
         let format = (!detected.format.is_empty())
             .then(|| view! { <p class="note">{format!("Read as {}.", detected.format.join(", "))}</p> });
@@ -130,16 +164,38 @@ impl Import {
                 <h3>"What this would do"</h3>
                 {report::view(report)}
                 <div class="actions">
-                    <span class="note leading grows">{if is_idle { "Everything in this file is here already." } else { "Nothing has been changed yet. An import removes nothing." }}</span>
-                    <button type="button" class="button primary" disabled=move || is_idle || self.progress.read().is_some() on:click=move |_| self.send(false)>"Import"</button>
+                    <span class="note leading grows">
+                        {if is_idle {
+                            "Everything in this file is here already."
+                        } else {
+                            "Nothing has been changed yet. An import removes nothing."
+                        }}
+                    </span>
+                    <button
+                        type="button"
+                        class="button primary"
+                        disabled=move || is_idle || self.progress.read().is_some()
+                        on:click=move |_| self.send(false)
+                    >
+                        "Import"
+                    </button>
                 </div>
             }
             .into_any()
         } else {
             let lines = lines("Problems", problems.into_iter().map(|(_, message)| message.into()).collect());
-            view! { {alert("Nothing was changed. Correct the mapping, or correct the file and choose it again.".to_owned())}{lines} }.into_any()
+            view! {
+                {alert("Nothing was changed. Correct the mapping, or correct the file and choose it again.".to_owned())}
+                {lines}
+            }
+            .into_any()
         };
-        view! { {format}{columns}{ending} }.into_any()
+        view! {
+            {format}
+            {columns}
+            {ending}
+        }
+        .into_any()
     }
 
     fn remap(self, columns: &[DetectedColumn], index: usize, meaning: Column) {
@@ -165,19 +221,40 @@ impl Import {
                     self.remap(&all.get_value(), index, it)
                 }),
             };
-            view! { <li><span class="identity-text"><span class="identity-name">{text(&header)}</span><span class="note">{text(&column.sample)}</span></span>{choice}</li> }
+            view! {
+                <li>
+                    <span class="identity-text">
+                        <span class="identity-name">{text(&header)}</span>
+                        <span class="note">{text(&column.sample)}</span>
+                    </span>
+                    {choice}
+                </li>
+            }
         };
         let (ignored, used): (Vec<_>, Vec<_>) =
             columns.into_iter().enumerate().partition(|it| it.1.meaning == Column::Ignored);
         let has_login = used.iter().any(|it| matches!(it.1.meaning, Column::Login | Column::Email));
         let (is_open, summary) =
             (!has_login || !self.mapping.read_value().is_empty(), format!("Ignored columns ({})", ignored.len()));
-        let used = (!used.is_empty()).then(
-            || view! { <ul class="rows mapping" aria-label="Columns">{used.into_iter().map(row).collect_view()}</ul> },
-        );
-        let ignored = (!ignored.is_empty()).then(|| {
-            view! { <details open=is_open><summary>{summary}</summary><ul class="rows mapping">{ignored.into_iter().map(row).collect_view()}</ul></details> }
+        let used = (!used.is_empty()).then(|| {
+            view! {
+                <ul class="rows mapping" aria-label="Columns">
+                    {used.into_iter().map(row).collect_view()}
+                </ul>
+            }
         });
-        view! { {used}{ignored} }.into_any()
+        let ignored = (!ignored.is_empty()).then(|| {
+            view! {
+                <details open=is_open>
+                    <summary>{summary}</summary>
+                    <ul class="rows mapping">{ignored.into_iter().map(row).collect_view()}</ul>
+                </details>
+            }
+        });
+        view! {
+            {used}
+            {ignored}
+        }
+        .into_any()
     }
 }

@@ -12,11 +12,30 @@ use crate::{
 };
 
 pub fn view(report: Report) -> AnyView {
-    let count = |(count, words): (usize, String)| view! { <li><strong>{count}</strong>" "<span>{words}</span></li> };
+    let count = |(count, words): (usize, String)| {
+        view! {
+            <li>
+                <strong>{count}</strong>
+                " "
+                <span>{words}</span>
+            </li>
+        }
+    };
     let (counts, shown, total) = (report.counts(), report.changes.len(), report.change_count);
-    let counts = (!counts.is_empty())
-        .then(|| view! { <ul class="tallies" aria-label="Counts">{counts.into_iter().map(count).collect_view()}</ul> });
-    let notes = (!report.notes.is_empty()).then(|| view! { <div class="callout warning top-aligned">{Icon::WARNING.view()}{lines("Notes", report.notes.into_iter().map(Prose::from).collect())}</div> });
+    let counts = (!counts.is_empty()).then(|| {
+        view! {
+            <ul class="tallies" aria-label="Counts">
+                {counts.into_iter().map(count).collect_view()}
+            </ul>
+        }
+    });
+    let notes = (!report.notes.is_empty()).then(|| {
+        view! {
+            <div class="callout warning top-aligned">
+                {Icon::WARNING.view()}{lines("Notes", report.notes.into_iter().map(Prose::from).collect())}
+            </div>
+        }
+    });
     let changes = (total > 0).then(|| {
         let summary =
             if shown < total { format!("The first {shown} of {total} changes") } else { "Every change".to_owned() };
@@ -25,8 +44,19 @@ pub fn view(report: Report) -> AnyView {
             true => report.changes.into_iter().map(Prose::from).collect(),
             false => report.change_facts.iter().map(Worded::words).collect(),
         };
-        view! { <details><summary>{summary}</summary>{lines("Changes", changes)}</details> }
+        view! {
+            <details>
+                <summary>{summary}</summary>
+                {lines("Changes", changes)}
+            </details>
+        }
     });
     let effect = report.effect.filter(|_| total > 0).map(|effect| preview::view(effect, Names::Folded));
-    view! { {counts}{effect}{notes}{changes} }.into_any()
+    view! {
+        {counts}
+        {effect}
+        {notes}
+        {changes}
+    }
+    .into_any()
 }

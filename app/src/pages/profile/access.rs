@@ -26,5 +26,12 @@ pub fn MyAccessPage() -> impl IntoView {
         view! { <div class="columns even">{section("Roles", roles)}{section("Workgroups", workgroups)}</div> }
             .into_any()
     });
-    frame("My access", view! { {holdings}{section("What you can reach", reach.view(Relation::Reach))} }.into_any())
+    frame(
+        "My access",
+        view! {
+            {holdings}
+            {section("What you can reach", reach.view(Relation::Reach))}
+        }
+        .into_any(),
+    )
 }

@@ -23,14 +23,31 @@ pub fn ProfilePage() -> impl IntoView {
     let credentials = load(|| (), |()| async { own_detail().await.map(|it| it.credentials) });
     let account = loaded(account, |(directory, has_password): (Option<String>, bool)| {
         let elsewhere = || {
-            view! { <p class="note">"You have no password here. You sign in through your organization's directory or identity provider."</p> }.into_any()
+            view! {
+                <p class="note">
+                    "You have no password here. You sign in through your organization's directory or identity provider."
+                </p>
+            }
+            .into_any()
         };
-        view! { {section("Details", details(directory))}{section("Password", if has_password { password() } else { elsewhere() })} }.into_any()
+        view! {
+            {section("Details", details(directory))}
+            {section("Password", if has_password { password() } else { elsewhere() })}
+        }
+        .into_any()
     });
     let second_factor = loaded(credentials, |it| {
         it.has_password.then(|| section("Second factor", second_factor::status(&it))).into_any()
     });
-    frame("Profile", view! { {account}{second_factor}{section("Signed-in devices", devices())} }.into_any())
+    frame(
+        "Profile",
+        view! {
+            {account}
+            {second_factor}
+            {section("Signed-in devices", devices())}
+        }
+        .into_any(),
+    )
 }
 
 fn details(directory: Option<String>) -> AnyView {
@@ -74,10 +91,31 @@ fn password() -> AnyView {
     view! {
         <FormTag on_submit=submit>
             // Tells password managers whose password this is.
-            <input type="text" hidden readonly autocomplete="username" value=console.viewer.read_untracked().user.key.clone() />
+            <input
+                type="text"
+                hidden
+                readonly
+                autocomplete="username"
+                value=console.viewer.read_untracked().user.key.clone()
+            />
             <div class="field-row">
-                <TextField form label="Current password" value=current field=Field::CurrentPassword kind="password" autocomplete="current-password" />
-                <TextField form label="New password" value=new field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() />
+                <TextField
+                    form
+                    label="Current password"
+                    value=current
+                    field=Field::CurrentPassword
+                    kind="password"
+                    autocomplete="current-password"
+                />
+                <TextField
+                    form
+                    label="New password"
+                    value=new
+                    field=Field::Password
+                    kind="password"
+                    autocomplete="new-password"
+                    hint=password_hint()
+                />
             </div>
             {form.other_errors()}
             <div class="actions">

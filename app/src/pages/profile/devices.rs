@@ -23,8 +23,12 @@ pub fn devices() -> AnyView {
     let row = move |SignIn { id, device, address, started, seen, is_current }: SignIn| {
         let control = match is_current {
             true => tag("This device", "tag accent"),
-            false => view! { <button type="button" class="button" on:click=move |_| end(Some(id))>"Sign out"</button> }
-                .into_any(),
+            false => view! {
+                <button type="button" class="button" on:click=move |_| end(Some(id))>
+                    "Sign out"
+                </button>
+            }
+            .into_any(),
         };
         view! {
             <li>
@@ -32,7 +36,9 @@ pub fn devices() -> AnyView {
                     <span class="badge thing">{Icon::DEVICE.view()}</span>
                     <span class="identity-text">
                         <span class="identity-name">{device}</span>
-                        <span class="note">{unlinked(prose![format!("{address} · since {} · last used ", started.day()), seen])}</span>
+                        <span class="note">
+                            {unlinked(prose![format!("{address} · since {} · last used ", started.day()), seen])}
+                        </span>
                     </span>
                 </span>
                 {control}
@@ -41,7 +47,13 @@ pub fn devices() -> AnyView {
     };
     loaded(load(|| (), |()| sign_ins()), move |sign_ins: Vec<SignIn>| {
         let end_all = (sign_ins.len() > 1).then(|| {
-            view! { <div class="actions"><button type="button" class="button" on:click=move |_| end(None)>"Sign out all other devices"</button></div> }
+            view! {
+                <div class="actions">
+                    <button type="button" class="button" on:click=move |_| end(None)>
+                        "Sign out all other devices"
+                    </button>
+                </div>
+            }
         });
         view! {
             <div class="form">

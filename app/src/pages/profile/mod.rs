@@ -20,16 +20,21 @@ const PAGES: [(&str, &str); 3] =
 fn frame(page_title: &str, content: AnyView) -> AnyView {
     let console = use_console();
     let tab = move |(path, label): (&'static str, &'static str)| {
-        view! { <a href=path aria-current=move || (console.address.path() == path).then_some("page")>{label}</a> }
+        view! {
+            <a href=path aria-current=move || (console.address.path() == path).then_some("page")>
+                {label}
+            </a>
+        }
     };
     view! {
         {title(page_title)}
         <div class="page narrow">
             <header class="page-header large">
-                {move || badge(&console.viewer.read().user)}
-                <h1>{move || text(&console.viewer.read().user.name)}</h1>
+                {move || badge(&console.viewer.read().user)} <h1>{move || text(&console.viewer.read().user.name)}</h1>
             </header>
-            <nav class="tabs" aria-label="Your pages">{PAGES.map(tab).collect_view()}</nav>
+            <nav class="tabs" aria-label="Your pages">
+                {PAGES.map(tab).collect_view()}
+            </nav>
             {content}
         </div>
     }

@@ -40,15 +40,27 @@ pub fn status(credentials: &Credentials) -> AnyView {
     view! {
         <div class="actions">
             {if is_on { tag("On", "tag success") } else { tag("Off", "tag muted") }}
-            <span class="note leading grows">{words}</span>
-            <button type="button" class="button" on:click=open>{verb}</button>
+            <span class="note leading grows">{words}</span> <button type="button" class="button" on:click=open>
+                {verb}
+            </button>
         </div>
     }
     .into_any()
 }
 
 fn password_field(form: Form, value: RwSignal<String>) -> AnyView {
-    view! { <TextField form label="Your password" value field=Field::CurrentPassword kind="password" autocomplete="current-password" autofocus=true /> }.into_any()
+    view! {
+        <TextField
+            form
+            label="Your password"
+            value
+            field=Field::CurrentPassword
+            kind="password"
+            autocomplete="current-password"
+            autofocus=true
+        />
+    }
+    .into_any()
 }
 
 fn setting_up(console: Console) -> AnyView {
@@ -68,7 +80,12 @@ fn setting_up(console: Console) -> AnyView {
                 Some(Step::MustEnrol(it)) => (code::enrolment(form, code, it), "Turn on"),
                 _ => (password_field(form, password), "Continue"),
             };
-            view! { <FormTag on_submit=submit>{fields}{form.other_errors()}{modal_actions(form.submit(verb, "button primary"))}</FormTag> }.into_any()
+            view! {
+                <FormTag on_submit=submit>
+                    {fields}{form.other_errors()}{modal_actions(form.submit(verb, "button primary"))}
+                </FormTag>
+            }
+            .into_any()
         })
     };
     content.into_any()
@@ -91,7 +108,14 @@ fn removal(console: Console, is_required: bool) -> AnyView {
         <FormTag on_submit=submit>
             <p>{effect}</p>
             {password_field(form, password)}
-            <TextField form label="Code" value=code field=Field::Code autocomplete="one-time-code" hint="From your authenticator app, or a recovery code." />
+            <TextField
+                form
+                label="Code"
+                value=code
+                field=Field::Code
+                autocomplete="one-time-code"
+                hint="From your authenticator app, or a recovery code."
+            />
             {form.other_errors()}
             {modal_actions(form.submit("Remove", "button danger"))}
         </FormTag>

@@ -42,16 +42,33 @@ pub fn buttons(console: Console, request: &AccessRequest, is_own: bool) -> AnyVi
                 move || console.saved("Request withdrawn."),
             )
         };
-        return view! { <button type="button" class="button" on:click=move |_| console.open("Withdraw the request?".to_owned(), withdrawal)>"Withdraw"</button> }.into_any();
+        return view! {
+            <button
+                type="button"
+                class="button"
+                on:click=move |_| console.open("Withdraw the request?".to_owned(), withdrawal)
+            >
+                "Withdraw"
+            </button>
+        }
+        .into_any();
     }
     let button = |verb: &'static str, class: &'static str, approves: bool| {
         let open = move |_| {
             let request = request.get_value();
             console.open(format!("{verb} the request?"), move || dialog(console, &request, approves));
         };
-        view! { <button type="button" class=class aria-label=format!("{verb} the request of {name}") on:click=open>{verb}</button> }
+        view! {
+            <button type="button" class=class aria-label=format!("{verb} the request of {name}") on:click=open>
+                {verb}
+            </button>
+        }
     };
-    view! { {button("Decline", "button", false)}{button("Approve", "button primary", true)} }.into_any()
+    view! {
+        {button("Decline", "button", false)}
+        {button("Approve", "button primary", true)}
+    }
+    .into_any()
 }
 
 fn dialog(console: Console, request: &AccessRequest, approves: bool) -> AnyView {
@@ -68,7 +85,11 @@ fn dialog(console: Console, request: &AccessRequest, approves: bool) -> AnyView 
     let terms = approves.then(|| {
         let warning = request.replaces.map(|share| view! { <div class="callout warning">{Icon::WARNING.view()}<span>{unlinked(replacement_warning(share))}</span></div> });
         let effect = fetched(fetch(move || preview_approval(id, end.get())), |effect| preview::of_answer(effect, Names::Folded));
-        view! { {expiry_input("Ends", end.into(), move |it| end.set(it))}{warning}<div hidden=move || form.error.read().is_some()>{effect}</div> }
+        view! {
+            {expiry_input("Ends", end.into(), move |it| end.set(it))}
+            {warning}
+            <div hidden=move || form.error.read().is_some()>{effect}</div>
+        }
     });
     let unlinked = request.resource.clone().map(|it| Mention { link: None, ..it });
     let (name, wish) = (text(&request.requester.name), wish(&AccessRequest { resource: unlinked, ..request.clone() }));
@@ -76,7 +97,12 @@ fn dialog(console: Console, request: &AccessRequest, approves: bool) -> AnyView 
         if approves { form.submit("Approve", "button primary") } else { form.submit("Decline", "button danger") };
     view! {
         <FormTag on_submit=submit>
-            <p><strong>{name}</strong>" asks for "{wish}"."</p>
+            <p>
+                <strong>{name}</strong>
+                " asks for "
+                {wish}
+                "."
+            </p>
             {terms}
             <DescriptionField form value=answer label="Answer" field=Field::Note hint="Optional. They read this." />
             {form.other_errors()}

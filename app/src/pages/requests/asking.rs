@@ -45,7 +45,14 @@ pub fn ask_button() -> Option<AnyView> {
     };
     let reference = format!("{type_name}:{key}");
     let open = move |_| open_ask(console, Wanted::Linked(Url::unescape(&reference)));
-    Some(view! { <button type="button" class="button primary" on:click=open>"Ask for access"</button> }.into_any())
+    Some(
+        view! {
+            <button type="button" class="button primary" on:click=open>
+                "Ask for access"
+            </button>
+        }
+        .into_any(),
+    )
 }
 
 pub fn open_ask(console: Console, wanted: Wanted) {
@@ -64,11 +71,39 @@ fn dialog(console: Console, wanted: Wanted) -> AnyView {
     let (hours, reason) = (RwSignal::new(Some(168)), RwSignal::new(String::new()));
     let what = match &wanted {
         Wanted::Known(_) => None,
-        Wanted::Linked(_) => Some(view! { <p>"If there is something at this address, those who can share it will see your request."</p> }.into_any()),
-        Wanted::Workgroup => Some(view! { <ChoiceField form label="Workgroup" type_names=vec![names::WORKGROUP] value=chosen field=Field::Key placeholder="Type to choose…" /> }.into_any()),
+        Wanted::Linked(_) => Some(
+            view! { <p>"If there is something at this address, those who can share it will see your request."</p> }
+                .into_any(),
+        ),
+        Wanted::Workgroup => Some(
+            view! {
+                <ChoiceField
+                    form
+                    label="Workgroup"
+                    type_names=vec![names::WORKGROUP]
+                    value=chosen
+                    field=Field::Key
+                    placeholder="Type to choose…"
+                />
+            }
+            .into_any(),
+        ),
         Wanted::Resource => {
             let hint = "For something that you cannot see yet, open its link and ask there.";
-            Some(view! { <ChoiceField form label="Resource" type_names=Vec::new() value=chosen field=Field::Key placeholder="Type to choose…" hint /> }.into_any())
+            Some(
+                view! {
+                    <ChoiceField
+                        form
+                        label="Resource"
+                        type_names=Vec::new()
+                        value=chosen
+                        field=Field::Key
+                        placeholder="Type to choose…"
+                        hint
+                    />
+                }
+                .into_any(),
+            )
         }
     };
     let submit = move |()| {
@@ -90,19 +125,25 @@ fn dialog(console: Console, wanted: Wanted) -> AnyView {
     };
     let levels = (!joins).then(|| {
         let options = Level::ALL.map(|it| (it, it.label().to_owned())).to_vec();
-        view! { <label class="field"><span>"Level"</span>{select("Level".to_owned(), options, level.into(), move |it| level.set(it))}</label> }
+        view! {
+            <label class="field">
+                <span>"Level"</span>
+                {select("Level".to_owned(), options, level.into(), move |it| level.set(it))}
+            </label>
+        }
     });
     let durations = DURATIONS.map(|(hours, label)| (hours, label.to_owned())).to_vec();
     view! {
         <FormTag on_submit=submit>
             {what}
             <div class="field-row">
-                {levels}
-                <label class="field"><span>"For"</span>{select("For".to_owned(), durations, hours.into(), move |it| hours.set(it))}</label>
+                {levels} <label class="field">
+                    <span>"For"</span>
+                    {select("For".to_owned(), durations, hours.into(), move |it| hours.set(it))}
+                </label>
             </div>
             <DescriptionField form value=reason label="Reason" field=Field::Note hint="Whoever answers reads this." />
-            {form.other_errors()}
-            {modal_actions(form.submit("Send request", "button primary"))}
+            {form.other_errors()} {modal_actions(form.submit("Send request", "button primary"))}
         </FormTag>
     }
     .into_any()

@@ -39,8 +39,13 @@ pub fn RequestsPage() -> impl IntoView {
         }
         _ => {
             let rows = page.items.iter().map(|it| row(console, it, own)).collect_view();
-            view! { <ul class="rows panel requests" aria-label="Requests">{rows}</ul>{pager(&page, INNER_LIST)} }
-                .into_any()
+            view! {
+                <ul class="rows panel requests" aria-label="Requests">
+                    {rows}
+                </ul>
+                {pager(&page, INNER_LIST)}
+            }
+            .into_any()
         }
     });
     view! {
@@ -49,8 +54,12 @@ pub fn RequestsPage() -> impl IntoView {
             <header class="page-header large">
                 <h1>"Requests"</h1>
                 <div class="actions">
-                    <button type="button" class="button" on:click=move |_| open_ask(console, Wanted::Workgroup)>"Join a workgroup"</button>
-                    <button type="button" class="button primary" on:click=move |_| open_ask(console, Wanted::Resource)>"Ask for access"</button>
+                    <button type="button" class="button" on:click=move |_| open_ask(console, Wanted::Workgroup)>
+                        "Join a workgroup"
+                    </button>
+                    <button type="button" class="button primary" on:click=move |_| open_ask(console, Wanted::Resource)>
+                        "Ask for access"
+                    </button>
                 </div>
             </header>
             {tabs("Requests", vec![("", "To answer"), ("own", "Mine")])}
@@ -68,7 +77,11 @@ fn wish(request: &AccessRequest) -> AnyView {
         }
         (None, _) => text(&request.asked_for),
     };
-    view! { {request.level.map_or("a place in ".to_owned(), |level| format!("{} on ", level.label()))}<strong>{what}</strong> }.into_any()
+    view! {
+        {request.level.map_or("a place in ".to_owned(), |level| format!("{} on ", level.label()))}
+        <strong>{what}</strong>
+    }
+    .into_any()
 }
 
 fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
@@ -81,7 +94,11 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
     };
     let who = match is_own {
         true => "You asked for ".into_any(),
-        false => view! { <strong>{mention(&request.requester)}</strong>" asks for " }.into_any(),
+        false => view! {
+            <strong>{mention(&request.requester)}</strong>
+            " asks for "
+        }
+        .into_any(),
     };
     let verdict = request
         .decider
@@ -95,8 +112,13 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
         verdict.into(),
         request.expires.map(|end| prose!["until ", end]).into(),
     ]);
-    let answer = (!request.answer.is_empty())
-        .then(|| view! { <blockquote class="answer" dir="auto">{request.answer.clone()}</blockquote> });
+    let answer = (!request.answer.is_empty()).then(|| {
+        view! {
+            <blockquote class="answer" dir="auto">
+                {request.answer.clone()}
+            </blockquote>
+        }
+    });
     view! {
         <li>
             <div class="request-text">

@@ -19,12 +19,10 @@ pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
             <li>
                 <article class="card panel" aria-label=card.item.name.clone()>
                     <header>
-                        {badge(&card.item)}
-                        <div class="identity-text">
+                        {badge(&card.item)} <div class="identity-text">
                             <h2 title=card.item.name.clone()>{link_to(&card.item)}</h2>
                             {(!subtitle.is_empty()).then(|| view! { <span class="note">{text(&subtitle)}</span> })}
-                        </div>
-                        {card_menu(console, card)}
+                        </div> {card_menu(console, card)}
                     </header>
                     <p class="card-description">{text(&card.description)}</p>
                     {facts(console, card)}
@@ -44,7 +42,9 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
                 <td class="wide-only">{people(console, &card.owners, "Nobody")}</td>
                 <td>{level_tag(card)}</td>
                 <td class="wide-only">{people(console, &card.others, "Nobody else")}</td>
-                <td class="wide-only"><span class="tags">{places(card)}</span></td>
+                <td class="wide-only">
+                    <span class="tags">{places(card)}</span>
+                </td>
                 <td class="menu-cell">{card_menu(console, card)}</td>
             </tr>
         }
@@ -54,12 +54,24 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
             <table class="table">
                 <thead>
                     <tr>
-                        <th scope="col" class="name-column">"Name"</th>
-                        <th scope="col" class="wide-only">"Owner"</th>
-                        <th scope="col" class="level-column">"Your level"</th>
-                        <th scope="col" class="wide-only">"Shared with"</th>
-                        <th scope="col" class="wide-only">"Place"</th>
-                        <th scope="col" class="menu-cell"><span class="visually-hidden">"Actions"</span></th>
+                        <th scope="col" class="name-column">
+                            "Name"
+                        </th>
+                        <th scope="col" class="wide-only">
+                            "Owner"
+                        </th>
+                        <th scope="col" class="level-column">
+                            "Your level"
+                        </th>
+                        <th scope="col" class="wide-only">
+                            "Shared with"
+                        </th>
+                        <th scope="col" class="wide-only">
+                            "Place"
+                        </th>
+                        <th scope="col" class="menu-cell">
+                            <span class="visually-hidden">"Actions"</span>
+                        </th>
                     </tr>
                 </thead>
                 <tbody>{cards.iter().map(row).collect_view()}</tbody>
@@ -72,10 +84,30 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
 fn facts(console: Console, card: &Card) -> AnyView {
     let Some(tile) = &card.tile else {
         let (owners, others) = (people(console, &card.owners, "Nobody"), people(console, &card.others, "Nobody else"));
-        return view! { <dl class="facts"><dt>"Owner"</dt><dd>{owners}</dd><dt>"Shared with"</dt><dd>{others}</dd></dl> }.into_any();
+        return view! {
+            <dl class="facts">
+                <dt>"Owner"</dt>
+                <dd>{owners}</dd>
+                <dt>"Shared with"</dt>
+                <dd>{others}</dd>
+            </dl>
+        }
+        .into_any();
     };
-    let count = |count: usize, one: &'static str, many: &'static str| view! { <p><strong>{count}</strong>{if count == 1 { one } else { many }}</p> };
-    view! { <div class="counts">{count(tile.people, " person", " people")}{count(tile.resources, " resource", " resources")}</div> }.into_any()
+    let count = |count: usize, one: &'static str, many: &'static str| {
+        view! {
+            <p>
+                <strong>{count}</strong>
+                {if count == 1 { one } else { many }}
+            </p>
+        }
+    };
+    view! {
+        <div class="counts">
+            {count(tile.people, " person", " people")}{count(tile.resources, " resource", " resources")}
+        </div>
+    }
+    .into_any()
 }
 
 fn subtitle(card: &Card, shows_type: bool) -> String {

@@ -54,7 +54,13 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
     });
     let transfer = (owned.total > 0).then(|| {
         view! {
-            <p>{format!("It owns {}: {}.", names::counted(owned.total, "resource", "resources"), listed(&owned, |it| it.name.clone()))}</p>
+            <p>
+                {format!(
+                    "It owns {}: {}.",
+                    names::counted(owned.total, "resource", "resources"),
+                    listed(&owned, |it| it.name.clone()),
+                )}
+            </p>
             <ChoiceField
                 form
                 label="Transfer ownership to"

@@ -87,8 +87,13 @@ pub fn DetailPage() -> impl IntoView {
             {title(&detail.card.item.name)}
             {header(console, &detail)}
             <div class="columns">
-                <section class="panel padded" aria-label="About">{about(console, &detail)}</section>
-                <section class="panel padded" aria-label="Details">{tabs}{section}</section>
+                <section class="panel padded" aria-label="About">
+                    {about(console, &detail)}
+                </section>
+                <section class="panel padded" aria-label="Details">
+                    {tabs}
+                    {section}
+                </section>
             </div>
         }
         .into_any()
@@ -100,19 +105,28 @@ fn header(console: Console, detail: &Detail) -> AnyView {
     let (card, item) = (&detail.card, detail.card.item.clone());
     let code = item.clone();
     let charge = (code.is(names::BUDGET_CODE) && (card.allows(names::CHARGE) || card.allows(names::EDIT))).then(|| {
-        view! { <button type="button" class="button" on:click=move |_| open_charge(console, &code)>{Icon::PLUS.view()}"Record a charge"</button> }
+        view! {
+            <button type="button" class="button" on:click=move |_| open_charge(console, &code)>
+                {Icon::PLUS.view()}
+                "Record a charge"
+            </button>
+        }
     });
     let share = card.allows(names::SHARE).then(|| {
         view! {
-            <button type="button" class="button primary" on:click=move |_| open_share(console, &item)>{Icon::SHARE.view()}"Share"</button>
+            <button type="button" class="button primary" on:click=move |_| open_share(console, &item)>
+                {Icon::SHARE.view()}
+                "Share"
+            </button>
         }
     });
     view! {
-        <a class="back" href=path_of_list(&card.item.type_name)>{Icon::BACK.view()}{text(&detail.type_label)}</a>
+        <a class="back" href=path_of_list(&card.item.type_name)>
+            {Icon::BACK.view()}
+            {text(&detail.type_label)}
+        </a>
         <header class="page-header large">
-            {badge(&card.item)}
-            <h1>{text(&card.item.name)}</h1>
-            {deactivated_tag(&card.item)}
+            {badge(&card.item)} <h1>{text(&card.item.name)}</h1> {deactivated_tag(&card.item)}
             <div class="actions">{charge}{share}{card_menu(console, card)}</div>
         </header>
     }
@@ -145,7 +159,12 @@ fn about(console: Console, detail: &Detail) -> AnyView {
     }
     facts.push(("Your level", Some(level_tag(card))));
     facts.push(("You can", Some(view! { <span class="tags">{allowed}</span> }.into_any())));
-    let facts = facts.into_iter().filter_map(|(label, value)| Some(view! { <dt>{label}</dt><dd>{value?}</dd> }));
+    let facts = facts.into_iter().filter_map(|(label, value)| {
+        Some(view! {
+            <dt>{label}</dt>
+            <dd>{value?}</dd>
+        })
+    });
     view! {
         {filled(&card.description).map(|description| view! { <p class="description">{description}</p> })}
         <dl class="facts roomy">{facts.collect_view()}</dl>

@@ -152,10 +152,10 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, home: O
         existing.get_value().inspect(|card| open_edit(console, &card.item));
     });
     view! {
-        <FormTag on_submit=move |()| save.run(true)>
-            {fields}
-            {preview::live(form, Names::Folded, moving)}
-            {form.other_errors()}
+        <FormTag on_submit=move |()| {
+            save.run(true)
+        }>
+            {fields} {preview::live(form, Names::Folded, moving)} {form.other_errors()}
             {form.clash(Callback::new(move |()| save.run(false)), reload)}
             {modal_actions(form.submit(if is_new { "Create" } else { "Save" }, "button primary"))}
         </FormTag>
@@ -180,21 +180,61 @@ fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is
     };
     let has_workspaces = console.viewer.read().knows_workspaces || inputs.workspace.read().is_some();
     let workspace = (names::can_have_home(type_name) && has_workspaces).then(|| {
-        view! { <ChoiceField form label="Workspace" type_names=vec![names::WORKSPACE] value=inputs.workspace field=Field::Workspace /> }
+        view! {
+            <ChoiceField
+                form
+                label="Workspace"
+                type_names=vec![names::WORKSPACE]
+                value=inputs.workspace
+                field=Field::Workspace
+            />
+        }
     });
     let environment = names::can_be_placed(type_name).then(|| {
-        view! { <ChoiceField form label="Environment" type_names=vec![names::ENVIRONMENT] value=inputs.environment field=Field::Environment /> }
+        view! {
+            <ChoiceField
+                form
+                label="Environment"
+                type_names=vec![names::ENVIRONMENT]
+                value=inputs.environment
+                field=Field::Environment
+            />
+        }
     });
     let currency = console.viewer.read().currency;
     let own = match type_name {
         names::WORKSPACE => view! {
-            <TextField form label="Provider" value=inputs.provider field=Field::Provider hint="For a cloud account, such as AWS." />
-            <TextField form label="Credential reference" value=inputs.credential_reference field=Field::CredentialReference hint="Where its secret is kept. Never the secret." />
+            <TextField
+                form
+                label="Provider"
+                value=inputs.provider
+                field=Field::Provider
+                hint="For a cloud account, such as AWS."
+            />
+            <TextField
+                form
+                label="Credential reference"
+                value=inputs.credential_reference
+                field=Field::CredentialReference
+                hint="Where its secret is kept. Never the secret."
+            />
         }
         .into_any(),
         names::BUDGET_CODE => view! {
-            <TextField form label="Soft quota" value=inputs.soft_quota field=Field::SoftQuota hint=format!("{currency} a month. Past it, charges get a warning.") />
-            <TextField form label="Hard quota" value=inputs.hard_quota field=Field::Quota hint=format!("{currency} a month. Past it, they are refused.") />
+            <TextField
+                form
+                label="Soft quota"
+                value=inputs.soft_quota
+                field=Field::SoftQuota
+                hint=format!("{currency} a month. Past it, charges get a warning.")
+            />
+            <TextField
+                form
+                label="Hard quota"
+                value=inputs.hard_quota
+                field=Field::Quota
+                hint=format!("{currency} a month. Past it, they are refused.")
+            />
         }
         .into_any(),
         _ => ().into_any(),

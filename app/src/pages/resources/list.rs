@@ -60,7 +60,8 @@ fn create_button(console: Console, type_name: &str) -> AnyView {
     let (label, type_name) = (format!("New {}", names::in_words(type_name)), type_name.to_owned());
     view! {
         <button type="button" class="button primary" on:click=move |_| open_create(console, &type_name)>
-            {Icon::PLUS.view()}{label}
+            {Icon::PLUS.view()}
+            {label}
         </button>
     }
     .into_any()
@@ -83,7 +84,12 @@ fn toolbar(console: Console, listing: &Listing) -> AnyView {
     let layout = move |value: &'static str, label: &'static str, icon: Icon| {
         let is_current = move || shows_table(console, unfiltered) == (value == "table");
         view! {
-            <a href=move || console.address.with(&[(LAYOUT, value)]) aria-label=label title=label aria-current=move || is_current().then_some("true")>
+            <a
+                href=move || console.address.with(&[(LAYOUT, value)])
+                aria-label=label
+                title=label
+                aria-current=move || is_current().then_some("true")
+            >
                 {icon.view()}
             </a>
         }
@@ -93,8 +99,7 @@ fn toolbar(console: Console, listing: &Listing) -> AnyView {
             <SearchBox keys=MAIN_LIST label="Search this list" />
             {(!listing.type_name.is_empty()).then(|| filter_select(filters))}
             <div class="segments">
-                {layout("cards", "Show as cards", Icon::APPLICATION)}
-                {layout("table", "Show as a table", Icon::TABLE)}
+                {layout("cards", "Show as cards", Icon::APPLICATION)} {layout("table", "Show as a table", Icon::TABLE)}
             </div>
         </div>
     }
@@ -129,5 +134,9 @@ fn results(console: Console, listing: Listing) -> AnyView {
         let draw = if as_table.get() { cards::table } else { cards::cards };
         draw(console, &listing.cards.items, is_mixed)
     };
-    view! { {items}{pages} }.into_any()
+    view! {
+        {items}
+        {pages}
+    }
+    .into_any()
 }

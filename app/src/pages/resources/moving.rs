@@ -30,7 +30,15 @@ pub fn open_move(console: Console, card: &Card) {
         let (form, card) = (Form::new("move"), card.clone());
         let [workspace, environment] = [card.workspace.clone(), card.environment.clone()].map(RwSignal::new);
         let placement = names::can_be_placed(&card.item.type_name).then(|| {
-            view! { <ChoiceField form label="Environment" type_names=vec![names::ENVIRONMENT] value=environment field=Field::Environment /> }
+            view! {
+                <ChoiceField
+                    form
+                    label="Environment"
+                    type_names=vec![names::ENVIRONMENT]
+                    value=environment
+                    field=Field::Environment
+                />
+            }
         });
         let (done, card) = (format!("Moved “{}”.", card.item.name), StoredValue::new(card));
         let operations = move || moves(&card.read_value(), workspace.get(), environment.get());
@@ -42,7 +50,13 @@ pub fn open_move(console: Console, card: &Card) {
             <FormTag on_submit=submit>
                 <p>"Roles in the old place stop covering it, and roles in the new place start to. Its shares stay."</p>
                 <div class="field-row">
-                    <ChoiceField form label="Workspace" type_names=vec![names::WORKSPACE] value=workspace field=Field::Workspace />
+                    <ChoiceField
+                        form
+                        label="Workspace"
+                        type_names=vec![names::WORKSPACE]
+                        value=workspace
+                        field=Field::Workspace
+                    />
                     {placement}
                 </div>
                 {preview::live(form, Names::Folded, operations)}

@@ -31,7 +31,18 @@ pub fn view(staged: Staged, entry: Entry) -> AnyView {
         <li class:removed=is_removed class:added=move || before.read().is_none()>
             {who}
             {controls}
-            {move || warning.get().map(|warning| view! { <p class="row-warning" role="status">{Icon::WARNING.view()}{warning}</p> })}
+            {move || {
+                warning
+                    .get()
+                    .map(|warning| {
+                        view! {
+                            <p class="row-warning" role="status">
+                                {Icon::WARNING.view()}
+                                {warning}
+                            </p>
+                        }
+                    })
+            }}
         </li>
     }
     .into_any()
@@ -50,7 +61,9 @@ fn undo(entry: StoredValue<Entry>) -> AnyView {
     let label = format!("Keep {}", entry.read_value().holder.name);
     view! {
         {tag("Will be removed", "tag muted")}
-        <button type="button" id=button_id(entry) class="button quiet" aria-label=label on:click=restore>"Keep"</button>
+        <button type="button" id=button_id(entry) class="button quiet" aria-label=label on:click=restore>
+            "Keep"
+        </button>
     }
     .into_any()
 }
@@ -65,7 +78,12 @@ fn controls(staged: Staged, entry: StoredValue<Entry>, is_me: bool) -> AnyView {
         select(label, staged.levels(), level, move |level| staged.set_level(&entry.get_value(), level))
     } else {
         let why = highest.map(|_| "Above your own level, so you cannot change it");
-        view! { <span class="fixed-level" title=why>{level.get().label()}</span> }.into_any()
+        view! {
+            <span class="fixed-level" title=why>
+                {level.get().label()}
+            </span>
+        }
+        .into_any()
     };
     let remove = move |_| {
         let is_new = entry.read_value().before.get_untracked().is_none();
@@ -74,8 +92,12 @@ fn controls(staged: Staged, entry: StoredValue<Entry>, is_me: bool) -> AnyView {
     };
     let remover = if may_change || is_me {
         let label = format!("Remove {}", holder.name);
-        view! { <button type="button" id=button_id(entry) class="button quiet icon-only" aria-label=label on:click=remove>{Icon::CLOSE.view()}</button> }
-            .into_any()
+        view! {
+            <button type="button" id=button_id(entry) class="button quiet icon-only" aria-label=label on:click=remove>
+                {Icon::CLOSE.view()}
+            </button>
+        }
+        .into_any()
     } else {
         view! { <span class="icon-space"></span> }.into_any()
     };
@@ -84,5 +106,10 @@ fn controls(staged: Staged, entry: StoredValue<Entry>, is_me: bool) -> AnyView {
         true => Some(expiry_button(&holder.name, false, end, move |end| entry.read_value().set_end(end))),
         false => highest.map(|_| view! { <span class="icon-space"></span> }.into_any()),
     };
-    view! { {chooser}{ender}{remover} }.into_any()
+    view! {
+        {chooser}
+        {ender}
+        {remover}
+    }
+    .into_any()
 }

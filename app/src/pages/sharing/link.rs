@@ -34,11 +34,16 @@ fn address() -> String {
 #[component]
 pub fn ShareLinkPage() -> impl IntoView {
     let (console, address) = (use_console(), address());
-    let content = loaded(
-        load_once(move || share_link(address.clone())),
-        move |(item, return_to): (Named, Option<String>)| {
+    let content =
+        loaded(load_once(move || share_link(address.clone())), move |(item, return_to): (Named, Option<String>)| {
             let (page, return_to) = (path_of(&item.type_name, item.id), StoredValue::new(return_to));
-            let (heading, item) = (view! { {badge(&item)}<h1>{text(&item.name)}</h1> }, StoredValue::new(item));
+            let (heading, item) = (
+                view! {
+                    {badge(&item)}
+                    <h1>{text(&item.name)}</h1>
+                },
+                StoredValue::new(item),
+            );
             Effect::new(move |was_open: Option<bool>| {
                 let is_open = console.has_dialog();
                 match (was_open, return_to.get_value()) {
@@ -49,16 +54,24 @@ pub fn ShareLinkPage() -> impl IntoView {
                 is_open || was_open.is_none()
             });
             view! {
-            {title("Share")}
-            <header class="page-header large">{heading}</header>
-            <div class="toolbar">
-                <button type="button" class="button primary" on:click=move |_| open_share(console, &item.get_value())>{Icon::SHARE.view()}"Share"</button>
-                <a class="button" href=page>"Open its page"</a>
-            </div>
-        }
-        .into_any()
-        },
-    );
+                {title("Share")}
+                <header class="page-header large">{heading}</header>
+                <div class="toolbar">
+                    <button
+                        type="button"
+                        class="button primary"
+                        on:click=move |_| open_share(console, &item.get_value())
+                    >
+                        {Icon::SHARE.view()}
+                        "Share"
+                    </button>
+                    <a class="button" href=page>
+                        "Open its page"
+                    </a>
+                </div>
+            }
+            .into_any()
+        });
     view! { <div class="page">{content}</div> }
 }
 

@@ -55,8 +55,20 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
         Some(_) => None,
         None => {
             let wanted = requests::Wanted::Known(item.clone());
-            let ask = view! { <button type="button" class="button" on:click=move |_| requests::open_ask(console, wanted.clone())>"Ask for more"</button> };
-            Some(view! { <div class="callout">{Icon::SHARE.view()}<span>"You cannot share this. Ask an owner if somebody else needs access."</span>{ask}</div> }.into_any())
+            let ask = view! {
+                <button type="button" class="button" on:click=move |_| requests::open_ask(console, wanted.clone())>
+                    "Ask for more"
+                </button>
+            };
+            Some(
+                view! {
+                    <div class="callout">
+                        {Icon::SHARE.view()}
+                        <span>"You cannot share this. Ask an owner if somebody else needs access."</span>{ask}
+                    </div>
+                }
+                .into_any(),
+            )
         }
     };
     let staged = Staged::new(item.id, console.me(), sharing, &shares.items);
@@ -74,28 +86,37 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
     };
     let reload = move || {
         form.is_stale().then(|| {
-            view! { <button type="button" class="button" on:click=move |_| open_share(console, &item.get_value())>"Start again from the newer version"</button> }
+            view! {
+                <button type="button" class="button" on:click=move |_| open_share(console, &item.get_value())>
+                    "Start again from the newer version"
+                </button>
+            }
         })
     };
     view! {
         <FormTag on_submit=submit>
-            {adder}
-            <h3 id="share-heading">"Who has access"</h3>
-            <div class="share-lists">
+            {adder} <h3 id="share-heading">"Who has access"</h3> <div class="share-lists">
                 <ul class="rows plain" aria-labelledby="share-heading">
-                    <For each=move || staged.entries.get() key=|entry| entry.holder.id children=move |it| entry::view(staged, it) />
+                    <For
+                        each=move || staged.entries.get()
+                        key=|entry| entry.holder.id
+                        children=move |it| entry::view(staged, it)
+                    />
                 </ul>
-                {move || staged.entries.read().is_empty().then(|| view! { <p class="rows-empty">"It is not shared with anybody yet."</p> })}
+                {move || {
+                    staged
+                        .entries
+                        .read()
+                        .is_empty()
+                        .then(|| view! { <p class="rows-empty">"It is not shared with anybody yet."</p> })
+                }}
                 {more}
                 {roles}
-            </div>
-            {preview::live(form, Names::Folded, move || staged.operations())}
-            {form.other_errors()}
-            {reload}
+            </div> {preview::live(form, Names::Folded, move || staged.operations())} {form.other_errors()} {reload}
             <div class="actions">
-                {link}
-                <button type="button" class="button" on:click=|_| close_modal()>"Cancel"</button>
-                {form.submit("OK", "button primary")}
+                {link} <button type="button" class="button" on:click=|_| close_modal()>
+                    "Cancel"
+                </button> {form.submit("OK", "button primary")}
             </div>
         </FormTag>
     }
@@ -122,8 +143,18 @@ fn recipient_picker(console: Console, form: Form, staged: Staged) -> AnyView {
     let level = RwSignal::new(Level::View);
     view! {
         <div class="share-adder">
-            <Picker id=form.id("recipient") label type_names on_pick=move |holder| staged.add(holder, level.get_untracked()) />
-            {select("Level for those you add".to_owned(), staged.levels(), level.into(), move |chosen| level.set(chosen))}
+            <Picker
+                id=form.id("recipient")
+                label
+                type_names
+                on_pick=move |holder| staged.add(holder, level.get_untracked())
+            />
+            {select(
+                "Level for those you add".to_owned(),
+                staged.levels(),
+                level.into(),
+                move |chosen| level.set(chosen),
+            )}
         </div>
     }
     .into_any()
@@ -147,7 +178,13 @@ fn show_more(
         });
     };
     let button = move || {
-        (left.get() > 0).then(|| view! { <button type="button" class="button quiet" on:click=next>{format!("Show more ({} left)", left.get())}</button> })
+        (left.get() > 0).then(|| {
+            view! {
+                <button type="button" class="button quiet" on:click=next>
+                    {format!("Show more ({} left)", left.get())}
+                </button>
+            }
+        })
     };
     button.into_any()
 }
@@ -180,11 +217,26 @@ fn copy_link(item: &Named) -> AnyView {
     let content = move || match copied.get() {
         Some(false) => {
             focus_soon("dialog .actions input");
-            view! { <input class="leading" readonly aria-label="Link to copy" value=link.get_value() on:focus:target=|event| event.target().select() /> }.into_any()
+            view! {
+                <input
+                    class="leading"
+                    readonly
+                    aria-label="Link to copy"
+                    value=link.get_value()
+                    on:focus:target=|event| event.target().select()
+                />
+            }
+            .into_any()
         }
         done => {
             let (icon, label) = if done.is_some() { (Icon::CHECK, "Link copied") } else { (Icon::LINK, "Copy link") };
-            view! { <button type="button" class="button leading" aria-live="polite" on:click=copy>{icon.view()}{label}</button> }.into_any()
+            view! {
+                <button type="button" class="button leading" aria-live="polite" on:click=copy>
+                    {icon.view()}
+                    {label}
+                </button>
+            }
+            .into_any()
         }
     };
     content.into_any()

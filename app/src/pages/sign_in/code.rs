@@ -24,7 +24,9 @@ pub fn enrolment(
     view! {
         <p>"Scan this with an authenticator app, or type the key into it."</p>
         <div class="enrolment">
-            <svg viewBox=frame role="img" aria-label="QR code of the key"><path d=path /></svg>
+            <svg viewBox=frame role="img" aria-label="QR code of the key">
+                <path d=path />
+            </svg>
             <code>{groups.join(" ")}</code>
         </div>
         {field(form, value, "The six digits that the app now shows.")}
@@ -36,11 +38,24 @@ pub fn recovery_codes(codes: Vec<String>, done: impl Fn() + 'static) -> AnyView 
     focus_soon(".recovery-codes");
     view! {
         <div class="form">
-            <p>"Keep these recovery codes somewhere safe. Each signs you in once without your device. They are not shown again."</p>
+            <p>
+                "Keep these recovery codes somewhere safe. Each signs you in once without your device. They are not shown again."
+            </p>
             <ul class="recovery-codes" aria-label="Recovery codes" tabindex="-1">
-                {codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}
+                {codes
+                    .into_iter()
+                    .map(|code| {
+                        view! {
+                            <li>
+                                <code>{code}</code>
+                            </li>
+                        }
+                    })
+                    .collect_view()}
             </ul>
-            <button type="button" class="button primary wide" on:click=move |_| done()>"I have kept them"</button>
+            <button type="button" class="button primary wide" on:click=move |_| done()>
+                "I have kept them"
+            </button>
         </div>
     }
     .into_any()

@@ -27,7 +27,10 @@ fn gate(page_title: &str, content: AnyView) -> AnyView {
     view! {
         {title(page_title)}
         <main class="gate">
-            <div class="brand"><span class="logo">{Icon::LOGO.view()}</span>"Grantbook"</div>
+            <div class="brand">
+                <span class="logo">{Icon::LOGO.view()}</span>
+                "Grantbook"
+            </div>
             <div class="panel gate-panel">{content}</div>
         </main>
     }

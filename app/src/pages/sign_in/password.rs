@@ -41,7 +41,14 @@ pub fn SignInPage() -> impl IntoView {
         0 => notice(Icon::KEY, "This server is not set up yet. Open the set-up link that it printed when it started."),
         _ => form(count > 1, ways),
     });
-    gate("Sign in", view! { <h1>"Sign in"</h1>{content} }.into_any())
+    gate(
+        "Sign in",
+        view! {
+            <h1>"Sign in"</h1>
+            {content}
+        }
+        .into_any(),
+    )
 }
 
 fn destination(address: Address) -> String {
@@ -50,7 +57,13 @@ fn destination(address: Address) -> String {
 
 fn buttons(address: Address, ways: Vec<WayIn>) -> Option<AnyView> {
     let next: String = destination(address).bytes().map(|byte| format!("%{byte:02X}")).collect();
-    let button = |way: &WayIn| view! { <a class="button wide" rel="external" href=format!("{}?next={next}", way.path)><span>"Continue with "{text(&way.name)}</span></a> };
+    let button = |way: &WayIn| {
+        view! {
+            <a class="button wide" rel="external" href=format!("{}?next={next}", way.path)>
+                <span>"Continue with "{text(&way.name)}</span>
+            </a>
+        }
+    };
     let buttons = ways.iter().map(button).collect_view();
     (!ways.is_empty())
         .then(|| view! { <div class="ways-in">{buttons}<p class="note">"or with a password"</p></div> }.into_any())
@@ -77,7 +90,16 @@ fn form(asks_organization: bool, ways: Vec<WayIn>) -> AnyView {
 
     let first_step = move || {
         let organization_field = asks_organization.then(|| {
-            view! { <TextField form label="Organization" value=organization field=Field::Organization autocomplete="organization" autofocus=true /> }
+            view! {
+                <TextField
+                    form
+                    label="Organization"
+                    value=organization
+                    field=Field::Organization
+                    autocomplete="organization"
+                    autofocus=true
+                />
+            }
         });
         let reason = match (address.get("ticket").is_empty(), address.get("password").is_empty()) {
             (false, _) => Some("Your browser sent no Kerberos ticket that this server accepts."),
@@ -88,8 +110,22 @@ fn form(asks_organization: bool, ways: Vec<WayIn>) -> AnyView {
             {reason.map(|reason| notice(Icon::KEY, reason))}
             {organization_field}
             {move || buttons(address, ways.get())}
-            <TextField form label="Login" value=login field=Field::Key autocomplete="username" autofocus=!asks_organization />
-            <TextField form label="Password" value=password field=Field::Password kind="password" autocomplete="current-password" />
+            <TextField
+                form
+                label="Login"
+                value=login
+                field=Field::Key
+                autocomplete="username"
+                autofocus=!asks_organization
+            />
+            <TextField
+                form
+                label="Password"
+                value=password
+                field=Field::Password
+                kind="password"
+                autocomplete="current-password"
+            />
         }
         .into_any()
     };
@@ -109,9 +145,7 @@ fn form(asks_organization: bool, ways: Vec<WayIn>) -> AnyView {
             };
             view! {
                 <FormTag on_submit=submit>
-                    {fields}
-                    {form.other_errors()}
-                    {form.submit("Sign in", "button primary wide")}
+                    {fields} {form.other_errors()} {form.submit("Sign in", "button primary wide")}
                     <p class="note">{advice}</p>
                 </FormTag>
             }

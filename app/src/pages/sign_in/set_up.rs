@@ -43,7 +43,12 @@ fn SetUpForm(token: String) -> impl IntoView {
         let (label, about) = option.words();
         view! {
             <label class="option-card">
-                <input type="radio" name="template" checked=option == template.get_untracked() on:change=move |_| template.set(option) />
+                <input
+                    type="radio"
+                    name="template"
+                    checked=option == template.get_untracked()
+                    on:change=move |_| template.set(option)
+                />
                 <span>{label}<span class="note">{about}</span></span>
             </label>
         }
@@ -53,7 +58,15 @@ fn SetUpForm(token: String) -> impl IntoView {
         <FormTag on_submit=submit>
             <TextField form label="Organization name" value=organization field=Field::Organization autofocus=true />
             <TextField form label="Administrator login" value=login field=Field::Key autocomplete="username" />
-            <TextField form label="Password" value=password field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() />
+            <TextField
+                form
+                label="Password"
+                value=password
+                field=Field::Password
+                kind="password"
+                autocomplete="new-password"
+                hint=password_hint()
+            />
             <fieldset>
                 <legend>"Start with"</legend>
                 {Template::ALL.map(choice).collect_view()}

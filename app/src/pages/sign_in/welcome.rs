@@ -37,11 +37,36 @@ pub fn WelcomePage() -> impl IntoView {
         view! {
             <h1>"Choose a password"</h1>
             <FormTag on_submit=submit>
-                {organization.map(|id| view! { <TextField form label="Organization" value=RwSignal::new(id) field=Field::Organization locked=Some("The sign-in page will ask for this.") /> })}
-                <TextField form label="Login" value=login field=Field::Key autocomplete="username" locked=Some("You will sign in with this.") />
-                <TextField form label="New password" value=password field=Field::Password kind="password" autocomplete="new-password" hint=password_hint() autofocus=true />
-                {form.other_errors()}
-                {form.submit("Set password and sign in", "button primary wide")}
+                {organization
+                    .map(|id| {
+                        view! {
+                            <TextField
+                                form
+                                label="Organization"
+                                value=RwSignal::new(id)
+                                field=Field::Organization
+                                locked=Some("The sign-in page will ask for this.")
+                            />
+                        }
+                    })}
+                <TextField
+                    form
+                    label="Login"
+                    value=login
+                    field=Field::Key
+                    autocomplete="username"
+                    locked=Some("You will sign in with this.")
+                />
+                <TextField
+                    form
+                    label="New password"
+                    value=password
+                    field=Field::Password
+                    kind="password"
+                    autocomplete="new-password"
+                    hint=password_hint()
+                    autofocus=true
+                /> {form.other_errors()} {form.submit("Set password and sign in", "button primary wide")}
             </FormTag>
         }
         .into_any()

@@ -31,7 +31,16 @@ pub fn WorkspaceFilter() -> impl IntoView {
         let name = chosen.get()?.ok().flatten().map(|workspace| workspace.name);
         let is_set = address.workspace().is_some();
         let clear = is_set.then(|| {
-            view! { <button type="button" class="button quiet icon-only" aria-label="Show all workspaces" on:click=move |_| choose(String::new())>{Icon::CLOSE.view()}</button> }
+            view! {
+                <button
+                    type="button"
+                    class="button quiet icon-only"
+                    aria-label="Show all workspaces"
+                    on:click=move |_| choose(String::new())
+                >
+                    {Icon::CLOSE.view()}
+                </button>
+            }
         });
         (is_set || console.viewer.read().knows_workspaces).then(|| {
             view! {

@@ -24,9 +24,23 @@ pub fn members(console: Console, place: &Card, list: RelatedList) -> AnyView {
         _ => ().into_any(),
     });
     let assign = may_assign.then(|| {
-        view! { <button type="button" class="button" on:click=move |_| open_assign(console, &item)>{Icon::PLUS.view()}"Assign roles"</button> }
+        view! {
+            <button type="button" class="button" on:click=move |_| open_assign(console, &item)>
+                {Icon::PLUS.view()}
+                "Assign roles"
+            </button>
+        }
     });
-    view! { <div class="stack"><div class="toolbar"><p class="note">{about}</p>{assign}</div>{rows}</div> }.into_any()
+    view! {
+        <div class="stack">
+            <div class="toolbar">
+                <p class="note">{about}</p>
+                {assign}
+            </div>
+            {rows}
+        </div>
+    }
+    .into_any()
 }
 
 fn remove_button(console: Console, scope: Id, row: &Row, role: &Named) -> AnyView {
@@ -46,7 +60,12 @@ fn remove_button(console: Console, scope: Id, row: &Row, role: &Named) -> AnyVie
             )
         });
     };
-    view! { <button type="button" class="button quiet icon-only" aria-label=label on:click=open>{Icon::CLOSE.view()}</button> }.into_any()
+    view! {
+        <button type="button" class="button quiet icon-only" aria-label=label on:click=open>
+            {Icon::CLOSE.view()}
+        </button>
+    }
+    .into_any()
 }
 
 fn open_assign(console: Console, place: &Named) {
@@ -74,8 +93,7 @@ fn open_assign(console: Console, place: &Named) {
                 {several(form, "Roles", vec![names::ROLE], roles)}
                 <p class="note">"Each of them gets each of the roles."</p>
                 {expiry_input("Ends", end.into(), move |it| end.set(it))}
-                {preview::live(form, Names::Folded, operations)}
-                {form.other_errors()}
+                {preview::live(form, Names::Folded, operations)} {form.other_errors()}
                 {modal_actions(form.submit("Assign", "button primary"))}
             </FormTag>
         }
@@ -93,7 +111,11 @@ fn several(form: Form, label: &'static str, type_names: Vec<&'static str>, chose
         view! {
             <li class="tag chip">
                 {text(&item.name)}
-                <button type="button" aria-label=format!("Remove {}", item.name) on:click=move |_| chosen.write().retain(|other| other.id != item.id)>
+                <button
+                    type="button"
+                    aria-label=format!("Remove {}", item.name)
+                    on:click=move |_| chosen.write().retain(|other| other.id != item.id)
+                >
                     {Icon::CLOSE.view()}
                 </button>
             </li>
@@ -103,7 +125,9 @@ fn several(form: Form, label: &'static str, type_names: Vec<&'static str>, chose
         <div class="field">
             <label for=form.id(label)>{label}</label>
             <Picker id=form.id(label) label type_names on_pick=add placeholder="Type to add…" />
-            <ul class="tags" hidden=move || chosen.read().is_empty()>{move || chosen.get().into_iter().map(chip).collect_view()}</ul>
+            <ul class="tags" hidden=move || chosen.read().is_empty()>
+                {move || chosen.get().into_iter().map(chip).collect_view()}
+            </ul>
         </div>
     }
     .into_any()
