@@ -181,5 +181,11 @@ test.describe("in another time zone", () => {
       return items.find((it) => JSON.stringify(it).includes(name))?.expires;
     };
     expect([await expires("roles", "Help Desk"), await expires("workgroups", "Forecasting")]).toEqual(["2040-01-01T03:30:00Z", "2040-05-31T18:45:00Z"]);
+
+    await admin.open("History");
+    const told = admin.main.getByRole("listitem").filter({ hasText: "Help Desk" }).first();
+    await expect(told).toContainText("until 1 January 2040, 09:00");
+    await admin.link("Help Desk", told).click();
+    await expect(admin.page).toHaveURL(/\/authorizer\/roles\//);
   });
 });

@@ -39,6 +39,11 @@ impl Answer {
         serde_json::from_str(&self.text).unwrap_or_else(|_| panic!("not JSON: {self:?}"))
     }
 
+    /// A page's text without its tags, as a sentence's names have tags of their own.
+    pub fn words(&self) -> String {
+        self.text.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
+    }
+
     pub fn header(&self, name: &str) -> &str {
         self.headers.get(name).map_or("", |value| value.to_str().unwrap())
     }

@@ -167,7 +167,7 @@ async fn the_console_cuts_a_long_entry_short_and_a_search_finds_the_rest() {
     let browser = Browser::signed_in(&server, "default", "admin").await;
     let page = browser.get("/history").await.text;
     assert!(page.contains(&format!("And {} more.", told.len() - 50)) && !page.contains("person-179"), "{page}");
-    assert!(browser.get("/history?q=person-179").await.text.contains("Created the user “person-179”"));
+    assert!(browser.get("/history?q=person-179").await.words().contains("Created the user “person-179”"));
 }
 
 #[tokio::test]

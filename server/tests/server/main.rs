@@ -10,6 +10,7 @@ mod defences;
 mod delegating;
 mod doors;
 mod exploring;
+mod facts;
 mod faults;
 mod history;
 mod importing;
