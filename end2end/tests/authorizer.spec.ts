@@ -219,3 +219,17 @@ test("markup, right-to-left text and long names stay text and break no layout", 
   await expect(admin.field("Name")).toHaveValue(name);
   await inspect(admin.page, "odd-workgroup");
 });
+
+test("a late frame does not take the focus from the field that somebody is typing in", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  await admin.visit("/authorizer/workgroups");
+  const heldFrames = await admin.page.evaluateHandle(() => {
+    const frames: FrameRequestCallback[] = [];
+    window.requestAnimationFrame = (frame) => frames.push(frame);
+    return frames;
+  });
+  await admin.link("New workgroup").click();
+  await admin.field("Description").fill("Half a sent");
+  expect(await heldFrames.evaluate((frames) => frames.map((frame) => frame(0)).length)).toBeGreaterThan(0);
+  await expect(admin.field("Description")).toBeFocused();
+});

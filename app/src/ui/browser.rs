@@ -30,14 +30,17 @@ pub fn element_id(scope: &str, label: &str) -> String {
     format!("{scope}-{}", words.collect::<String>())
 }
 
-/// Focuses the first match once pending changes have been drawn.
+/// Focuses the first match once pending changes have been drawn, unless somebody has gone to a field by then.
 pub fn focus_soon(selector: impl Into<String>) {
     if cfg!(feature = "ssr") {
         return;
     }
     let selector = selector.into();
+    let before = document().active_element();
     request_animation_frame(move || {
-        if let Some(element) = document().query_selector(&selector).ok().flatten() {
+        let moved_to = document().active_element().filter(|now| Some(now) != before.as_ref());
+        let is_typing = moved_to.is_some_and(|now| matches!(now.tag_name().as_str(), "INPUT" | "TEXTAREA"));
+        if !is_typing && let Some(element) = document().query_selector(&selector).ok().flatten() {
             element.unchecked_into::<HtmlElement>().focus().ok();
         }
     });
