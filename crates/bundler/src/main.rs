@@ -27,15 +27,16 @@ const FILES: [(&str, &str, &str); 4] = [
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["bind", wasm, folder] => bind(wasm, folder),
+        ["bind", wasm, folder] => bind(wasm, folder, false),
+        ["bind", wasm, folder, "--keep-names"] => bind(wasm, folder, true),
         ["compress", files @ ..] => files.iter().try_for_each(|file| compress(file)),
         ["index", folder] => index(folder),
-        _ => bail!("usage: grantbook-bundler bind WASM FOLDER | compress FILE... | index FOLDER"),
+        _ => bail!("usage: grantbook-bundler bind WASM FOLDER [--keep-names] | compress FILE... | index FOLDER"),
     }
 }
 
-fn bind(wasm: &str, folder: &str) -> Result<()> {
-    Bindgen::new().input_path(wasm).out_name("grantbook").web(true)?.remove_name_section(true).generate(folder)
+fn bind(wasm: &str, folder: &str, keeps_names: bool) -> Result<()> {
+    Bindgen::new().input_path(wasm).out_name("grantbook").web(true)?.remove_name_section(!keeps_names).generate(folder)
 }
 
 fn compress(file: &str) -> Result<()> {
