@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
-use grantbook_postgres::Postgres;
+use grantbook_postgres::{Postgres, options};
 use grantbook_service::Service;
 
 #[derive(Args)]
@@ -43,7 +43,7 @@ impl DatabaseArguments {
             (flags, _) => flags,
         };
         if let Some(url) = url {
-            return Ok(Database { url, directory: None, _private: None });
+            return Ok(Database { url: options::checked(&url)?, directory: None, _private: None });
         }
         let directory = directory.map_or_else(default_directory, Ok)?;
         let postgres = start(&directory)?;

@@ -47,6 +47,10 @@ enum Command {
     Backup(commands::backup::Arguments),
     /// Fill an empty database from a backup
     Restore(commands::backup::Arguments),
+    /// Encrypt the stored secrets with a new key, while no server runs
+    ///
+    /// It makes the new key and replaces the key's file. GRANTBOOK_NEW_SECRET_KEY gives a new key of your own.
+    RotateKey(commands::rotate_key::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -65,6 +69,7 @@ pub fn run(files: &'static ConsoleFiles) -> ExitCode {
         Command::Serve(arguments) => commands::serve::run(arguments, files),
         Command::Backup(arguments) => commands::backup::back_up(&arguments),
         Command::Restore(arguments) => commands::backup::restore(&arguments),
+        Command::RotateKey(arguments) => commands::rotate_key::run(&arguments),
         Command::Test(arguments) => commands::test::run(&arguments),
         Command::Organization(command) => commands::organization::run(command),
         Command::Recover(arguments) => commands::recover::run(&arguments),

@@ -11,10 +11,12 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use crate::{
     paths,
     remote::Failure,
-    ui::{Icon, MAIN_LIST, empty, load, loaded, mentioned, pager, title, use_address, use_segment},
+    ui::{Icon, MAIN_LIST, alert, empty, load, loaded, mentioned, pager, title, use_address, use_segment},
 };
 
 const FINDINGS_SHOWN: usize = 4;
+const MAIL_WAITING: &str =
+    "Some email has not been sent. It is kept, and goes when the mail server takes it. Grantbook's log has the cause.";
 
 #[server(prefix = "/console", endpoint = "findings", input = Json)]
 async fn findings(concerns: Vec<Concern>, page: usize) -> Result<Vec<(Concern, Page<Finding>)>, Failure> {
@@ -23,6 +25,11 @@ async fn findings(concerns: Vec<Concern>, page: usize) -> Result<Vec<(Concern, P
         lists.push((concern, caller.findings_page(concern, page).await?));
     }
     Ok(lists)
+}
+
+#[server(prefix = "/console", endpoint = "is_mail_waiting", input = Json)]
+async fn is_mail_waiting() -> Result<bool, Failure> {
+    Ok(crate::visit::caller()?.is_mail_waiting().await?)
 }
 
 struct Words {
@@ -98,12 +105,15 @@ pub fn OverviewPage() -> impl IntoView {
             </section>
         }
     };
-    let content = loaded(load(|| (), |()| findings(Concern::ALL.to_vec(), 0)), move |lists| {
+    let overview =
+        load(|| (), |()| async { Ok((findings(Concern::ALL.to_vec(), 0).await?, is_mail_waiting().await?)) });
+    let content = loaded(overview, move |(lists, is_mail_waiting): (Vec<_>, bool)| {
         view! {
             {title("Overview")}
             <header class="page-header">
                 <h1>"Overview"</h1>
             </header>
+            {is_mail_waiting.then(|| alert(MAIL_WAITING.to_owned()))}
             <div class="columns even">{lists.into_iter().map(panel).collect_view()}</div>
         }
         .into_any()

@@ -1,8 +1,11 @@
-//! A private Postgres in a data directory, run from the installed binaries on a Unix socket.
+//! Postgres's own programs: a private server in a data directory, backups, and the URLs that they read.
 
 pub mod archive;
 mod binaries;
 mod folder;
+mod keeper;
+pub mod options;
+mod script;
 
 use std::{
     fs::{self, File, TryLockError},
@@ -12,14 +15,14 @@ use std::{
         process::CommandExt,
     },
     path::{Path, PathBuf},
-    process::{Child, Command, Stdio},
+    process::{Child, Command, Output, Stdio},
     thread,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, bail};
 
-use self::folder::Folder;
+use self::{folder::Folder, keeper::Keeper};
 
 const USER: &str = "grantbook";
 const SOCKET: &str = ".s.PGSQL.5432";
@@ -30,11 +33,24 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 pub struct Postgres {
     folder: Folder,
     watchdog: Option<Child>,
+    keeper: Option<Keeper>,
 }
 
 impl Postgres {
     /// `settings` are `name=value` pairs for the server.
     pub fn start(directory: &Path, settings: &[&str]) -> Result<Postgres> {
+        Postgres::launch(directory, settings).map(|(postgres, _)| postgres)
+    }
+
+    /// Also starts it again whenever it dies, and tells `report` how that went.
+    pub fn keep_running(directory: &Path, report: fn(Result<()>)) -> Result<Postgres> {
+        let (mut postgres, start) = Postgres::launch(directory, &[])?;
+        postgres.keeper = Some(Keeper::start(postgres.folder.path().join(SOCKET), start, report));
+        Ok(postgres)
+    }
+
+    /// Also returns the command that started it.
+    fn launch(directory: &Path, settings: &[&str]) -> Result<(Postgres, Command)> {
         let folder = Folder::open(directory).with_context(|| format!("cannot use {}", directory.display()))?;
         let lock = lock(directory)?;
         let data = folder.path().join("data");
@@ -58,7 +74,7 @@ impl Postgres {
             .stderr(Stdio::null())
             .process_group(0)
             .spawn()?;
-        let postgres = Postgres { folder, watchdog: Some(watchdog) };
+        let postgres = Postgres { folder, watchdog: Some(watchdog), keeper: None };
 
         let socket = postgres.folder.path().display().to_string().replace('\'', r"'\''");
         let settings: String = settings.iter().map(|setting| format!(" -c {setting}")).collect();
@@ -68,7 +84,7 @@ impl Postgres {
         start.arg("-o").arg(format!("-c listen_addresses= -k '{socket}'{settings}"));
         let log = directory.join("postgres/postgres.log");
         run(&mut start).with_context(|| format!("Postgres did not start; see {}", log.display()))?;
-        Ok(postgres)
+        Ok((postgres, start))
     }
 
     /// Joins the Postgres of a running server, or else starts one.
@@ -77,7 +93,11 @@ impl Postgres {
             bail!("there is no Grantbook database in {} that this user can read", directory.display());
         }
         let folder = Folder::open(directory)?;
-        if is_listening(&folder) { Ok(Postgres { folder, watchdog: None }) } else { Postgres::start(directory, &[]) }
+        if is_listening(&folder) {
+            Ok(Postgres { folder, watchdog: None, keeper: None })
+        } else {
+            Postgres::start(directory, &[])
+        }
     }
 
     pub fn url(&self, database: &str) -> String {
@@ -89,6 +109,9 @@ impl Postgres {
 
 impl Drop for Postgres {
     fn drop(&mut self) {
+        if let Some(keeper) = self.keeper.take() {
+            keeper.stop();
+        }
         if let Some(mut watchdog) = self.watchdog.take() {
             // Waiting closes its input first.
             watchdog.wait().ok();
@@ -136,9 +159,12 @@ fn run(command: &mut Command) -> Result<()> {
     output(command.stdin(Stdio::null())).map(drop)
 }
 
-/// A failure is the program's own complaint, as one line.
 fn output(command: &mut Command) -> Result<String> {
-    let output = command.output().with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    printed(&command.output().with_context(|| format!("cannot run {}", command.get_program().display()))?)
+}
+
+/// A failure is the program's own complaint, as one line.
+fn printed(output: &Output) -> Result<String> {
     if !output.status.success() {
         bail!("{}", String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" "));
     }

@@ -31,12 +31,14 @@ pub use self::{
         history::LogFormat,
         keys::new_key,
         resources::Record,
+        rotation::Rotated,
     },
     identity::{
         directories::{OidcAnswer, Scim, ScimSearch},
         sessions::{Client, SessionTable},
     },
     runtime::now,
+    store::inspection::DatabaseFacts,
     views::selecting::Selection,
 };
 

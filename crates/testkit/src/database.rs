@@ -40,6 +40,15 @@ impl TestDatabase {
         TestDatabase { url: CLUSTER.0.url(&name), name }
     }
 
+    /// In a Postgres of the test's own, so it cannot be made unreachable.
+    pub fn existing(url: String) -> TestDatabase {
+        TestDatabase { url, name: String::new() }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// For what no operation does: ageing rows, and tampering with them.
     pub async fn execute(&self, sql: &str) {
         self.try_execute(sql).await.unwrap();

@@ -7,13 +7,19 @@ use std::{
     process::ExitCode,
 };
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, bail, ensure};
 use clap::Args;
 use grantbook_model::names::counted;
-use grantbook_postgres::{Postgres, archive};
-use grantbook_service::Service;
+use grantbook_postgres::{
+    Postgres,
+    archive::{Contents, Schema},
+};
+use grantbook_service::{DatabaseFacts, Service};
 
 use crate::database::{Database, DatabaseArguments};
+
+/// Where this table is, Grantbook's data is.
+const TELLING_TABLE: &str = "api_key_secrets";
 
 #[derive(Args)]
 pub struct Arguments {
@@ -27,19 +33,21 @@ pub fn back_up(Arguments { file, database }: &Arguments) -> Result<ExitCode> {
     let name = file.display();
     ensure!(!file.exists(), "{name} exists already; choose another name");
     let database = database.locate(Postgres::join_or_start)?;
-    ensure!(tables(&database)?.iter().any(|it| it == "organizations"), "this is not a Grantbook database");
+    let facts = inspect(&database)?;
+    let schema = schema(&database, &facts)?;
+    ensure!(facts.tables.iter().any(|table| table == TELLING_TABLE), "this is not a Grantbook database");
     let unfinished = PathBuf::from(format!("{name}.{}.part", std::process::id()));
-    write(&database, &unfinished)
+    write(&schema, &unfinished)
         .and_then(|()| Ok(fs::rename(&unfinished, file)?))
         .inspect_err(|_| drop(fs::remove_file(&unfinished)))?;
     println!("Wrote {name}. It does not hold the secret key: keep that too, and apart from it.");
     Ok(ExitCode::SUCCESS)
 }
 
-fn write(database: &Database, path: &Path) -> Result<()> {
+fn write(schema: &Schema, path: &Path) -> Result<()> {
     let file = File::options().write(true).create_new(true).mode(0o600).open(path);
     let file = file.with_context(|| format!("cannot write {}", path.display()))?;
-    archive::dump(&database.url, file.try_clone()?).context("cannot back up")?;
+    schema.dump(file.try_clone()?).context("cannot back up")?;
     Ok(file.sync_all()?)
 }
 
@@ -47,27 +55,24 @@ fn write(database: &Database, path: &Path) -> Result<()> {
 pub fn restore(Arguments { file, database }: &Arguments) -> Result<ExitCode> {
     let name = file.display();
     let open = || File::open(file).with_context(|| format!("cannot read {name}"));
-    let contents = archive::contents(open()?).with_context(|| format!("{name} is not a backup"))?;
-    ensure!(
-        contents.contains(" organizations ") && contents.contains(" seaql_migrations "),
-        "{name} is not a backup of Grantbook"
-    );
-    let database = database.locate(|directory| Postgres::start(directory, &[]))?;
-    ensure!(
-        tables(&database)?.is_empty(),
-        "the database is not empty; restore into a new one, or a new data directory"
-    );
-    archive::restore(&database.url, open()?).context("nothing was restored")?;
+    let contents = Contents::of(open()?).with_context(|| format!("{name} is not a backup that can be read here"))?;
+    let sources = contents.schemas_with(TELLING_TABLE);
+    ensure!(!sources.is_empty(), "{name} is not a backup of Grantbook");
 
-    let (count, is_whole) = tokio::runtime::Runtime::new()?.block_on(async {
-        let service = database.open().await?;
-        let (organizations, mut is_whole) = (service.organizations().await?, true);
-        for &organization in &organizations {
-            is_whole &= service.audit(organization, None).await?.whole;
-        }
-        service.close().await;
-        anyhow::Ok((organizations.len(), is_whole))
-    })?;
+    let database = database.locate(|directory| Postgres::start(directory, &[]))?;
+    let facts = inspect(&database)?;
+    facts.check_servable().map_err(Error::msg)?;
+    ensure!(facts.tables.is_empty(), "the database is not empty; restore into a new one, or a new data directory");
+    let schema = schema(&database, &facts)?;
+    let source = match sources[..] {
+        [only] => only,
+        _ if sources.contains(&schema.name) => schema.name,
+        _ => bail!("{name} holds an installation in each of {sources:?}; restore into a schema of that name"),
+    };
+    schema.restore(open()?, &contents, source).context("nothing was restored")?;
+
+    let verified = tokio::runtime::Runtime::new()?.block_on(verify(&database));
+    let (count, is_whole) = verified.context("what was restored cannot be served")?;
     let verdict =
         if is_whole { "The history verifies." } else { "The history does not verify: run `grantbook audit verify`." };
     println!(
@@ -77,6 +82,28 @@ pub fn restore(Arguments { file, database }: &Arguments) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!is_whole)))
 }
 
-fn tables(database: &Database) -> Result<Vec<String>> {
-    tokio::runtime::Runtime::new()?.block_on(Service::tables(&database.url)).map_err(|cause| anyhow!(cause))
+/// Loads each organization as a server would. Returns their number, and whether every history is whole.
+async fn verify(database: &Database) -> Result<(usize, bool)> {
+    let service = database.open().await?;
+    let organizations = service.organizations().await?;
+    let mut is_whole = true;
+    for &organization in &organizations {
+        is_whole &= service.audit(organization, None).await?.whole;
+    }
+    service.close().await;
+    ensure!(!organizations.is_empty(), "the backup holds no organization");
+    Ok((organizations.len(), is_whole))
+}
+
+fn inspect(database: &Database) -> Result<DatabaseFacts> {
+    tokio::runtime::Runtime::new()?.block_on(Service::inspect(&database.url)).map_err(Error::msg)
+}
+
+fn schema<'a>(database: &'a Database, facts: &'a DatabaseFacts) -> Result<Schema<'a>> {
+    Ok(Schema {
+        url: &database.url,
+        name: facts.schema().map_err(Error::msg)?,
+        major_version: facts.major_version.try_into()?,
+        extension_tables: &facts.extension_tables,
+    })
 }

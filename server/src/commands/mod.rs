@@ -7,5 +7,6 @@ mod people;
 mod policy;
 pub mod recover;
 pub mod remote;
+pub mod rotate_key;
 pub mod serve;
 pub mod test;

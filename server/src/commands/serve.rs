@@ -87,7 +87,7 @@ pub fn run(arguments: Arguments, files: &'static ConsoleFiles) -> Result<ExitCod
     files.check_present()?;
     // Before the database, so that a taken port is reported at once.
     let (listener, metrics) = (bind(&arguments.listen)?, arguments.metrics_listen.as_deref().map(bind).transpose()?);
-    let database = arguments.database.locate(|directory| Postgres::start(directory, &[]))?;
+    let database = arguments.database.locate(|directory| Postgres::keep_running(directory, log_restart))?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let service = database.open().await?;
         secret_key::load(&service, arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
@@ -96,6 +96,13 @@ pub fn run(arguments: Arguments, files: &'static ConsoleFiles) -> Result<ExitCod
         tokio::time::timeout(Duration::from_secs(1), service.close()).await.ok();
         result.map(|()| ExitCode::SUCCESS)
     })
+}
+
+fn log_restart(result: Result<()>) {
+    match result {
+        Ok(()) => tracing::warn!("the private Postgres had stopped, and was started again"),
+        Err(error) => tracing::error!(cause = ?format!("{error:#}"), "cannot start the private Postgres again"),
+    }
 }
 
 fn bind(address: &str) -> Result<TcpListener> {

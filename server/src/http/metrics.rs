@@ -51,6 +51,7 @@ pub struct Metrics {
     areas: Vec<([Counter; 5], Histogram)>,
     decisions: [Counter; 2],
     ready: Gauge,
+    waiting_mail: Gauge,
     memory: Gauge,
 }
 
@@ -68,6 +69,7 @@ impl Default for Metrics {
             areas: Area::VARIANTS.iter().map(series).collect(),
             decisions: ["denied", "allowed"].map(|answer| decisions.get_or_create(&vec![("answer", answer)]).clone()),
             ready: Gauge::default(),
+            waiting_mail: Gauge::default(),
             memory: Gauge::default(),
         };
         let registry = &mut metrics.registry;
@@ -75,6 +77,7 @@ impl Default for Metrics {
         registry.register("grantbook_request_seconds", "Time until an answer starts", durations);
         registry.register("grantbook_decisions", "AuthZEN questions decided", decisions);
         registry.register("grantbook_ready", "Whether the database answers", metrics.ready.clone());
+        registry.register("grantbook_mail_waiting", "Emails tried and not yet taken", metrics.waiting_mail.clone());
         registry.register("process_resident_memory_bytes", "Resident memory", metrics.memory.clone());
         metrics
     }
@@ -98,7 +101,11 @@ pub fn router(site: Arc<Site>) -> Router {
 
 async fn scrape(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, StatusCode> {
     let (metrics, mut text) = (&site.metrics, String::new());
-    metrics.ready.set(site.service.is_ready().await.into());
+    let is_ready = site.service.is_ready().await;
+    metrics.ready.set(is_ready.into());
+    if is_ready && let Ok(count) = site.service.waiting_mail().await {
+        metrics.waiting_mail.set(count.try_into().unwrap_or(i64::MAX));
+    }
     metrics.memory.set(resident_bytes().unwrap_or_default());
     encode(&mut text, &metrics.registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))

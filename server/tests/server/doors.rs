@@ -154,6 +154,7 @@ impl House {
             "requests" => Lock::Filters(json!({ "own": false, "page": 0 })),
             "ask" => Lock::Own(json!({ "asking": { "resource": id, "level": "edit", "reason": "mine" } })),
             "findings" => Lock::Administers(json!({ "concerns": ["ownerless", "open_requests"], "page": 0 })),
+            "is_mail_waiting" => Lock::Administers(json!({})),
             // This server sends none. The tests of mail try somebody else's link.
             "mail_link" => Lock::Reaches(json!({ "token": "guess" }), 409),
             "related" => Lock::Refuses(

@@ -7,7 +7,7 @@ use std::{
     path::Path,
     sync::{
         Arc,
-        atomic::{AtomicUsize, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
 };
 
@@ -50,8 +50,8 @@ fn signal_postgres(directory: &Path, signal: Signal) {
 }
 
 /// Each write is a workgroup with its members. It counts those that were acknowledged, until one is not.
-async fn write_on(admin: Program, round: usize, acknowledged: Arc<AtomicUsize>) {
-    loop {
+async fn write_on(admin: Program, round: usize, acknowledged: Arc<AtomicUsize>, is_over: Arc<AtomicBool>) {
+    while !is_over.load(Ordering::SeqCst) {
         let name = format!("{round}-{}", acknowledged.load(Ordering::SeqCst));
         let logins: Vec<String> = (0..USERS_PER_WRITE).map(|index| format!("{name}-{index}")).collect();
         let users: Value = logins.iter().map(|login| (login.clone(), json!({}))).collect();
@@ -72,15 +72,18 @@ async fn after_kill_9_in_mid_write_all_that_was_acknowledged_is_there_and_nothin
     let (mut server, mut admin) = start();
     for (round, kills_postgres) in [false, true, false, true].into_iter().enumerate() {
         let acknowledged = Arc::new(AtomicUsize::new(0));
-        let writer = tokio::spawn(write_on(admin.clone(), round, acknowledged.clone()));
+        let is_over = Arc::new(AtomicBool::new(false));
+        let writer = tokio::spawn(write_on(admin.clone(), round, acknowledged.clone(), is_over.clone()));
         eventually("writes", async || acknowledged.load(Ordering::SeqCst) > 2 + round).await;
         match kills_postgres {
             true => signal_postgres(directory.path(), Signal::SIGKILL),
             false => server.signal(Signal::SIGKILL),
         }
+        is_over.store(true, Ordering::SeqCst);
         writer.await.unwrap();
         if kills_postgres {
-            assert_eq!(admin.post("/access/v1/evaluation", question("admin", "view", "user:admin")).await.status, 503);
+            eventually("Postgres is started again", async || admin.get("/readyz").await.status == 200).await;
+            assert!(admin.may("admin", "view", "user:admin").await);
         }
         server.stop(Signal::SIGKILL);
         (server, admin) = start();

@@ -24,12 +24,7 @@ pub struct SecretKey(OnceLock<Sealer>);
 
 impl SecretKey {
     pub fn set(&self, key: &str) -> Result<(), String> {
-        if key.chars().count() < limits::KEY_MIN {
-            return Err(format!("a secret key is random text of at least {} characters", limits::KEY_MIN));
-        }
-        let key: [u8; 32] = Sha256::digest(key).into();
-        let sealer = Sealer(XChaCha20Poly1305::new(&key.into()));
-        self.0.set(sealer).map_err(|_| "there is a secret key already".to_owned())
+        self.0.set(Sealer::new(key)?).map_err(|_| "there is a secret key already".to_owned())
     }
 
     pub fn sealer(&self) -> Result<&Sealer> {
@@ -40,6 +35,14 @@ impl SecretKey {
 
 /// `owner` is the connection or user whose secret it is. It does not open in another's row.
 impl Sealer {
+    pub fn new(key: &str) -> Result<Sealer, String> {
+        if key.chars().count() < limits::KEY_MIN {
+            return Err(format!("a secret key is random text of at least {} characters", limits::KEY_MIN));
+        }
+        let key: [u8; 32] = Sha256::digest(key).into();
+        Ok(Sealer(XChaCha20Poly1305::new(&key.into())))
+    }
+
     pub fn seal(&self, owner: Id, secret: &[u8]) -> Result<Vec<u8>> {
         let nonce = secrets::random::<NONCE_BYTES>();
         let sealed = self.0.encrypt(&nonce.into(), Payload { msg: secret, aad: &owner.get().to_be_bytes() });

@@ -18,6 +18,7 @@ use super::{
 };
 use crate::store::{
     database::{self, Stored},
+    inspection::DatabaseFacts,
     pools::{self, Pools},
 };
 
@@ -49,7 +50,9 @@ impl Service {
         url: &str,
         participants: &'static [&'static dyn Participant],
     ) -> Result<Service, String> {
-        let pools = pools::connect(url).await?;
+        let reached = pools::reach(url).await?;
+        reached.inspect().await?.check_servable()?;
+        let pools = reached.into_pools();
         pools::migrate(&pools.general).await.map_err(|error| format!("cannot migrate the database: {error}"))?;
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get());
         Ok(Service(Arc::new(Shared {
@@ -75,18 +78,20 @@ impl Service {
         self.0.secret_key.sealer()
     }
 
-    /// The names of a database's tables. It migrates nothing.
+    /// It migrates nothing.
+    pub async fn inspect(url: &str) -> Result<DatabaseFacts, String> {
+        pools::reach(url).await?.inspect().await
+    }
+
+    /// The names of a database's tables.
     pub async fn tables(url: &str) -> Result<Vec<String>, String> {
-        let query = database::sql("SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()", []);
-        let rows = pools::connect(url).await?.general.query_all_raw(query).await;
-        rows.and_then(|rows| rows.iter().map(|row| row.try_get_by_index(0)).collect())
-            .map_err(|error| error.to_string())
+        Ok(Service::inspect(url).await?.tables)
     }
 
     /// Whether a decision could be made now.
     pub async fn is_ready(&self) -> bool {
-        let answer = database::promptly(async { self.database().execute_unprepared("SELECT 1").await.stored() });
-        answer.await.is_ok()
+        let pooled = database::promptly(async { self.database().execute_unprepared("SELECT 1").await.stored() });
+        self.0.pools.polling.check().await.is_ok() && pooled.await.is_ok()
     }
 
     pub async fn close(&self) {

@@ -12,3 +12,4 @@ mod mail;
 mod policies;
 mod requests;
 pub mod resources;
+pub mod rotation;

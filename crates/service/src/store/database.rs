@@ -13,6 +13,8 @@ pub const PATIENCE: Duration = Duration::from_secs(5);
 pub enum Lock {
     Migration = 0x6772_0001,
     Founding = 0x6772_0002,
+    /// Shared by every server's connections, so that the key is rotated only while none runs.
+    SecretKey = 0x6772_0003,
 }
 
 /// Held until the transaction ends.
@@ -63,9 +65,9 @@ fn is_outage(error: &DbErr) -> bool {
     match error {
         DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
         DbErr::Exec(RuntimeErr::SqlxError(cause)) | DbErr::Query(RuntimeErr::SqlxError(cause)) => match &**cause {
-            // Classes 08, 53 and 57: lost connections, exhausted resources, shutdowns.
+            // Lost connections, a read-only database, exhausted resources and shutdowns.
             sqlx::Error::Database(cause) => {
-                cause.code().is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class)))
+                cause.code().is_some_and(|code| ["08", "25006", "53", "57"].iter().any(|class| code.starts_with(class)))
             }
             other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolClosed | sqlx::Error::PoolTimedOut),
         },

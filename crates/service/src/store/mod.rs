@@ -3,9 +3,11 @@
 pub mod database;
 pub mod entities;
 pub mod history;
+pub mod inspection;
 pub mod load;
 mod polling;
 pub mod pools;
 pub mod rows;
 pub mod save;
+mod session;
 pub mod state;

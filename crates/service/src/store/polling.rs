@@ -13,11 +13,14 @@ use tokio::sync::Semaphore;
 
 use super::{
     database::{Stored, promptly},
+    session,
     state::Head,
 };
 
 const CONNECTIONS: usize = 2;
-const HEAD: &str = "SELECT revision, history_length, history_hash FROM organizations WHERE id = $1";
+/// It asks each time whether this is a standby, as a pooler can put another server behind a connection.
+const HEAD: &str =
+    "SELECT pg_is_in_recovery(), revision, history_length, history_hash FROM organizations WHERE id = $1";
 
 pub struct Poller {
     options: PgConnectOptions,
@@ -27,12 +30,20 @@ pub struct Poller {
 
 impl Poller {
     pub fn new(options: PgConnectOptions) -> Poller {
-        let options = options.application_name("grantbook").disable_statement_logging();
         Poller { options, idle: Mutex::default(), turns: Semaphore::new(CONNECTIONS) }
     }
 
     /// An organization that is gone has nobody signed in.
     pub async fn head(&self, organization: Id) -> Result<Head> {
+        self.find_head(organization.get()).await?.ok_or_else(Error::signed_out)
+    }
+
+    /// Whether a head could be read now.
+    pub async fn check(&self) -> Result<()> {
+        self.find_head(0).await.map(drop)
+    }
+
+    async fn find_head(&self, organization: i64) -> Result<Option<Head>> {
         let answer = promptly(async {
             let _turn = self.turns.acquire().await;
             let kept = self.idle().pop();
@@ -42,16 +53,24 @@ impl Poller {
             {
                 return Ok(head);
             }
-            let anew = async { self.ask(self.options.connect().await?, organization).await };
+            let anew = async {
+                let mut connection = self.options.connect().await?;
+                session::prepare(&mut connection).await?;
+                self.ask(connection, organization).await
+            };
             anew.await.map_err(|error| DbErr::Conn(RuntimeErr::SqlxError(error.into()))).stored()
         });
-        answer.await.inspect_err(|_| self.idle().clear())?.ok_or_else(Error::signed_out)
+        answer.await.inspect_err(|_| self.idle().clear())
     }
 
-    async fn ask(&self, mut connection: PgConnection, organization: Id) -> sqlx::Result<Option<Head>> {
-        let row = sqlx::query_as(HEAD).bind(organization.get()).fetch_optional(&mut connection).await?;
+    async fn ask(&self, mut connection: PgConnection, organization: i64) -> sqlx::Result<Option<Head>> {
+        let row = sqlx::query_as(HEAD).bind(organization).fetch_optional(&mut connection).await?;
+        let head = row.map(|(is_standby, revision, length, hash)| {
+            session::refuse_standby(is_standby).map(|()| Head { revision, length, hash })
+        });
+        let head = head.transpose()?;
         self.idle().push(connection);
-        Ok(row.map(|(revision, length, hash)| Head { revision, length, hash }))
+        Ok(head)
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<PgConnection>> {

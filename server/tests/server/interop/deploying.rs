@@ -1,8 +1,11 @@
-//! TLS to Postgres, and two servers behind nginx.
+//! TLS to Postgres, PgBouncer, and two servers behind nginx.
 
 use std::{
     fs,
-    os::unix::fs::{MetadataExt, PermissionsExt, chown},
+    os::unix::{
+        fs::{MetadataExt, PermissionsExt, chown},
+        process::CommandExt,
+    },
     path::Path,
 };
 
@@ -53,6 +56,8 @@ async fn postgres_is_reached_over_tls_and_only_with_the_right_certificate() {
     for (query, cause) in [
         ("sslmode=disable".to_owned(), "no encryption"),
         (format!("sslmode=verify-full&sslrootcert={wrong}"), "certificate"),
+        (format!("sslmode=require&sslrootcert={wrong}"), "certificate"),
+        (format!("ssl-ca={wrong}"), "certificate"),
     ] {
         let refused = run(&mut serve(&["--database-url", &url(&query)]));
         assert!(refused.code == 2 && refused.stderr.contains(cause), "{refused:?}");
@@ -61,6 +66,37 @@ async fn postgres_is_reached_over_tls_and_only_with_the_right_certificate() {
     let (_server, admin) = founding("--database-url", &url);
     assert!(admin.may("admin", "view", "user:admin").await);
     succeed(grantbook(&["backup", "--database-url", &url]).arg(directory.path().join("backup")));
+    let in_the_drivers_words = url.replace("sslmode=verify-full&sslrootcert", "ssl-mode=require&ssl-ca");
+    succeed(grantbook(&["backup", "--database-url", &in_the_drivers_words]).arg(directory.path().join("another")));
+}
+
+#[tokio::test]
+async fn pgbouncer_works_with_its_defaults() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::set_permissions(&folder, fs::Permissions::from_mode(0o755)).unwrap();
+    let _postgres = Postgres::start(folder.path(), &[]).unwrap();
+    let path = folder.path().display();
+    let port = free_port();
+    let settings = format!(
+        "[databases]\n* = host={path}/postgres\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\n\
+         unix_socket_dir =\nauth_type = trust\nauth_file = {path}/users\n"
+    );
+    fs::write(folder.path().join("pgbouncer.ini"), settings).unwrap();
+    fs::write(folder.path().join("users"), "\"grantbook\" \"\"\n").unwrap();
+    // It does not run as root, and has to reach Postgres's socket.
+    let owner = fs::metadata(folder.path().join("postgres")).unwrap();
+    let mut pgbouncer = tool("pgbouncer");
+    pgbouncer.uid(owner.uid()).gid(owner.gid()).current_dir(&folder).arg("pgbouncer.ini");
+    let _pgbouncer = Daemon::listening(&mut pgbouncer, port);
+
+    let url = format!("postgres://grantbook@127.0.0.1:{port}/postgres");
+    let (server, admin) = founding("--database-url", &url);
+    admin.change(Method::POST, "/api/v1/users", json!({ "login": "kim" })).await;
+    assert!(server.stop(Signal::SIGTERM).success());
+    // On the connections to Postgres that the first server had.
+    let (_server, admin) = founding("--database-url", &url);
+    assert!(admin.may("admin", "view", "user:kim").await);
+    succeed(grantbook(&["backup", "--database-url", &url]).arg(folder.path().join("backup")));
 }
 
 #[tokio::test]

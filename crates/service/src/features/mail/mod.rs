@@ -2,30 +2,52 @@
 
 use std::time::Duration;
 
-use grantbook_model::{Result, Timestamp};
+use grantbook_model::{Result, Timestamp, names};
 use lettre::{
-    AsyncTransport, Message,
-    message::{Mailbox, header::ContentType},
+    Address, Message,
+    message::{
+        SinglePart,
+        header::{HeaderName, HeaderValue},
+    },
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, TransactionTrait,
+    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, TransactionTrait,
     sea_query::{LockBehavior, LockType},
 };
 use time::OffsetDateTime;
 
 use crate::{
-    core::{mailer::Mailer, service::Service},
+    core::{
+        caller::Caller,
+        mailer::{Fault, Mailer, Refusal},
+        service::Service,
+    },
     runtime::now,
-    store::{database::Stored, entities::outbox, save},
+    store::{
+        database::{Stored, promptly},
+        entities::outbox,
+        save,
+    },
 };
 
 const PATIENCE: Duration = Duration::from_secs(30);
 /// As long as a one-time link lasts.
 const GIVE_UP_SECONDS: i64 = 3 * 24 * 60 * 60;
-const LONGEST_PAUSE_SECONDS: i64 = 60 * 60;
+const FIRST_PAUSE_SECONDS: i64 = 5;
+const LONGEST_PAUSE_SECONDS: i64 = 15 * 60;
 
-/// Whether to try again, and the cause.
-type Failure = (bool, String);
+fn is_worth_keeping(row: &outbox::Model, fault: Fault) -> bool {
+    match fault {
+        Fault::SetUp => true,
+        Fault::RecipientForNow => now().seconds_since(Timestamp::from(row.queued_at)) < GIVE_UP_SECONDS,
+        Fault::RecipientForGood => false,
+    }
+}
+
+fn postponed(row: outbox::Model) -> outbox::Model {
+    let pause = LONGEST_PAUSE_SECONDS.min(FIRST_PAUSE_SECONDS << row.attempts.min(16));
+    outbox::Model { attempts: row.attempts + 1, due_at: now().plus_seconds(pause).into(), ..row }
+}
 
 impl Service {
     /// Any number of servers may call this at any time. A crash at the wrong moment can send a message twice.
@@ -36,55 +58,59 @@ impl Service {
             let transaction = self.database().begin().await.stored()?;
             let due = outbox::Entity::find()
                 .filter(outbox::Column::DueAt.lte(OffsetDateTime::from(now())))
-                .order_by_asc(outbox::Column::DueAt);
-            let Some(row) =
-                due.lock_with_behavior(LockType::Update, LockBehavior::SkipLocked).one(&transaction).await.stored()?
-            else {
-                return Ok(());
-            };
-            let failure = self.deliver(mailer, &row).await.err();
-            let retries = failure.as_ref().is_some_and(|it| it.0)
-                && now().seconds_since(Timestamp::from(row.queued_at)) < GIVE_UP_SECONDS;
-            if let Some((_, cause)) = failure {
+                .order_by_asc(outbox::Column::DueAt)
+                .lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
+            let Some(row) = due.one(&transaction).await.stored()? else { return Ok(()) };
+
+            let refusal = self.deliver(mailer, &row).await.err();
+            let fault = refusal.as_ref().map(|refusal| refusal.fault);
+            let retries = fault.is_some_and(|fault| is_worth_keeping(&row, fault));
+            if let Some(Refusal { cause, .. }) = refusal {
                 tracing::warn!(recipient = ?row.recipient, ?cause, retries, "cannot send an email");
             }
             if retries {
-                let due_at = now().plus_seconds(LONGEST_PAUSE_SECONDS.min(5 << row.attempts.min(16))).into();
-                save::upsert::<outbox::Entity>(
-                    &transaction,
-                    vec![outbox::Model { attempts: row.attempts + 1, due_at, ..row }],
-                )
-                .await?;
+                save::upsert::<outbox::Entity>(&transaction, vec![postponed(row)]).await?;
             } else {
                 outbox::Entity::delete_by_id(row.id).exec(&transaction).await.stored()?;
             }
             transaction.commit().await.stored()?;
+            // The rest would fare no better, and a burst of wrong passwords gets an account locked.
+            if fault == Some(Fault::SetUp) {
+                return Ok(());
+            }
         }
     }
 
-    async fn deliver(&self, mailer: &Mailer, row: &outbox::Model) -> Result<(), Failure> {
-        let body = self
-            .sealer()
-            .and_then(|sealer| sealer.open(row.id.into(), &row.sealed_body))
-            .map_err(|error| (true, error.message))?;
-        let recipient =
-            Mailbox::new(None, row.recipient.parse().map_err(|_| (false, "the address cannot be used".to_owned()))?);
-        let id = format!("<{:x}@{}>", row.id, mailer.from.email.domain());
+    /// How many messages have been tried and not taken, in all organizations.
+    pub async fn waiting_mail(&self) -> Result<u64> {
+        let tried = outbox::Entity::find().filter(outbox::Column::Attempts.gt(0));
+        promptly(async { tried.count(self.database()).await.stored() }).await
+    }
+
+    async fn deliver(&self, mailer: &Mailer, row: &outbox::Model) -> Result<(), Refusal> {
+        let body = self.sealer().and_then(|sealer| sealer.open(row.id.into(), &row.sealed_body));
+        let body = body.map_err(|error| Refusal::new(Fault::SetUp, error))?;
+        let recipient: Address =
+            row.recipient.parse().map_err(|_| Refusal::new(Fault::RecipientForGood, "the address cannot be used"))?;
+        // So that nobody's out-of-office notice answers it.
+        let automatic = HeaderValue::new(HeaderName::new_from_ascii_str("Auto-Submitted"), "auto-generated".to_owned());
         let message = Message::builder()
             .from(mailer.from.clone())
-            .to(recipient)
+            .to(recipient.clone().into())
             .subject(&row.subject)
-            .message_id(Some(id))
-            .header(ContentType::TEXT_PLAIN);
-        let message =
-            message.body(String::from_utf8_lossy(&body).into_owned()).map_err(|error| (false, error.to_string()))?;
-        let sent = tokio::time::timeout(PATIENCE, mailer.transport.send(message))
-            .await
-            .map_err(|_| (true, "no answer in time".to_owned()))?;
-        // A refused password is the operator's to mend, and the mail should wait for that.
-        let is_final = |error: &lettre::transport::smtp::Error| {
-            error.status().is_some_and(|code| code.to_string().starts_with("55"))
-        };
-        sent.map(drop).map_err(|error| (!is_final(&error), error.to_string()))
+            .message_id(Some(format!("<{:x}@{}>", row.id, mailer.from.email.domain())))
+            .raw_header(automatic)
+            .singlepart(SinglePart::plain(String::from_utf8_lossy(&body).into_owned()))
+            .map_err(|error| Refusal::new(Fault::RecipientForGood, error))?;
+        let sent = tokio::time::timeout(PATIENCE, mailer.send(&recipient, &message.formatted())).await;
+        sent.unwrap_or_else(|_| Err(Refusal::new(Fault::SetUp, "no answer in time")))
+    }
+}
+
+impl Caller {
+    /// With no number, which would tell of other organizations' mail.
+    pub async fn is_mail_waiting(&self) -> Result<bool> {
+        self.require(names::MANAGE_ACCESS)?;
+        Ok(self.service.waiting_mail().await? > 0)
     }
 }
