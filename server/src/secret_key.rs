@@ -27,15 +27,22 @@ pub fn trimmed(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim().to_owned()
 }
 
-/// A data directory gets a key of its own. With a shared database the operator gives one, as all servers need the same.
-pub fn find(file: Option<&Path>, data_directory: Option<&Path>) -> Result<Option<Key>> {
+/// What to do where a data directory has no key.
+#[derive(PartialEq)]
+pub enum Missing {
+    Create,
+    Fail,
+}
+
+/// A data directory has a key of its own. With a shared database the operator gives one, as all servers need the same.
+pub fn find(file: Option<&Path>, data_directory: Option<&Path>, missing: Missing) -> Result<Option<Key>> {
     let path = match (variable("GRANTBOOK_SECRET_KEY"), file, data_directory) {
         (Some(_), Some(_), _) => bail!("give GRANTBOOK_SECRET_KEY or --secret-key-file, not both"),
         (Some(text), ..) => return Ok(Some(Key { text: trimmed(&text), file: None })),
         (_, Some(file), _) => file.to_owned(),
         (.., Some(directory)) => {
             let path = directory.join(FILE_NAME);
-            if !path.exists() {
+            if missing == Missing::Create && !path.exists() {
                 write(&path, &new_token(), None)?;
             }
             path
@@ -48,7 +55,7 @@ pub fn find(file: Option<&Path>, data_directory: Option<&Path>) -> Result<Option
 }
 
 pub fn load(service: &Service, file: Option<&Path>, data_directory: Option<&Path>) -> Result<()> {
-    let Some(key) = find(file, data_directory)? else { return Ok(()) };
+    let Some(key) = find(file, data_directory, Missing::Create)? else { return Ok(()) };
     if let Some(file) = &key.file {
         let is_settled = file.next_key()?.is_none();
         ensure!(is_settled, "a rotation of the secret key was interrupted; run `grantbook rotate-key` to finish it");
@@ -71,15 +78,18 @@ impl KeyFile {
         path.exists().then(|| read(&path)).transpose()
     }
 
-    pub fn keep_next_key(&self, key: &str) -> Result<()> {
-        write(&self.next_path(), key, Some(&self.0))
+    pub fn keep_next_key(&self, old_key: &str, new_key: &str) -> Result<()> {
+        // A file that is mounted into a container cannot be replaced, and after the commit is too late to learn that.
+        write(&self.0, old_key, Some(&self.0)).context("the key file cannot be replaced, so nothing was changed")?;
+        write(&self.next_path(), new_key, Some(&self.0))
     }
 
     /// Puts the next key in this one's place. Returns where the old one is kept.
     pub fn advance(&self, old_key: &str) -> Result<PathBuf> {
         let kept = self.0.with_added_extension(format!("until-{}", now().micros()));
-        write(&kept, old_key, Some(&self.0))?;
-        rename(&self.next_path(), &self.0).with_context(|| format!("cannot replace {}", self.0.display()))?;
+        let next = self.next_path();
+        let replaced = write(&kept, old_key, Some(&self.0)).and_then(|()| Ok(rename(&next, &self.0)?));
+        replaced.with_context(|| format!("the secrets now need the key in {}; run this again", next.display()))?;
         Ok(kept)
     }
 }

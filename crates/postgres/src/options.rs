@@ -57,8 +57,10 @@ pub fn checked(text: &str) -> Result<String> {
     ensure!(has_scheme, "the database URL must start with postgres://");
     let mut url = Url::parse(text).context("the database URL is not postgres://USER:PASSWORD@HOST:PORT/DATABASE")?;
     let mut options = Options(Vec::new());
+    // What looks like an option can be the rest of a password that has a `?` or an `&` in it.
+    let may_quote = !url.query().is_some_and(|query| query.contains('@') || query.contains("password"));
     for (name, value) in url.query_pairs() {
-        options.add(&name, &value)?;
+        options.add(&name, &value, may_quote)?;
     }
     options.settle_tls()?;
     url.set_query(None);
@@ -78,11 +80,11 @@ impl Options {
         self.0.push((name.to_owned(), value.to_owned()));
     }
 
-    fn add(&mut self, name: &str, value: &str) -> Result<()> {
+    fn add(&mut self, name: &str, value: &str, may_quote: bool) -> Result<()> {
         let name = ALIASES.iter().find(|(alias, _)| *alias == name).map_or(name, |(_, usual)| usual);
         if let Some(setting) = name.strip_prefix("options[").and_then(|rest| rest.strip_suffix(']')) {
             let escaped = value.replace('\\', r"\\").replace(' ', r"\ ");
-            return self.add("options", &format!("-c {setting}={escaped}"));
+            return self.add("options", &format!("-c {setting}={escaped}"), may_quote);
         }
         if let Some((_, allowed)) = FIXED.iter().find(|(fixed, _)| *fixed == name) {
             let is_allowed = allowed.iter().any(|word| word.eq_ignore_ascii_case(value));
@@ -90,9 +92,7 @@ impl Options {
             return Ok(());
         }
         if !HONOURED.contains(&name) {
-            // Anything else can be the rest of a password with a question mark in it.
-            let is_a_word = name.chars().all(|character| character.is_ascii_alphabetic() || "_-".contains(character));
-            let which = if is_a_word { format!("the option {name}") } else { "an option".to_owned() };
+            let which = if may_quote { format!("the option {name}") } else { "an option".to_owned() };
             bail!("the database URL has {which}, which Grantbook cannot honour; remove it");
         }
         match (name, self.get(name)) {
@@ -145,7 +145,8 @@ fn each_option_is_kept_in_libpqs_words_or_refused() {
     for (given, cause) in [
         ("sslmod=require", "the option sslmod,"),
         ("sslcrl=revoked.pem", "the option sslcrl,"),
-        ("hunter2@db/main", "has an option,"),
+        ("hunter2=x@db/main", "has an option,"),
+        ("password=a&hunter2", "has an option,"),
         ("channel_binding=require", "can only be disable or prefer"),
         ("target_session_attrs=standby", "can only be"),
         ("sslmode=verify", "is one of"),

@@ -10,7 +10,7 @@ use grantbook_service::{Rotated, Service, new_token};
 
 use crate::{
     database::{DatabaseArguments, variable},
-    secret_key::{self, Key, KeyFile},
+    secret_key::{self, Key, KeyFile, Missing},
 };
 
 #[derive(Args)]
@@ -24,12 +24,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let database = arguments.database.locate(Postgres::join_or_start)?;
-    let old = secret_key::find(arguments.secret_key_file.as_deref(), database.directory.as_deref())?;
+    let old = secret_key::find(arguments.secret_key_file.as_deref(), database.directory.as_deref(), Missing::Fail)?;
     let old = old.context("give the present key, in GRANTBOOK_SECRET_KEY or --secret-key-file")?;
     let new_key = new_key(&old)?;
 
     let keep_new_key = || {
-        let kept = old.file.as_ref().map_or(Ok(()), |file| file.keep_next_key(&new_key));
+        let kept = old.file.as_ref().map_or(Ok(()), |file| file.keep_next_key(&old.text, &new_key));
         kept.map_err(|error| format!("{error:#}"))
     };
     let rotating = Service::rotate_secret_key(&database.url, &old.text, &new_key, keep_new_key);

@@ -1,5 +1,7 @@
 //! The mail server, as the operator named it, and handing it one message.
 
+use std::time::Duration;
+
 use lettre::{
     Address,
     message::Mailbox,
@@ -14,6 +16,7 @@ use lettre::{
 use percent_encoding::percent_decode_str;
 use url::Url;
 
+const FAREWELL_PATIENCE: Duration = Duration::from_secs(5);
 const MALFORMED: &str = "the SMTP URL is smtps://USER:PASSWORD@HOST, smtp://…?tls=required, or smtp://HOST for a relay";
 
 /// Many servers hold back their objection to a sender until a recipient is named. These parts of an answer give it
@@ -134,8 +137,8 @@ impl Mailer {
         named.map_err(|error| Refusal::of_recipient(&error))?;
         connection.command(Data).await?;
         connection.message(message).await?;
-        // It has been taken, whatever the answer to this is.
-        connection.quit().await.ok();
+        // It has been taken, so a server that stalls now must not make it count as failed.
+        tokio::spawn(async move { tokio::time::timeout(FAREWELL_PATIENCE, connection.quit()).await.is_ok() });
         Ok(())
     }
 

@@ -109,9 +109,9 @@ async fn invite_kim(server: &Server) {
         .await;
 }
 
-/// Has the one queued message tried anew, however old it is.
+/// Has the one queued message tried anew, as if it had waited for weeks.
 async fn try_again(database: &TestDatabase) {
-    database.execute("UPDATE outbox SET attempts = 0, due_at = now(), queued_at = now() - interval '1 year'").await;
+    database.execute("UPDATE outbox SET attempts = 0, due_at = now(), queued_at = now() - interval '20 days'").await;
     wait_for(database, "NOT EXISTS (SELECT FROM outbox WHERE attempts = 0)").await;
 }
 

@@ -33,13 +33,16 @@ use crate::{
 const PATIENCE: Duration = Duration::from_secs(30);
 /// As long as a one-time link lasts.
 const GIVE_UP_SECONDS: i64 = 3 * 24 * 60 * 60;
+/// As long as a request lasts. By then nothing that a message tells of is of use.
+const OUTDATED_SECONDS: i64 = 30 * 24 * 60 * 60;
 const FIRST_PAUSE_SECONDS: i64 = 5;
 const LONGEST_PAUSE_SECONDS: i64 = 15 * 60;
 
 fn is_worth_keeping(row: &outbox::Model, fault: Fault) -> bool {
+    let age = now().seconds_since(Timestamp::from(row.queued_at));
     match fault {
-        Fault::SetUp => true,
-        Fault::RecipientForNow => now().seconds_since(Timestamp::from(row.queued_at)) < GIVE_UP_SECONDS,
+        Fault::SetUp => age < OUTDATED_SECONDS,
+        Fault::RecipientForNow => age < GIVE_UP_SECONDS,
         Fault::RecipientForGood => false,
     }
 }
