@@ -204,7 +204,7 @@ async fn every_released_route_field_and_operation_id_is_still_there() {
 
 #[test]
 fn the_comparison_names_each_kind_of_break() {
-    let old: Value = Release::all()[0].json("openapi.json");
+    let old: Value = Release::first().json("openapi.json");
     let users = "/paths/~1api~1v1~1users";
     let schemas = "/components/schemas";
     for (pointer, value, expected) in [

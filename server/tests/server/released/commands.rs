@@ -82,7 +82,7 @@ fn every_released_command_and_flag_is_still_there() {
 
 #[test]
 fn the_comparison_names_each_kind_of_break() {
-    let helps: BTreeMap<String, String> = Release::all()[0].json("commands.json");
+    let helps: BTreeMap<String, String> = Release::first().json("commands.json");
     for (command, from, to, expected) in [
         ("apply", "--prune", "--trim", "has lost --prune alone"),
         ("apply", "--prune", "--prune <HOW>", "has lost --prune alone"),

@@ -27,6 +27,11 @@ impl Release {
         releases
     }
 
+    /// The tests of the comparisons plant their breaks in this one.
+    fn first() -> Release {
+        Release::all().into_iter().find(|release| release.commit == "1f62704").unwrap()
+    }
+
     fn text(&self, file: &str) -> String {
         fs::read_to_string(self.folder.join(file)).unwrap()
     }
