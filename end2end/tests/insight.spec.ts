@@ -124,6 +124,22 @@ test("the explorer's questions", async ({ signIn }) => {
   await expect(admin.main).toContainText("deactivated");
 });
 
+test("an answer that comes late does not wipe what is being typed in the explorer", async ({ signIn }) => {
+  const admin = await signIn("admin");
+  await admin.visit("/explorer");
+  let release = () => {};
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await admin.page.route("**/console/explore", (route) => released.then(() => route.continue()));
+  await admin.pick("User", "Payments Lead");
+  const resource = admin.page.getByRole("combobox", { name: "Resource", exact: true });
+  await resource.fill("Fraud");
+  release();
+  await expect(admin.page.getByRole("combobox", { name: "User", exact: true })).toHaveValue("Payments Lead");
+  await expect(resource).toHaveValue("Fraud");
+  await admin.page.getByRole("option", { name: /Fraud checks/ }).click();
+  await expect(admin.heading("Allowed")).toBeVisible();
+});
+
 test("the overview leads to a fix, and the share dialog says who keeps access", async ({ signIn, server }) => {
   await server.apply({ workgroups: { Forecasting: { roles: [{ role: "Analyst", expires: new Date(Date.now() + 72 * HOUR) }] } } });
   const analyst = await signIn("analyst");

@@ -21,9 +21,10 @@ pub fn Picker(
     #[prop(optional)] placeholder: Option<&'static str>,
     #[prop(optional)] autofocus: bool,
     #[prop(optional)] with_deactivated: bool,
+    /// The text searched for, while the list is open. A page that redraws the picker keeps it, so that typing goes on.
+    #[prop(optional)]
+    search: RwSignal<Option<String>>,
 ) -> impl IntoView {
-    // The text searched for, while the list is open.
-    let search = RwSignal::new(None::<String>);
     let active = RwSignal::new(0_usize);
     let type_names: Vec<String> = type_names.into_iter().map(str::to_owned).collect();
     let answer = fetch(move || {
@@ -119,7 +120,9 @@ pub fn Picker(
                 }
                 on:keydown=on_key
                 on:blur=move |_| {
-                    search.try_set(None);
+                    if !active.is_disposed() {
+                        search.try_set(None);
+                    }
                 }
             />
             // Pressing in the list must not take the focus from the input, which would close it.

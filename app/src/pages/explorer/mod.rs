@@ -4,6 +4,8 @@ mod answer;
 mod decision;
 mod surveys;
 
+use std::collections::HashMap;
+
 use grantbook_model::{explorer::Mention, names, prose, views::Named};
 use leptos::prelude::*;
 
@@ -22,6 +24,9 @@ const ACTION: &str = "action";
 const RESOURCE: &str = "resource";
 const ENVIRONMENT: &str = "environment";
 const AS_OF: &str = "as_of";
+
+/// What is being typed in each picker, which an answer that arrives meanwhile must not wipe.
+type Searches = HashMap<&'static str, RwSignal<Option<String>>>;
 
 #[component]
 pub fn ExplorerPage() -> impl IntoView {
@@ -44,7 +49,8 @@ pub fn ExplorerPage() -> impl IntoView {
         ],
         false => vec![("", "Why"), ("reach", "What I can reach")],
     };
-    let inputs = loaded(explored, move |it: Explored| inputs(address, it, viewer.checks_access));
+    let searches = Searches::from([USER, OTHER, RESOURCE, ENVIRONMENT].map(|name| (name, RwSignal::new(None))));
+    let inputs = loaded(explored, move |it: Explored| inputs(address, it, viewer.checks_access, &searches));
     let outcome = loaded(explored, move |it: Explored| {
         let past = it
             .as_of
@@ -80,7 +86,7 @@ pub fn ExplorerPage() -> impl IntoView {
     }
 }
 
-fn inputs(address: Address, it: Explored, asks_about_others: bool) -> AnyView {
+fn inputs(address: Address, it: Explored, asks_about_others: bool, searches: &Searches) -> AnyView {
     let set = move |name: &'static str, value: &str| {
         address.replace(untrack(|| address.with(&[(name, value), (INNER_LIST.page, "")])))
     };
@@ -111,6 +117,7 @@ fn inputs(address: Address, it: Explored, asks_about_others: bool) -> AnyView {
                             resting
                             placeholder
                             with_deactivated=true
+                            search=searches[name]
                             on_pick=move |item: Named| set(name, &item.id.to_string())
                         />
                     }
