@@ -3,11 +3,12 @@
 use std::{
     fs::File,
     io::{BufReader, BufWriter, Write},
-    path::{Path, PathBuf},
+    path::Path,
     process::{Command, Stdio},
 };
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use percent_encoding::percent_decode_str;
 use url::{Url, form_urlencoded};
 
 use crate::{
@@ -97,38 +98,28 @@ impl Contents {
     }
 }
 
-/// The whole database, with the newest installed tools.
+/// The whole database, with the newest installed tools. A released function; the commands use [`Schema::dump`].
 pub fn dump(url: &str, to: File) -> Result<()> {
-    output(connected(&newest("pg_dump")?, url)?.args(["--format=custom", "--no-privileges"]).stdout(to)).map(drop)
+    output(connected(&binaries::newest("pg_dump")?, url)?.args(["--format=custom", "--no-privileges"]).stdout(to))
+        .map(drop)
 }
 
-/// The whole archive, with the newest installed tools.
+/// The whole archive, with the newest installed tools. A released function; the commands use [`Schema::restore`].
 pub fn restore(url: &str, from: File) -> Result<()> {
-    let mut restore = connected(&newest("pg_restore")?, url)?;
+    let mut restore = connected(&binaries::newest("pg_restore")?, url)?;
     output(restore.args(["--single-transaction", "--no-owner", "--no-privileges"]).stdin(from)).map(drop)
 }
 
 /// The archive's table of contents.
 pub fn contents(from: File) -> Result<String> {
-    output(Command::new(newest("pg_restore")?).env("LC_ALL", "C").arg("--list").stdin(from))
-}
-
-fn newest(name: &str) -> Result<PathBuf> {
-    match binaries::installed(name).max_by_key(|found| found.major_version) {
-        Some(found) => Ok(found.path),
-        None => bail!("{name} is not installed (on Debian: apt install postgresql-client)"),
-    }
+    output(Command::new(binaries::newest("pg_restore")?).env("LC_ALL", "C").arg("--list").stdin(from))
 }
 
 /// The password goes by the environment, as any user of the machine can read a command line.
 fn connected(program: &Path, url: &str) -> Result<Command> {
     let mut command = Command::new(program);
     let mut url = Url::parse(url).context("the database URL is malformed")?;
-    let decoded = |text: &str| {
-        form_urlencoded::parse(text.replace('+', "%2B").replace('&', "%26").replace('=', "%3D").as_bytes())
-            .map(|it| it.0.into_owned())
-            .collect::<String>()
-    };
+    let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let options = url.query_pairs().into_owned().filter(|(name, _)| name != STATEMENT_CACHE);
     let (passwords, others): (Vec<_>, Vec<_>) = options.partition(|it| it.0 == "password");
     command.envs(

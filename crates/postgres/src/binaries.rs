@@ -17,9 +17,9 @@ const VERSIONED: [(&str, &str); 4] = [
 ];
 
 /// One of Postgres's programs.
-pub struct Installed {
-    pub major_version: u32,
-    pub path: PathBuf,
+struct Installed {
+    major_version: u32,
+    path: PathBuf,
 }
 
 /// The folder of the major version that made the data, or else of the newest.
@@ -42,7 +42,14 @@ pub fn tool(name: &str, oldest_usable: u32) -> Result<PathBuf> {
     })
 }
 
-pub fn installed(name: &str) -> impl Iterator<Item = Installed> {
+pub fn newest(name: &str) -> Result<PathBuf> {
+    let newest = installed(name).max_by_key(|found| found.major_version);
+    newest
+        .map(|found| found.path)
+        .with_context(|| format!("{name} is not installed (on Debian: apt install postgresql-client)"))
+}
+
+fn installed(name: &str) -> impl Iterator<Item = Installed> {
     let versioned = VERSIONED.iter().flat_map(|&(parent, prefix)| {
         let entries = fs::read_dir(parent).into_iter().flatten().flatten();
         entries
