@@ -30,8 +30,14 @@ pub fn page_paths() -> Vec<String> {
 
 /// Waits for all of the page's data, as streaming would lose its status.
 pub async fn page(visit: Visit, assets: Assets, request: Request) -> Response {
+    let caller = visit.caller.clone();
+    let refusal = Error::forbidden(format!("You may not open {}.", request.uri().path()));
     let context = move || provide_context(visit.clone());
-    leptos_axum::render_app_async_with_context(context, move || document(assets))(request).await
+    let response = leptos_axum::render_app_async_with_context(context, move || document(assets))(request).await;
+    if let (StatusCode::FORBIDDEN, Ok(caller)) = (response.status(), caller) {
+        caller.record_refusal(&refusal).await;
+    }
+    response
 }
 
 pub async fn server_function(visit: Visit, mut request: Request) -> Response {

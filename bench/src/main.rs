@@ -1,10 +1,12 @@
 //! `grantbook-bench BINARY CERBOS [USERS...]` prints a figure on each line. Linux only.
+//! `grantbook-bench scaling BINARY [PART OF A NAME]` prints only how the cost of a request grows with its size.
 //! `grantbook-bench policy USERS` prints the organization alone, to profile with.
 
 mod in_process;
 mod lists;
 mod load;
 mod organization;
+mod scaling;
 mod server;
 
 use std::{
@@ -58,6 +60,7 @@ fn main() -> Result<()> {
     let [first, second, sizes @ ..] = &arguments[..] else { bail!("usage: grantbook-bench BINARY CERBOS [USERS...]") };
     match &**first {
         "empty" => return load::serve_empty(second),
+        "scaling" => return scaling::run(Path::new(second), sizes.first().map_or("", String::as_str)),
         "policy" => return Ok(std::io::stdout().write_all(Organization::new(second.parse()?).policy()?.as_bytes())?),
         _ => {}
     }
@@ -75,7 +78,7 @@ fn main() -> Result<()> {
         }
         in_process::run(&organization, &questions, !is_small)?;
     }
-    Ok(())
+    scaling::run(binary, "")
 }
 
 fn demo(binary: &Path) -> Result<()> {

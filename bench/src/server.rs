@@ -37,7 +37,18 @@ impl Server {
 
     /// Returns once it can decide.
     pub fn grantbook(binary: &Path, data: &Path, flags: &[&str]) -> Result<Server> {
-        let (mut command, address) = (Command::new(binary), free_address()?);
+        Server::grantbook_by(Command::new(binary), data, flags)
+    }
+
+    /// It is ended if it asks for more memory than this.
+    pub fn capped(binary: &Path, data: &Path, megabytes: u64) -> Result<Server> {
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", &format!(r#"ulimit -d {} && exec "$0" "$@""#, megabytes * 1_000_000 / 1_024)]).arg(binary);
+        Server::grantbook_by(shell, data, &[])
+    }
+
+    fn grantbook_by(mut command: Command, data: &Path, flags: &[&str]) -> Result<Server> {
+        let address = free_address()?;
         command.env_clear().envs([("GRANTBOOK_BOOTSTRAP_KEY", KEY), ("GRANTBOOK_BOOTSTRAP_PASSWORD", PASSWORD)]);
         let server =
             Server::start(command.args(["serve", "--listen", &address, "--data-dir"]).arg(data).args(flags), &address)?;
@@ -48,6 +59,11 @@ impl Server {
     pub fn client(&self) -> Client {
         let agent = Agent::config_builder().proxy(None).http_status_as_error(false).build().into();
         Client { agent, url: self.url.clone(), key: KEY.to_owned(), cookie: String::new() }
+    }
+
+    /// Starts `VmHWM` anew.
+    pub fn forget_peak(&self) -> Result<()> {
+        Ok(fs::write(format!("/proc/{}/clear_refs", self.child.id()), "5")?)
     }
 
     /// `VmRSS` now, or `VmHWM` at its most.
@@ -77,6 +93,16 @@ pub struct Client {
 impl Client {
     /// The session cookie, if one is set, and the body.
     pub fn exchange(&self, method: &str, path: &str, body: &str) -> Result<(Option<String>, Vec<u8>)> {
+        self.exchange_expecting(|status| status < 300, method, path, body)
+    }
+
+    pub fn exchange_expecting(
+        &self,
+        is_expected: impl Fn(u16) -> bool,
+        method: &str,
+        path: &str,
+        body: &str,
+    ) -> Result<(Option<String>, Vec<u8>)> {
         let headers = [
             ("authorization", &*format!("Bearer {}", self.key)),
             ("cookie", &self.cookie),
@@ -90,8 +116,9 @@ impl Client {
         let request = request.method(method).uri(format!("{}{path}", self.url));
         let mut response =
             if body.is_empty() { self.agent.run(request.body(())?)? } else { self.agent.run(request.body(body)?)? };
-        let bytes = response.body_mut().read_to_vec()?;
-        ensure!(response.status().is_success(), "{path}: {} {}", response.status(), String::from_utf8_lossy(&bytes));
+        let bytes = response.body_mut().with_config().read_to_vec()?;
+        let status = response.status();
+        ensure!(is_expected(status.as_u16()), "{path}: {status} {:.500}", String::from_utf8_lossy(&bytes));
         let cookies =
             response.headers().get_all("set-cookie").iter().filter_map(|it| it.to_str().ok()?.split(';').next());
         Ok((cookies.filter(|it| it.starts_with("grantbook_session")).map(str::to_owned).last(), bytes))

@@ -4,7 +4,7 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 7] = [
+const SCRIPTS: [Script; 8] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
@@ -12,6 +12,7 @@ const SCRIPTS: [Script; 7] = [
     Script { name: "0005_directories", sql: include_str!("0005_directories.sql") },
     Script { name: "0006_log_and_requests", sql: include_str!("0006_log_and_requests.sql") },
     Script { name: "0007_event_facts", sql: include_str!("0007_event_facts.sql") },
+    Script { name: "0008_makers_and_former_names", sql: include_str!("0008_makers_and_former_names.sql") },
 ];
 
 pub struct Migrator;

@@ -87,16 +87,18 @@ fn list(console: Console, user: Id, Keys { keys, are_usable, may_manage }: Keys)
     .into_any()
 }
 
-fn row(console: Console, KeyUse { key, used, has_expired }: KeyUse, may_manage: bool) -> AnyView {
+fn row(console: Console, KeyUse { key, used, has_expired, is_stopped }: KeyUse, may_manage: bool) -> AnyView {
     let used = used.map_or("Never used".into(), |at| prose!["Last used ", at]);
-    let note = dotted([used, format!("made {}", key.created.day()).into(), until(key.expires).into()]);
+    let cause = is_stopped.then_some("whoever made it no longer holds all that its user does");
+    let note = dotted([used, format!("made {}", key.created.day()).into(), until(key.expires).into(), cause.into()]);
+    let state = if has_expired { Some("Expired") } else { is_stopped.then_some("Stopped") };
     let (name, label) = (text(&key.name), format!("Revoke {}", key.name));
     view! {
         <li>
             <span class="identity">
                 <span class="badge thing">{Icon::KEY.view()}</span>
                 <span class="identity-text">
-                    <span class="identity-name">{name}{has_expired.then(|| tag("Expired", "tag muted"))}</span>
+                    <span class="identity-name">{name}{state.map(|state| tag(state, "tag muted"))}</span>
                     <span class="note">{unlinked(note)}</span>
                 </span>
             </span>

@@ -5,6 +5,7 @@ use std::time::Duration;
 use grantbook_model::{
     Error, Field, Operation,
     effect::{Affected, Effect as AccessEffect},
+    facts::PreviewNote,
     prose,
     wording::Worded,
 };
@@ -128,11 +129,11 @@ pub fn view(effect: AccessEffect, names: Names) -> AnyView {
         }
         .into_any()
     };
-    let notes = effect
-        .note_facts
-        .iter()
-        .map(|note| view! { <p class="effect-note">{unlinked(note.words())}</p> })
-        .collect_view();
+    let note = |note: &PreviewNote| {
+        let class = if note.is_warning() { "effect-note warning" } else { "effect-note" };
+        view! { <p class=class>{unlinked(note.words())}</p> }
+    };
+    let notes = effect.note_facts.iter().map(note).collect_view();
     view! {
         <div class="effect" role="group" aria-label="Effect on access">
             {people}

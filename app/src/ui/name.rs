@@ -2,13 +2,14 @@
 
 use grantbook_model::{
     explorer::Mention,
+    names::in_own_direction,
     views::{Named, path_of},
 };
 use leptos::prelude::*;
 
 /// Somebody's own text, isolated so that its direction cannot reorder what surrounds it.
 pub fn text(content: &str) -> AnyView {
-    view! { <bdi>{content.to_owned()}</bdi> }.into_any()
+    view! { <bdi>{in_own_direction(content).into_owned()}</bdi> }.into_any()
 }
 
 pub fn link_to(item: &Named) -> AnyView {

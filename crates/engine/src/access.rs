@@ -20,6 +20,8 @@ pub struct Access<'g> {
     pub now: Timestamp,
     pub(crate) holdings: Holdings<'g>,
     pub(crate) is_active: bool,
+    /// Those with full control for a time who made the key that the user came with, and may be the ones acting.
+    pub(crate) behind: Vec<Id>,
     /// Worked out on first use, as a list of roles asks once for each.
     pub(crate) manages_any_scope: OnceLock<bool>,
     /// Likewise, as a menu asks once for each type.
@@ -60,6 +62,7 @@ impl<'g> Access<'g> {
             now,
             holdings: Holdings::of(graph, user, now),
             is_active,
+            behind: Vec::new(),
             manages_any_scope: OnceLock::new(),
             offered: OnceLock::new(),
         }
@@ -67,6 +70,33 @@ impl<'g> Access<'g> {
 
     pub fn allows(&self, action: &str, target: &Target) -> bool {
         self.grounds(action, target).next().is_some()
+    }
+
+    /// When the last of the grounds ends. None if the action is denied.
+    pub(crate) fn until(&self, action: &str, target: &Target) -> Option<Expiry> {
+        self.grounds(action, target).map(|ground| ground.until()).max()
+    }
+
+    /// As if all that the user holds ended with this maker's full control, if that has an end.
+    pub(crate) fn end_with(&mut self, maker: Id) {
+        let control = Access::new(self.graph, maker, self.now).manages_until(self.graph.organization());
+        let Some(end) = control.filter(|&end| end != Expiry::NEVER) else { return };
+        self.holdings.principals.values_mut().for_each(|way| way.until = way.until.min(end));
+        self.holdings.roles.iter_mut().for_each(|held| held.until = held.until.min(end));
+        self.behind.push(maker);
+    }
+
+    /// As it would be if the workspace were active.
+    pub(crate) fn reactivating(&self, workspace: Id) -> Access<'g> {
+        self.waking(|held| held.scope == Scope::Workspace(workspace) && held.role.active)
+    }
+
+    /// With these of the roles that lie dormant in effect too.
+    pub(crate) fn waking(&self, wakes: impl Fn(&HeldRole) -> bool) -> Access<'g> {
+        let mut access = Access::new(self.graph, self.user, self.now);
+        self.behind.iter().for_each(|&maker| access.end_with(maker));
+        access.holdings.roles.iter_mut().for_each(|held| held.in_effect |= wakes(held));
+        access
     }
 
     /// [`Access::allows`] for a stored resource.

@@ -4,6 +4,8 @@ use grantbook_model::{
     Action, Expiry, Id, Permission, Reach, Resource, Timestamp,
     explorer::Mention,
     facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
+    limits,
+    roster::clip,
     wording::Worded,
 };
 
@@ -106,7 +108,7 @@ impl Explainer<'_, '_> {
     fn obstacles(&self, action: &str, target: &Target) -> Vec<Reason> {
         let Some(action) = target.resource_type.action(action) else {
             let type_name = target.resource_type.name.to_string();
-            return vec![Reason::NoSuchAction { type_name, action: action.to_owned() }];
+            return vec![Reason::NoSuchAction { type_name, action: clip(action, limits::IDENTIFIER) }];
         };
         if !self.access.is_active {
             return vec![Reason::UserDeactivated];
@@ -162,7 +164,6 @@ impl Explainer<'_, '_> {
     /// When the last of the grounds ended that there would be if nothing had expired.
     fn expired(&self, action: &Action, target: &Target) -> Option<Reason> {
         let timeless = Access::new(self.access.graph, self.access.user, Timestamp::from_micros(0));
-        let last: Option<Expiry> = timeless.grounds(&action.name, target).map(|ground| ground.until()).max();
-        last.and_then(Expiry::instant).map(|at| Reason::Expired { at })
+        timeless.until(&action.name, target).and_then(Expiry::instant).map(|at| Reason::Expired { at })
     }
 }

@@ -111,6 +111,16 @@ impl<'g> Holdings<'g> {
 }
 
 impl Graph {
+    /// Whether `workgroup` is `other`, or inside it at any depth.
+    ///
+    /// It goes up from the one and down from the other in turn, so a long chain costs little from whichever end it grows.
+    pub(crate) fn is_inside(&self, workgroup: Id, other: Id, now: Timestamp) -> bool {
+        let is_live = move |edge: &(Id, Expiry)| edge.1.is_live(now);
+        let above = walk(workgroup, |id| self.groups_of(id).iter().copied().filter(is_live).map(|edge| edge.0));
+        let below = walk(other, |id| self.members_of(id).filter(is_live).map(|edge| edge.0));
+        above.zip(below).any(|(above, below)| above == other || below == workgroup)
+    }
+
     /// The holders themselves and everything in them, at any depth, through memberships that `counts` accepts.
     pub fn within(&self, holders: impl IntoIterator<Item = Id>, counts: impl Fn(Expiry) -> bool) -> FxHashSet<Id> {
         let mut found = FxHashSet::default();
@@ -126,4 +136,23 @@ impl Graph {
         }
         found
     }
+}
+
+/// `start`, and then each id that `next` leads to, once. It looks no further than it is asked.
+fn walk<I: Iterator<Item = Id>>(start: Id, next: impl Fn(Id) -> I) -> impl Iterator<Item = Id> {
+    let mut seen = FxHashSet::from_iter([start]);
+    let mut pending = vec![next(start)];
+    let rest = std::iter::from_fn(move || {
+        loop {
+            match pending.last_mut()?.next() {
+                Some(id) if seen.insert(id) => {
+                    pending.push(next(id));
+                    return Some(id);
+                }
+                Some(_) => {}
+                None => drop(pending.pop()),
+            }
+        }
+    });
+    [start].into_iter().chain(rest)
 }

@@ -1,8 +1,14 @@
 //! Questions that name things by their keys, as policy files and other software do.
 
-use grantbook_model::{Id, OwnerMatch, Resource, Timestamp, facts::Reason, names, wording::Worded};
+use grantbook_model::{
+    Id, OwnerMatch, Resource, ResourceType, Timestamp, facts::Reason, limits, names, roster::clip, wording::Worded,
+};
 
-use crate::{Access, Decision, Graph, Naming, Target, explain::without_links, text::fold};
+use crate::{
+    Access, Decision, Graph, Naming, Target,
+    explain::without_links,
+    text::{fold, is_overlong},
+};
 
 /// The resource that a question names, with the properties that came with it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,19 +36,39 @@ struct Unknown<'a> {
 
 impl From<Unknown<'_>> for Reason {
     fn from(Unknown { type_name, key }: Unknown) -> Reason {
-        Reason::Unknown { type_name: type_name.to_owned(), id: key.to_owned() }
+        Reason::Unknown { type_name: clip(type_name, limits::NAME), id: clip(key, limits::NAME) }
+    }
+}
+
+impl Access<'_> {
+    /// As [`Graph::check`], for many questions about one user.
+    pub fn check(&self, action: &str, about: &Subject) -> bool {
+        let target = self.graph.find_target(action, about, self.graph.get(self.user));
+        target.is_ok_and(|target| self.allows(action, &target))
+    }
+
+    /// As [`Graph::explain_with`], for many questions about one user.
+    pub fn check_with_reasons(&self, action: &str, about: &Subject, naming: Naming) -> Decision {
+        match self.graph.find_target(action, about, self.graph.get(self.user)) {
+            Ok(target) => self.explain_with(action, &target, naming),
+            Err(unknown) => Decision::denied_for(unknown.into()),
+        }
     }
 }
 
 impl Graph {
     pub(crate) fn matches_owners_by_email(&self) -> bool {
-        self.types().any(|it| it.owner.as_ref().is_some_and(|owner| owner.matches == OwnerMatch::Email))
+        self.types_owned_by(OwnerMatch::Email).next().is_some()
+    }
+
+    /// The types that are not stored, and whose owners a question names in this way.
+    pub(crate) fn types_owned_by(&self, name: OwnerMatch) -> impl Iterator<Item = &ResourceType> {
+        self.types().filter(move |it| it.owner.as_ref().is_some_and(|owner| owner.matches == name))
     }
 
     pub fn check(&self, question: &Question, now: Timestamp) -> bool {
-        let Some(user) = self.find(names::USER, question.login) else { return false };
-        self.find_target(question.action, &question.about, Some(user))
-            .is_ok_and(|target| Access::new(self, user.id, now).allows(question.action, &target))
+        let user = self.find(names::USER, question.login);
+        user.is_some_and(|user| Access::new(self, user.id, now).check(question.action, &question.about))
     }
 
     /// As [`Graph::check`], with the reasons. They name only what `may_name` accepts.
@@ -55,10 +81,7 @@ impl Graph {
         let Some(user) = self.find(names::USER, question.login) else {
             return Decision::denied_for(Unknown { type_name: names::USER, key: question.login }.into());
         };
-        match self.find_target(question.action, &question.about, Some(user)) {
-            Ok(target) => Access::new(self, user.id, now).explain_with(question.action, &target, naming),
-            Err(unknown) => Decision::denied_for(unknown.into()),
-        }
+        Access::new(self, user.id, now).check_with_reasons(question.action, &question.about, naming)
     }
 
     /// Resolves the names, or says which is unknown. With `asker`, no other user is tried as the owner.
@@ -87,11 +110,11 @@ impl Graph {
         };
         let home = place(names::WORKSPACE, about.workspace)?;
         let target = Target::described(resource_type, home, place(names::ENVIRONMENT, about.environment)?);
-        let (Some(property), Some(owner)) = (&resource_type.owner, about.owner.filter(|it| !it.is_empty())) else {
-            return Ok(target);
-        };
+        let owner = about.owner.filter(|owner| !owner.is_empty() && !is_overlong(owner));
+        let (Some(property), Some(owner)) = (&resource_type.owner, owner) else { return Ok(target) };
+        let login = fold(owner);
         let owns = |user: &&Resource| match property.matches {
-            OwnerMatch::Login => fold(&user.key) == fold(owner),
+            OwnerMatch::Login => fold(&user.key) == login,
             // Not folded: two addresses that merely look alike can be two people's.
             OwnerMatch::Email => user.user().is_some_and(|user| user.email.eq_ignore_ascii_case(owner)),
         };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use caseless::Caseless;
 use email_address::{EmailAddress, Options};
-use grantbook_model::{Error, Result, limits, names};
+use grantbook_model::{Error, Resource, Result, limits, names};
 use unicode_normalization::UnicodeNormalization;
 
 /// Postgres refuses longer index entries, and normalization can lengthen text elevenfold.
@@ -27,6 +27,43 @@ pub fn unique_form<'a>(type_name: &str, key: &'a str) -> Cow<'a, str> {
     if names::has_folded_keys(type_name) { fold(key) } else { Cow::Borrowed(key) }
 }
 
+/// Whether the edit frees the resource's key for another.
+pub(crate) fn is_renamed(before: &Resource, after: &Resource) -> bool {
+    before.key != after.key && unique_form(&before.type_name, &before.key) != unique_form(&after.type_name, &after.key)
+}
+
+/// Whether the text is too long to be any spelling of a key, which saves folding it.
+pub fn is_overlong(text: &str) -> bool {
+    text.len() > FOLDED_BYTES
+}
+
+/// The same for two names that a reader would take for one: [`fold`], and besides with blanks evened out, and with
+/// the letters of other scripts as the ASCII ones that they resemble. ASCII is left alone, so `all` is not `a11`.
+///
+/// Stored names were made unique by [`fold`] alone, so this only judges new ones.
+pub(crate) fn appearance(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() && !name.contains("  ") {
+        return fold(name);
+    }
+    let mut seen = String::new();
+    for character in name.nfkd() {
+        match character {
+            _ if character.is_ascii() => seen.push(character),
+            // A blank in Braille, and the marks around an annotation.
+            '\u{2800}' => seen.push(' '),
+            '\u{fff9}'..='\u{fffb}' => {}
+            _ => match unicode_security::skeleton(character.encode_utf8(&mut [0; 4])).collect::<String>().as_str() {
+                // The standard's table writes "I" as "l", and "m" as "rn".
+                "l" if character.is_uppercase() => seen.push('I'),
+                "rn" => seen.push('m'),
+                resembled => seen.push_str(resembled),
+            },
+        }
+    }
+    Cow::Owned(fold(&seen).split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// Keys are stored in their folded form, so this list cannot change.
 fn is_invisible(character: char) -> bool {
     matches!(character,
         '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{180b}'..='\u{180f}'
@@ -48,8 +85,20 @@ fn check_line(text: &str, limit: usize) -> Result<()> {
     check_length(text, limit)
 }
 
+fn check_name(text: &str) -> Result<()> {
+    if text.contains(names::steers_direction) {
+        return Err(Error::invalid("Remove the invisible character that changes the direction of text."));
+    }
+    check_line(text, limits::NAME)
+}
+
 pub fn line(text: &str) -> Result<String> {
     check_line(text.trim(), limits::NAME).map(|()| text.trim().to_owned())
+}
+
+/// What something is called.
+pub(crate) fn name(text: &str) -> Result<String> {
+    check_name(text.trim()).map(|()| text.trim().to_owned())
 }
 
 pub fn paragraphs(text: &str) -> Result<String> {
@@ -63,9 +112,9 @@ pub fn paragraphs(text: &str) -> Result<String> {
 /// Names are trimmed. The ids that callers choose are exact text.
 pub fn key(type_name: &str, text: &str) -> Result<String> {
     let text = if names::has_folded_keys(type_name) { text.trim() } else { text };
-    check_line(text, limits::NAME)?;
+    check_name(text)?;
     let unique = unique_form(type_name, text);
-    if unique.trim().is_empty() {
+    if appearance(text).trim().is_empty() {
         return Err(Error::invalid(format!("Enter the {}.", key_word(type_name))));
     }
     if matches!(&*unique, "." | "..") {
@@ -143,8 +192,30 @@ mod tests {
     }
 
     #[test]
+    fn names_that_look_alike_have_one_appearance() {
+        for twin in ["Fin ance \u{200b}", "Fin  ance", "Fin ance\u{17b4}", "Fin\u{2800}ance", "F\u{456}n \u{430}nce"] {
+            assert_eq!(appearance(twin), "fin ance", "{twin:?}");
+        }
+        assert_eq!(appearance("\u{399}\u{3a4}"), "it");
+        for (one, other) in [("all", "a11"), ("burn", "bum"), ("zoe", "zoë"), ("Иван", "Иона")] {
+            assert_ne!(appearance(one), appearance(other));
+        }
+    }
+
+    #[test]
     fn keys_are_bounded_visible_single_lines() {
-        for bad in ["", " ", "..", "\u{200b}", "a\nb", "a\0", &"x".repeat(257), &"\u{fdfa}".repeat(200)] {
+        for bad in [
+            "",
+            " ",
+            "..",
+            "\u{200b}",
+            "\u{17b4}",
+            "\u{202e}a",
+            "a\nb",
+            "a\0",
+            &"x".repeat(257),
+            &"\u{fdfa}".repeat(200),
+        ] {
             assert!(key("user", bad).is_err(), "{bad:?}");
         }
         assert_eq!(key("user", " Kim ").unwrap(), "Kim");

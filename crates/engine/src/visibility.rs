@@ -1,6 +1,6 @@
 //! What a user may operate on, and what they may know to exist.
 
-use grantbook_model::{Error, Id, Reach, Resource, Result, explorer::Mention, names};
+use grantbook_model::{Error, Expiry, Id, Level, Reach, Resource, Result, explorer::Mention, names};
 
 use crate::{Access, Listed, Scope, Sieve, Target};
 
@@ -12,9 +12,53 @@ impl<'g> Access<'g> {
     /// As [`Access::allows`], except that an action which the type lacks takes `manage_access` on the organization.
     pub fn may_operate_on(&self, action: &str, target: &Target) -> bool {
         match target.resource_type.action(action) {
-            Some(_) => self.allows(action, target),
+            Some(_) => self.allows(action, target) || (action == names::VIEW && self.sees_to_reactivate(target)),
             None => self.manages_organization(),
         }
+    }
+
+    /// Until when the user has the action, or what stands in for it.
+    pub(crate) fn operates_until(&self, action: &str, target: &Target) -> Option<Expiry> {
+        match target.resource_type.action(action) {
+            Some(_) => self.until(action, target),
+            None => self.manages_until(self.graph.organization()),
+        }
+    }
+
+    /// Until when the user has `manage_access` on the scope itself.
+    pub(crate) fn manages_until(&self, scope: Id) -> Option<Expiry> {
+        self.until(names::MANAGE_ACCESS, &Target::stored(self.graph, scope)?)
+    }
+
+    /// Whether the workspace is deactivated, and the user's roles in it would let them edit it.
+    /// Deactivating it must not lock out those who run it.
+    pub fn may_reactivate(&self, workspace: Id) -> bool {
+        let lies_dormant = |held: &crate::HeldRole| !held.in_effect && held.scope == Scope::Workspace(workspace);
+        if !self.all_roles().iter().any(lies_dormant) || self.graph.get(workspace).is_none_or(|it| it.active) {
+            return false;
+        }
+        let awake = self.reactivating(workspace);
+        awake.may(names::VIEW, workspace) && awake.may(names::EDIT, workspace)
+    }
+
+    fn sees_to_reactivate(&self, target: &Target) -> bool {
+        *target.resource_type.name == *names::WORKSPACE && target.home.is_some_and(|id| self.may_reactivate(id))
+    }
+
+    /// Whether it is a workgroup that the user owns. They then see what is shared with it, and may give that up.
+    pub fn owns_workgroup(&self, id: Id) -> bool {
+        Target::stored(self.graph, id).is_some_and(|target| {
+            *target.resource_type.name == *names::WORKGROUP
+                && self.level(&target) == Some(Level::Own)
+                && self.allows(names::EDIT, &target)
+        })
+    }
+
+    /// Whether a question may name this workspace or environment: the user knows of it, or a role of theirs names it.
+    pub fn may_ask_about(&self, place: Id) -> bool {
+        self.may_name(place)
+            || self.may_do_anything(place)
+            || self.roles().any(|held| held.role.places().any(|named| named == place))
     }
 
     pub fn may_operate(&self, action: &str, id: Id) -> bool {
@@ -67,6 +111,9 @@ impl<'g> Access<'g> {
 
     fn viewing<'a>(&'a self, type_name: &'a str) -> Box<dyn Iterator<Item = &'g Resource> + 'a> {
         match self.graph.resource_type(type_name).and_then(|it| it.action(names::VIEW)) {
+            Some(_) if type_name == names::WORKSPACE => {
+                Box::new(self.graph.all_of(type_name).filter(|workspace| self.may_view(workspace.id)))
+            }
             Some(_) => self.reaching(names::VIEW, type_name, None),
             None if self.manages_organization() => Box::new(self.graph.all_of(type_name)),
             None => Box::new(std::iter::empty()),

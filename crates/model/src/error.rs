@@ -148,6 +148,11 @@ impl Error {
         Error { field: Some(field), ..self }
     }
 
+    /// Whether a guard or a missing permission stood in the way.
+    pub fn is_refusal(&self) -> bool {
+        matches!(self.kind, ErrorKind::Forbidden | ErrorKind::Refused(_))
+    }
+
     pub fn http_status(&self) -> u16 {
         match self.kind {
             ErrorKind::Invalid => 400,

@@ -23,7 +23,8 @@ impl Mention {
     pub fn of(resource: &Resource, is_viewable: bool) -> Mention {
         let link = (is_viewable && !resource.is(crate::names::ORGANIZATION))
             .then(|| path_of(&resource.type_name, resource.id));
-        Mention { reference: resource.reference(), name: resource.display_name().to_owned(), link }
+        let name = crate::names::in_own_direction(resource.display_name()).into_owned();
+        Mention { reference: resource.reference(), name, link }
     }
 
     pub fn type_and_key(&self) -> (&str, &str) {

@@ -27,6 +27,7 @@ mod resource_type;
 pub mod roster;
 pub mod sign_in;
 pub mod spending;
+mod suggestion;
 mod template;
 mod timestamp;
 pub mod views;

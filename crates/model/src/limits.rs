@@ -12,7 +12,15 @@ pub const PASSWORD_MAX: usize = 1_024;
 pub const TYPES: usize = 1_000;
 pub const ACTIONS_PER_TYPE: usize = 500;
 pub const PERMISSIONS_PER_SET: usize = 5_000;
+/// In one set of permissions, each action times the environments that it is limited to.
+pub const ENVIRONMENT_LIMITS_PER_SET: usize = 100_000;
 pub const OPERATIONS_PER_BATCH: usize = 2_000;
+/// In one batch. The history keeps the whole role for each.
+pub const EDITS_PER_ROLE: usize = 20;
+/// The workgroups and roles of one user, as far as delegates can add to them. Every check goes through them all.
+pub const HOLDINGS_PER_USER: usize = 5_000;
+/// For so long, what a delegate took from an account still counts against their taking it over.
+pub const TAKINGS_COUNT_DAYS: i64 = 90;
 
 pub const KEYS_PER_USER: usize = 100;
 pub const KEY_MIN: usize = 32;
@@ -26,6 +34,9 @@ pub const ANONYMOUS_REQUEST_BYTES: usize = 64 << 10;
 pub const CONSOLE_REQUEST_BYTES: usize = 1024 * 1024;
 pub const API_REQUEST_BYTES: usize = 4 * 1024 * 1024;
 pub const QUESTIONS_PER_BATCH: usize = 10_000;
+pub const PROPERTIES_PER_QUESTION: usize = 1_000;
+/// The sentences of all the explanations in one batch.
+pub const EXPLAINED_BYTES: usize = 8 * 1024 * 1024;
 /// Items in one answer of the API.
 pub const SLICE_SIZE: usize = 10_000;
 /// Changes put into words for one policy file; the rest are counted.
@@ -34,6 +45,8 @@ pub const EXPORTED_CHARGES: usize = 250_000;
 pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
 /// Mistakes reported for one policy file.
 pub const REPORTED_PROBLEMS: usize = 200;
+/// Of those, the ones for which the nearest known name is looked for.
+pub const SUGGESTIONS: usize = 20;
 
 pub const IMPORT_FILE_BYTES: usize = 256 * 1024 * 1024;
 /// A workbook may unpack to this many times the caller's upload limit.

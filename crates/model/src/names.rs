@@ -1,5 +1,7 @@
 //! The names that are built in: types, actions, and the group that holds every person.
 
+use std::borrow::Cow;
+
 /// In a permission: every type, or every action.
 pub const ANY: &str = "*";
 pub const EVERYONE: &str = "Everyone";
@@ -38,6 +40,11 @@ pub fn has_folded_keys(type_name: &str) -> bool {
     matches!(type_name, USER | WORKGROUP | ROLE | WORKSPACE)
 }
 
+/// Types whose resources hold or carry other people's access.
+pub fn governs_access(type_name: &str) -> bool {
+    matches!(type_name, USER | WORKGROUP | ROLE)
+}
+
 /// Types whose resources can have a home workspace. The others belong to the whole organization.
 pub fn can_have_home(type_name: &str) -> bool {
     !has_folded_keys(type_name) && !matches!(type_name, ORGANIZATION | BUDGET_CODE)
@@ -68,4 +75,17 @@ pub fn as_title(name: &str) -> String {
 /// `1 user`, `2 users`.
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// Whether it embeds, isolates or overrides the direction of the text that follows.
+pub fn steers_direction(character: char) -> bool {
+    matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Without the characters that could make it, or what surrounds it, read in another order.
+pub fn in_own_direction(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || !text.contains(steers_direction) {
+        return Cow::Borrowed(text);
+    }
+    Cow::Owned(text.replace(steers_direction, ""))
 }

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+pub use crate::suggestion::unknown;
 use crate::{
     Action, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, facts::ChangeFact, limits,
+    roster::clip,
 };
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -161,11 +163,15 @@ pub struct Problems(Vec<Problem>);
 impl Problems {
     pub fn add(&mut self, line: u32, message: impl fmt::Display) {
         if !self.is_full() {
-            self.0.push(Problem { line, message: message.to_string() });
+            self.0.push(Problem { line, message: clip(&message.to_string(), limits::DESCRIPTION) });
         }
     }
 
-    /// Once full, callers can skip the search for a helpful suggestion.
+    /// Looking for the nearest name goes through all the names, so only the first mistakes get one.
+    pub fn wants_suggestions(&self) -> bool {
+        self.0.len() < limits::SUGGESTIONS
+    }
+
     pub fn is_full(&self) -> bool {
         self.0.len() >= limits::REPORTED_PROBLEMS
     }
@@ -184,16 +190,5 @@ impl Problems {
             self.0.push(Problem { line: last.line, message });
         }
         if self.0.is_empty() { Ok(value) } else { Err(self.0) }
-    }
-}
-
-/// A sentence for a name that is not known, with the nearest one that is.
-pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let name: String = name.chars().take(limits::NAME).collect();
-    let lowered = name.to_lowercase();
-    let nearest = known.into_iter().min_by_key(|known| (strsim::osa_distance(&lowered, &known.to_lowercase()), *known));
-    match nearest {
-        Some(nearest) => format!("Unknown {what} {name:?}. Did you mean {nearest:?}?"),
-        None => format!("Unknown {what} {name:?}."),
     }
 }

@@ -173,7 +173,7 @@ impl Resource {
 
     /// For sentences: `the service pool “Kafka”`.
     pub fn phrase(&self) -> String {
-        format!("the {} “{}”", names::in_words(&self.type_name), self.display_name())
+        format!("the {} “{}”", names::in_words(&self.type_name), names::in_own_direction(self.display_name()))
     }
 
     pub fn user(&self) -> Option<&User> {
@@ -182,6 +182,11 @@ impl Resource {
 
     pub fn role(&self) -> Option<&Role> {
         if let Details::Role(role) = &self.details { Some(role) } else { None }
+    }
+
+    /// A workspace's cloud account.
+    pub fn account(&self) -> Option<&Workspace> {
+        if let Details::Workspace(account) = &self.details { Some(account) } else { None }
     }
 
     pub fn quotas(&self) -> Option<&BudgetCode> {

@@ -229,4 +229,6 @@ pub struct Imported {
     pub report: Report,
     /// Each with its row or line, and a message that names it.
     pub problems: Vec<(u32, String)>,
+    /// The first of them that is a refusal, and no mistake in the file.
+    pub refusal: Option<crate::Error>,
 }

@@ -30,7 +30,7 @@ impl From<&Resource> for Named {
             id: resource.id,
             type_name: resource.type_name.to_string(),
             key: resource.key.clone(),
-            name: resource.display_name().to_owned(),
+            name: names::in_own_direction(resource.display_name()).into_owned(),
             active: resource.active,
         }
     }
@@ -127,6 +127,8 @@ pub struct Card {
     pub tile: Option<Tile>,
     /// The actions that the viewer may do on it.
     pub allowed: Vec<String>,
+    /// A deactivated workspace whose own roles would let the viewer edit it.
+    pub can_be_reactivated: bool,
 }
 
 impl Card {
@@ -218,6 +220,8 @@ pub struct Row {
     pub inherited: bool,
     /// A workgroup whose members only its directory can change.
     pub is_synced: bool,
+    /// A share that the viewer may give up for a workgroup of theirs.
+    pub can_be_given_up: bool,
     /// The workgroup or role that it comes through, where the viewer may know.
     pub via: Option<Named>,
     pub scope: Option<Named>,
@@ -302,6 +306,8 @@ pub struct KeyUse {
     /// To within a minute.
     pub used: Option<Timestamp>,
     pub has_expired: bool,
+    /// A delegate made it, and could no longer take over its user.
+    pub is_stopped: bool,
 }
 
 /// A one-time link's secret part, shown once.

@@ -15,7 +15,11 @@ mod runtime;
 mod store;
 mod views;
 
-use self::{core::participant::Participant, features::budgets::Budgets, identity::sessions::SignIns};
+use self::{
+    core::participant::Participant,
+    features::budgets::Budgets,
+    identity::{notices::Notices, sessions::SignIns, takeovers::Takeovers},
+};
 pub use self::{
     core::{
         caller::Caller,
@@ -26,7 +30,7 @@ pub use self::{
         slicing::{Slice, Sliced},
     },
     features::{
-        decisions::{Decider, Found},
+        decisions::{Decider, Found, Questioning},
         founding::Founding,
         history::LogFormat,
         keys::new_key,
@@ -37,13 +41,13 @@ pub use self::{
         directories::{OidcAnswer, Scim, ScimSearch},
         sessions::{Client, SessionTable},
     },
-    runtime::now,
+    runtime::{heavy_if, now},
     store::inspection::DatabaseFacts,
     views::selecting::Selection,
 };
 
 /// Whatever takes part in every write, in this order.
-const PARTICIPANTS: &[&dyn Participant] = &[&SignIns, &Budgets];
+const PARTICIPANTS: &[&dyn Participant] = &[&Takeovers, &SignIns, &Budgets, &Notices];
 
 impl Service {
     /// Connects and migrates. The error is one line for the operator, without the URL's password.

@@ -9,7 +9,10 @@ use std::{
 };
 
 use grantbook_postgres::Postgres;
-use sea_orm::{ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, Statement};
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, DbBackend, Statement,
+    TransactionTrait,
+};
 
 /// Never dropped: both children notice this program's end, and clean up by themselves.
 static CLUSTER: LazyLock<(Postgres, Child)> = LazyLock::new(|| {
@@ -59,6 +62,13 @@ impl TestDatabase {
         let result = connection.execute_unprepared(sql).await;
         connection.close().await.unwrap();
         result.map(drop).map_err(|error| error.to_string())
+    }
+
+    /// Runs the statement in a transaction, which keeps its locks until it ends.
+    pub async fn hold(&self, sql: &str) -> DatabaseTransaction {
+        let transaction = connect(&self.url).await.begin().await.unwrap();
+        transaction.execute_unprepared(sql).await.unwrap();
+        transaction
     }
 
     /// The first column of each row, which must be text.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
-    body::Body,
+    body::{Body, HttpBody},
     extract::{FromRequestParts, Query, RawPathParams, Request, State},
     http::{HeaderMap, Method, Uri, header},
     response::{IntoResponse, Response},
@@ -18,12 +18,15 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{
+    authzen,
     input::Input,
     openapi::{Document, Operation, Route},
     output::Output,
     problem::Problem,
 };
 use crate::http::Site;
+
+const QUICK_CHECK_BYTES: u64 = 8 * 1024;
 
 /// An authenticated request. No handler runs without one.
 pub struct Call {
@@ -83,7 +86,10 @@ impl Routes {
                 Ok(handler(call, query, input).await?.into_response())
             })
         });
-        self.serve(&route, Endpoint { handler, previews, is_authzen: route.is_authzen() });
+        self.serve(
+            &route,
+            Endpoint { handler, previews, is_authzen: route.is_authzen(), is_check: path == authzen::EVALUATION },
+        );
         let effect = previews.then(|| self.document.schema::<Effect>());
         let operation = self.document.operation::<Q, I, O>(&route);
         match effect {
@@ -117,6 +123,8 @@ struct Endpoint {
     handler: Handler,
     previews: bool,
     is_authzen: bool,
+    /// One question, which costs less than waiting for a turn would.
+    is_check: bool,
 }
 
 impl Endpoint {
@@ -129,7 +137,10 @@ impl Endpoint {
         let dry_run = if self.previews { take_dry_run(&mut parts.uri)? } else { None };
         let acting = dry_run.clone().map_or_else(|| caller.clone(), |dry_run| caller.clone().in_dry_run(dry_run));
         let call = Call { caller: acting, headers: parts.headers, site, segments };
-        let answer = (self.handler)(call, parts.uri, body).await;
+        let body_bytes = body.size_hint().exact();
+        let work = (self.handler)(call, parts.uri, body);
+        let is_quick = self.is_check && body_bytes.is_some_and(|bytes| bytes <= QUICK_CHECK_BYTES);
+        let answer = if is_quick { work.await } else { caller.in_turn(body_bytes, work).await };
         match (dry_run.map(|dry_run| dry_run.effect()), answer) {
             (Some(Some(effect)), _) => Ok(Json(effect).into_response()),
             // A retry of what is done already.

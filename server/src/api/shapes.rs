@@ -7,7 +7,7 @@ use grantbook_service::{Slice, Sliced};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{
     Deserialize, Deserializer, Serialize,
-    de::{Error as _, MapAccess, Visitor, value::MapAccessDeserializer},
+    de::{Error as _, IgnoredAny, MapAccess, Visitor, value::MapAccessDeserializer},
 };
 use strum::VariantNames;
 
@@ -98,6 +98,18 @@ impl Given<Option<String>> {
     /// With `null` as empty text, which clears a field.
     pub fn text(self) -> Option<String> {
         self.0.map(Option::unwrap_or_default)
+    }
+}
+
+/// A field of an answer that no edit changes. It is taken and ignored, so that what was read can be sent back.
+#[derive(Default)]
+pub struct ReadOnly;
+
+inline_schema!([] ReadOnly, |_| json_schema!({ "description": "Ignored, so that what was read can be sent back." }));
+
+impl<'de> Deserialize<'de> for ReadOnly {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        IgnoredAny::deserialize(from).map(|_| ReadOnly)
     }
 }
 

@@ -2,8 +2,9 @@
 
 pub use super::{
     authzen::{
-        entities::{Action, Context, Resource, Subject},
+        entities::{Action, Context, Misplaced, Resource, Subject},
         evaluation::{Decision, Evaluation},
+        properties::Properties,
     },
     manage::{
         accounts::{Key, NewKey, OneTimeLink},

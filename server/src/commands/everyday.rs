@@ -173,7 +173,8 @@ impl Everyday<'_> {
         match command {
             Workgroup::Create { name, description } => {
                 let done = format!("Created the workgroup {name}.");
-                let workgroup = WorkgroupEdit { name: given(name), description: given(description) };
+                let workgroup =
+                    WorkgroupEdit { name: given(name), description: given(description), ..WorkgroupEdit::default() };
                 self.write::<api::Workgroup>(self.request(Method::POST, &["workgroups"])?.json(&workgroup), &done).await
             }
             Workgroup::List(filter) => {

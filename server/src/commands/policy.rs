@@ -5,11 +5,10 @@ use std::{path::Path, process::ExitCode};
 use anyhow::{Context, Result, ensure};
 use grantbook_model::{limits, names};
 use reqwest::Method;
-use serde_json::Map;
 
 use super::{remote::Check, test::read_policy_file};
 use crate::{
-    api::types::{self, Action, Applied, Decision, Evaluation, Object, Resource, Subject},
+    api::types::{self, Action, Applied, Decision, Evaluation, Misplaced, Object, Properties, Resource, Subject},
     client::{
         Client,
         output::{Output, effect_lines, one_line, print},
@@ -25,22 +24,31 @@ fn lines(sentences: &[String], indent: &str) -> String {
 pub async fn check(client: &Client, output: Output, check: Check) -> Result<ExitCode> {
     let bare = (check.action == names::CREATE).then_some((check.resource.as_str(), ""));
     let (type_name, id) = check.resource.split_once(':').or(bare).context("write the resource as TYPE:ID")?;
-    let mut properties = Map::new();
+    let mut properties = Properties::default();
     for property in &check.property {
         let (name, value) = property.split_once('=').context("write a property as NAME=VALUE")?;
-        properties.insert(name.to_owned(), value.into());
+        properties.insert(name, value);
     }
     let places = [(names::ENVIRONMENT, check.environment), (names::WORKSPACE, check.workspace)];
-    properties.extend(places.into_iter().filter_map(|(name, key)| Some((name.to_owned(), key?.into()))));
+    for (name, key) in places {
+        key.iter().for_each(|key| properties.insert(name, key));
+    }
     let question = Evaluation {
-        subject: Object(Subject { type_name: names::USER.to_owned(), id: Some(check.user), properties: None }),
-        action: Object(Action { name: check.action, properties: None }),
+        subject: Object(Subject {
+            type_name: names::USER.to_owned(),
+            id: Some(check.user),
+            properties: None,
+            _as_of: Misplaced,
+        }),
+        action: Object(Action { name: check.action, properties: None, _as_of: Misplaced }),
         resource: Object(Resource {
             type_name: type_name.to_owned(),
             id: Some(id.to_owned()),
             properties: Some(properties),
+            _as_of: Misplaced,
         }),
         context: Some(Object(types::Context { explain: Some(true), as_of: None })),
+        _as_of: Misplaced,
     };
     let answer = client.send::<Decision>(client.request(Method::POST, "/access/v1/evaluation").json(&question)).await?;
     let Decision { decision: allowed, ref context } = answer.value;

@@ -4,7 +4,7 @@ use std::{net::SocketAddr, sync::Arc};
 
 use axum::{
     Extension, Json, Router,
-    body::Body,
+    body::{Body, HttpBody},
     extract::{ConnectInfo, Request, State},
     http::{Method, StatusCode, header},
     middleware::{self, Next},
@@ -89,9 +89,13 @@ async fn identify(
         session,
         client,
     };
+    let caller = visit.caller.clone();
     request.extensions_mut().insert(visit);
 
-    let mut response = next.run(request).await;
+    let mut response = match caller {
+        Ok(caller) => caller.in_turn(request.body().size_hint().exact(), next.run(request)).await,
+        Err(_) => next.run(request).await,
+    };
     if let Some(cookie) = new_cookie.and_then(|cookie| cookie.parse().ok()) {
         response.headers_mut().append(header::SET_COOKIE, cookie);
     }

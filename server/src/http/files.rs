@@ -6,7 +6,7 @@ use axum::{
     Extension, Json, Router,
     body::Body,
     extract::Query,
-    http::HeaderMap,
+    http::{HeaderMap, StatusCode},
     response::{IntoResponse, Response},
     routing::{get, post},
 };
@@ -54,7 +54,10 @@ struct ChargesWanted {
 }
 
 async fn charges(Extension(visit): Extension<Visit>, Query(wanted): Query<ChargesWanted>) -> Response {
-    download("charges", async { visit.caller?.charges_csv(wanted.code, wanted.month).await }.await)
+    download(
+        "charges",
+        noting_refusal(&visit, |caller| async move { caller.charges_csv(wanted.code, wanted.month).await }).await,
+    )
 }
 
 #[derive(serde::Deserialize)]
@@ -89,5 +92,12 @@ async fn import(
     let limit = noting_refusal(&visit, |caller| async move { caller.import_size_limit() }).await.map_err(refusal)?;
     let (caller, options) = (visit.caller.map_err(refusal)?, query.options().map_err(refusal)?);
     let file = api::bytes(&headers, body, limit).await.map_err(|problem| problem.into_console_response())?;
-    Ok(Json(caller.import(file.into(), &options).await.map_err(refusal)?).into_response())
+    let imported = caller.import(file.into(), &options).await;
+    let error = imported.as_ref().map_or_else(Some, |imported| imported.refusal.as_ref());
+    if let Some(error) = error.filter(|_| !options.dry_run) {
+        caller.record_refusal(error).await;
+    }
+    // The page lists each refused row, so it gets the whole answer.
+    let status = error.and_then(|error| StatusCode::from_u16(error.http_status()).ok()).unwrap_or_default();
+    Ok((status, Json(imported.map_err(refusal)?)).into_response())
 }

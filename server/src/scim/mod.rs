@@ -6,6 +6,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use axum::{
     Json, Router,
+    body::HttpBody,
     extract::{Request, State},
     http::{Method, StatusCode, header},
     response::{IntoResponse, Response},
@@ -56,7 +57,7 @@ async fn respond(State(site): State<Arc<Site>>, request: Request) -> Response {
 /// The one handler, so that no route can be without the key's check.
 async fn handle(site: &Site, request: Request) -> Result<Response, Fault> {
     let caller = site.service.caller_of_key(&api::bearer(request.headers())?).await?;
-    let answer = serve(site, caller.clone(), request).await;
+    let answer = caller.in_turn(request.body().size_hint().exact(), serve(site, caller.clone(), request)).await;
     if let Some(fault) = answer.as_ref().err().filter(|fault| fault.status == 403) {
         caller.record_refusal(&Error::forbidden(fault.detail.clone())).await;
     }

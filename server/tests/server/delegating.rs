@@ -68,7 +68,10 @@ async fn nobody_takes_a_resource_out_of_a_place_that_they_cannot_see() {
     let (_database, _server, admin) = installation(policy).await;
     let (lead, path) = (admin.as_user("lead").await, "/api/v1/resources/application/app");
     let as_read = json!({ "workspace": lead.get(path).await.json()["workspace"] });
-    let refusal = lead.send(Method::PATCH, path, as_read).await;
+    lead.change(Method::PATCH, path, as_read).await;
+    admin.change(Method::POST, "/api/v1/workspaces", json!({ "name": "open" })).await;
+    admin.change(Method::PUT, "/api/v1/workspaces/open/shares/user:lead", json!({ "level": "view" })).await;
+    let refusal = lead.send(Method::PATCH, path, json!({ "workspace": "open" })).await;
     assert!(refusal.status == 403 && refusal.text.contains("the place that it leaves"), "{refusal:?}");
     assert_eq!(admin.get(path).await.json()["workspace"], "classified");
 }

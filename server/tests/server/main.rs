@@ -2,6 +2,7 @@
 
 mod active_directory;
 mod api_doors;
+mod bounds;
 mod browser;
 mod budgets;
 mod commands;
@@ -12,6 +13,7 @@ mod doors;
 mod exploring;
 mod facts;
 mod faults;
+mod helpdesk;
 mod history;
 mod importing;
 mod interop;
@@ -34,3 +36,5 @@ mod scim_samples;
 mod second_factor;
 mod serving;
 mod syncing;
+mod telling;
+mod writing_back;

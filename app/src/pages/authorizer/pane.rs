@@ -165,6 +165,7 @@ impl Data {
         };
         sections.extend((kind == Kind::User).then_some(KEYS_TAB));
         sections.extend(viewer.reads_history.then_some(HISTORY_TAB));
+        let id = detail.card.item.id;
         let (page_title, header) = (title(&detail.card.item.name), header(console, kind, &detail));
         let form = match kind {
             Kind::User => user::form(Some(detail)),
@@ -174,6 +175,7 @@ impl Data {
         let other_tab = move || match self.tab.read().as_str() {
             "" => ().into_any(),
             tab if tab == KEYS_TAB.0 => self.keys.view(),
+            "shared" => self.related.view_with(Relation::SharedWith, move |row| workgroup::give_up(console, id, row)),
             tab => relation_of(kind, tab).map_or_else(|| self.history.view(), |relation| self.related.view(relation)),
         };
         view! {

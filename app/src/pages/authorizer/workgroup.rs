@@ -1,6 +1,6 @@
 use grantbook_model::{
-    Field, Fields, names,
-    views::{Detail, Relation},
+    Field, Fields, Id, Operation, names,
+    views::{Detail, Relation, Row},
 };
 use leptos::prelude::*;
 
@@ -11,7 +11,8 @@ use super::{
     origin,
 };
 use crate::{
-    parts::related::RelatedList,
+    console::Console,
+    parts::{preview, related::RelatedList},
     ui::{DescriptionField, FormTag, TextField},
 };
 
@@ -64,6 +65,29 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
             {roles.view(form, "Roles", None, None)} {parents.view(form, "Member of", None, None)}
             {editor.footer(edits, save, reset)}
         </FormTag>
+    }
+    .into_any()
+}
+
+/// For a line of what is shared with the workgroup.
+pub fn give_up(console: Console, workgroup: Id, row: &Row) -> AnyView {
+    if !row.can_be_given_up {
+        return ().into_any();
+    }
+    let item = row.item.clone();
+    let label = format!("Give up {}", item.name);
+    let open = move |_| {
+        let operation = Operation::SetShare { resource: item.id, holder: workgroup, share: None };
+        let done = format!("Gave up “{}”.", item.name);
+        console.open(format!("Give up “{}”?", item.name), move || {
+            let about = "The members lose this share. Only somebody who may share it can give it back.";
+            preview::confirm(console, about, operation.clone(), ("Give up", "button danger"), done.clone())
+        });
+    };
+    view! {
+        <button type="button" class="button" aria-label=label on:click=open>
+            "Give up"
+        </button>
     }
     .into_any()
 }

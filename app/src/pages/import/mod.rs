@@ -147,7 +147,7 @@ impl Import {
         .into_any()
     }
 
-    fn result(self, Imported { detected, report, problems }: Imported, is_preview: bool) -> AnyView {
+    fn result(self, Imported { detected, report, problems, refusal: _ }: Imported, is_preview: bool) -> AnyView {
         if !is_preview && problems.is_empty() {
             return view! {
                 {notice(Icon::CHECK, "The file is imported.")}

@@ -31,7 +31,8 @@ pub async fn send(file: File, mapping: BTreeMap<usize, Column>, dry_run: bool) -
     let exchange = async {
         let response = gloo_net::http::Request::post("/upload").query(query).body(file).ok()?.send().await.ok()?;
         let body = response.text().await.ok()?;
-        if response.ok() { serde_json::from_str(&body).ok().map(Ok) } else { serde_json::from_str(&body).ok().map(Err) }
+        // Refused rows come with a 403, and are listed like mistakes.
+        serde_json::from_str(&body).map(Ok).or_else(|_| serde_json::from_str(&body).map(Err)).ok()
     };
     let message = "No answer came. The file may have changed since you chose it, or the server cannot be reached. Choose it again to see where things stand.";
     exchange.await.unwrap_or_else(|| Err(Error::new(ErrorKind::Unavailable, message).into()))

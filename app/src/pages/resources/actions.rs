@@ -60,7 +60,7 @@ pub fn activity_item(console: Console, card: &Card) -> MenuItem {
     };
     MenuItem::new(label, icon, move || open_activity(console, item.clone(), label))
         .only_if(!card.built_in, "It is built in")
-        .only_if(card.allows(names::EDIT), "You can only view it")
+        .only_if(card.allows(names::EDIT) || card.can_be_reactivated, "You can only view it")
 }
 
 fn open_activity(console: Console, item: Named, verb: &'static str) {

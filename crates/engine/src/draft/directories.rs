@@ -1,17 +1,13 @@
 //! Connections, and the edits that a directory makes.
 
-use std::collections::BTreeSet;
-
 use grantbook_model::{
     Change, Error, ErrorKind, Field, Fields, Id, Resource, Result,
     connection::{Connection, ConnectionEdit, Directory, Source},
     limits, names,
 };
 
-use rustc_hash::FxHashMap;
-
 use super::{Draft, connection_version, replacing};
-use crate::{Access, Scope, guards, holdings::Holdings, text};
+use crate::{Scope, guards, holdings::Holdings, text};
 
 impl Draft<'_> {
     /// The caller has checked the protocol's settings, and stores the secret in the same transaction.
@@ -108,7 +104,10 @@ impl Draft<'_> {
         let external_id = text::external_id(external_id)?;
         let source = Source { directory, external_id, active: fields.active.unwrap_or(said) };
         let email = fields.email.clone().filter(|email| self.may_have_email(&start, email));
-        let fields = Fields { active: fields.active.filter(|&says| says != said), email, ..fields.clone() };
+        // Nobody is there to correct a directory's names, and refusing one could keep a leaver active.
+        let plain = |text: &Option<String>| text.as_deref().map(|text| names::in_own_direction(text).into_owned());
+        let active = fields.active.filter(|&says| says != said);
+        let fields = Fields { key: plain(&fields.key), name: plain(&fields.name), active, email, ..fields.clone() };
         let after = Resource { source: Some(Box::new(source)), ..self.with_fields(start, &fields)? };
         let id = after.id;
         self.request(Change::Resource { before: before.map(Box::new), after: Some(Box::new(after)) });
@@ -117,19 +116,8 @@ impl Draft<'_> {
 
     /// Where an email names the owner of what is not stored, a directory cannot give its user somebody else's.
     fn may_have_email(&mut self, user: &Resource, email: &str) -> bool {
-        let email_of = |user: &Resource| user.user().map(|user| user.email.to_ascii_lowercase()).unwrap_or_default();
-        let (wanted, graph) = (email.trim().to_ascii_lowercase(), &self.graph);
-        if wanted.is_empty() || wanted == email_of(user) || !graph.matches_owners_by_email() {
-            return true;
-        }
-        let emails = self.emails.get_or_insert_with(|| {
-            let mut emails = FxHashMap::<_, Vec<Id>>::default();
-            graph.all_of(names::USER).for_each(|user| emails.entry(email_of(user)).or_default().push(user.id));
-            emails
-        });
-        let holders = emails.entry(wanted.clone()).or_default();
-        holders.push(user.id);
-        !holders.iter().filter_map(|&id| graph.get(id)).any(|other| email_of(other) == wanted)
+        let has_it = user.user().is_some_and(|user| user.email.eq_ignore_ascii_case(email.trim()));
+        has_it || !self.emails.is_taken(&self.graph, user.id, email)
     }
 
     /// Undoes the edit, and says false, if it would leave the organization without an administrator.
@@ -146,35 +134,5 @@ impl Draft<'_> {
 
     pub(crate) fn changes(&self) -> impl Iterator<Item = &Change> {
         self.steps.iter().map(|step| &step.change)
-    }
-
-    /// What had an active owner before the edits, and has none after them.
-    pub(crate) fn newly_ownerless(&self) -> Vec<&Resource> {
-        let leavers = self.changes().filter_map(|change| match change {
-            Change::Resource { before: Some(before), after: Some(after) } => {
-                (before.active && !after.active).then_some(after.id)
-            }
-            Change::Membership { workgroup, after: None, .. } => Some(*workgroup),
-            Change::Resource { .. }
-            | Change::Membership { .. }
-            | Change::Assignment { .. }
-            | Change::Share { .. }
-            | Change::Settings { .. }
-            | Change::Type { .. }
-            | Change::Key { .. }
-            | Change::Connection { .. }
-            | Change::Credential { .. } => None,
-        });
-        let leavers: BTreeSet<Id> = leavers.collect();
-        let holders: BTreeSet<Id> = leavers
-            .into_iter()
-            .flat_map(|id| Access::new(self.before, id, self.now).principals().collect::<Vec<_>>())
-            .collect();
-        let held: BTreeSet<Id> =
-            holders.into_iter().flat_map(|id| self.before.shared_with(id)).map(|it| it.0).collect();
-        let lost = held
-            .into_iter()
-            .filter(|&id| !self.graph.has_active_owner(id, self.now) && self.before.has_active_owner(id, self.now));
-        lost.filter_map(|id| self.graph.get(id)).collect()
     }
 }

@@ -3,21 +3,31 @@
 use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Recipient, Result, Share, names};
 
 use super::Draft;
-use crate::{Assignment, holdings::Holdings};
+use crate::Assignment;
 
 const PRINCIPALS: [&str; 2] = [names::USER, names::WORKGROUP];
 const SCOPES: [&str; 3] = [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
 const RECIPIENTS: [&str; 3] = [names::USER, names::WORKGROUP, names::WORKSPACE];
 
+/// How a membership comes to be written.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Writer {
+    ByHand,
+    /// From a directory or its export, whose cycles are accepted.
+    MayLoop,
+    /// It may put back a member who was removed by hand from a provider's workgroup.
+    Undoing,
+}
+
 impl Draft<'_> {
     /// `None` ends the membership.
     pub fn set_membership(&mut self, workgroup: Id, member: Id, after: Option<Expiry>) -> Result<()> {
-        self.write_membership(workgroup, member, after, self.directory.is_some())
-    }
-
-    /// Whether `workgroup` is `other`, or inside it at any depth.
-    pub(crate) fn is_inside(&self, workgroup: Id, other: Id) -> bool {
-        Holdings::of(&self.graph, workgroup, self.now).principals.contains_key(&other)
+        self.write_membership(
+            workgroup,
+            member,
+            after,
+            if self.directory.is_some() { Writer::MayLoop } else { Writer::ByHand },
+        )
     }
 
     pub(crate) fn write_membership(
@@ -25,25 +35,27 @@ impl Draft<'_> {
         workgroup: Id,
         member: Id,
         after: Option<Expiry>,
-        may_loop: bool,
+        writer: Writer,
     ) -> Result<()> {
         let group = self.known_as(workgroup, &[names::WORKGROUP])?;
         let joiner = self.known_as(member, &PRINCIPALS)?;
-        self.authorize(|actor| actor.change_membership(workgroup, joiner))?;
+        self.authorize(|actor| actor.change_membership(workgroup, joiner, after.is_none()))?;
         if group.is_everyone() {
             return Err(Error::invalid("“Everyone” always holds every person, and nothing else."));
         }
         let before = self.graph.membership(workgroup, member);
         match self.directory {
             Some(_) => self.check_owned(group)?,
-            None if before != after => self.graph.check_membership_by_hand(group, after.is_none())?,
+            None if before != after => {
+                self.graph.check_membership_by_hand(group, after.is_none() || writer == Writer::Undoing)?
+            }
             None => {}
         }
         if after > before
-            && !may_loop
+            && writer != Writer::MayLoop
             && after.is_some_and(|expires| expires.is_live(self.now))
             && joiner.is(names::WORKGROUP)
-            && self.is_inside(workgroup, member)
+            && self.graph.is_inside(workgroup, member, self.now)
         {
             let advice = if member == workgroup {
                 "Choose another workgroup.".to_owned()
@@ -81,12 +93,16 @@ impl Draft<'_> {
         self.write_share(resource, holder, after, true)
     }
 
-    /// As [`Draft::set_share`], but `share_with` does not bind owners: a policy file names its creators so.
+    /// As [`Draft::set_share`], but `share_with` does not bind the owner of what the actor has just created, if that is
+    /// they, nor any owner whom a holder of `manage_access` names.
     pub(crate) fn declare_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
-        self.write_share(resource, holder, after, after.is_none_or(|share| share.level != Level::Own))
+        let is_creator = self.actor == Some(holder) && self.before.get(resource).is_none();
+        let is_free = after.is_some_and(|share| share.level == Level::Own)
+            && (is_creator || self.may_in_organization(names::MANAGE_ACCESS));
+        self.write_share(resource, holder, after, !is_free)
     }
 
-    fn write_share(&mut self, resource: Id, holder: Id, after: Option<Share>, is_bound: bool) -> Result<()> {
+    pub(super) fn write_share(&mut self, resource: Id, holder: Id, after: Option<Share>, is_bound: bool) -> Result<()> {
         let shared = self.existing(resource)?;
         let before = self.graph.share(resource, holder);
         // A share can be ended even when its holder is hidden, or one to a deactivated user would outlast its owner's wish.
@@ -109,20 +125,30 @@ impl Draft<'_> {
 
     /// Removes every membership, assignment and share that names the resource.
     pub(super) fn unlink(&mut self, id: Id) {
-        let graph = self.graph.clone();
-        let memberships = (graph.groups_of(id).iter().map(|&(workgroup, expires)| (workgroup, id, expires)))
-            .chain(graph.members_of(id).filter(|it| it.0 != id).map(|(member, expires)| (id, member, expires)));
-        for (workgroup, member, expires) in memberships {
-            self.imply(Change::Membership { workgroup, member, before: Some(expires), after: None });
-        }
-        for Assignment { holder, role, scope, expires } in graph.assignments_of(id).chain(graph.assignments_naming(id))
-        {
-            self.imply(Change::Assignment { holder, role, scope, before: Some(expires), after: None });
-        }
-        let shares = (graph.shares_on(id).iter().map(|&(holder, share)| (id, holder, share)))
-            .chain(graph.shared_with(id).filter(|it| it.0 != id).map(|(resource, share)| (resource, id, share)));
-        for (resource, holder, share) in shares {
-            self.imply(Change::Share { resource, holder, before: Some(share), after: None });
+        let graph = &self.graph;
+        let memberships = (graph.groups_of(id).iter().rev().map(|&(workgroup, expires)| (workgroup, id, expires)))
+            .chain(graph.members_of(id).filter(|it| it.0 != id).map(|(member, expires)| (id, member, expires)))
+            .map(|(workgroup, member, expires)| Change::Membership {
+                workgroup,
+                member,
+                before: Some(expires),
+                after: None,
+            });
+        let assignments = graph.assignments_of(id).chain(graph.assignments_naming(id)).map(
+            |Assignment { holder, role, scope, expires }| Change::Assignment {
+                holder,
+                role,
+                scope,
+                before: Some(expires),
+                after: None,
+            },
+        );
+        // From the end, where taking one out of the list moves no other.
+        let shares = (graph.shares_on(id).iter().rev().map(|&(holder, share)| (id, holder, share)))
+            .chain(graph.shared_with(id).filter(|it| it.0 != id).map(|(resource, share)| (resource, id, share)))
+            .map(|(resource, holder, share)| Change::Share { resource, holder, before: Some(share), after: None });
+        for change in memberships.chain(assignments).chain(shares).collect::<Vec<_>>() {
+            self.imply(change);
         }
     }
 }

@@ -1,7 +1,9 @@
 //! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
 
+mod creators;
 mod credentials;
 mod directories;
+mod fields;
 mod links;
 mod operations;
 mod resources;
@@ -9,18 +11,21 @@ mod roles;
 mod types;
 mod undo;
 
+use std::sync::OnceLock;
+
 use grantbook_model::{
     Change, Error, Id, Resource, Result, Timestamp,
     connection::{Connection, Directory},
     limits,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 pub use self::undo::Reversal;
+pub(crate) use self::{links::Writer, roles::PermissionSet};
 use crate::{
     Access, Graph,
-    guards::{self, Authority},
+    guards::{self, Authority, Emails, Guards},
 };
 
 pub struct Draft<'g> {
@@ -33,8 +38,11 @@ pub struct Draft<'g> {
     limits: Option<Access<'g>>,
     /// Set while a directory acts.
     directory: Option<Directory>,
-    /// By email, who has or has had it. Gathered when a directory first sets one.
-    emails: Option<FxHashMap<String, Vec<Id>>>,
+    /// For the emails that a directory sets.
+    emails: Emails,
+    /// The resources whose shares a policy file states in full.
+    stated: FxHashSet<Id>,
+    first_refusal: OnceLock<Error>,
     steps: Vec<Step>,
     last_created: Option<Id>,
 }
@@ -89,10 +97,23 @@ impl<'g> Draft<'g> {
             actor,
             limits,
             directory: None,
-            emails: None,
+            emails: Emails::default(),
+            stated: FxHashSet::default(),
+            first_refusal: OnceLock::new(),
             steps: Vec::new(),
             last_created: None,
         }
+    }
+
+    /// For an actor who came with a key that [others made](Access::key_makers). Where one of those has full control
+    /// only for a time, the key must not be their way of making it last.
+    pub fn by_key_of(mut self, makers: &[Id]) -> Draft<'g> {
+        if let Some(user) = self.actor.filter(|_| !makers.is_empty()) {
+            let mut access = Access::new(self.before, user, self.now);
+            makers.iter().for_each(|&maker| access.end_with(maker));
+            self.limits = Some(access).filter(|access| !access.is_lasting_administrator());
+        }
+        self
     }
 
     /// With the edits so far.
@@ -122,8 +143,9 @@ impl<'g> Draft<'g> {
     }
 
     /// Checks the guards against the state that the changes produce.
-    pub fn finish(self) -> Result<Outcome> {
-        self.steps.iter().try_for_each(|step| self.check(step))?;
+    pub fn finish(mut self) -> Result<Outcome> {
+        self.end_creators_ownership();
+        self.refused_steps().next().map_or(Ok(()), |(_, error)| Err(error))?;
         guards::check_administrator_remains(self.before, &self.graph)?;
         let changes = self.steps.into_iter().map(|step| step.change).collect();
         Ok(Outcome { graph: self.graph, changes, last_created: self.last_created })
@@ -136,7 +158,7 @@ impl<'g> Draft<'g> {
 
     /// All that [`Draft::finish`] would refuse, each with its line. What pruning removes stands on none, so on the first.
     pub(crate) fn refusals(&self) -> Vec<(u32, Error)> {
-        let refusals = self.steps.iter().filter_map(|step| Some((step.line.unwrap_or(1), self.check(step).err()?)));
+        let refusals = self.refused_steps().map(|(step, error)| (step.line.unwrap_or(1), error));
         let mut refusals: Vec<(u32, Error)> = refusals.take(limits::REPORTED_PROBLEMS).collect();
         if let Err(error) = guards::check_administrator_remains(self.before, &self.graph) {
             let mut graph = self.before.clone();
@@ -149,12 +171,22 @@ impl<'g> Draft<'g> {
         refusals
     }
 
-    fn check(&self, Step { change, requested, .. }: &Step) -> Result<()> {
-        if !requested {
-            return Ok(());
+    fn refused_steps(&self) -> impl Iterator<Item = (&Step, Error)> {
+        let mut guards = Guards::new(self.before, &self.graph, self.limits.as_ref(), self.now);
+        let requested = self.steps.iter().filter(|step| step.requested);
+        requested.filter_map(move |step| Some((step, guards.check(&step.change).err()?)))
+    }
+
+    /// For an error that is reported as one of a file's problems.
+    pub(crate) fn note(&self, error: &Error) {
+        if error.is_refusal() {
+            self.first_refusal.get_or_init(|| error.clone());
         }
-        self.authorize(|actor| guards::check_gift(actor, change))?;
-        guards::check_owner_remains(self.before, &self.graph, change, self.now)
+    }
+
+    /// The first of a file's problems that is no mistake in it, but a refusal.
+    pub fn first_refusal(&self) -> Option<&Error> {
+        self.first_refusal.get()
     }
 
     fn authorize(&self, check: impl FnOnce(&Authority) -> Result<()>) -> Result<()> {

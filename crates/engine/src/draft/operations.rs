@@ -1,15 +1,57 @@
 //! Operations, as they arrive from a console or another caller.
 
 use grantbook_model::{Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
+use rustc_hash::FxHashMap;
 
-use super::{Draft, configuration_version, version_of};
+use super::{Draft, PermissionSet, configuration_version, version_of};
 
 impl Draft<'_> {
     pub fn perform_all(&mut self, operations: &[Operation]) -> Result<()> {
         if operations.len() > limits::OPERATIONS_PER_BATCH {
             return Err(Error::invalid(format!("Save at most {} changes at once.", limits::OPERATIONS_PER_BATCH)));
         }
-        operations.iter().try_for_each(|operation| self.perform(operation))
+        let sets_role = |operation: &Operation| {
+            if let Operation::SetPermissions { role, .. } = operation { Some(*role) } else { None }
+        };
+        let mut edits: FxHashMap<Id, usize> = FxHashMap::default();
+        for run in operations.chunk_by(|one, next| sets_role(one).is_some() && sets_role(one) == sets_role(next)) {
+            if let Some(role) = self.edited_role(&run[0]) {
+                let count = edits.entry(role).or_default();
+                *count += 1;
+                if *count > limits::EDITS_PER_ROLE {
+                    return Err(Error::invalid(format!(
+                        "One save edits a role at most {} times.",
+                        limits::EDITS_PER_ROLE
+                    )));
+                }
+            }
+            match sets_role(&run[0]) {
+                Some(role) => {
+                    self.set_permission_sets(self.real(role), run.iter().filter_map(|it| self.set_of(it)).collect())?
+                }
+                None => self.perform(&run[0])?,
+            }
+        }
+        Ok(())
+    }
+
+    fn real(&self, id: Id) -> Id {
+        self.last_created.filter(|_| id == Id::NEW).unwrap_or(id)
+    }
+
+    fn edited_role(&self, operation: &Operation) -> Option<Id> {
+        let (Operation::Update { id, .. }
+        | Operation::EditRights { role: id, .. }
+        | Operation::SetPermissions { role: id, .. }) = operation
+        else {
+            return None;
+        };
+        self.graph.get(self.real(*id)).filter(|it| it.is(names::ROLE)).map(|role| role.id)
+    }
+
+    fn set_of(&self, operation: &Operation) -> Option<PermissionSet> {
+        let Operation::SetPermissions { workspace, permissions, .. } = operation else { return None };
+        Some(PermissionSet { workspace: workspace.map(|id| self.real(id)), permissions: permissions.clone() })
     }
 
     pub fn perform(&mut self, operation: &Operation) -> Result<()> {

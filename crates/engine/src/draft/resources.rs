@@ -1,8 +1,7 @@
 //! Creating, editing and deleting resources of any type.
 
 use grantbook_model::{
-    BudgetCode, Change, Details, Error, ErrorKind, Field, Fields, Guard, Id, Level, Place, Quota, Resource, Result,
-    Share, User, Workspace, names,
+    Change, Error, ErrorKind, Expiry, Field, Fields, Guard, Id, Level, Place, Resource, Result, Share, names,
 };
 
 use super::{Draft, replacing};
@@ -28,11 +27,17 @@ impl Draft<'_> {
             Some(key) => key.clone(),
             None => self.key_from_name(&type_name, fields.name.as_deref().unwrap_or_default(), id)?,
         };
+        let expires = self.authority().map_or(Expiry::NEVER, |actor| actor.owns_new_until(&type_name));
         let blank = Resource { creator: owner, ..Resource::new(id, type_name, "") };
         let resource = self.with_fields(blank, &Fields { key: Some(key), ..fields.clone() })?;
         self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
         if let Some(holder) = owner {
-            self.imply(Change::Share { resource: id, holder, before: None, after: Some(Share::lasting(Level::Own)) });
+            self.imply(Change::Share {
+                resource: id,
+                holder,
+                before: None,
+                after: Some(Share { level: Level::Own, expires }),
+            });
         }
         self.last_created = Some(id);
         Ok(id)
@@ -40,6 +45,7 @@ impl Draft<'_> {
 
     pub fn update(&mut self, id: Id, fields: &Fields) -> Result<()> {
         let before = self.existing(id)?;
+        let fields = &self.changed_fields(before, fields);
         self.authorize(|actor| actor.update(before, fields))?;
         self.check_places(fields, Some(before))?;
         let after = self.with_fields(before.clone(), fields)?;
@@ -65,13 +71,15 @@ impl Draft<'_> {
         let Some(present) = self.graph.get(id) else { return false };
         let only_names_it = Fields { key: Some(present.key.clone()), ..fields.clone() } == Fields::keyed(&present.key);
         (only_names_it || self.sees(id))
-            && self.with_fields(present.clone(), fields).is_ok_and(|after| after == *present)
+            && self
+                .with_fields(present.clone(), &self.changed_fields(present, fields))
+                .is_ok_and(|after| after == *present)
     }
 
     /// Removes the resource with its memberships, assignments and shares.
     pub fn delete(&mut self, id: Id, heir: Option<Id>) -> Result<()> {
         let resource = self.existing(id)?.clone();
-        self.authorize(|actor| actor.require(names::DELETE, id))?;
+        self.authorize(|actor| actor.delete(&resource))?;
         self.check_owned(&resource)?;
         if resource.is_built_in() {
             return Err(built_in(&resource, "deleted"));
@@ -105,7 +113,7 @@ impl Draft<'_> {
             .collect();
         for (resource, share) in owned {
             if !self.graph.share(resource, heir).is_some_and(|held| held.includes(share)) {
-                self.set_share(resource, heir, Some(share))?;
+                self.declare_share(resource, heir, Some(share))?;
             }
         }
         Ok(())
@@ -140,118 +148,6 @@ impl Draft<'_> {
             })?;
         }
         Ok(())
-    }
-
-    pub(super) fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
-        let Fields {
-            key,
-            name,
-            description,
-            active,
-            workspace,
-            environment,
-            email,
-            kind,
-            provider,
-            credential_reference,
-            soft_quota,
-            hard_quota,
-        } = fields;
-        let type_name = resource.type_name.clone();
-        check_applicable(&type_name, fields)?;
-        set_text(&mut resource.name, name, Field::Name, text::line)?;
-        set_text(&mut resource.key, key, Field::Key, |key| text::key(&type_name, key))?;
-        self.check_key_is_free(&resource)?;
-        set_text(&mut resource.description, description, Field::Description, text::paragraphs)?;
-        resource.active = active.unwrap_or(resource.active);
-        resource.workspace = workspace.map_or(resource.workspace, Place::id);
-        resource.environment = environment.map_or(resource.environment, Place::id);
-        match &mut resource.details {
-            Details::User(user) => {
-                let User { kind: its_kind, email: its_email } = &mut **user;
-                set_text(its_email, email, Field::Email, text::email)?;
-                *its_kind = kind.unwrap_or(*its_kind);
-            }
-            Details::Workspace(account) => {
-                let Workspace { provider: its_provider, credential_reference: its_reference } = &mut **account;
-                set_text(its_provider, provider, Field::Provider, text::line)?;
-                set_text(its_reference, credential_reference, Field::CredentialReference, text::line)?;
-            }
-            Details::BudgetCode(code) => {
-                **code = BudgetCode {
-                    soft_quota: soft_quota.map_or(code.soft_quota, Quota::amount),
-                    hard_quota: hard_quota.map_or(code.hard_quota, Quota::amount),
-                };
-                let currency = self.graph.settings().currency;
-                for (given, field) in [(soft_quota, Field::SoftQuota), (hard_quota, Field::Quota)] {
-                    given.map_or(Ok(()), |quota| quota.check(currency)).map_err(|error| error.at(field))?;
-                }
-                if code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
-                    return Err(Error::invalid("The soft quota cannot exceed the hard one.").at(Field::SoftQuota));
-                }
-            }
-            Details::Role(_) | Details::Plain => {}
-        }
-        Ok(resource)
-    }
-
-    fn check_key_is_free(&self, resource: &Resource) -> Result<()> {
-        let namesake = self.graph.find(&resource.type_name, &resource.key).filter(|other| other.id != resource.id);
-        let Some(other) = namesake else { return Ok(()) };
-        let noun = names::in_words(&resource.type_name);
-        let mut message = format!("Another {noun} already has this {}", text::key_word(&resource.type_name));
-        if other.key != resource.key {
-            message.push_str("; letter case and Unicode form make no difference");
-        }
-        Err(Error::new(ErrorKind::Duplicate, format!("{message}. Choose another.")).at(Field::Key))
-    }
-}
-
-fn set_text(
-    slot: &mut String,
-    given: &Option<String>,
-    field: Field,
-    clean: impl Fn(&str) -> Result<String>,
-) -> Result<()> {
-    if let Some(given) = given {
-        *slot = clean(given).map_err(|error| error.at(field))?;
-    }
-    Ok(())
-}
-
-fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
-    let Fields {
-        key: _,
-        name,
-        description: _,
-        active,
-        workspace,
-        environment,
-        email,
-        kind,
-        provider,
-        credential_reference,
-        soft_quota,
-        hard_quota,
-    } = fields;
-    let is_user = type_name == names::USER;
-    let is_workspace = type_name == names::WORKSPACE;
-    let has_name = name.as_ref().is_some_and(|name| !name.is_empty());
-    let has_quota = soft_quota.or(*hard_quota).is_some();
-    let rules = [
-        (has_name, is_user || !names::has_folded_keys(type_name), Field::Name, "second name"),
-        (*active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
-        (workspace.and_then(Place::id).is_some(), names::can_have_home(type_name), Field::Workspace, "workspace"),
-        (environment.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Environment, "environment"),
-        (email.is_some(), is_user, Field::Email, "email"),
-        (kind.is_some(), is_user, Field::Kind, "kind"),
-        (provider.is_some(), is_workspace, Field::Provider, "provider"),
-        (credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
-        (has_quota, type_name == names::BUDGET_CODE, Field::Quota, "quota"),
-    ];
-    match rules.into_iter().find(|&(given, applies, ..)| given && !applies) {
-        Some((.., field, what)) => Err(Error::invalid(format!("The type {type_name:?} has no {what}.")).at(field)),
-        None => Ok(()),
     }
 }
 

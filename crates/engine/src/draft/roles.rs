@@ -1,24 +1,44 @@
 //! A role's permissions.
 
-use grantbook_model::{Details, Error, Field, Id, Permission, Resource, Result, Right, Role, limits, names, policy};
+use grantbook_model::{
+    Details, Error, Field, Id, Permission, Resource, ResourceType, Result, Right, Role, limits, names, policy,
+};
+use rustc_hash::FxHashSet;
 
 use super::{Draft, replacing, resources::built_in};
 use crate::Graph;
 
+/// A role's usual permissions or, with a workspace, its replacement set there. `None` removes the set.
+pub(crate) struct PermissionSet {
+    pub workspace: Option<Id>,
+    pub permissions: Option<Vec<Permission>>,
+}
+
 impl Draft<'_> {
     /// Sets the usual permissions or, with a workspace, its replacement set. `None` removes the set.
     pub fn set_permissions(&mut self, role: Id, workspace: Option<Id>, set: Option<Vec<Permission>>) -> Result<()> {
+        self.set_permission_sets(role, vec![PermissionSet { workspace, permissions: set }])
+    }
+
+    /// As one change, since each keeps the whole role twice.
+    pub(crate) fn set_permission_sets(&mut self, role: Id, sets: Vec<PermissionSet>) -> Result<()> {
         self.existing(role)?;
         self.authorize(|actor| actor.require(names::ASSIGN_PERMISSION, role))?;
         let before = self.known_as(role, &[names::ROLE])?;
-        if let Some(workspace) = workspace {
-            self.known_as(workspace, &[names::WORKSPACE])?;
+        let named: FxHashSet<Id> = before.places().collect();
+        for PermissionSet { workspace, permissions } in &sets {
+            workspace.map(|id| self.known_as(id, &[names::WORKSPACE])).transpose()?;
+            let permissions = permissions.as_deref().unwrap_or_default();
+            self.check_permissions(permissions, &named).map_err(|error| error.at(Field::Permissions))?;
         }
-        self.check_permissions(before, set.as_deref().unwrap_or_default()).map_err(|it| it.at(Field::Permissions))?;
-        let after = edited(before, |role| match (workspace, set) {
-            (None, set) => role.permissions = set.unwrap_or_default(),
-            (Some(workspace), Some(set)) => drop(role.replacements.insert(workspace, set)),
-            (Some(workspace), None) => drop(role.replacements.remove(&workspace)),
+        let after = edited(before, |role| {
+            for PermissionSet { workspace, permissions } in sets {
+                match (workspace, permissions) {
+                    (None, set) => role.permissions = set.unwrap_or_default(),
+                    (Some(workspace), Some(set)) => drop(role.replacements.insert(workspace, set)),
+                    (Some(workspace), None) => drop(role.replacements.remove(&workspace)),
+                }
+            }
         });
         if before.reserved().is_some() && after != *before {
             return Err(built_in(before, "changed"));
@@ -44,7 +64,8 @@ impl Draft<'_> {
             // An emptied list would mean every environment.
             set.retain_mut(|it| !(it.environments.remove(&place) && it.environments.is_empty()));
         };
-        let mut roles: Vec<Resource> = self.graph.all_of(names::ROLE).cloned().collect();
+        let naming = self.graph.all_of(names::ROLE).filter(|role| role.places().any(|named| named == place));
+        let mut roles: Vec<Resource> = naming.cloned().collect();
         roles.sort_by_key(|role| role.id);
         for before in roles {
             let after = edited(&before, |role| {
@@ -55,11 +76,16 @@ impl Draft<'_> {
         }
     }
 
-    fn check_permissions(&self, role: &Resource, set: &[Permission]) -> Result<()> {
+    /// `named` are the places that the role names already.
+    fn check_permissions(&self, set: &[Permission], named: &FxHashSet<Id>) -> Result<()> {
         if set.iter().map(|permission| permission.actions.len()).sum::<usize>() > limits::PERMISSIONS_PER_SET {
             return Err(too_many());
         }
-        let present = || role.role().into_iter().flat_map(Role::all_permissions);
+        let pairs: usize = set.iter().map(|permission| permission.actions.len() * permission.environments.len()).sum();
+        if pairs > limits::ENVIRONMENT_LIMITS_PER_SET {
+            let most = limits::ENVIRONMENT_LIMITS_PER_SET;
+            return Err(Error::invalid(format!("A role lists at most {most} pairs of an action and an environment.")));
+        }
         for permission in set {
             if permission.actions.is_empty() {
                 return Err(Error::invalid("A permission needs at least one action."));
@@ -69,7 +95,9 @@ impl Draft<'_> {
             }
             // An editor can keep a limit to an environment that they cannot see, but not add one.
             for &environment in &permission.environments {
-                if !present().any(|it| it.environments.contains(&environment)) {
+                if !named.contains(&environment)
+                    || self.graph.get(environment).is_none_or(|it| !it.is(names::ENVIRONMENT))
+                {
                     self.known_as(environment, &[names::ENVIRONMENT])?;
                 }
             }
@@ -80,16 +108,25 @@ impl Draft<'_> {
 
 impl Graph {
     /// Whether a permission may list this type and action, either of which may be `*`.
+    pub(crate) fn may_list(&self, type_name: &str, action: &str) -> bool {
+        let has_action = |definition: &ResourceType| action == names::ANY || definition.action(action).is_some();
+        if type_name == names::ANY {
+            self.types().any(has_action)
+        } else {
+            self.resource_type(type_name).is_some_and(has_action)
+        }
+    }
+
+    /// As [`Graph::may_list`], with the nearest name that is known.
     pub(crate) fn check_listed(&self, type_name: &str, action: &str) -> Result<(), String> {
+        if self.may_list(type_name, action) {
+            return Ok(());
+        }
         if type_name != names::ANY && self.resource_type(type_name).is_none() {
             return Err(policy::unknown("type", type_name, self.types().map(|it| &*it.name)));
         }
         let types = self.types().filter(|it| type_name == names::ANY || *it.name == *type_name);
-        let known: Vec<&str> = types.flat_map(|it| &it.actions).map(|action| action.name.as_str()).collect();
-        if action == names::ANY || known.contains(&action) {
-            return Ok(());
-        }
-        Err(policy::unknown("action", action, known))
+        Err(policy::unknown("action", action, types.flat_map(|it| &it.actions).map(|action| action.name.as_str())))
     }
 }
 

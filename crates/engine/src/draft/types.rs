@@ -1,6 +1,8 @@
 //! Resource types and the organization's settings.
 
-use grantbook_model::{Change, Error, ErrorKind, Field, Resource, ResourceType, Result, SettingsEdit, limits, names};
+use grantbook_model::{
+    Change, Error, ErrorKind, Field, Permission, Resource, ResourceType, Result, SettingsEdit, limits, names,
+};
 
 use super::Draft;
 use crate::{built_in, return_url, text};
@@ -25,7 +27,7 @@ impl Draft<'_> {
     /// Leaves [`Draft::check_roles_fit_types`] to a caller that changes roles too.
     pub(crate) fn write_type(&mut self, mut after: ResourceType) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
-        after.label = text::line(&after.label).map_err(|error| error.at(Field::Name))?;
+        after.label = text::name(&after.label).map_err(|error| error.at(Field::Name))?;
         after.sort_actions();
         check_definition(&after)?;
         let before = self.graph.resource_type(&after.name).cloned().map(Box::new);
@@ -59,9 +61,10 @@ impl Draft<'_> {
     /// No role may list a type or action that is gone, or it would give a later one of that name.
     pub(crate) fn check_roles_fit_types(&self) -> Result<()> {
         let misfit = |role: &Resource| {
-            let mut rights = role.role()?.all_permissions().flat_map(|permission| permission.rights());
-            let right = rights.find(|right| self.graph.check_listed(&right.type_name, &right.action).is_err())?;
-            Some(format!("{} ({:?} on {:?})", self.mention(role), right.action, right.type_name))
+            role.role()?.all_permissions().find_map(|Permission { type_name, actions, .. }| {
+                let action = actions.iter().find(|action| !self.graph.may_list(type_name, action))?;
+                Some(format!("{} ({action:?} on {type_name:?})", self.mention(role)))
+            })
         };
         in_use(
             "It is still listed by",

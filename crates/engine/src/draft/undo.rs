@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_model::{
-    BudgetCode, Change, CredentialEvent, Details, Error, ErrorKind, Fields, Grant, Id, Place, Quota, Resource, Result,
-    Role, User, Workspace, names,
+    BudgetCode, Change, CredentialEvent, Details, Error, ErrorKind, Expiry, Fields, Grant, Id, Place, Quota, Resource,
+    Result, Role, User, Workspace, names,
 };
 use serde_json::Value;
 
-use super::Draft;
+use super::{Draft, PermissionSet, Writer};
 use crate::Graph;
 
 /// What one change is about.
@@ -79,6 +79,10 @@ impl Reversal {
 
     fn created(&self, id: Id) -> bool {
         matches!(self.resource(id), Some((None, _)))
+    }
+
+    fn deleted(&self, id: Id) -> bool {
+        matches!(self.resource(id), Some((_, None)))
     }
 
     /// What has to exist for the earlier state to be put back.
@@ -253,16 +257,18 @@ impl Draft<'_> {
                     self.revert(&wanted)?;
                 }
                 &Change::Membership { workgroup, member, before, .. } => {
-                    self.set_membership(workgroup, member, before)?
+                    let comes_back = reversal.deleted(workgroup) || reversal.deleted(member);
+                    self.restore_membership(workgroup, member, before, comes_back)?
                 }
                 &Change::Assignment { holder, role, scope, before, .. } => {
                     self.set_assignment(holder, role, scope, before)?
                 }
-                // What comes back comes with its owners, as it did when it was created.
+                // What comes back comes with all its shares, whatever `share_with` says by now.
                 &Change::Share { resource, holder, before, .. } => {
-                    match [resource, holder].iter().any(|&id| matches!(reversal.resource(id), Some((_, None)))) {
-                        true => self.declare_share(resource, holder, before)?,
-                        false => self.set_share(resource, holder, before)?,
+                    if reversal.deleted(resource) || reversal.deleted(holder) {
+                        self.write_share(resource, holder, before, false)?;
+                    } else {
+                        self.declare_share(resource, holder, before)?;
                     }
                 }
                 Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => {}
@@ -287,6 +293,24 @@ impl Draft<'_> {
         Ok(())
     }
 
+    /// `comes_back` says that one of the two was deleted, and is now a local user or workgroup.
+    fn restore_membership(
+        &mut self,
+        workgroup: Id,
+        member: Id,
+        before: Option<Expiry>,
+        comes_back: bool,
+    ) -> Result<()> {
+        let is_directorys = self.graph.get(workgroup).is_some_and(|it| it.source.is_some());
+        match comes_back {
+            // Who is in a directory's workgroup is for that directory to say.
+            true if is_directorys => Ok(()),
+            // A directory's workgroups may have been inside each other.
+            true => self.write_membership(workgroup, member, before, Writer::MayLoop),
+            false => self.write_membership(workgroup, member, before, Writer::Undoing),
+        }
+    }
+
     fn revert(&mut self, wanted: &Resource) -> Result<()> {
         let present = self.existing(wanted.id)?.clone();
         if present.source != wanted.source {
@@ -302,9 +326,11 @@ impl Draft<'_> {
         let set = |role: &Role, workspace: Option<Id>| {
             workspace.map_or(Some(&role.permissions), |id| role.replacements.get(&id)).cloned()
         };
-        let workspaces = old.replacements.keys().chain(new.replacements.keys()).copied().map(Some).chain([None]);
-        workspaces
-            .filter(|&it| set(old, it) != set(new, it))
-            .try_for_each(|it| self.set_permissions(wanted.id, it, set(new, it)))
+        let workspaces: BTreeSet<Option<Id>> =
+            old.replacements.keys().chain(new.replacements.keys()).copied().map(Some).chain([None]).collect();
+        let differing = workspaces.into_iter().filter(|&workspace| set(old, workspace) != set(new, workspace));
+        let sets: Vec<_> =
+            differing.map(|workspace| PermissionSet { workspace, permissions: set(new, workspace) }).collect();
+        if sets.is_empty() { Ok(()) } else { self.set_permission_sets(wanted.id, sets) }
     }
 }

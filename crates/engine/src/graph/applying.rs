@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use grantbook_model::{Change, Expiry, Id, Level, Resource, ResourceType, Share};
+use grantbook_model::{Change, Expiry, Id, Level, Resource, ResourceType, Share, names};
 use imbl::OrdSet;
 use smallvec::{Array, SmallVec};
 
-use super::{Catalog, Graph, Holds, Node, TypeIndex, key_hash};
-use crate::text::unique_form;
+use super::{Catalog, Graph, Holds, Node, Table, TypeIndex, key_hash};
+use crate::text::{appearance, unique_form};
 
 const OWNING: Share = Share { level: Level::Own, expires: Expiry::NEVER };
 
@@ -32,14 +32,23 @@ impl Graph {
             &Change::Assignment { holder, role, scope, after, .. } => {
                 let before = self.edit_holds(holder, |it| put(&mut it.assignments, (role, scope), after));
                 for id in [role, scope] {
-                    let remains = self.assignments_of(holder).any(|other| other.role == id || other.scope == id);
+                    let remains = after.is_some()
+                        || self.assignments_of(holder).any(|other| other.role == id || other.scope == id);
                     self.assigned.set(id, holder, remains);
                 }
                 self.note_ends(holder, [before, after]);
             }
             &Change::Share { resource, holder, after, .. } => self.put_share(resource, holder, after),
-            Change::Key { after: Some(key), .. } => drop(self.keys.insert(key.id, Arc::new((**key).clone()))),
-            Change::Key { before, after: None } => drop(before.as_ref().map(|key| self.keys.remove(&key.id))),
+            Change::Key { after: Some(key), .. } => {
+                self.keys_by_user.set(key.user, key.id, true);
+                self.keys.insert(key.id, Arc::new((**key).clone()));
+            }
+            Change::Key { before, after: None } => {
+                if let Some(key) = before {
+                    self.keys_by_user.set(key.user, key.id, false);
+                    self.keys.remove(&key.id);
+                }
+            }
             Change::Connection { after: Some(it), .. } => {
                 drop(self.connections.insert(it.id, Arc::new((**it).clone())))
             }
@@ -63,32 +72,43 @@ impl Graph {
     fn put_share(&mut self, resource: Id, holder: Id, after: Option<Share>) {
         self.shared.set(holder, resource, after.is_some());
         let Some(node) = self.nodes.get_mut(resource).map(Arc::make_mut) else { return };
-        let mut shares = SmallVec::<[_; 4]>::from_slice(&node.shares);
-        let before = put(&mut shares, holder, after);
-        node.shares = shares[..].into();
+        let before = node.put_share(holder, after);
         if [before, after].contains(&Some(OWNING))
             && let Some(index) = Arc::make_mut(&mut self.types).get_mut(&node.resource.type_name)
             && !self.is_loading
         {
-            mark(&mut index.unowned, resource, node.is_unowned());
+            mark(&mut index.unowned, resource, after != Some(OWNING) && node.is_unowned());
         }
         self.note_ends(resource, [before, after].map(|it| it.map(|share| share.expires)));
     }
 
     /// After an edge of this resource's has changed from one expiry to the other.
-    fn note_ends(&mut self, id: Id, changed: [Option<Expiry>; 2]) {
-        if changed.into_iter().flatten().any(|end| end != Expiry::NEVER) {
+    fn note_ends(&mut self, id: Id, [before, after]: [Option<Expiry>; 2]) {
+        let ends = |expires: Expiry| expires != Expiry::NEVER;
+        if after.is_some_and(ends) {
+            self.expiring.insert(id);
+        } else if before.is_some_and(ends) {
             let held = self.groups_of(id).iter().map(|it| it.1).chain(self.assignments_of(id).map(|it| it.expires));
-            let has_end = held.chain(self.shares_on(id).iter().map(|it| it.1.expires)).any(|end| end != Expiry::NEVER);
+            let has_end = held.chain(self.shares_on(id).iter().map(|it| it.1.expires)).any(ends);
             mark(&mut self.expiring, id, has_end);
         }
     }
 
     fn put_type(&mut self, definition: &ResourceType) {
-        let (types, definition) = (Arc::make_mut(&mut self.types), Arc::new(definition.clone()));
-        let (by_key, catalog, unowned) =
-            types.remove(&definition.name).map(|it| (it.by_key, it.catalog, it.unowned)).unwrap_or_default();
-        types.insert(definition.name.clone(), TypeIndex { definition, by_key, catalog, unowned });
+        let types = Arc::make_mut(&mut self.types);
+        let name = definition.name.clone();
+        let definition = Arc::new(definition.clone());
+        let index = match types.remove(&name) {
+            Some(index) => TypeIndex { definition, ..index },
+            None => TypeIndex {
+                definition,
+                by_key: Table::default(),
+                by_appearance: Table::default(),
+                catalog: Catalog::default(),
+                unowned: OrdSet::new(),
+            },
+        };
+        types.insert(name, index);
     }
 
     fn put_resource(&mut self, mut resource: Resource) {
@@ -125,11 +145,18 @@ impl Graph {
             self.contents.set(place, resource.id, present);
         }
         let Some(index) = Arc::make_mut(&mut self.types).get_mut(&resource.type_name) else { return };
-        let hash = key_hash(&unique_form(&resource.type_name, &resource.key));
-        if present {
-            index.by_key.insert((hash, resource.id));
-        } else {
-            index.by_key.remove(hash, |it| it.1 == resource.id);
+        let set = |table: &mut Table<(u64, Id)>, form: &str| {
+            if present {
+                table.insert((key_hash(form), resource.id));
+            } else {
+                table.remove(key_hash(form), |entry| entry.1 == resource.id);
+            }
+        };
+        let unique = unique_form(&resource.type_name, &resource.key);
+        set(&mut index.by_key, &unique);
+        let seen = names::has_folded_keys(&resource.type_name).then(|| appearance(&resource.key));
+        if let Some(seen) = seen.filter(|seen| *seen != unique) {
+            set(&mut index.by_appearance, &seen);
         }
         if !self.is_loading {
             mark(&mut index.unowned, resource.id, present && node.is_unowned());
@@ -173,6 +200,23 @@ impl Loading {
 }
 
 impl Node {
+    /// In place, as one resource can have a share for every user. Returns the one that was there.
+    fn put_share(&mut self, holder: Id, after: Option<Share>) -> Option<Share> {
+        let mut shares = std::mem::take(&mut self.shares).into_vec();
+        let before = match (shares.binary_search_by_key(&holder, |entry| entry.0), after) {
+            (Ok(at), Some(share)) => Some(std::mem::replace(&mut shares[at].1, share)),
+            (Ok(at), None) => Some(shares.remove(at).1),
+            (Err(at), Some(share)) => {
+                shares.reserve_exact(1);
+                shares.insert(at, (holder, share));
+                None
+            }
+            (Err(_), None) => None,
+        };
+        self.shares = shares.into_boxed_slice();
+        before
+    }
+
     fn is_unowned(&self) -> bool {
         !self.shares.iter().any(|it| it.1 == OWNING)
     }

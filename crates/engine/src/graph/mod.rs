@@ -23,7 +23,7 @@ use self::{
     pairs::Pairs,
     table::{Hashed, Table},
 };
-use crate::text::unique_form;
+use crate::text::{appearance, is_overlong, unique_form};
 
 /// A clone costs a few pointer copies and shares its memory, so readers keep a snapshot while a
 /// writer drafts the next one.
@@ -48,6 +48,8 @@ pub struct Graph {
     /// Those with a membership, an assignment or a share on them that has an end.
     expiring: OrdSet<Id>,
     keys: OrdMap<Id, Arc<ApiKey>>,
+    /// User and key.
+    keys_by_user: Pairs,
     connections: OrdMap<Id, Arc<Connection>>,
 }
 
@@ -56,6 +58,8 @@ struct TypeIndex {
     definition: Arc<ResourceType>,
     /// By the hash of the key's unique form.
     by_key: Table<(u64, Id)>,
+    /// By the hash of its appearance, each of the few names for which that is another than its unique form.
+    by_appearance: Table<(u64, Id)>,
     catalog: Catalog,
     /// Those with no lasting owner's share.
     unowned: OrdSet<Id>,
@@ -113,6 +117,7 @@ impl Graph {
             contents: Pairs::default(),
             assigned: Pairs::default(),
             keys: OrdMap::new(),
+            keys_by_user: Pairs::default(),
             connections: OrdMap::new(),
         }
     }
@@ -150,6 +155,9 @@ impl Graph {
     }
 
     pub fn find(&self, type_name: &str, key: &str) -> Option<&Resource> {
+        if is_overlong(key) {
+            return None;
+        }
         let (unique, mut found) = (unique_form(type_name, key), None);
         let hash = key_hash(&unique);
         self.types.get(type_name)?.by_key.find(hash, |&(other, id)| {
@@ -160,6 +168,17 @@ impl Graph {
             found.is_some()
         })?;
         found
+    }
+
+    /// A resource, other than `own`, whose name a reader would take for this one.
+    pub(crate) fn look_alike(&self, type_name: &str, key: &str, own: Option<Id>) -> Option<&Resource> {
+        let index = self.types.get(type_name).filter(|_| names::has_folded_keys(type_name))?;
+        let seen = appearance(key);
+        let hash = key_hash(&seen);
+        let is_alike = |other: &Resource| Some(other.id) != own && appearance(&other.key) == seen;
+        let is_entry = |&(other, id): &(u64, Id)| other == hash && self.get(id).is_some_and(is_alike);
+        let &(_, id) = index.by_key.find(hash, is_entry).or_else(|| index.by_appearance.find(hash, is_entry))?;
+        self.get(id)
     }
 
     pub fn reserved(&self, role: Reserved) -> Option<Id> {
@@ -213,6 +232,10 @@ impl Graph {
         edges.iter().map(move |&((role, scope), expires)| Assignment { holder, role, scope, expires })
     }
 
+    pub(crate) fn assignment_count(&self, holder: Id) -> usize {
+        self.holds.get(holder).map_or(0, |holds| holds.assignments.len())
+    }
+
     /// The assignments of a role, or in a scope.
     pub fn assignments_naming(&self, id: Id) -> impl Iterator<Item = Assignment> {
         self.assigned
@@ -253,7 +276,7 @@ impl Graph {
     }
 
     pub fn keys_of(&self, user: Id) -> impl Iterator<Item = &ApiKey> {
-        self.keys().filter(move |key| key.user == user)
+        self.keys_by_user.of(user).filter_map(|id| self.key(id))
     }
 
     pub fn connection(&self, id: Id) -> Option<&Connection> {

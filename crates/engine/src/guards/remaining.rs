@@ -1,9 +1,9 @@
 //! An administrator remains, and an owner remains. These bind everybody.
 
-use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Reserved, Result, Timestamp, names};
-use rustc_hash::FxHashSet;
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Result, Timestamp};
+use rustc_hash::FxHashMap;
 
-use crate::Graph;
+use crate::{Graph, owners::Owners};
 
 pub(crate) fn check_administrator_remains(before: &Graph, after: &Graph) -> Result<()> {
     if after.has_lasting_administrator() || !before.has_lasting_administrator() {
@@ -14,74 +14,60 @@ pub(crate) fn check_administrator_remains(before: &Graph, after: &Graph) -> Resu
 }
 
 /// An owner who leaves must leave one behind who lasts as long, and is active if they were.
-pub(crate) fn check_owner_remains(before: &Graph, after: &Graph, change: &Change, now: Timestamp) -> Result<()> {
-    let &Change::Share { resource, holder, before: Some(lost), .. } = change else { return Ok(()) };
-    let Some(owned) = after.get(resource).filter(|_| lost.level == Level::Own && lost.expires.is_live(now)) else {
-        return Ok(());
-    };
-    let is_active = |id: Id| after.get(id).is_some_and(|it| it.active);
-    let mut others = after.shares_on(resource).iter();
-    let has_successor = others.any(|&(other, share)| share.includes(lost) && (is_active(other) || !is_active(holder)));
-    // An empty workgroup is nobody.
-    if has_successor && (after.has_active_owner(resource, now) || !before.has_active_owner(resource, now)) {
-        return Ok(());
-    }
-    let advice = format!("This would leave {} without one. Make somebody else an owner first.", owned.phrase());
-    Err(Error::refused(Guard::OwnerRemains, advice))
+pub(super) struct Succession<'g> {
+    after: &'g Graph,
+    now: Timestamp,
+    earlier: Owners<'g>,
+    later: Owners<'g>,
+    /// By resource, as many of its owners can leave at once.
+    heirs: FxHashMap<Id, Heirs>,
 }
 
-impl Graph {
-    /// Stops at the first one found, as every write asks.
-    pub fn has_lasting_administrator(&self) -> bool {
-        let assignments = self.reserved(Reserved::Administrator).into_iter().flat_map(|id| self.assignments_naming(id));
-        let holders = assignments.filter(|it| it.expires == Expiry::NEVER).map(|it| it.holder);
-        self.has_active_user(holders.collect(), |expires| expires == Expiry::NEVER, true)
+/// The owners that a resource is left with.
+#[derive(Clone, Copy)]
+struct Heirs {
+    /// The end of the longest owner's share, and of the longest whose holder is active.
+    any: Option<Expiry>,
+    active: Option<Expiry>,
+    /// False if the last person among them goes sooner than before.
+    last_as_long: bool,
+}
+
+impl<'g> Succession<'g> {
+    pub fn new(before: &'g Graph, after: &'g Graph, now: Timestamp) -> Succession<'g> {
+        let earlier = Owners::new(before, now);
+        Succession { after, now, earlier, later: Owners::new(after, now), heirs: FxHashMap::default() }
     }
 
-    /// Whether an active user owns the resource, in person or through a workgroup, or an active workspace does.
-    pub fn has_active_owner(&self, resource: Id, now: Timestamp) -> bool {
-        let shares = self.shares_on(resource).iter();
-        let owners: Vec<Id> = shares
-            .filter(|(_, share)| share.level == Level::Own && share.expires.is_live(now))
-            .map(|it| it.0)
-            .collect();
-        owners.iter().any(|&id| self.get(id).is_some_and(|owner| owner.is(names::WORKSPACE) && owner.active))
-            || self.has_active_user(owners, |expires| expires.is_live(now), false)
-    }
-
-    /// The resources of these types for which [`Graph::has_active_owner`] is false.
-    pub fn ownerless(&self, is_wanted: impl Fn(&str) -> bool, now: Timestamp) -> FxHashSet<Id> {
-        let stopped =
-            [names::USER, names::WORKSPACE].into_iter().flat_map(|it| self.listed(it)).filter(|it| !it.is_active());
-        let empty = self
-            .listed(names::WORKGROUP)
-            .filter(|it| !self.has_active_user(vec![it.id()], |expires| expires.is_live(now), false));
-        let doubtful = stopped
-            .chain(empty)
-            .flat_map(|holder| self.ids_shared_with(holder.id()))
-            .filter(|&id| self.get(id).is_some_and(|it| is_wanted(&it.type_name)));
-        let doubtful =
-            doubtful.chain(self.types().filter(|it| is_wanted(&it.name)).flat_map(|it| self.unowned(&it.name)));
-        doubtful.filter(|&id| !self.has_active_owner(id, now)).collect()
-    }
-
-    fn has_active_user(&self, mut pending: Vec<Id>, counts: impl Fn(Expiry) -> bool, must_be_person: bool) -> bool {
-        let is_one = |id: Id| {
-            self.get(id).is_some_and(|it| it.active && (it.is_person() || (it.user().is_some() && !must_be_person)))
+    pub fn check(&mut self, change: &Change) -> Result<()> {
+        let &Change::Share { resource, holder, before: Some(lost), .. } = change else { return Ok(()) };
+        let was_owner = lost.level == Level::Own && lost.expires.is_live(self.now);
+        let Some(owned) = self.after.get(resource).filter(|_| was_owner) else { return Ok(()) };
+        let heirs = self.heirs_of(resource);
+        let longest = if self.is_active(holder) { heirs.active } else { heirs.any };
+        let advice = match (longest >= Some(lost.expires), heirs.last_as_long) {
+            (true, true) => return Ok(()),
+            (false, _) => "Make somebody else an owner first.",
+            (true, false) => "A workgroup counts only for as long as it has a member. Give it one who stays.",
         };
-        let mut seen = FxHashSet::default();
-        while let Some(id) = pending.pop() {
-            let members = || self.members_of(id).filter(|&(_, expires)| counts(expires)).map(|(member, _)| member);
-            if is_one(id) || members().any(is_one) {
-                return true;
-            }
-            if Some(id) == self.everyone() && self.all_of(names::USER).any(|user| user.active && user.is_person()) {
-                return true;
-            }
-            if seen.insert(id) {
-                pending.extend(members());
-            }
+        Err(Error::refused(Guard::OwnerRemains, format!("This would leave {} without one. {advice}", owned.phrase())))
+    }
+
+    fn is_active(&self, holder: Id) -> bool {
+        self.after.get(holder).is_some_and(|it| it.active)
+    }
+
+    fn heirs_of(&mut self, resource: Id) -> Heirs {
+        if let Some(&known) = self.heirs.get(&resource) {
+            return known;
         }
-        false
+        let owning = self.after.shares_on(resource).iter().filter(|(_, share)| share.level == Level::Own);
+        let heirs = Heirs {
+            any: owning.clone().map(|(_, share)| share.expires).max(),
+            active: owning.filter(|(holder, _)| self.is_active(*holder)).map(|(_, share)| share.expires).max(),
+            last_as_long: self.later.until(resource) >= self.earlier.until(resource),
+        };
+        self.heirs.insert(resource, heirs);
+        heirs
     }
 }

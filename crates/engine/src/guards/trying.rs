@@ -1,10 +1,11 @@
 //! Who may try an operation. Checked before its input is, so that an error reveals nothing to others.
 
-use grantbook_model::{Error, Field, Fields, Guard, Id, Level, Reserved, Resource, Result, Share, names};
+use grantbook_model::{Error, Expiry, Field, Fields, Guard, Id, Level, Reserved, Resource, Result, Share, names};
 
-use crate::{Access, Graph, Ground, Target};
+use crate::{Access, Graph, Ground, Target, text::unique_form};
 
 /// The actor's access as it was, applied to a graph that may hold what they have just created.
+#[derive(Clone, Copy)]
 pub(crate) struct Authority<'a> {
     pub actor: &'a Access<'a>,
     pub after: &'a Graph,
@@ -35,12 +36,27 @@ impl<'a> Authority<'a> {
 
     /// Whether the actor has `manage_access` on the scope or on the organization.
     pub fn manages(&self, scope: Id) -> bool {
-        self.actor.manages_organization()
-            || self.target(scope).is_some_and(|target| self.actor.allows(names::MANAGE_ACCESS, &target))
+        self.manages_until(scope).is_some()
+    }
+
+    pub fn manages_until(&self, scope: Id) -> Option<Expiry> {
+        let there = self.target(scope).and_then(|target| self.actor.until(names::MANAGE_ACCESS, &target));
+        there.max(self.actor.manages_until(self.after.organization()))
+    }
+
+    pub fn owns(&self, id: Id) -> bool {
+        self.target(id).is_some_and(|target| self.actor.level(&target) == Some(Level::Own))
+    }
+
+    /// Owning a user, role or workgroup is power over others, so it ends with the right to create one.
+    pub fn owns_new_until(&self, type_name: &str) -> Expiry {
+        let definition = self.after.resource_type(type_name).filter(|_| names::governs_access(type_name));
+        let creating = definition.and_then(|it| self.actor.until(names::CREATE, &Target::described(it, None, None)));
+        creating.unwrap_or(Expiry::NEVER)
     }
 
     /// The one place that chooses between "not found" and "forbidden".
-    fn denial(&self, id: Id, error: Error) -> Error {
+    pub(super) fn denial(&self, id: Id, error: Error) -> Error {
         if self.is_new(id) || self.actor.may_view(id) { error } else { Error::not_found() }
     }
 
@@ -72,12 +88,15 @@ impl<'a> Authority<'a> {
         )))
     }
 
+    /// `fields` are only those that would change.
     pub fn update(&self, resource: &Resource, fields: &Fields) -> Result<()> {
         if resource.is(names::ORGANIZATION) {
             return self.configure();
         }
-        let is_only = |wanted: Fields| !wanted.is_empty() && wanted == *fields;
-        if resource.id == self.actor.user && is_only(Fields { name: fields.name.clone(), ..Fields::default() }) {
+        let is_only = |wanted: Fields| wanted == *fields;
+        let is_own_name =
+            resource.id == self.actor.user && is_only(Fields { name: fields.name.clone(), ..Fields::default() });
+        if is_own_name || (is_only(Fields::activity(true)) && self.actor.may_reactivate(resource.id)) {
             return Ok(());
         }
         let home = fields.workspace.map_or(resource.workspace, |place| place.id());
@@ -87,30 +106,17 @@ impl<'a> Authority<'a> {
         if !(moves && is_only(places)) {
             self.require(names::EDIT, resource.id)?;
         }
+        let unique = |key: &str| unique_form(&resource.type_name, key).into_owned();
+        if fields.key.as_ref().is_some_and(|key| unique(key) != unique(&resource.key)) {
+            self.rename(resource)?;
+        }
         if moves { self.relocate(resource, home, placement) } else { Ok(()) }
     }
 
-    fn relocate(&self, resource: &Resource, home: Option<Id>, placement: Option<Id>) -> Result<()> {
-        // A hidden place reads as none, so sending back what was read must not take the resource out of it.
-        let mut left = resource.places().filter(|&place| ![home, placement].contains(&Some(place)));
-        let missing = if !self.may(names::DELETE, resource.id) {
-            "“delete” on it where it is"
-        } else if !left.all(|place| self.knows(place)) {
-            "to see the place that it leaves"
-        } else if self.create(&resource.type_name, home, placement).is_err() {
-            "“create” where it goes"
-        } else if resource.is(names::ENVIRONMENT) && !self.manages(resource.id) {
-            "“manage access” on it"
-        } else {
-            return Ok(());
-        };
-        let advice = format!("To move {} you need {missing}. Ask an owner or an administrator.", resource.phrase());
-        let field = if home == resource.workspace { Field::Environment } else { Field::Workspace };
-        Err(self.denial(resource.id, Error::refused(Guard::Placing, advice).at(field)))
-    }
-
-    pub fn change_membership(&self, workgroup: Id, member: &Resource) -> Result<()> {
-        if self.may(names::EDIT, workgroup) || (member.is(names::USER) && self.may(names::ASSIGN_WORKGROUP, member.id))
+    pub fn change_membership(&self, workgroup: Id, member: &Resource, is_leaving: bool) -> Result<()> {
+        if self.may(names::EDIT, workgroup)
+            || (member.is(names::USER) && self.may(names::ASSIGN_WORKGROUP, member.id))
+            || (is_leaving && self.actor.owns_workgroup(member.id))
         {
             return Ok(());
         }
@@ -137,7 +143,7 @@ impl<'a> Authority<'a> {
 
     pub fn change_share(&self, resource: Id, holder: Id, before: Option<Share>, after: Option<Share>) -> Result<()> {
         let gives_nothing = after.is_none_or(|after| before.is_some_and(|before| before.includes(after)));
-        if holder == self.actor.user && before.is_some() && gives_nothing {
+        if before.is_some() && gives_nothing && (holder == self.actor.user || self.actor.owns_workgroup(holder)) {
             return Ok(());
         }
         self.require(names::SHARE, resource)?;

@@ -9,7 +9,7 @@ use grantbook_model::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolve::Resolver;
-use crate::{Draft, Graph, built_in};
+use crate::{Draft, Graph, built_in, draft::PermissionSet};
 
 /// What the file asks for and is so already takes no permission, provided that the actor can see it.
 pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Rejection> {
@@ -38,12 +38,16 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
         super::expect::collect_names(draft, &policy.expectations, &mut named);
         super::prune::prune(draft, policy, &named)?;
     }
+    draft.end_creators_ownership();
     let mut refusals = draft.refusals();
     refusals.extend(
         draft.check_roles_fit_types().err().map(|error| (policy.types.first().map_or(1, |it| it.name.line), error)),
     );
     let mut problems = Problems::default();
-    refusals.iter().for_each(|(line, error)| problems.add(*line, error));
+    for (line, error) in &refusals {
+        draft.note(error);
+        problems.add(*line, error);
+    }
     match (refusals.first(), problems.or(())) {
         (Some((_, first)), Err(problems)) => Err(Rejection { error: first.clone(), problems }),
         _ => Ok(()),
@@ -84,6 +88,7 @@ impl<'g> Applier<'_, 'g> {
     fn report(&mut self, line: u32, result: Result<()>) {
         self.draft.attribute(line);
         if let Err(error) = result {
+            self.draft.note(&error);
             self.problems.add(line, error);
         }
     }
@@ -145,6 +150,7 @@ impl<'g> Applier<'_, 'g> {
             Err(error) => error,
         };
         let line = entry.field_lines.iter().find(|(field, _)| Some(*field) == error.field).map_or(key.line, |it| it.1);
+        self.draft.note(&error);
         self.problems.add(line, error);
         // Without the bad field, so that references to it do not add errors of their own.
         present.or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
@@ -166,9 +172,24 @@ impl<'g> Applier<'_, 'g> {
                 self.want(&mut wanted, workspace, set, name.line);
             }
         }
-        let present = self.definition(role).into_iter().flat_map(|it| it.replacements.clone());
-        let present = present.filter(|(workspace, _)| self.draft.sees(role) && self.draft.knows(*workspace)).collect();
-        self.replace(present, wanted, line, |draft, workspace, set| draft.set_permissions(role, Some(workspace), set));
+        let present = self.definition(role).into_iter().flat_map(|it| &it.replacements);
+        let mut sets = Vec::new();
+        for (&workspace, set) in present.filter(|(workspace, _)| self.draft.sees(role) && self.draft.knows(**workspace))
+        {
+            match wanted.get(&workspace) {
+                Some((same, _)) if same == set => drop(wanted.remove(&workspace)),
+                Some(_) => {}
+                None => sets.push(PermissionSet { workspace: Some(workspace), permissions: None }),
+            }
+        }
+        let line = wanted.values().map(|(_, line)| *line).min().unwrap_or(line);
+        sets.extend(
+            wanted.into_iter().map(|(id, (set, _))| PermissionSet { workspace: Some(id), permissions: Some(set) }),
+        );
+        if !sets.is_empty() {
+            let result = self.draft.set_permission_sets(role, sets);
+            self.report(line, result);
+        }
     }
 
     fn definition(&self, role: Id) -> Option<&Role> {
@@ -200,7 +221,8 @@ impl<'g> Applier<'_, 'g> {
     fn check_is_seen(&mut self, id: Id, entry: &Entry) -> bool {
         let is_seen = self.draft.sees(id);
         if !is_seen {
-            self.problems.add(entry.reference.key.line, "To set its members, roles or shares, you need “view” on it.");
+            let refusal = Error::forbidden("To set its members, roles or shares, you need “view” on it.");
+            self.report(entry.reference.key.line, Err(refusal));
         }
         is_seen
     }
@@ -234,7 +256,10 @@ impl<'g> Applier<'_, 'g> {
                 self.want(&mut wanted, holder, *share, reference.key.line);
             }
         }
-        let present = self.draft.graph().shares_on(resource).to_vec();
+        self.draft.state_shares(resource);
+        // Backwards, as taking the last one out of the list moves no other.
+        let present = self.draft.graph().shares_on(resource).iter().rev().copied();
+        let present = present.filter(|(holder, _)| self.draft.knows(*holder)).collect();
         self.replace(present, wanted, entry.reference.key.line, |draft, holder, share| {
             draft.declare_share(resource, holder, share)
         });

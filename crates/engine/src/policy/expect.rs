@@ -1,18 +1,19 @@
 //! A policy file's `expect` table.
 
 use grantbook_model::{
-    Id, names,
+    Error, Id, limits, names,
     policy::{Expectation, Name, Problem, Problems},
+    roster::clip,
 };
 use rustc_hash::FxHashSet;
 
 use super::resolve::Resolver;
-use crate::{Draft, Question, Subject};
+use crate::{Access, Draft, Question, Subject};
 
 #[derive(Debug, Default)]
 pub struct Report {
     pub passed: usize,
-    /// Each with its reason.
+    /// The first 200 have their reasons.
     pub failures: Vec<Problem>,
 }
 
@@ -21,22 +22,29 @@ pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report,
     let (graph, now) = (draft.graph(), draft.now());
     let mut problems = Problems::default();
     let mut report = Report::default();
+    let mut resolver = Resolver { draft, problems: &mut problems, named: &mut FxHashSet::default() };
+    rows.iter().for_each(|row| check_names(&mut resolver, row));
+    problems.or(())?;
+
     for row in rows {
-        check_names(&mut Resolver { draft, problems: &mut problems, named: &mut Default::default() }, row);
+        let Some(user) = graph.id_of(names::USER, &row.user.text) else { continue };
+        let access = Access::new(graph, user, now);
         for (action, expected) in &row.outcomes {
             let question = question(row, &action.text);
-            if graph.check(&question, now) == *expected {
+            if access.check(question.action, &question.about) == *expected {
                 report.passed += 1;
                 continue;
             }
-            let reasons = graph.explain(&question, now, &|id| draft.knows(id)).reasons.join(" ");
+            let is_explained = report.failures.len() < limits::REPORTED_PROBLEMS;
+            let decision = is_explained.then(|| graph.explain(&question, now, &|id| draft.knows(id)));
+            let reasons = decision.map(|decision| decision.reasons.join(" ")).unwrap_or_default();
             let (should, is) = if *expected { ("allowed", "denied") } else { ("denied", "allowed") };
             let message = format!("{} should be {should}, but is {is}. {reasons}", describe(&question));
             report.failures.push(Problem { line: action.line, message });
         }
     }
     report.failures.sort();
-    problems.or(report)
+    Ok(report)
 }
 
 /// Adds whatever the rows refer to. Their mistakes are reported when they are checked.
@@ -63,7 +71,7 @@ fn describe(Question { login, action, about }: &Question) -> String {
         [(":", Some(about.key)), (" in workspace ", about.workspace), (" in environment ", about.environment)];
     for (joint, value) in details {
         if let Some(value) = value.filter(|value| !value.is_empty()) {
-            words.extend([joint, value]);
+            words.extend([joint, &clip(value, limits::NAME)]);
         }
     }
     words
@@ -73,7 +81,9 @@ fn check_names(resolver: &mut Resolver, row: &Expectation) {
     let type_name = &row.type_name.text;
     let is_another = resolver.id(names::USER, &row.user).is_some_and(|user| Some(user) != resolver.draft.actor());
     if is_another && !resolver.draft.may_in_organization(names::CHECK_ACCESS) {
-        resolver.problems.add(row.user.line, "Asking about another user takes “check access” on the organization.");
+        let refusal = Error::forbidden("Asking about another user takes “check access” on the organization.");
+        resolver.draft.note(&refusal);
+        resolver.problems.add(row.user.line, refusal);
     }
     resolver.place(names::WORKSPACE, row.workspace.as_ref());
     resolver.place(names::ENVIRONMENT, row.environment.as_ref());
@@ -87,9 +97,11 @@ fn check_names(resolver: &mut Resolver, row: &Expectation) {
     for (action, _) in &row.outcomes {
         if action.text == names::ANY {
             resolver.problems.add(action.line, "List each action by name.");
-        } else if let Err(message) = resolver.draft.graph().check_listed(type_name, &action.text) {
-            resolver.problems.add(action.line, message);
-        } else if is_stored && row.key.is_none() && action.text != names::CREATE {
+        } else if resolver.has_action(type_name, action)
+            && is_stored
+            && row.key.is_none()
+            && action.text != names::CREATE
+        {
             let message = format!("Only \"create\" is asked of a bare type. Write on = \"{type_name}:ID\".");
             resolver.problems.add(action.line, message);
         }

@@ -19,18 +19,30 @@ pub(super) struct Resolver<'a, 'g> {
 impl Resolver<'_, '_> {
     pub fn has_type(&mut self, type_name: &str, line: u32) -> bool {
         let known = self.draft.graph().resource_type(type_name).is_some();
-        if !known {
+        if !known && !self.problems.is_full() {
             self.problems.add(line, unknown("type", type_name, self.draft.graph().types().map(|it| &*it.name)));
         }
         known
+    }
+
+    /// For a type that exists, or `*`.
+    pub fn has_action(&mut self, type_name: &str, action: &Name) -> bool {
+        let graph = self.draft.graph();
+        let is_known = graph.may_list(type_name, &action.text);
+        if !is_known && !self.problems.is_full() {
+            let suggestion =
+                self.problems.wants_suggestions().then(|| graph.check_listed(type_name, &action.text).err());
+            self.problems.add(action.line, suggestion.flatten().unwrap_or_else(|| unknown("action", &action.text, [])));
+        }
+        is_known
     }
 
     pub fn id(&mut self, type_name: &str, key: &Name) -> Option<Id> {
         let id = self.draft.graph().id_of(type_name, &key.text).filter(|&id| self.draft.knows(id));
         self.named.extend(id);
         if id.is_none() && !self.problems.is_full() && self.has_type(type_name, key.line) {
-            let known =
-                self.draft.graph().all_of(type_name).filter(|it| self.draft.knows(it.id)).map(|it| it.key.as_str());
+            let all = self.problems.wants_suggestions().then(|| self.draft.graph().all_of(type_name));
+            let known = all.into_iter().flatten().filter(|it| self.draft.knows(it.id)).map(|it| it.key.as_str());
             self.problems.add(key.line, unknown(&names::in_words(type_name), &key.text, known));
         }
         id
@@ -63,10 +75,7 @@ impl Resolver<'_, '_> {
         }
         let mut is_valid = true;
         for action in &entry.actions {
-            if let Err(message) = self.draft.graph().check_listed(type_name, &action.text) {
-                self.problems.add(action.line, message);
-                is_valid = false;
-            }
+            is_valid &= self.has_action(type_name, action);
         }
         is_valid.then_some(Permission {
             type_name: type_name.clone(),

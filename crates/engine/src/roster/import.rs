@@ -8,7 +8,7 @@ use grantbook_model::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{note_cycle, report};
-use crate::{Draft, text};
+use crate::{Draft, draft::Writer, text};
 
 const QUOTED: usize = 80;
 
@@ -62,6 +62,7 @@ pub fn import(
         }
     }
     for (line, error) in import.draft.refusals() {
+        import.draft.note(&error);
         import.problem(line, None, &error.message);
     }
     let Import { draft, problems, notes, skipped, .. } = import;
@@ -95,6 +96,7 @@ impl Import<'_, '_> {
         let result = work(self);
         self.draft.attribute(line);
         let report = |error: Error| {
+            self.draft.note(&error);
             let column = match error.field {
                 Some(Field::Name) => Column::Name,
                 Some(Field::Email) => Column::Email,
@@ -146,7 +148,9 @@ impl Import<'_, '_> {
     }
 
     fn person(&mut self, person: &Person) -> Result<Id> {
-        let (name, email) = (person.name.clone(), person.email.clone());
+        // Mail programs put such marks around the names that are copied from them.
+        let name = person.name.as_deref().map(|name| names::in_own_direction(name).into_owned());
+        let email = person.email.clone();
         let mut fields = Fields { name, email, active: person.active, kind: person.kind, ..Fields::default() };
         let Some(present) = self.draft.graph().find(names::USER, person.login.trim()) else {
             return self.draft.create(names::USER, &Fields { key: Some(person.login.clone()), ..fields }, None);
@@ -225,7 +229,8 @@ impl Import<'_, '_> {
             ));
             return Ok(());
         }
-        self.draft.write_membership(workgroup, member, expires, link.is_none())?;
+        let writer = if link.is_some() { Writer::ByHand } else { Writer::MayLoop };
+        self.draft.write_membership(workgroup, member, expires, writer)?;
         note_cycle(self.draft, &mut self.notes, workgroup, member);
         Ok(())
     }

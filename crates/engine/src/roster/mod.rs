@@ -51,17 +51,21 @@ fn report(draft: &Draft, listed: &FxHashSet<Id>, skipped: usize, notes: Notes) -
 
 /// The name, or else the name followed by the directory's, that is free for this workgroup.
 fn free_name(draft: &Draft, wanted: &str, directory: &str, own: Option<Id>) -> Result<String> {
-    let wanted = crate::text::key(names::WORKGROUP, wanted)?;
+    let wanted = crate::text::key(names::WORKGROUP, &names::in_own_direction(wanted))?;
     let numbered = (2..100).map(|number| format!("{wanted} ({directory} {number})"));
     let mut names = [wanted.clone(), format!("{wanted} ({directory})")].into_iter().chain(numbered);
-    let free = names.find(|name| draft.graph().id_of(names::WORKGROUP, name).is_none_or(|id| Some(id) == own));
+    let graph = draft.graph();
+    let free = names.find(|name| match graph.id_of(names::WORKGROUP, name) {
+        Some(id) => Some(id) == own,
+        None => graph.look_alike(names::WORKGROUP, name, own).is_none(),
+    });
     Ok(free.unwrap_or(wanted))
 }
 
 fn note_cycle(draft: &Draft, notes: &mut Notes, workgroup: Id, member: Id) {
     if let (Some(outer), Some(inner)) = (draft.graph().get(workgroup), draft.graph().get(member))
         && inner.is(names::WORKGROUP)
-        && draft.is_inside(workgroup, member)
+        && draft.graph().is_inside(workgroup, member, draft.now())
     {
         notes.add(format!(
             "“{}” and “{}” are inside each other, so the members of each hold both.",

@@ -9,7 +9,7 @@ use grantbook_model::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{free_name, note_cycle, report};
-use crate::{Draft, Graph, text};
+use crate::{Draft, Graph, OwnerLoss, owner_losses, text};
 
 struct Sync<'a, 'g> {
     draft: &'a mut Draft<'g>,
@@ -84,7 +84,8 @@ pub fn sync(draft: &mut Draft, directory: Directory, roster: &Roster, adopt: boo
             }
         }
     }
-    for resource in sync.draft.newly_ownerless() {
+    let losses = owner_losses(&before, sync.draft.graph(), sync.draft.changes(), sync.draft.now());
+    for OwnerLoss { resource, .. } in losses.into_iter().filter(|loss| loss.from.is_none()) {
         sync.notes.add(format!("No active owner is left for {}. Give it another.", resource.phrase()));
     }
     let listed = people.iter().flatten().copied().collect();

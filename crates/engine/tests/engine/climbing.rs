@@ -148,8 +148,15 @@ impl Step<'_> {
     }
 
     fn judge_gains(&self, instant: Timestamp) {
-        let [old, new] = [self.before, self.after].map(|graph| Naive::new(graph.facts(), instant));
-        let present = Naive::new(self.before.facts(), now());
+        let [mut old, new] = [self.before, self.after].map(|graph| Naive::new(graph.facts(), instant));
+        let mut present = Naive::new(self.before.facts(), now());
+        // Whoever reactivates a workspace counts as holding their own roles in it.
+        let reactivated = self.before.all_of(WORKSPACE).filter(|it| self.after.get(it.id).is_some_and(|it| it.active));
+        for workspace in reactivated {
+            for rule in [&mut old, &mut present] {
+                rule.resources.get_mut(&workspace.id).unwrap().active = true;
+            }
+        }
         let (actor, manager) = (Standing::of(&old, self.actor), Standing::of(&present, self.actor));
         let managed: Vec<Id> = old
             .resources
@@ -157,10 +164,11 @@ impl Step<'_> {
             .filter(|it| manager.may(MANAGE_ACCESS, Thing::stored(it), None))
             .map(|it| it.id)
             .collect();
+        let had = Naive::new(self.before.facts(), instant);
         let questions = self.questions(&old, &new);
 
         for user in new.resources.values().filter(|it| it.is(USER) && old.resources.contains_key(&it.id)) {
-            let (was, is) = (Standing::of(&old, user.id), Standing::of(&new, user.id));
+            let (was, is) = (Standing::of(&had, user.id), Standing::of(&new, user.id));
             for &(action, thing, named) in &questions {
                 if !is.may(action, thing, named) || was.may(action, thing, named) {
                     continue;
@@ -232,8 +240,7 @@ impl Step<'_> {
                 self.describe()
             );
         }
-        let is_taken =
-            after.is_none_or(|after| after.key != before.key || after.details != before.details || !after.active);
+        let is_taken = after.is_none_or(|after| after.key != before.key || after.details != before.details);
         if before.is(USER) && before.active && is_taken {
             let victim = Standing::of(rule, before.id);
             for (action, thing, named) in self.questions(rule, rule) {

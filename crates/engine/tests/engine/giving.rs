@@ -61,7 +61,7 @@ fn nothing_is_given_for_longer_than_it_is_held() {
     refused(world.assign("temp", "temp", "Runner", "", until(2036)), Guard::GiveOnlyWhatYouHave);
     refused(world.join("temp", "kim", "runners", FOR_GOOD), Guard::GiveOnlyWhatYouHave);
     world.join("temp", "kim", "runners", until(2034)).unwrap();
-    world.assign("desk", "kim", "Runner", "", until(2031)).unwrap();
+    world.assign("temp", "kim", "Runner", "", until(2031)).unwrap();
 }
 
 #[test]
@@ -87,8 +87,9 @@ fn a_held_role_is_widened_only_with_what_the_editor_holds() {
     // Dropping an environment limit widens too.
     refused(set(&mut world, "role:Tester", None, &["run"]), Guard::GiveOnlyWhatYouHave);
     set(&mut world, "role:Unheld", None, &["delete"]).unwrap();
-    // Narrowing is free, and undoing it is not.
-    set(&mut world, "role:Runner", Some("workspace:ours"), &["view"]).unwrap();
+    let narrowed = Some(vec![Permission::new("application", &["view"], Reach::All)]);
+    let (role, workspace) = (world.id("role:Runner"), Some(world.id("workspace:ours")));
+    world.perform("admin", &[Operation::SetPermissions { role, workspace, permissions: narrowed }]).unwrap();
     refused(set(&mut world, "role:Runner", Some("workspace:ours"), &[]), Guard::GiveOnlyWhatYouHave);
 }
 

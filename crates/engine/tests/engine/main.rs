@@ -3,13 +3,17 @@
 mod agreement;
 mod climbing;
 mod editing;
+mod ending;
 mod exporting;
 mod giving;
 mod indexing;
+mod naming;
 mod policies;
 mod previewing;
 mod protecting;
 mod rule;
+mod sequences;
+mod taking;
 mod tracing;
 mod undoing;
 mod world;

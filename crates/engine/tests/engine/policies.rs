@@ -4,7 +4,7 @@ use std::fs;
 
 use grantbook_engine::{Draft, policy};
 use grantbook_formats::policy::read;
-use grantbook_model::{Error, ErrorKind, Guard, Result};
+use grantbook_model::{ErrorKind, Guard};
 use grantbook_testkit::random;
 
 use crate::world::*;
@@ -12,20 +12,6 @@ use crate::world::*;
 fn mistakes(source: &str) -> Vec<String> {
     let policy = read(source.as_bytes()).unwrap();
     policy::standalone(&policy, now()).err().unwrap().problems.iter().map(ToString::to_string).collect()
-}
-
-impl World {
-    fn apply(&mut self, actor: &str, source: &str, prune: bool) -> Result<()> {
-        let wanted = read(format!("version = 1\n{source}").as_bytes()).unwrap();
-        self.draft(actor, |draft| {
-            let applied = policy::apply(draft, &wanted, prune);
-            let checked = applied.and_then(|()| Ok(policy::check_expectations(draft, &wanted.expectations)?));
-            checked.map(drop).map_err(|it| Error {
-                message: it.problems.first().map_or(it.error.message, |problem| problem.message.clone()),
-                ..it.error
-            })
-        })
-    }
 }
 
 #[test]

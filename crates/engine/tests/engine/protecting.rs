@@ -35,7 +35,7 @@ fn a_stronger_account_cannot_be_taken_over() {
     let mut world = World::new(PEOPLE);
     for stronger in ["admin", "owner"] {
         let service = Fields { kind: Some(UserKind::Service), ..Fields::default() };
-        for fields in [email(), Fields::keyed("mine"), Fields::activity(false), service] {
+        for fields in [email(), Fields::keyed("mine"), service] {
             refused(world.update("desk", stronger, fields), Guard::NoTakeover);
         }
         refused(world.delete("desk", stronger), Guard::NoTakeover);

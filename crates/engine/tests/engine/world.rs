@@ -1,7 +1,9 @@
 //! An organization written as a policy, and operations on it by name.
 
 use grantbook_engine::{Access, Draft, Graph, Question, Subject, policy};
-use grantbook_model::{Error, ErrorKind, Expiry, Fields, Guard, Id, Level, Operation, Result, Share, Timestamp, names};
+use grantbook_model::{
+    Change, Error, ErrorKind, Expiry, Fields, Guard, Id, Level, Operation, Result, Share, Timestamp, names,
+};
 use grantbook_testkit::random;
 
 pub fn year(year: u32) -> Timestamp {
@@ -56,6 +58,26 @@ impl World {
 
     pub fn perform(&mut self, actor: &str, operations: &[Operation]) -> Result<()> {
         self.draft(actor, |draft| draft.perform_all(operations))
+    }
+
+    pub fn changes_of(&mut self, actor: &str, operation: &Operation) -> Vec<Change> {
+        let mut new_id = random::ids(0);
+        let mut draft = Draft::new(&self.graph, Some(self.id(actor)), now(), &mut new_id);
+        let outcome = draft.perform(operation).and_then(|()| draft.finish()).unwrap();
+        self.graph = outcome.graph;
+        outcome.changes
+    }
+
+    pub fn apply(&mut self, actor: &str, source: &str, prune: bool) -> Result<()> {
+        let wanted = grantbook_formats::policy::read(format!("version = 1\n{source}").as_bytes()).unwrap();
+        self.draft(actor, |draft| {
+            let applied = policy::apply(draft, &wanted, prune);
+            let checked = applied.and_then(|()| Ok(policy::check_expectations(draft, &wanted.expectations)?));
+            checked.map(drop).map_err(|it| Error {
+                message: it.problems.first().map_or(it.error.message, |problem| problem.message.clone()),
+                ..it.error
+            })
+        })
     }
 
     pub fn create(&mut self, actor: &str, type_name: &str, fields: Fields) -> Result<()> {

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Reason;
-use crate::explorer::Mention;
+use crate::{Timestamp, explorer::Mention};
 
 /// Actions that a user gains or loses, all on the same things.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,4 +49,20 @@ pub enum PreviewNote {
     MembersUnseen { workgroup: Mention },
     /// Nor are those in further workgroups that you cannot see into.
     OthersUnseen,
+    /// It would have no active owner: at once, or from a time.
+    LosesOwner { resource: Mention, from: Option<Timestamp> },
+    /// So many further resources would.
+    MoreLoseOwner { count: usize },
+    /// You could not reverse the change yourself.
+    CannotChangeBack,
+}
+
+impl PreviewNote {
+    /// Whether it tells of harm, and not of who keeps access or is left uncounted.
+    pub fn is_warning(&self) -> bool {
+        matches!(
+            self,
+            PreviewNote::LosesOwner { .. } | PreviewNote::MoreLoseOwner { .. } | PreviewNote::CannotChangeBack
+        )
+    }
 }

@@ -2,6 +2,7 @@ use super::{Prose, Worded, edits, lasting, until};
 use crate::{
     CredentialEvent,
     facts::{ChangeFact, Conflict, ConnectionEvent, GrantTerms, ShareTerms, Thing},
+    names::in_own_direction,
     prose,
 };
 
@@ -46,8 +47,8 @@ impl ChangeFact {
                     None => prose!["Stopped sharing ", resource, " with ", holder, was],
                 }
             }
-            ChangeFact::KeyCreated { user, name } => prose![format!("Created the API key “{name}” of "), user],
-            ChangeFact::KeyRevoked { user, name } => prose![format!("Revoked the API key “{name}” of "), user],
+            ChangeFact::KeyCreated { user, name } => prose!["Created ", key(name), " of ", user],
+            ChangeFact::KeyRevoked { user, name } => prose!["Revoked ", key(name), " of ", user],
             ChangeFact::Connection { name, event, new_secret } => {
                 let verb = match event {
                     ConnectionEvent::Added => "Added",
@@ -60,6 +61,10 @@ impl ChangeFact {
         };
         vec![prose![sentence, "."]]
     }
+}
+
+fn key(name: &str) -> String {
+    format!("the API key “{}”", in_own_direction(name))
 }
 
 fn new_end(before: GrantTerms, after: GrantTerms) -> Prose {

@@ -11,11 +11,13 @@ use crate::{
 
 pub fn edit(item: &Thing, edit: &Edit) -> Prose {
     let sentence = match edit {
-        Edit::Field { field, before, after } => match (field_name(field), before.as_str(), after.as_str()) {
-            (field, "", _) => format!("Set the {field} to “{after}”").into(),
-            (field, _, "") => format!("Cleared the {field}, which was “{before}”").into(),
-            (field, ..) => format!("Changed the {field} from “{before}” to “{after}”").into(),
-        },
+        Edit::Field { field, before, after } => {
+            match (field_name(field), &*names::in_own_direction(before), &*names::in_own_direction(after)) {
+                (field, "", after) => format!("Set the {field} to “{after}”").into(),
+                (field, before, "") => format!("Cleared the {field}, which was “{before}”").into(),
+                (field, before, after) => format!("Changed the {field} from “{before}” to “{after}”").into(),
+            }
+        }
         Edit::Permitted { right, workspace } => prose!["Permitted ", right_in(right, workspace.as_ref())],
         Edit::Withdrawn { right, workspace } => prose!["Withdrew ", right_in(right, workspace.as_ref())],
         Edit::ReplacementAdded { workspace } => prose!["Gave it a set of its own for ", workspace],

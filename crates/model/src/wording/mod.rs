@@ -52,11 +52,18 @@ impl From<&Mention> for Prose {
 impl From<&Thing> for Prose {
     fn from(thing: &Thing) -> Prose {
         match thing {
-            Thing::Known(item) => item.into(),
+            Thing::Known(item) => prose![item, login(item)],
             Thing::Hidden => "something that you cannot see".into(),
             Thing::Deleted => "something since deleted".into(),
         }
     }
+}
+
+/// People choose their own names, so only a login says who is meant.
+fn login(item: &Mention) -> Option<String> {
+    let (type_name, key) = item.type_and_key();
+    let key = names::in_own_direction(key);
+    (type_name == names::USER && key != item.name).then(|| format!(" ({key})"))
 }
 
 /// `, until` and the time, or nothing.

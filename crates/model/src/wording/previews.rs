@@ -47,6 +47,13 @@ impl Worded for PreviewNote {
                 prose!["You cannot see who is in ", workgroup, ", so they are not counted."]
             }
             PreviewNote::OthersUnseen => "People in workgroups that you cannot see into are not counted.".into(),
+            PreviewNote::LosesOwner { resource, from } => {
+                prose!["This leaves ", resource, " with no active owner", from.map(|from| prose![" from ", from]), "."]
+            }
+            PreviewNote::MoreLoseOwner { count } => {
+                format!("It also leaves {} with no active owner.", counted(*count, "other", "others")).into()
+            }
+            PreviewNote::CannotChangeBack => "You could not change this back yourself.".into(),
         }
     }
 }

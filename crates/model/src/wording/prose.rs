@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::{Timestamp, explorer::Mention};
+use crate::{Timestamp, explorer::Mention, names::in_own_direction};
 
 /// Text in which names and times are still what they are.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -87,8 +87,8 @@ impl<T: Into<Prose>> From<Option<T>> for Prose {
 impl fmt::Display for Prose {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|part| match part {
-            Part::Text(text) => f.write_str(text),
-            Part::Name(item) => f.write_str(&item.name),
+            Part::Text(text) => f.write_str(&in_own_direction(text)),
+            Part::Name(item) => f.write_str(&in_own_direction(&item.name)),
             Part::Time(at) => f.write_str(&at.day_and_time()),
         })
     }

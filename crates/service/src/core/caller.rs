@@ -3,7 +3,7 @@ use std::sync::Arc;
 use grantbook_engine::{Access, Graph};
 use grantbook_model::{Door, Error, ErrorKind, Id, Resource, Result, Timestamp, names};
 
-use super::{dry_run::DryRun, service::Service};
+use super::{dry_run::DryRun, known_keys::KnownKey, service::Service};
 use crate::{runtime::now, store::state::State};
 
 /// An authenticated, active user, with their organization as Postgres confirmed it for this request.
@@ -17,7 +17,7 @@ pub struct Caller {
     /// The browser's sign-in, for those who came through the console.
     pub(crate) sign_in: Option<Id>,
     /// The key, for those who came through the API.
-    pub(crate) key: Option<Id>,
+    pub(crate) key: Option<Arc<KnownKey>>,
     /// While set, a write is previewed here and not made.
     pub(crate) dry_run: Option<DryRun>,
 }
@@ -46,6 +46,12 @@ impl Caller {
         self.user
     }
 
+    /// Does a request's work once the user's earlier ones leave room for it, and never on the threads that answer
+    /// checks. `body_bytes` is None where the request does not say.
+    pub async fn in_turn<T>(&self, body_bytes: Option<u64>, work: impl Future<Output = T>) -> T {
+        self.service.0.turns.take(self.user, body_bytes, work).await
+    }
+
     pub fn organization(&self) -> Id {
         self.graph().organization()
     }
@@ -64,11 +70,21 @@ impl Caller {
 
     /// For a caller who came with a key: that it still counts.
     pub(crate) fn check_key(&self) -> Result<()> {
-        let Some(id) = self.key else { return Ok(()) };
-        if !self.graph().key(id).is_some_and(|key| key.expires.is_live(self.now)) || !self.account()?.active {
+        let Some(known) = &self.key else { return Ok(()) };
+        if !self.graph().key(known.id).is_some_and(|key| key.expires.is_live(self.now)) || !self.account()?.active {
             return Err(invalid_key());
         }
+        if known.is_stopped(&self.state, self.user, self.now) {
+            let message = "This key was made by somebody who could no longer take over its user. \
+                           Have its user or an administrator make a new one.";
+            return Err(Error::new(ErrorKind::SignedOut, message));
+        }
         self.require(names::USE_API)
+    }
+
+    /// The delegates who may be the ones really calling.
+    pub(crate) fn key_makers(&self) -> &[Id] {
+        self.key.as_ref().map_or(&[], |known| &known.makers)
     }
 
     /// Requires an action on the organization.

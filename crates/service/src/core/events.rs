@@ -53,9 +53,8 @@ impl Caller {
     /// If the error is a refusal. Failing to record it has been logged, and changes no answer.
     pub async fn record_refusal(&self, error: &Error) {
         let guard = if let ErrorKind::Refused(guard) = error.kind { Some(guard) } else { None };
-        let is_refusal = guard.is_some() || error.kind == ErrorKind::Forbidden;
         let quota = Counters::quota("refusals", self.user, RECORDED_REFUSALS);
-        if !is_refusal || self.service.count_guess(&quota).await.is_err() {
+        if !error.is_refusal() || self.service.count_guess(&quota).await.is_err() {
             return;
         }
         let told = match guard {

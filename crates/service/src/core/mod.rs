@@ -2,12 +2,13 @@
 
 pub mod caller;
 pub mod describing;
+mod drafting;
 pub mod dry_run;
 pub mod events;
 pub mod known_keys;
 pub mod mailer;
 mod organizations;
-mod outbox;
+pub mod outbox;
 pub mod paging;
 pub mod participant;
 mod previews;
@@ -17,4 +18,6 @@ pub mod service;
 pub mod slicing;
 pub mod tenant;
 pub mod throttle;
+mod turns;
+mod warnings;
 pub mod write;

@@ -1,9 +1,9 @@
 //! Queueing email in Postgres, in the transaction of whatever it tells of.
 
-use grantbook_model::{Error, ErrorKind, Result};
+use grantbook_model::{Error, ErrorKind, Result, names::in_own_direction};
 use sea_orm::ConnectionTrait;
 
-use super::{mailer::Mailer, secrets, service::Service};
+use super::{mailer::Mailer, sealing::Sealer, secrets, service::Service};
 use crate::{
     runtime::now,
     store::{entities::outbox, save},
@@ -27,17 +27,27 @@ impl Service {
         subject: &str,
         body: &str,
     ) -> Result<()> {
-        let (id, at) = (secrets::new_id(), now().into());
-        let (recipient, subject) = (recipient.to_owned(), subject.replace(char::is_control, " "));
-        let row = outbox::Model {
-            id: id.get(),
-            recipient,
-            subject,
-            sealed_body: self.sealer()?.seal(id, body.as_bytes())?,
-            attempts: 0,
-            queued_at: at,
-            due_at: at,
-        };
-        save::insert::<outbox::Entity>(to, vec![row]).await
+        queue(to, self.sealer()?, recipient, subject, body).await
     }
+}
+
+pub async fn queue(
+    to: &impl ConnectionTrait,
+    sealer: &Sealer,
+    recipient: &str,
+    subject: &str,
+    body: &str,
+) -> Result<()> {
+    let id = secrets::new_id();
+    let at = now().into();
+    let row = outbox::Model {
+        id: id.get(),
+        recipient: recipient.to_owned(),
+        subject: in_own_direction(subject).replace(char::is_control, " "),
+        sealed_body: sealer.seal(id, in_own_direction(body).as_bytes())?,
+        attempts: 0,
+        queued_at: at,
+        due_at: at,
+    };
+    save::insert::<outbox::Entity>(to, vec![row]).await
 }

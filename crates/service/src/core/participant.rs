@@ -4,14 +4,18 @@ use grantbook_engine::{Graph, Outcome};
 use grantbook_model::Result;
 use sea_orm::DatabaseTransaction;
 
-use super::sealing::SecretKey;
+use super::{mailer::Mailer, sealing::SecretKey};
+use crate::store::history::Author;
 
-/// A write that has passed the guards, and holds its organization's lock.
+/// A write that has passed the guards. Unless it is a dry run, it holds its organization's lock.
 pub struct Pending<'w> {
     pub transaction: &'w DatabaseTransaction,
     pub before: &'w Graph,
     pub outcome: &'w Outcome,
+    pub author: &'w Author,
     pub secret_key: &'w SecretKey,
+    /// None on a server that sends no email.
+    pub mailer: Option<&'w Mailer>,
 }
 
 /// The crate's root lists them. An error from either step leaves nothing written.

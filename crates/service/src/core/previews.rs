@@ -7,7 +7,7 @@ use std::{
 };
 
 use grantbook_engine::{
-    Access, Draft, Graph, Outcome, Target,
+    Access, Graph, Outcome, Target,
     compare::{About, Comparison, Extent, Shift},
     text::fold,
 };
@@ -20,7 +20,7 @@ use grantbook_model::{
     wording::{short_texts, texts},
 };
 
-use super::{caller::Caller, secrets};
+use super::caller::Caller;
 use crate::runtime::heavy;
 
 const SAMPLES: usize = 3;
@@ -30,10 +30,7 @@ const NOTED_REMOVALS: usize = 20;
 impl Caller {
     /// It takes no lock, so it holds up no write.
     pub fn preview(&self, operations: &[Operation]) -> Result<Effect> {
-        let mut new_id = secrets::new_id;
-        let mut draft = Draft::new(self.graph(), Some(self.user), self.now, &mut new_id);
-        draft.perform_all(operations)?;
-        Ok(self.effect_of(&draft.finish()?))
+        Ok(self.effect_of(&self.draft(|draft| draft.perform_all(operations))?))
     }
 
     /// For an outcome drafted on the caller's own graph.
@@ -52,7 +49,11 @@ impl Caller {
             changes.iter().for_each(|change| graph.apply(change));
         }
         let after = Access::new(&graph, self.user, self.now);
-        heavy(|| Narrator { before, after, sees_into_all }.effect(&changes, &closed))
+        heavy(|| {
+            let mut effect = Narrator { before, after, sees_into_all }.effect(&changes, &closed);
+            effect.note_facts.splice(..0, self.warnings(outcome));
+            Effect { notes: short_texts(&effect.note_facts), ..effect }
+        })
     }
 }
 
@@ -122,7 +123,7 @@ impl<'g> Narrator<'g> {
         let unseen = closed.iter().filter_map(|&id| self.name(id)).take(NOTED_REMOVALS);
         notes.extend(unseen.map(|workgroup| PreviewNote::MembersUnseen { workgroup: self.mention(workgroup) }));
         notes.extend(is_partial.get().then_some(PreviewNote::OthersUnseen));
-        let mut effect = Effect { complete: true, notes: short_texts(&notes), note_facts: notes, ..Effect::default() };
+        let mut effect = Effect { complete: true, note_facts: notes, ..Effect::default() };
         for user in users {
             if comparison.work > limits::PREVIEW_CHECKS {
                 effect.complete = false;

@@ -15,6 +15,7 @@ use super::{
     participant::Participant,
     sealing::{Sealer, SecretKey},
     tenant::Tenant,
+    turns::Turns,
 };
 use crate::store::{
     database::{self, Stored},
@@ -35,6 +36,7 @@ pub struct Shared {
     pub(super) secret_key: SecretKey,
     pub(super) mailer: OnceLock<Mailer>,
     pub known_keys: KnownKeys,
+    pub(super) turns: Turns,
     /// Bounds the memory and cores that a flood of sign-ins can take.
     pub hashing: Arc<Semaphore>,
     /// Bounds the requests that sign-ins make to directories and providers.
@@ -62,6 +64,7 @@ impl Service {
             secret_key: SecretKey::default(),
             mailer: OnceLock::new(),
             known_keys: KnownKeys::default(),
+            turns: Turns::new(cores),
             hashing: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))),
             asking: Semaphore::new(DIRECTORY_REQUESTS_AT_ONCE),
             syncing: Semaphore::new(SYNCS_AT_ONCE),

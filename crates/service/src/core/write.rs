@@ -1,4 +1,7 @@
 //! The one way to write: lock, catch up, check the guards, store, record.
+//!
+//! A dry run takes the same steps without the lock. A file is drafted before the lock is taken, so that one with
+//! mistakes holds up nobody.
 
 use std::sync::Arc;
 
@@ -9,16 +12,16 @@ use tokio::sync::OwnedMutexGuard;
 
 use super::{
     caller::Caller,
+    drafting::draft_on,
     dry_run::DryRun,
     participant::Pending,
-    secrets,
     service::Service,
     tenant::{self, Tenant},
 };
 use crate::{
-    runtime::now,
+    runtime::{heavy, now},
     store::{
-        database::Stored,
+        database::{Stored, internal},
         history::{self, Author},
         load, save,
         state::State,
@@ -26,8 +29,10 @@ use crate::{
 };
 
 const LARGE_WRITE_ENTRIES: i64 = 200;
+/// After a longer wait for the lock, a draft is made again, as the access that it rests on may have expired.
+const DRAFT_KEEPS_SECONDS: i64 = 1;
 
-/// A transaction that holds its organization's lock. Dropping it writes nothing.
+/// A transaction that holds its organization's lock, unless it is a rehearsal. Dropping it writes nothing.
 pub struct Write {
     pub transaction: DatabaseTransaction,
     /// In a dry run, whom to tell the effect.
@@ -35,8 +40,10 @@ pub struct Write {
     tenant: Arc<Tenant>,
     state: Arc<State>,
     author: Author,
+    key_makers: Vec<Id>,
     service: Service,
-    _turn: OwnedMutexGuard<()>,
+    /// None in a rehearsal, which cannot be stored.
+    turn: Option<OwnedMutexGuard<()>>,
 }
 
 impl Service {
@@ -57,7 +64,16 @@ impl Service {
         let account = actor.map(|id| state.graph.get(id).filter(|user| user.active).ok_or_else(Error::signed_out));
         let login = account.transpose()?.map(|user| user.key.clone()).unwrap_or_default();
         let author = Author { actor, login, door, at: now() };
-        Ok(Write { transaction, previewer: None, tenant, state, author, service: self.clone(), _turn: turn })
+        Ok(Write {
+            transaction,
+            previewer: None,
+            tenant,
+            state,
+            author,
+            key_makers: Vec::new(),
+            service: self.clone(),
+            turn: Some(turn),
+        })
     }
 }
 
@@ -76,11 +92,59 @@ impl Caller {
     }
 
     pub(crate) async fn begin(&self) -> Result<Write> {
+        if self.dry_run.is_some() {
+            return Ok(Write { previewer: Some(self.clone()), ..self.begin_rehearsal().await? });
+        }
         let mut write = self.service.begin(self.organization(), Some(self.user), self.door).await?;
-        write.previewer = self.dry_run.is_some().then(|| self.at(write.state()));
+        write.key_makers = self.key_makers().to_vec();
         // The key may have been revoked while a long upload went on.
         self.at(write.state()).check_key()?;
         Ok(write)
+    }
+
+    /// On the caller's own state, and with no lock.
+    pub(crate) async fn begin_rehearsal(&self) -> Result<Write> {
+        Ok(Write {
+            transaction: self.service.database().begin().await.stored()?,
+            previewer: None,
+            tenant: self.service.tenant(self.organization()),
+            state: self.state.clone(),
+            author: Author {
+                actor: Some(self.user),
+                login: self.account()?.key.clone(),
+                door: self.door,
+                at: self.now,
+            },
+            key_makers: self.key_makers().to_vec(),
+            service: self.service.clone(),
+            turn: None,
+        })
+    }
+
+    /// For edits that can be long: drafts them with no lock, and takes that only once they have passed.
+    /// If another write came between, it drafts them again.
+    pub(crate) async fn prepare<E: From<Error>>(
+        &self,
+        is_rehearsal: bool,
+        mut edit: impl FnMut(&mut Draft) -> Result<(), E>,
+    ) -> Result<(Write, Outcome), E> {
+        // The request may have begun a long upload ago.
+        let caller = self.at(self.service.tenant(self.organization()).fresh().await?);
+        caller.check_key()?;
+        let outcome = heavy(|| caller.draft(&mut edit))?;
+        if is_rehearsal {
+            return Ok((caller.begin_rehearsal().await?, outcome));
+        }
+        let drafted = now();
+        let write = caller.begin().await?;
+        if write.state.head == caller.state.head && now().seconds_since(drafted) < DRAFT_KEEPS_SECONDS {
+            return Ok((write, outcome));
+        }
+        let outcome = heavy(|| {
+            drop(outcome);
+            write.draft(edit)
+        })?;
+        Ok((write, outcome))
     }
 
     /// A caller whose write, whichever it is, stops just before it would be stored.
@@ -116,10 +180,7 @@ impl Write {
         actor: Option<Id>,
         edit: impl FnOnce(&mut Draft) -> Result<(), E>,
     ) -> Result<Outcome, E> {
-        let mut new_id = secrets::new_id;
-        let mut draft = Draft::new(self.graph(), actor, self.author.at, &mut new_id);
-        edit(&mut draft)?;
-        Ok(draft.finish()?)
+        draft_on(self.graph(), actor, &self.key_makers, self.author.at, edit)
     }
 
     fn pending<'w>(&'w self, outcome: &'w Outcome) -> Pending<'w> {
@@ -127,7 +188,9 @@ impl Write {
             transaction: &self.transaction,
             before: self.graph(),
             outcome,
+            author: &self.author,
             secret_key: &self.service.0.secret_key,
+            mailer: self.service.0.mailer.get(),
         }
     }
 
@@ -138,7 +201,7 @@ impl Write {
         Ok(())
     }
 
-    /// In place of storing. The lock is let go before the long part.
+    /// In place of storing. The transaction ends before the long part.
     pub async fn rehearse(self, caller: &Caller, outcome: &Outcome) -> Result<Effect> {
         self.check(outcome).await?;
         let caller = caller.at(self.state());
@@ -151,6 +214,7 @@ impl Write {
         if let Some(caller) = self.previewer.take() {
             return Err(caller.end_dry_run(self.rehearse(&caller, &outcome).await?));
         }
+        self.turn.as_ref().ok_or_else(|| internal("a rehearsal cannot be stored"))?;
         let mut head = self.state.head.clone();
         if !outcome.changes.is_empty() {
             self.check(&outcome).await?;

@@ -1,5 +1,6 @@
 //! One-time links that set a password: invitations and resets alike.
 
+use grantbook_engine::Access;
 use grantbook_model::{
     CredentialEvent, Door, Error, ErrorKind, Id, Result, Timestamp,
     views::{Link, Named},
@@ -9,9 +10,11 @@ use tower_sessions::Session;
 use super::{
     credentials::{check_new_password, links, passwords, second_factors},
     sessions::{Client, Proof},
+    takeovers,
 };
 use crate::{
     core::{caller::Caller, service::Service, throttle::Counters},
+    runtime::now,
     store::history,
 };
 
@@ -23,9 +26,14 @@ impl Caller {
         let write = self.begin().await?;
         let outcome = write.draft(|draft| draft.change_credential(user, CredentialEvent::LinkIssued))?;
         let written = write.store(outcome).await?;
-        let link = links::replace(written.transaction(), self.organization(), user, Some(self.user)).await?;
+        let link = links::replace(written.transaction(), self.organization(), user, Some(self.link_issuer())).await?;
         written.commit().await?;
         Ok(link)
+    }
+
+    /// A link that is made with a delegate's key for somebody else is that delegate's.
+    fn link_issuer(&self) -> Id {
+        self.key_makers().first().copied().unwrap_or(self.user)
     }
 
     /// Mails a link that the caller has made to the person whose it is.
@@ -34,7 +42,7 @@ impl Caller {
         let user = self
             .graph()
             .get(link.user_id.into())
-            .filter(|_| link.issuer_id == Some(self.user.get()))
+            .filter(|_| link.issuer_id == Some(self.link_issuer().get()))
             .ok_or_else(links::spent)?;
         let email = self.mail_address(user.id)?;
         self.service.count_guess(&Counters::quota("invitations", self.user, MAILED_LINKS)).await?;
@@ -87,11 +95,15 @@ impl Service {
         let write = self.begin(organization, Some(holder.id), Door::Console).await?;
         let link = links::find(&write.transaction, token).await?;
         // The issuer has seen the link, and the account may since have outgrown them.
-        write
-            .draft_as(link.issuer_id.map(Id::from), |draft| {
-                draft.change_credential(holder.id, CredentialEvent::LinkIssued)
-            })
-            .map_err(|_| links::spent())?;
+        let issuer = link.issuer_id.map(Id::from);
+        let reissued = write.draft_as(issuer, |draft| draft.change_credential(holder.id, CredentialEvent::LinkIssued));
+        let reissued = reissued.map_err(|_| links::spent())?;
+        if let Some(issuer) = issuer {
+            let checked =
+                takeovers::check(&write.transaction, &Access::new(write.graph(), issuer, now()), &reissued.changes)
+                    .await;
+            checked.map_err(|error| if error.is_refusal() { links::spent() } else { error })?;
+        }
         let outcome = write.draft(|draft| draft.change_credential(holder.id, CredentialEvent::PasswordSet))?;
         let written = write.store(outcome).await?;
         let password = passwords::replace(written.transaction(), organization, holder.id, hash).await?;

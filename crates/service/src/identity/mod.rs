@@ -3,12 +3,14 @@
 pub mod credentials;
 pub mod directories;
 mod invitations;
+pub mod notices;
 mod password_change;
 mod proxy;
 mod removal;
 mod second_factor;
 pub mod sessions;
 mod sign_in;
+pub mod takeovers;
 
 use grantbook_model::Resource;
 

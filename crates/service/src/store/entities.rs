@@ -191,6 +191,15 @@ entity! { api_key_secrets, "api_key_secrets",
     organization_id: i64,
     key_id: i64,
     used_at: Option<TimeDateTimeWithTimeZone>,
+    maker_ids: Vec<i64>,
+}
+
+entity! { former_names, "former_names",
+    key { organization_id: i64, resource_id: i64, revision: i64 }
+    type_name: String,
+    key: String,
+    name: String,
+    is_deleted: bool,
 }
 
 entity! { receipts, "receipts",

@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::{
     database::{Stored, internal, promptly},
     entities::{history, organizations},
+    former_names::FormerNames,
     rows, save,
     state::{Head, State},
 };
@@ -51,6 +52,9 @@ pub async fn append(
     changes: &[Change],
 ) -> Result<Head> {
     head.revision += 1;
+    let mut former_names = FormerNames::default();
+    changes.iter().for_each(|change| former_names.note(organization, head.revision, change));
+    former_names.save(to).await?;
     for changes in changes.chunks(CHANGES_PER_ENTRY) {
         let subjects: BTreeSet<Id> = changes.iter().flat_map(Change::subjects).collect();
         let mut entry = history::Model {
@@ -84,10 +88,21 @@ pub async fn append(
 
 /// Applies the entries after `head`, up to the position `until`, and returns how far it got.
 /// It stops before an entry that is missing, altered or does not follow the one before.
-pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: Head, until: i64) -> Result<Head> {
+pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, head: Head, until: i64) -> Result<Head> {
+    read_on(from, graph.organization(), head, until, &mut |_, change| graph.apply(change)).await
+}
+
+/// As [`replay`], giving each change to `visit` with its revision.
+pub async fn read_on(
+    from: &impl ConnectionTrait,
+    organization: Id,
+    mut head: Head,
+    until: i64,
+    visit: &mut (dyn FnMut(i64, &Change) + Send),
+) -> Result<Head> {
     while head.length < until {
         let entries = history::Entity::find()
-            .filter(history::Column::OrganizationId.eq(graph.organization().get()))
+            .filter(history::Column::OrganizationId.eq(organization.get()))
             .filter(history::Column::Position.between(head.length + 1, until))
             .order_by_asc(history::Column::Position)
             .limit(ENTRIES_PER_READ);
@@ -101,7 +116,7 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, mut head: He
                 let Some(changes) = changes_of(entry).filter(|_| follows && entry.hash == hash(entry)) else {
                     return false;
                 };
-                changes.iter().for_each(|change| graph.apply(change));
+                changes.iter().for_each(|change| visit(entry.revision, change));
                 head = head_after(entry);
                 true
             })

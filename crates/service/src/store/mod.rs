@@ -2,6 +2,7 @@
 
 pub mod database;
 pub mod entities;
+pub mod former_names;
 pub mod history;
 pub mod inspection;
 pub mod load;

@@ -30,6 +30,7 @@ pub fn card(access: &Access, resource: &Resource) -> Card {
         others: holders(&|holder, level| level != Level::Own && holder != access.user),
         built_in: resource.is_built_in(),
         tile: tile(access, resource),
+        can_be_reactivated: access.may_reactivate(resource.id),
         allowed: target.map(|target| operable(access, &target)).unwrap_or_default(),
     }
 }

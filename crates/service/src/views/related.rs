@@ -40,17 +40,25 @@ impl<'g> Entry<'g> {
     }
 
     fn into_row(self, access: &Access, subject: &Access, relation: Relation) -> Row {
+        let can_be_given_up = relation == Relation::SharedWith && access.owns_workgroup(subject.user);
+        let row = row(access, self.resource);
         Row {
+            item: if can_be_given_up { self.resource.into() } else { row.item },
+            can_be_given_up,
             inherited: self.inherited,
             via: self.via.and_then(|id| name(access, id)),
             scope: self.scope.and_then(|id| name(access, id)),
             role: self.role.and_then(|id| name(access, id)),
             level: self.level,
             expires: self.expires,
-            people: people_in(access, self.resource),
             actions: if relation == Relation::Reach { actions(subject, self.resource) } else { Vec::new() },
-            ..row(access, self.resource)
+            ..row
         }
+    }
+
+    /// With a workgroup's head count, which is too dear for the long parts that the API lists.
+    fn into_counted_row(self, access: &Access, subject: &Access, relation: Relation) -> Row {
+        Row { people: people_in(access, self.resource), ..self.into_row(access, subject, relation) }
     }
 }
 
@@ -58,7 +66,7 @@ impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
         let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
         if let Some(lists) = self.in_catalog(access, subject, relation, &query.search)? {
-            let row = |it| Entry::listed(it, relation).into_row(access, subject, relation);
+            let row = |it| Entry::listed(it, relation).into_counted_row(access, subject, relation);
             return Ok(page_of(self.graph(), &lists, query.page).map(row));
         }
         let is_shares = relation == Relation::Shares;
@@ -77,7 +85,7 @@ impl Caller {
                 entry.resource,
             )
         });
-        Ok(page.map(|entry| entry.into_row(access, subject, relation)))
+        Ok(page.map(|entry| entry.into_counted_row(access, subject, relation)))
     }
 
     /// As [`Caller::related`], by cursor.
@@ -260,7 +268,9 @@ fn lent_out<'g>(access: &Access<'g>, home: Id) -> Vec<Entry<'g>> {
 
 fn shared_with<'g>(access: &Access<'g>, holder: Id) -> Vec<Entry<'g>> {
     let shares = access.graph.shared_with(holder).filter(|(_, it)| it.expires.is_live(access.now));
-    shares.filter_map(|(id, share)| Some(Entry::shared(access.viewed(id).ok()?, share))).collect()
+    let sees_all = access.owns_workgroup(holder);
+    let shares = shares.filter(|(id, _)| sees_all || access.may_view(*id));
+    shares.filter_map(|(id, share)| Some(Entry::shared(access.graph.get(id)?, share))).collect()
 }
 
 /// Those whose holder the caller may name, or else the others.

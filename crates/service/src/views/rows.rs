@@ -23,6 +23,7 @@ pub fn row(access: &Access, resource: &Resource) -> Row {
         viewable: access.may_view(resource.id),
         inherited: false,
         is_synced: resource.is(names::WORKGROUP) && access.graph.origin(resource).is_some_and(|it| it.owns_key),
+        can_be_given_up: false,
         via: None,
         scope: None,
         role: None,

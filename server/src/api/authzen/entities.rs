@@ -4,12 +4,26 @@ use grantbook_engine::Subject as About;
 use grantbook_model::{Error, Result, Timestamp, names};
 use grantbook_service::Decider;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde::{
+    Deserialize, Deserializer, Serialize,
+    de::{Error as _, IgnoredAny},
+};
 
+use super::properties::Properties;
 use crate::api::shapes::Time;
 
-type Properties = Option<Map<String, Value>>;
+/// An `as_of` outside `context`. Ignoring it would answer for today a question about the past.
+#[derive(Default)]
+pub struct Misplaced;
+
+impl<'de> Deserialize<'de> for Misplaced {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Misplaced, D::Error> {
+        match Option::<IgnoredAny>::deserialize(from)? {
+            Some(_) => Err(D::Error::custom("`as_of` belongs in `context`")),
+            None => Ok(Misplaced),
+        }
+    }
+}
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Subject {
@@ -20,14 +34,20 @@ pub struct Subject {
     /// A login. It is required, except in a subject search.
     #[schemars(example = &"admin")]
     pub id: Option<String>,
-    pub properties: Properties,
+    pub properties: Option<Properties>,
+    #[serde(rename = "as_of", default, skip_serializing)]
+    #[schemars(skip)]
+    pub _as_of: Misplaced,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Action {
     #[schemars(example = &"view")]
     pub name: String,
-    pub properties: Properties,
+    pub properties: Option<Properties>,
+    #[serde(rename = "as_of", default, skip_serializing)]
+    #[schemars(skip)]
+    pub _as_of: Misplaced,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -39,7 +59,10 @@ pub struct Resource {
     /// It is required, except for `create` and in a resource search.
     pub id: Option<String>,
     /// May hold `environment`, `workspace` and the type's owner property.
-    pub properties: Properties,
+    pub properties: Option<Properties>,
+    #[serde(rename = "as_of", default, skip_serializing)]
+    #[schemars(skip)]
+    pub _as_of: Misplaced,
 }
 
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
@@ -75,9 +98,9 @@ impl Subject {
 impl Resource {
     pub fn about(&self, decider: &Decider, needs_id: bool) -> Result<About<'_>> {
         let property = |name: &str| match self.properties.as_ref().and_then(|properties| properties.get(name)) {
-            None | Some(Value::Null) => Ok(None),
-            Some(Value::String(text)) => Ok(Some(text.as_str())),
-            Some(_) => Err(Error::invalid(format!("The field `resource.properties.{name}` must be a string."))),
+            None => Ok(None),
+            Some(Some(text)) => Ok(Some(text)),
+            Some(None) => Err(Error::invalid(format!("The field `resource.properties.{name}` must be a string."))),
         };
         Ok(About {
             type_name: &self.type_name,

@@ -1,12 +1,17 @@
+use std::fmt;
+
 use axum::Json;
 use grantbook_engine::Question;
 use grantbook_model::{Error, Result, facts::Reason, limits, names};
-use grantbook_service::Decider;
+use grantbook_service::{Decider, Questioning, heavy_if};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{
+    Deserialize, Deserializer, Serialize,
+    de::{Error as _, SeqAccess, Visitor},
+};
 use strum::{EnumString, VariantNames};
 
-use super::entities::{Action, Context, Resource, Subject, missing};
+use super::entities::{Action, Context, Misplaced, Resource, Subject, missing};
 use crate::api::{
     input::Sent,
     problem::Problem,
@@ -20,6 +25,9 @@ pub struct Evaluation {
     pub action: Object<Action>,
     pub resource: Object<Resource>,
     pub context: Option<Object<Context>>,
+    #[serde(rename = "as_of", default, skip_serializing)]
+    #[schemars(skip)]
+    pub _as_of: Misplaced,
 }
 
 /// A question, of which any part can come from the batch's top level.
@@ -29,6 +37,39 @@ struct BatchItem {
     action: Option<Object<Action>>,
     resource: Option<Object<Resource>>,
     context: Option<Object<Context>>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
+}
+
+/// Counted as they are read: three bytes of a request are some hundred in memory.
+struct Items(Vec<Object<BatchItem>>);
+
+impl<'de> Deserialize<'de> for Items {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Items, D::Error> {
+        from.deserialize_seq(Items(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Items {
+    type Value = Items;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Items, A::Error> {
+        while let Some(item) = list.next_element()? {
+            if self.0.len() == limits::QUESTIONS_PER_BATCH {
+                return Err(A::Error::custom(format!(
+                    "a batch holds at most {} questions",
+                    limits::QUESTIONS_PER_BATCH
+                )));
+            }
+            self.0.push(item);
+        }
+        Ok(self)
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -37,14 +78,21 @@ pub struct Batch {
     action: Option<Object<Action>>,
     resource: Option<Object<Resource>>,
     context: Option<Object<Context>>,
-    evaluations: Option<Vec<Object<BatchItem>>>,
+    #[schemars(with = "Option<Vec<Object<BatchItem>>>")]
+    evaluations: Option<Items>,
     options: Option<Object<BatchOptions>>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct BatchOptions {
     /// Whether to stop after the first denial or the first permit.
     evaluations_semantic: Option<Word<Semantic>>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
 }
 
 #[derive(Clone, Copy, EnumString, VariantNames)]
@@ -88,15 +136,13 @@ pub async fn one(call: Call, _: NoQuery, Sent(asked): Sent<Evaluation>) -> Resul
     let context = asked.context.unwrap_or_default().0;
     let decider = call.caller.decider(context.as_of()).await?;
     let question = question(&decider, &asked.subject.0, &asked.action.0, &asked.resource.0)?;
-    Ok(Json(decide(&call, &decider, &question, context.explain == Some(true))?))
+    let explain = context.explain == Some(true);
+    Ok(Json(heavy_if(explain, || decide(&call, &mut decider.questioning(), &question, explain))?))
 }
 
 pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Json<Decisions>, Problem> {
     let alone = [Object(BatchItem::default())];
-    let items = batch.evaluations.as_deref().filter(|items| !items.is_empty());
-    if items.is_some_and(|items| items.len() > limits::QUESTIONS_PER_BATCH) {
-        return Err(Error::invalid(format!("A batch holds at most {} questions.", limits::QUESTIONS_PER_BATCH)).into());
-    }
+    let items = batch.evaluations.as_ref().map(|items| &items.0[..]).filter(|items| !items.is_empty());
     let contexts: Vec<Option<&Context>> =
         items.unwrap_or(&alone).iter().map(|item| either(&item.0.context, &batch.context)).collect();
     let mut moments = contexts.iter().map(|context| context.and_then(Context::as_of));
@@ -123,13 +169,18 @@ pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Js
         Some(Word(Semantic::PermitOnFirstPermit)) => Some(true),
     };
     let mut decisions: Vec<Decision> = Vec::new();
+    let mut questioning = decider.questioning();
+    let mut explained_bytes = 0;
     for (question, context) in questions.iter().zip(contexts) {
-        decisions.push(decide(
-            &call,
-            &decider,
-            question,
-            context.is_some_and(|context| context.explain == Some(true)),
-        )?);
+        let explain = context.is_some_and(|context| context.explain == Some(true));
+        let decision = decide(&call, &mut questioning, question, explain)?;
+        explained_bytes += decision.context.iter().flat_map(|it| &it.reasons).map(String::len).sum::<usize>();
+        if explained_bytes > limits::EXPLAINED_BYTES {
+            let most = limits::EXPLAINED_BYTES >> 20;
+            let message = format!("The reasons of one batch are at most {most} MiB. Ask for fewer at a time.");
+            return Err(Error::invalid(message).into());
+        }
+        decisions.push(decision);
         if decisions.last().map(|last| last.decision) == stop_at {
             break;
         }
@@ -157,10 +208,10 @@ fn question<'a>(
     })
 }
 
-fn decide(call: &Call, decider: &Decider, question: &Question, explain: bool) -> Result<Decision> {
+fn decide(call: &Call, questioning: &mut Questioning, question: &Question, explain: bool) -> Result<Decision> {
     let decision = match explain {
-        false => Decision { decision: decider.check(question)?, context: None },
-        true => decider.explain(question).map(|it| Decision {
+        false => Decision { decision: questioning.check(question)?, context: None },
+        true => questioning.explain(question).map(|it| Decision {
             decision: it.allowed,
             context: Some(Explanation { reasons: it.reasons, reason_facts: it.facts }),
         })?,

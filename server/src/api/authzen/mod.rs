@@ -2,6 +2,7 @@
 
 pub(super) mod entities;
 pub(super) mod evaluation;
+pub(super) mod properties;
 mod search;
 
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use serde_json::{Value, json};
 use super::routes::Routes;
 use crate::http::Site;
 
-const EVALUATION: &str = "/access/v1/evaluation";
+pub(super) const EVALUATION: &str = "/access/v1/evaluation";
 const EVALUATIONS: &str = "/access/v1/evaluations";
 const SUBJECT_SEARCH: &str = "/access/v1/search/subject";
 const RESOURCE_SEARCH: &str = "/access/v1/search/resource";

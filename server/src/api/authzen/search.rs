@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::entities::{Action, Context, Resource, Subject};
+use super::entities::{Action, Context, Misplaced, Resource, Subject};
 use crate::api::{
     input::Sent,
     problem::Problem,
@@ -22,6 +22,9 @@ pub struct Search {
     resource: Object<Resource>,
     context: Option<Object<Context>>,
     page: Option<Object<PageRequest>>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -30,6 +33,9 @@ pub struct ActionSearch {
     resource: Object<Resource>,
     context: Option<Object<Context>>,
     page: Option<Object<PageRequest>>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -38,6 +44,9 @@ struct PageRequest {
     token: Option<String>,
     /// By default 1,000. No page holds more than 10,000.
     limit: Option<u64>,
+    #[serde(rename = "as_of", default)]
+    #[schemars(skip)]
+    _as_of: Misplaced,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -75,7 +84,7 @@ struct Pager {
 
 impl Pager {
     fn new(page: Option<Object<PageRequest>>, search: impl std::fmt::Debug) -> Result<Pager> {
-        let PageRequest { token, limit } = page.unwrap_or_default().0;
+        let PageRequest { token, limit, .. } = page.unwrap_or_default().0;
         let fingerprint = hex::encode(&Sha256::digest(format!("{search:?}"))[..8]);
         let read = |token: &str| {
             let (limit, cursor) = token.strip_prefix(&fingerprint)?.strip_prefix('.')?.split_once('.')?;

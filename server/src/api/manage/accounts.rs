@@ -43,6 +43,9 @@ pub struct Key {
     pub expires: Option<Time>,
     /// To within a minute.
     pub last_used: Option<Time>,
+    /// True while a delegate who made it could not take over its user. It then gets 401.
+    #[serde(default)]
+    pub stopped: bool,
     /// Only in the answer that creates it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub secret: Option<String>,
@@ -51,7 +54,15 @@ pub struct Key {
 impl Key {
     fn of(key: &ApiKey, used: Option<Timestamp>, secret: Option<String>) -> Key {
         let (created, expires) = (Time(key.created), Time::of(key.expires));
-        Key { id: key.id.to_string(), name: key.name.clone(), created, expires, last_used: used.map(Time), secret }
+        Key {
+            id: key.id.to_string(),
+            name: key.name.clone(),
+            created,
+            expires,
+            last_used: used.map(Time),
+            stopped: false,
+            secret,
+        }
     }
 }
 
@@ -112,7 +123,7 @@ async fn link(call: Call, query: Linking, (): ()) -> Result<Created<OneTimeLink>
 async fn keys(call: Call, paging: Paging, (): ()) -> Result<Json<List<Key>>, Problem> {
     let keys = call.caller.keys(Users::id(&call)?).await?.keys;
     let keys = paging.slice().of(keys.iter().collect(), |it| ("", &it.key.name, [None; 2]))?;
-    Ok(List::of(keys, |it| Key::of(&it.key, it.used, None)))
+    Ok(List::of(keys, |it| Key { stopped: it.is_stopped, ..Key::of(&it.key, it.used, None) }))
 }
 
 async fn create_key(call: Call, _: NoQuery, Sent(new): Sent<NewKey>) -> Result<Created<Key>, Problem> {

@@ -19,7 +19,7 @@ use crate::api::{
     output::{Done, Tagged},
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{Given, List, NoQuery, Object, Paging, Word},
+    shapes::{Given, List, NoQuery, Object, Paging, ReadOnly, Word},
 };
 
 #[derive(Serialize, JsonSchema)]
@@ -52,6 +52,8 @@ struct SettingsEdit {
     require_second_factor: Given<bool>,
     /// Whether SCIM takes over a local user or workgroup whose name it is asked to create.
     scim_adopt: Given<bool>,
+    #[serde(rename = "organization")]
+    _organization: ReadOnly,
 }
 
 #[derive(Clone, Copy, Serialize, AsRefStr, EnumString, VariantNames)]
@@ -90,8 +92,12 @@ struct ResourceTypeEdit {
     actions: Given<BTreeMap<String, Word<Takes>>>,
     /// False if your application keeps the resources.
     stored: Given<bool>,
-    /// For a type that is not stored, the property of a question that names the owner.
-    owner: Given<Object<OwnerProperty>>,
+    /// For a type that is not stored, the property of a question that names the owner. `null` is none.
+    owner: Given<Option<Object<OwnerProperty>>>,
+    #[serde(rename = "name")]
+    _name: ReadOnly,
+    #[serde(rename = "built_in")]
+    _built_in: ReadOnly,
 }
 
 pub fn add(routes: &mut Routes) {
@@ -162,8 +168,10 @@ async fn configure(call: Call, _: NoQuery, Sent(edit): Sent<SettingsEdit>) -> Re
         require_second_factor: edit.require_second_factor.0,
         scim_adopt: edit.scim_adopt.0,
     };
-    let rename =
-        Operation::Update { id: call.caller.organization(), fields: Fields { name: edit.name.0, ..Fields::default() } };
+    // With no name, the organization reads as its id.
+    let read = call.caller.viewer()?.organization.name;
+    let name = edit.name.0.filter(|name| *name != read);
+    let rename = Operation::Update { id: call.caller.organization(), fields: Fields { name, ..Fields::default() } };
     settings(&change(&call, vec![Operation::Configure(changes), rename]).await?)
 }
 
@@ -199,10 +207,10 @@ async fn define(call: Call, _: NoQuery, Sent(edit): Sent<ResourceTypeEdit>) -> R
         label: edit.label.0,
         actions: edit.actions.0.map(|actions| actions.into_iter().map(action).collect()),
         stored: edit.stored.0,
-        owner: edit
-            .owner
-            .0
-            .map(|Object(owner)| model::OwnerProperty { property: owner.property, matches: owner.matches.0 }),
+        owner: edit.owner.0.map(|owner| match owner {
+            Some(Object(owner)) => model::OwnerProperty { property: owner.property, matches: owner.matches.0 },
+            None => model::OwnerProperty { property: String::new(), matches: OwnerMatch::Login },
+        }),
     };
     one_type(&change(&call, vec![Operation::DefineType(entry)]).await?, call.segment("type"))
 }

@@ -13,7 +13,7 @@ use crate::api::{
     output::{Done, Tagged},
     problem::Problem,
     routes::{Call, Routes},
-    shapes::{Given, List, NoQuery, Paging},
+    shapes::{Given, List, NoQuery, Paging, ReadOnly},
 };
 
 #[derive(Serialize, JsonSchema)]
@@ -39,6 +39,14 @@ struct ConnectionSettings {
     /// It is never shown. Leave it out to keep the stored one, or send empty text to remove that.
     #[serde(default)]
     secret: Given<String>,
+    #[serde(rename = "id", default)]
+    _id: ReadOnly,
+    #[serde(rename = "has_secret", default)]
+    _has_secret: ReadOnly,
+    #[serde(rename = "users", default)]
+    _users: ReadOnly,
+    #[serde(rename = "workgroups", default)]
+    _workgroups: ReadOnly,
 }
 
 #[derive(Serialize, JsonSchema)]

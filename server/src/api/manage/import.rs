@@ -68,9 +68,8 @@ async fn import(call: Call, query: Importing, PeopleFile(file): PeopleFile) -> R
     let result = call.caller.import(file, &options).await?;
     if !result.problems.is_empty() {
         let problems = result.problems.into_iter().map(|(line, message)| policy::Problem { line, message }).collect();
-        return Err(
-            Rejection { error: Error::invalid("The file has errors, so nothing was changed."), problems }.into()
-        );
+        let error = result.refusal.unwrap_or_else(|| Error::invalid("The file has errors, so nothing was changed."));
+        return Err(Rejection { error, problems }.into());
     }
     Ok(Json(Imported { dry_run: options.dry_run, detected: result.detected, report: result.report }))
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::collection::{Collection, Edits};
-use crate::api::shapes::{Given, Word, written};
+use crate::api::shapes::{Given, ReadOnly, Word, written};
 
 pub type Text = Given<Option<String>>;
 
@@ -57,6 +57,10 @@ pub struct ResourceEdit {
     environment: Text,
     /// Only when creating: the login of a user who will own it in your place.
     owner: Given<String>,
+    #[serde(rename = "type")]
+    _type: ReadOnly,
+    #[serde(rename = "uid")]
+    _uid: ReadOnly,
 }
 
 impl From<Record> for Resource {
@@ -135,6 +139,10 @@ pub struct UserEdit {
     pub kind: Given<Word<UserKind>>,
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub active: Given<bool>,
+    #[serde(rename = "source", skip_serializing)]
+    pub _source: ReadOnly,
+    #[serde(rename = "uid", skip_serializing)]
+    pub _uid: ReadOnly,
 }
 
 impl From<Record> for User {
@@ -163,7 +171,7 @@ impl Collection for Users {
     type Edit = UserEdit;
 
     fn edits(edit: UserEdit, _: &Caller, _: Id) -> Result<Edits> {
-        let UserEdit { login, name, description, email, kind, active } = edit;
+        let UserEdit { login, name, description, email, kind, active, _source, _uid } = edit;
         let fields = Fields {
             key: login.0,
             name: name.text(),
@@ -196,6 +204,12 @@ pub struct WorkgroupEdit {
     pub name: Given<String>,
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub description: Text,
+    #[serde(rename = "source", skip_serializing)]
+    pub _source: ReadOnly,
+    #[serde(rename = "built_in", skip_serializing)]
+    pub _built_in: ReadOnly,
+    #[serde(rename = "uid", skip_serializing)]
+    pub _uid: ReadOnly,
 }
 
 impl From<Record> for Workgroup {
@@ -243,6 +257,8 @@ pub struct WorkspaceEdit {
     provider: Text,
     /// Where the account's secret is kept. Never the secret.
     credential_reference: Text,
+    #[serde(rename = "uid")]
+    _uid: ReadOnly,
 }
 
 impl From<Record> for Workspace {
@@ -307,6 +323,24 @@ pub struct BudgetCodeEdit {
     /// For one month, as a decimal such as `800.00`.
     soft_quota: Text,
     hard_quota: Text,
+    #[serde(rename = "uid")]
+    _uid: ReadOnly,
+    #[serde(rename = "currency")]
+    _currency: ReadOnly,
+    #[serde(rename = "month")]
+    _month: ReadOnly,
+    #[serde(rename = "total")]
+    _total: ReadOnly,
+    #[serde(rename = "by_workspace")]
+    _by_workspace: ReadOnly,
+    #[serde(rename = "by_user")]
+    _by_user: ReadOnly,
+    #[serde(rename = "by_code")]
+    _by_code: ReadOnly,
+    #[serde(rename = "by_month")]
+    _by_month: ReadOnly,
+    #[serde(rename = "past_soft_quota")]
+    _past_soft_quota: ReadOnly,
 }
 
 impl From<Record> for BudgetCode {

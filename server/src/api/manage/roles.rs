@@ -1,6 +1,6 @@
 //! The JSON of roles.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_model::{self as model, Error, Fields, Id, Operation, Reach, Result, names};
 use grantbook_service::{Caller, Record};
@@ -11,9 +11,9 @@ use super::{
     collection::{Collection, Edits},
     kinds::{Common, Text},
 };
-use crate::api::shapes::{Given, Object, Word};
+use crate::api::shapes::{Given, Object, ReadOnly, Word};
 
-/// Stands for an environment that the caller may not know of. Leaving it out would read as no limit.
+/// Stands for the environments that the caller may not know of. Leaving them out would read as no limit.
 const HIDDEN: &str = "(hidden)";
 
 pub struct Roles;
@@ -61,17 +61,24 @@ pub struct RoleEdit {
     /// Sets the list of each workspace named, or with `null` removes it.
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub in_workspace: Given<BTreeMap<String, Option<Vec<Object<Permission>>>>>,
+    #[serde(rename = "built_in", skip_serializing)]
+    pub _built_in: ReadOnly,
+    #[serde(rename = "uid", skip_serializing)]
+    pub _uid: ReadOnly,
 }
 
 impl From<Record> for Role {
     fn from(record: Record) -> Role {
         let place = |id: &Id| record.places.get(id).cloned();
-        let permission = |it: &model::Permission| Permission {
-            type_name: it.type_name.clone(),
-            actions: it.actions.clone(),
-            reach: Word(it.reach),
-            environments: (!it.environments.is_empty())
-                .then(|| it.environments.iter().map(|id| place(id).unwrap_or(HIDDEN.to_owned())).collect()),
+        let permission = |it: &model::Permission| {
+            let mut environments: Vec<String> = it.environments.iter().filter_map(place).collect();
+            environments.extend((environments.len() < it.environments.len()).then(|| HIDDEN.to_owned()));
+            Permission {
+                type_name: it.type_name.clone(),
+                actions: it.actions.clone(),
+                reach: Word(it.reach),
+                environments: Some(environments).filter(|environments| !environments.is_empty()),
+            }
         };
         let role = record.resource.role().cloned().unwrap_or_default();
         Role {
@@ -96,12 +103,14 @@ impl Collection for Roles {
     type Edit = RoleEdit;
 
     fn edits(edit: RoleEdit, caller: &Caller, role: Id) -> Result<Edits> {
+        let record = caller.record(role).ok();
         let usual = edit.permissions.0.map(|set| (None, Some(set)));
         let replacing = edit.in_workspace.0.into_iter().flatten().map(|(workspace, set)| (Some(workspace), set));
         let further = usual.into_iter().chain(replacing).map(|(workspace, set)| {
             let workspace = workspace.map(|name| caller.resolve(names::WORKSPACE, &name)).transpose()?;
-            let permissions =
-                set.map(|set| set.into_iter().map(|Object(it)| resolved(it, caller)).collect()).transpose()?;
+            let mut hidden = HiddenLimits::of(record.as_ref(), workspace);
+            let resolve = |Object(permission)| resolved(permission, caller, &mut hidden);
+            let permissions = set.map(|set| set.into_iter().map(resolve).collect()).transpose()?;
             Ok(Operation::SetPermissions { role, workspace, permissions })
         });
         let fields = Fields {
@@ -114,14 +123,61 @@ impl Collection for Roles {
     }
 }
 
+/// By type, the permissions of one set that are limited to hidden environments, in their order.
+struct HiddenLimits(BTreeMap<String, Vec<model::Permission>>);
+
+impl HiddenLimits {
+    fn of(record: Option<&Record>, workspace: Option<Id>) -> HiddenLimits {
+        let mut by_type: BTreeMap<String, Vec<model::Permission>> = BTreeMap::new();
+        let Some((record, role)) = record.and_then(|it| Some((it, it.resource.role()?))) else {
+            return HiddenLimits(by_type);
+        };
+        for permission in role.permissions_in(workspace) {
+            let mut permission = permission.clone();
+            permission.environments.retain(|id| !record.places.contains_key(id));
+            if !permission.environments.is_empty() {
+                by_type.entry(permission.type_name.clone()).or_default().push(permission);
+            }
+        }
+        HiddenLimits(by_type)
+    }
+
+    /// What [`HIDDEN`] stood for in the permission that was read. Nothing is guessed, as a wrong guess moves a limit.
+    fn take(&mut self, type_name: &str, actions: &[String]) -> Result<BTreeSet<Id>> {
+        let unclear = || {
+            Error::invalid(format!(
+                "It is not clear which environments {HIDDEN:?} stands for. Send it with the actions that it was read with."
+            ))
+        };
+        let candidates = self.0.get_mut(type_name).ok_or_else(unclear)?;
+        let first = candidates.first().ok_or_else(unclear)?;
+        if candidates.iter().all(|other| other.environments == first.environments) {
+            return Ok(first.environments.clone());
+        }
+        let same = candidates
+            .iter_mut()
+            .find(|candidate| candidate.actions == actions && !actions.is_empty())
+            .ok_or_else(unclear)?;
+        // The next one with these actions is another.
+        same.actions.clear();
+        Ok(same.environments.clone())
+    }
+}
+
 fn resolved(
-    Permission { type_name, actions, reach, environments }: Permission,
+    Permission { type_name, actions, reach, environments: keys }: Permission,
     caller: &Caller,
+    hidden: &mut HiddenLimits,
 ) -> Result<model::Permission> {
-    if environments.as_ref().is_some_and(Vec::is_empty) {
+    if keys.as_ref().is_some_and(Vec::is_empty) {
         return Err(Error::invalid("`environments` cannot be empty. Leave it out for every environment."));
     }
-    let environments =
-        environments.iter().flatten().map(|key| caller.resolve(names::ENVIRONMENT, key)).collect::<Result<_>>()?;
+    let mut environments = BTreeSet::new();
+    for key in keys.into_iter().flatten().collect::<BTreeSet<String>>() {
+        match caller.resolve(names::ENVIRONMENT, &key) {
+            Err(_) if key == HIDDEN => environments.extend(hidden.take(&type_name, &actions)?),
+            id => drop(environments.insert(id?)),
+        }
+    }
     Ok(model::Permission { type_name, actions, reach: reach.0, environments })
 }

@@ -68,7 +68,10 @@ async fn list<C: Collection>(call: Call, paging: Paging, (): ()) -> Result<Json<
 }
 
 async fn set<C: Collection>(call: Call, share: Option<model::Share>) -> Result<Done, Problem> {
-    let (resource, reference) = (C::id(&call)?, call.segment("holder"));
+    let reference = call.segment("holder");
+    let given_up =
+        || call.caller.shared_with_own(call.resolve(reference).ok()?, C::type_name(&call), call.segment(C::KEY));
+    let resource = C::id(&call).or_else(|hidden| given_up().filter(|_| share.is_none()).ok_or(hidden))?;
     let present =
         reference.split_once(':').and_then(|(type_name, key)| call.caller.share_holder(resource, type_name, key));
     let holder = present.filter(|_| share.is_none()).map_or_else(|| call.resolve(reference), Ok)?;

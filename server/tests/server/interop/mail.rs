@@ -64,7 +64,13 @@ async fn mail_waits_in_the_queue_and_two_servers_send_it_once() {
         smtp.args(["-n", "-l", &format!("127.0.0.1:{port}"), "-c", "aiosmtpd.handlers.Mailbox"]).arg(&mailbox),
         port,
     );
-    let [mail] = &delivered(&database, &mailbox).await[..] else { panic!("one message, to the owner") };
+    let (notices, mails): (Vec<_>, Vec<_>) =
+        delivered(&database, &mailbox).await.into_iter().partition(|mail| mail.contains("Subject: A new API key"));
+    assert!(
+        matches!(&notices[..], [notice] if notice.contains("To: kim@example.com") && notice.contains("made by admin")),
+        "{notices:?}"
+    );
+    let [mail] = &mails[..] else { panic!("one message, to the owner") };
     assert!(
         ["To: owner@example.com", "For the audit", "http://access.example.com/requests"]
             .iter()
@@ -94,6 +100,27 @@ async fn mail_waits_in_the_queue_and_two_servers_send_it_once() {
         Browser::anonymous(&server).call("redeem_link", json!({ "token": token, "password": PASSWORD })).await.status,
         200
     );
+    let [mail] = &delivered(&database, &mailbox).await[..] else { panic!("one notice") };
+    assert!(
+        mail.contains("To: owner@example.com") && mail.contains("A new password was set for your account owner"),
+        "{mail}"
+    );
+}
+
+#[tokio::test]
+async fn the_old_address_is_told_when_a_delegate_changes_it() {
+    let database = TestDatabase::new().await;
+    let policy = r#"
+        roles.Helpdesk.permissions = [{ type = "user", actions = ["*"], reach = "all" }]
+        users = { hal.roles = ["Helpdesk", "API User"], kim.email = "kim@example.com", lee.email = "lee@example.com" }
+    "#;
+    found(&database, "default", policy, &[]).await;
+    let server = Server::start(&mut mailing(&database, &format!("smtp://127.0.0.1:{}", free_port())));
+    let admin = Program::administrator(&server, "default");
+    admin.change(Method::PATCH, "/api/v1/users/lee", json!({ "email": "park@example.com" })).await;
+    admin.as_user("hal").await.change(Method::PATCH, "/api/v1/users/kim", json!({ "email": "hal@example.com" })).await;
+    let queued = database.texts("SELECT recipient || ': ' || subject FROM outbox").await;
+    assert_eq!(queued, ["kim@example.com: Your email address was changed at default"]);
 }
 
 /// `relay.py`, with its certificate and its mailbox in the folder.

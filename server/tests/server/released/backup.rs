@@ -7,7 +7,7 @@ use reqwest::Method;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Release;
+use super::{Release, corrections};
 use crate::{
     browser::{Answer, Browser},
     process::{Server, grantbook, run, serve, succeed},
@@ -116,6 +116,7 @@ fn differences(place: &str, old: &Value, new: &Value) -> Vec<String> {
                 .flat_map(|(index, (before, after))| differences(&format!("{place}[{index}]"), before, after))
                 .collect()
         }
+        (Value::String(old), Value::String(new)) if corrections::is_reworded(old, new) => Vec::new(),
         _ if old == new => Vec::new(),
         _ => vec![format!("{place} was {old}, and is {new}")],
     }
@@ -130,7 +131,8 @@ async fn a_released_backup_gives_the_same_answers_past_and_hash() {
         let mut breaks = Vec::new();
         for Exchange { request, answer: old } in exchanges {
             let answer = request.send(&restored.admin).await;
-            let new = json!({ "status": answer.status, "body": body_of(&answer) });
+            let mut new = json!({ "status": answer.status, "body": body_of(&answer) });
+            corrections::drop_entries_once_missed(&old["body"], &mut new["body"]);
             breaks.extend(differences(&format!("{} {} ", request.method, request.path), &old, &new));
         }
         release.assert_unbroken(&breaks);

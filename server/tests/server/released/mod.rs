@@ -3,6 +3,7 @@
 mod api;
 mod backup;
 mod commands;
+mod corrections;
 mod names;
 
 use std::{

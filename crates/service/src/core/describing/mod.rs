@@ -12,11 +12,15 @@ use grantbook_model::{
     limits,
 };
 
+use crate::store::former_names::FormerNames;
+
 pub struct Describer<'a> {
     graph: &'a Graph,
     /// None for a reader with full control.
     access: Option<&'a Access<'a>>,
     deleted: HashMap<Id, &'a Resource>,
+    /// For the changes of an earlier revision.
+    past: Option<(&'a FormerNames, i64)>,
 }
 
 impl<'a> Describer<'a> {
@@ -33,13 +37,12 @@ impl<'a> Describer<'a> {
 
     fn about(graph: &'a Graph, access: Option<&'a Access<'a>>, changes: &'a [Change]) -> Describer<'a> {
         let deleted = changes.iter().filter_map(Change::deleted).map(|resource| (resource.id, resource));
-        Describer { graph, access, deleted: deleted.collect() }
+        Describer { graph, access, deleted: deleted.collect(), past: None }
     }
 
-    /// With more of what has been deleted, by an earlier or a later write.
-    pub fn knowing(mut self, deleted: &'a [Resource]) -> Describer<'a> {
-        self.deleted.extend(deleted.iter().map(|resource| (resource.id, resource)));
-        self
+    /// Naming things as they were called at that revision.
+    pub fn at(self, former_names: &'a FormerNames, revision: i64) -> Describer<'a> {
+        Describer { past: Some((former_names, revision)), ..self }
     }
 
     pub fn fact(&self, change: &Change) -> ChangeFact {
@@ -103,14 +106,17 @@ impl<'a> Describer<'a> {
     }
 
     fn thing(&self, id: Id) -> Thing {
-        if let Some(resource) = self.graph.get(id) {
-            return match self.access {
-                Some(access) => access.mention(resource).map_or(Thing::Hidden, Thing::Known),
-                None => Thing::Known(Mention::of(resource, false)),
-            };
+        let then = self.past.and_then(|(former_names, revision)| former_names.at(id, revision));
+        let Some(today) = self.graph.get(id) else {
+            let deleted = then.as_ref().or(self.deleted.get(&id).copied());
+            let known = deleted.filter(|_| self.access.is_none_or(Access::manages_organization));
+            return known.map_or(Thing::Deleted, |resource| Thing::Known(Mention::of(resource, false)));
+        };
+        if self.access.is_some_and(|access| !access.may_name(id)) {
+            return Thing::Hidden;
         }
-        let deleted = self.deleted.get(&id).filter(|_| self.access.is_none_or(Access::manages_organization));
-        deleted.map_or(Thing::Deleted, |resource| Thing::Known(Mention::of(resource, false)))
+        let is_viewable = self.access.is_some_and(|access| access.may_view(id));
+        Thing::Known(Mention::of(then.as_ref().unwrap_or(today), is_viewable))
     }
 }
 

@@ -3,9 +3,12 @@
 //! `check_access` is the right to these answers about anybody and anything, so they are whole even
 //! where the caller may view nothing. The reasons are not: they name only what the caller may know.
 
-use grantbook_engine::{Access, Decision, Graph, Question, Subject};
-use grantbook_model::{Resource, Result, Timestamp, facts::Reason, limits, names};
+mod questioning;
 
+use grantbook_engine::{Access, Decision, Graph, Question, Subject};
+use grantbook_model::{Resource, Result, Timestamp, names};
+
+pub use self::questioning::Questioning;
 use crate::{
     core::{
         caller::Caller,
@@ -31,38 +34,29 @@ impl Caller {
 }
 
 impl Decider<'_> {
+    pub fn questioning(&self) -> Questioning<'_> {
+        Questioning::new(self)
+    }
+
     pub fn check(&self, question: &Question) -> Result<bool> {
-        self.subject(question.login)?;
-        Ok(self.graph().check(question, self.moment.at))
+        self.questioning().check(question)
     }
 
     pub fn explain(&self, question: &Question) -> Result<Decision> {
-        let user = self.subject(question.login)?;
-        let (graph, asker, about) = (self.graph(), self.moment.caller.access(), &question.about);
-        let decision = graph.explain_with(question, self.moment.at, &|resource| asker.mention(resource));
-        if decision.allowed || asker.manages_organization() {
-            return Ok(decision);
+        self.questioning().explain(question)
+    }
+
+    /// Whether the question places its resource where the caller may not ask. It is then denied, as for a missing place.
+    fn hides_place<'a>(&self, action: &str, about: &Subject, asker: impl FnOnce() -> &'a Access<'a>) -> bool {
+        let is_described =
+            || action == names::CREATE || self.graph().resource_type(about.type_name).is_some_and(|it| !it.stored);
+        if self.checks_others || about.workspace.or(about.environment).is_none() || !is_described() {
+            return false;
         }
-        // A hidden thing and a missing one get the same reason.
-        let is_stored =
-            graph.resource_type(about.type_name).is_some_and(|it| it.stored) && question.action != names::CREATE;
-        let named = [
-            (names::USER, Some(question.login)),
-            (about.type_name, is_stored.then_some(about.key)),
-            (names::WORKSPACE, about.workspace.filter(|_| !is_stored)),
-            (names::ENVIRONMENT, about.environment),
-        ];
-        let shortened = |text: &str| text.chars().take(limits::NAME).collect();
-        let unknown = named.into_iter().find_map(|(type_name, key)| {
-            let key = key.filter(|key| asker.find(type_name, key).is_err())?;
-            Some(Reason::UnknownOrHidden { type_name: shortened(type_name), id: shortened(key) })
-        });
-        let sees_resource = !is_stored || graph.id_of(about.type_name, about.key).is_some_and(|id| asker.may_view(id));
-        Ok(match unknown {
-            Some(reason) => Decision::denied_for(reason),
-            None if user.is_some() && sees_resource => decision,
-            None => Decision::denied_for(Reason::NothingGives { action: question.action.to_owned() }),
-        })
+        let asker = asker();
+        let places = [(names::WORKSPACE, about.workspace), (names::ENVIRONMENT, about.environment)];
+        let mut ids = places.into_iter().filter_map(|(type_name, key)| self.graph().id_of(type_name, key?));
+        !asker.manages_organization() && !ids.all(|id| asker.may_ask_about(id))
     }
 
     pub fn users(&self, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
@@ -83,7 +77,9 @@ impl Decider<'_> {
     /// Without `create`, which is asked of a type.
     pub fn actions(&self, login: &str, about: &Subject, slice: &Slice) -> Result<Found> {
         let mut allowed: Vec<&str> = Vec::new();
+        let asker = self.moment.caller.access();
         if let Some(user) = self.subject(login)?
+            && !self.hides_place(names::VIEW, about, || &asker)
             && let Ok(target) = self.graph().target(names::VIEW, about, Some(user))
         {
             let access = Access::new(self.graph(), user.id, self.moment.at);

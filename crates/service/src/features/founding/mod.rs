@@ -122,7 +122,7 @@ impl Service {
             passwords::replace(&transaction, organization, user, hash).await?;
         }
         for (key, secret) in keys {
-            keys::store_secret(&transaction, organization, key, secret).await?;
+            keys::store_secret(&transaction, organization, key, secret, &[]).await?;
         }
         setup_links::Entity::delete_many().exec(&transaction).await.stored()?;
         transaction.commit().await.stored()?;

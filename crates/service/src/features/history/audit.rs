@@ -1,11 +1,11 @@
 use grantbook_engine::Graph;
-use grantbook_model::{Error, Id, Result, log::Verification, names};
+use grantbook_model::{Change, Error, Id, Result, log::Verification, names};
 use sea_orm::{AccessMode, ColumnTrait, EntityTrait, IsolationLevel, PaginatorTrait, QueryFilter, TransactionTrait};
 
 use crate::{
     core::{caller::Caller, service::Service},
     runtime::heavy,
-    store::{database::Stored, entities::history, history::replay, load, state::Head},
+    store::{database::Stored, entities::history, former_names::FormerNames, history::read_on, load, state::Head},
 };
 
 impl Caller {
@@ -30,7 +30,12 @@ impl Service {
         let snapshot = self.database().begin_with_config(isolation, Some(AccessMode::ReadOnly)).await.stored()?;
         let tables = load::state(&snapshot, organization).await?;
         let mut replayed = Graph::empty(organization);
-        let reached = replay(&snapshot, &mut replayed, Head::default(), tables.head.length).await?;
+        let mut former_names = FormerNames::default();
+        let mut replay = |revision: i64, change: &Change| {
+            replayed.apply(change);
+            former_names.note(organization, revision, change);
+        };
+        let reached = read_on(&snapshot, organization, Head::default(), tables.head.length, &mut replay).await?;
 
         let rows = || history::Entity::find().filter(history::Column::OrganizationId.eq(organization.get()));
         let first_bad_entry = match rows().count(&snapshot).await.stored()? as i64 {
@@ -44,7 +49,8 @@ impl Service {
             }
             None => None,
         };
-        let matches_tables = heavy(|| replayed.facts() == tables.graph.facts());
+        let matches_tables = former_names == FormerNames::all(&snapshot, organization).await?
+            && heavy(|| replayed.facts() == tables.graph.facts());
         let whole = first_bad_entry.is_none() && matches_tables && has_kept_hash != Some(false);
         Ok(Verification {
             whole,

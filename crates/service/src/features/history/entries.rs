@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use grantbook_engine::{Access, Reversal};
 use grantbook_model::{
-    Change, Door, Id, Resource, Result,
+    Change, Door, Id, Result,
     facts::{ChangeFact, EventFact},
     log::{LogEntry, LogKind},
+    names::in_own_direction,
     wording::{Prose, Worded},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, Select};
 
 use super::{Place, Selection};
 use crate::{
@@ -17,15 +18,18 @@ use crate::{
     store::{
         database::{Stored, internal},
         entities::{events, history},
+        former_names::FormerNames,
         history::changes_of,
     },
 };
 
-/// The entries searched for the names of deleted things. Past these, they are "something since deleted".
-const NAMING_ENTRIES: u64 = 100;
-
 pub fn readable(entry: &history::Model) -> Result<Vec<Change>> {
     changes_of(entry).ok_or_else(|| internal(format!("cannot read history entry {}", entry.position)))
+}
+
+/// None for the server itself.
+pub fn actor(login: &str) -> Option<String> {
+    (!login.is_empty()).then(|| in_own_direction(login).into_owned())
 }
 
 pub fn is_undoable(door: Door) -> bool {
@@ -42,25 +46,21 @@ impl Caller {
         history::Entity::find().filter(history::Column::OrganizationId.eq(self.organization().get()))
     }
 
-    /// What the changes name and has been deleted, for a reader who may know of that.
-    pub(super) async fn deleted(&self, changes: &[&[Change]]) -> Result<Vec<Resource>> {
-        let named = changes.iter().copied().flatten().flat_map(Change::subjects);
-        let gone: BTreeSet<Id> = named.filter(|&id| self.graph().get(id).is_none()).collect();
-        if gone.is_empty() || !self.access().manages_organization() {
-            return Ok(Vec::new());
+    /// What the changes' subjects and places have been called from that revision on.
+    pub(super) async fn former_names<'c>(
+        &self,
+        from: &impl ConnectionTrait,
+        changes: impl Iterator<Item = &'c Change>,
+        revision: i64,
+    ) -> Result<FormerNames> {
+        let mut ids = BTreeSet::new();
+        for change in changes {
+            ids.extend(change.subjects());
+            if let Change::Resource { before, after } = change {
+                ids.extend(before.iter().chain(after).flat_map(|resource| resource.places()));
+            }
         }
-        let ids: Vec<i64> = gone.iter().map(|id| id.get()).collect();
-        let rows = self.history_rows().filter(Expr::cust_with_values("subject_ids && $1", [ids]));
-        let rows = rows
-            .order_by_desc(history::Column::Position)
-            .limit(NAMING_ENTRIES)
-            .all(self.service.database())
-            .await
-            .stored()?;
-        let changes = rows.iter().filter_map(changes_of).flatten();
-        Ok(changes
-            .filter_map(|change| change.deleted().filter(|resource| gone.contains(&resource.id)).cloned())
-            .collect())
+        FormerNames::since(from, self.organization(), ids.into_iter().map(Id::get).collect(), revision).await
     }
 }
 
@@ -82,7 +82,8 @@ impl Selection<'_> {
         let rows =
             caller.history_rows().filter(history::Column::Position.is_in(ids(false))).all(database).await.stored()?;
         let changes = rows.iter().map(readable).collect::<Result<Vec<_>>>()?;
-        let deleted = caller.deleted(&changes.iter().map(Vec::as_slice).collect::<Vec<_>>()).await?;
+        let earliest = rows.iter().map(|row| row.revision).min().unwrap_or_default();
+        let former_names = caller.former_names(database, changes.iter().flatten(), earliest).await?;
 
         let access = caller.access();
         let entry = |place: &Place| match place.is_event {
@@ -91,7 +92,7 @@ impl Selection<'_> {
                 .iter()
                 .zip(&changes)
                 .find(|it| it.0.position == place.id)
-                .map(|it| self.change(&access, it.0, it.1, &deleted, most)),
+                .map(|it| self.change(&access, it.0, it.1, &former_names, most)),
         };
         places.iter().filter_map(entry).collect()
     }
@@ -101,10 +102,10 @@ impl Selection<'_> {
         access: &Access,
         row: &history::Model,
         all: &[Change],
-        deleted: &[Resource],
+        former_names: &FormerNames,
         most: usize,
     ) -> Result<(LogEntry, Vec<Change>)> {
-        let describer = Describer::new(access, all).knowing(deleted);
+        let describer = Describer::new(access, all).at(former_names, row.revision);
         let reads_all = access.manages_organization();
         let concerns = |it: &&Change| match self.subject {
             Some(id) => it.subjects().contains(&id),
@@ -136,7 +137,7 @@ impl Selection<'_> {
         let entry = LogEntry {
             at: row.recorded_at.into(),
             kind: LogKind::Change,
-            actor: Some(row.actor_login.clone()).filter(|login| !login.is_empty()),
+            actor: actor(&row.actor_login),
             door,
             revision: Some(row.revision),
             undoable: is_undoable(door) && !Reversal::of(all).is_empty(),
@@ -151,7 +152,9 @@ impl Selection<'_> {
 }
 
 fn event(access: &Access, row: &events::Model) -> Result<(LogEntry, Vec<Change>)> {
-    let detail = Some(&row.detail).filter(|detail| access.manages_organization() && !detail.is_empty());
+    let sentence = in_own_direction(&row.sentence);
+    let detail = in_own_direction(&row.detail).into_owned();
+    let detail = Some(detail).filter(|detail| access.manages_organization() && !detail.is_empty());
     let mut fact: Option<EventFact> = row.fact.as_deref().map(serde_json::from_str).transpose().map_err(internal)?;
     if let Some(EventFact::Requested { wish, .. } | EventFact::Answered { wish, .. }) = &mut fact
         && let Some(resource) = &mut wish.resource
@@ -162,14 +165,14 @@ fn event(access: &Access, row: &events::Model) -> Result<(LogEntry, Vec<Change>)
     let entry = LogEntry {
         at: row.recorded_at.into(),
         kind: row.kind.parse().map_err(internal)?,
-        actor: Some(row.actor_login.clone()).filter(|login| !login.is_empty()),
+        actor: actor(&row.actor_login),
         door: row.door.parse().map_err(internal)?,
         revision: None,
         undoable: false,
-        changes: vec![detail.map_or_else(|| row.sentence.clone(), |detail| format!("{} {detail}", row.sentence))],
+        changes: vec![detail.as_ref().map_or_else(|| sentence.to_string(), |detail| format!("{sentence} {detail}"))],
         change_facts: Vec::new(),
         event_fact: fact,
-        event_detail: detail.cloned(),
+        event_detail: detail,
         untold: None,
     };
     Ok((entry, Vec::new()))

@@ -29,7 +29,7 @@ const MATCHING: &str = "
     SELECT recorded_at, false AS is_event, position AS id FROM history
     WHERE organization_id = $1 AND $2 IN ('', 'change') AND recorded_at BETWEEN $3 AND $4
       AND ($5 = '' OR subject_ids && $6 OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
-      AND ($7 IS NULL OR subject_ids && $7 OR subject_ids = '{}')
+      AND ($7 IS NULL OR subject_ids && $7 OR position IN (SELECT position FROM configuring_entries WHERE organization_id = $1))
     UNION ALL
     SELECT recorded_at, true, id FROM events
     WHERE organization_id = $1 AND $2 IN ('', kind) AND recorded_at BETWEEN $3 AND $4

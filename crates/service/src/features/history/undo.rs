@@ -11,7 +11,7 @@ use grantbook_model::{
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 
-use super::entries::{is_undoable, may_read, readable};
+use super::entries::{actor, is_undoable, may_read, readable};
 use crate::{
     core::{caller::Caller, describing::Describer},
     runtime::heavy,
@@ -32,7 +32,7 @@ impl Caller {
     /// Makes a new change that reverses the revision, as the caller and under the guards.
     pub async fn undo(&self, revision: i64, dry_run: bool) -> Result<Undoing> {
         self.require(names::READ_AUDIT)?;
-        let write = self.begin().await?;
+        let write = if dry_run { self.begin_rehearsal().await? } else { self.begin().await? };
         let caller = self.at(write.state());
         let rows =
             self.history_rows().filter(history::Column::Revision.eq(revision)).order_by_asc(history::Column::Position);
@@ -87,8 +87,8 @@ impl Caller {
             related.iter().copied().filter(|&id| is_edited || id != self.organization()).map(Id::get).collect();
         let configures = changes.iter().any(|change| change.subjects().is_empty());
         let touches = Expr::cust_with_values(
-            r#"(subject_ids && $1 OR ($2 AND changes ~ '\{"(settings|type)":'))"#,
-            [sea_orm::Value::from(ids), configures.into()],
+            "(subject_ids && $1 OR ($2 AND position IN (SELECT position FROM configuring_entries WHERE organization_id = $3)))",
+            [sea_orm::Value::from(ids), configures.into(), self.organization().get().into()],
         );
         let rows = self.history_rows().filter(history::Column::Revision.gt(revision)).filter(touches);
         let mut later = Vec::new();
@@ -101,24 +101,26 @@ impl Caller {
             let Some(last) = part.last() else { break };
             position = last.position;
             for row in &part {
-                let login = Some(row.actor_login.clone()).filter(|login| !login.is_empty());
-                let author = Author { login, at: row.recorded_at.into(), revision: row.revision };
+                let author =
+                    Author { login: actor(&row.actor_login), at: row.recorded_at.into(), revision: row.revision };
                 later.extend(readable(row)?.into_iter().filter(|change| reversal.could_conflict(change, &related)));
                 authors.resize(later.len(), author);
             }
         }
 
+        let found = heavy(|| reversal.conflicts(self.graph(), &later));
+        let told = &found[..found.len().min(limits::REPORTED_PROBLEMS)];
+        let former_names = self.former_names(from, told.iter().map(|&index| &later[index]), revision).await?;
         let access = self.access();
-        let describer = Describer::new(&access, &later);
         let conflict = |&index: &usize| {
             if !may_read(&access, &later[index]) {
                 return Conflict::Hidden;
             }
             let Author { login, at, revision } = authors[index].clone();
-            Conflict::Later { actor: login, at, revision, change: Box::new(describer.fact(&later[index])) }
+            let change = Describer::new(&access, &[]).at(&former_names, revision).fact(&later[index]);
+            Conflict::Later { actor: login, at, revision, change: Box::new(change) }
         };
-        let found = heavy(|| reversal.conflicts(self.graph(), &later));
-        let mut conflicts: Vec<Conflict> = found.iter().take(limits::REPORTED_PROBLEMS).map(conflict).collect();
+        let mut conflicts: Vec<Conflict> = told.iter().map(conflict).collect();
         if found.len() > conflicts.len() {
             conflicts.push(Conflict::More { count: found.len() - conflicts.len() });
         }

@@ -4,7 +4,7 @@ mod exports;
 
 use std::sync::PoisonError;
 
-use grantbook_engine::{Access, roster};
+use grantbook_engine::{Access, Draft, roster};
 use grantbook_formats::import;
 use grantbook_model::{
     Door, Error, Result, limits, names,
@@ -15,7 +15,7 @@ use grantbook_model::{
 
 use crate::{
     core::{caller::Caller, describing::Describer},
-    runtime::heavy,
+    features::policies::rejected,
 };
 
 const PROGRESS_STEP: usize = 1_000;
@@ -55,16 +55,16 @@ impl Caller {
     /// All of it or none, under the same guards as any other change.
     pub async fn import(&self, file: Vec<u8>, options: &ImportOptions) -> Result<Imported> {
         let mut detected = Detected::default();
-        let (report, problems) = match self.try_import(file, options, &mut detected).await {
-            Ok(report) => (report, Vec::new()),
-            Err(Rejection { error, problems }) if problems.is_empty() => return Err(error),
-            Err(Rejection { problems, .. }) => (Report::default(), problems),
-        };
-        Ok(Imported {
-            detected,
-            report,
-            problems: problems.into_iter().map(|Problem { line, message }| (line, message)).collect(),
-        })
+        match self.try_import(file, options, &mut detected).await {
+            Ok(report) => Ok(Imported { detected, report, problems: Vec::new(), refusal: None }),
+            Err(Rejection { error, problems }) if problems.is_empty() => Err(error),
+            Err(Rejection { error, problems }) => Ok(Imported {
+                detected,
+                report: Report::default(),
+                problems: problems.into_iter().map(|Problem { line, message }| (line, message)).collect(),
+                refusal: error.is_refusal().then_some(error),
+            }),
+        }
     }
 
     async fn try_import(
@@ -75,21 +75,23 @@ impl Caller {
     ) -> Result<Report, Rejection> {
         let unpacked_limit = (self.import_size_limit()? * limits::UNPACKED_FACTOR) as u64;
         let reporter = Reporter(self);
-        reporter.say("Reading the file".to_owned());
-        let roster = heavy(|| import::read(&{ file }, &options.mapping, unpacked_limit, detected))?;
-
-        let write = Caller { door: Door::Import, ..self.clone() }.begin().await?;
         let progress = |done: usize, total: usize| {
             if done.is_multiple_of(PROGRESS_STEP) {
                 reporter.say(format!("Checking the rows: {}%", done * 100 / total));
             }
         };
         let mut report = Report::default();
-        let outcome = heavy(|| {
-            write.draft(|draft| {
-                roster::import(draft, roster, detected, &progress).map(|made| report = made).map_err(Rejection::from)
-            })
-        })?;
+        // Importing uses the roster up, and the file takes less memory than a copy of that.
+        let edit = |draft: &mut Draft| {
+            reporter.say("Reading the file".to_owned());
+            *detected = Detected::default();
+            let roster = import::read(&file, &options.mapping, unpacked_limit, detected)?;
+            report =
+                roster::import(draft, roster, detected, &progress).map_err(|problems| rejected(draft, problems))?;
+            Ok::<(), Rejection>(())
+        };
+        let (write, outcome) = Caller { door: Door::Import, ..self.clone() }.prepare(options.dry_run, edit).await?;
+        drop(file);
         report.change_facts =
             Describer::first(&outcome.graph, Some(&Access::new(&outcome.graph, self.user, self.now)), &outcome.changes);
         report.changes = texts(&report.change_facts);

@@ -40,9 +40,20 @@ pub fn check_chosen(secret: &str) -> Result<()> {
     Err(Error::invalid(format!("A key is one line of at least {} characters.", limits::KEY_MIN)).at(Field::Key))
 }
 
-pub async fn store_secret(transaction: &impl ConnectionTrait, organization: Id, key: Id, secret: &str) -> Result<()> {
-    let digest = secrets::digest(secret.trim());
-    let row = api_key_secrets::Model { digest, organization_id: organization.get(), key_id: key.get(), used_at: None };
+pub async fn store_secret(
+    transaction: &impl ConnectionTrait,
+    organization: Id,
+    key: Id,
+    secret: &str,
+    makers: &[Id],
+) -> Result<()> {
+    let row = api_key_secrets::Model {
+        digest: secrets::digest(secret.trim()),
+        organization_id: organization.get(),
+        key_id: key.get(),
+        used_at: None,
+        maker_ids: makers.iter().map(|maker| maker.get()).collect(),
+    };
     save::insert::<api_key_secrets::Entity>(transaction, vec![row]).await
 }
 
@@ -57,8 +68,16 @@ impl Service {
             return Err(invalid_key());
         };
         let (service, now) = (self.clone(), crate::now());
-        let caller =
-            Caller { service, state, user, door: Door::Api, now, sign_in: None, key: Some(known.id), dry_run: None };
+        let caller = Caller {
+            service,
+            state,
+            user,
+            door: Door::Api,
+            now,
+            sign_in: None,
+            key: Some(known.clone()),
+            dry_run: None,
+        };
         caller.check_key()?;
 
         let written = known.use_written.load(Ordering::Relaxed);
@@ -79,7 +98,7 @@ impl Service {
         }
         let row = promptly(async { api_key_secrets::Entity::find_by_id(digest).one(self.database()).await.stored() });
         let row = row.await?.ok_or_else(invalid_key)?;
-        let known = KnownKey { organization: row.organization_id.into(), id: row.key_id.into(), use_written: 0.into() };
+        let known = KnownKey::from(&row);
         let mut keys = self.0.known_keys.write().unwrap_or_else(PoisonError::into_inner);
         Ok(keys.entry(row.digest).or_insert_with(|| Arc::new(known)).clone())
     }
@@ -88,7 +107,8 @@ impl Service {
 impl Caller {
     /// The key, and its secret, which is never shown again.
     pub async fn create_key(&self, user: Id, name: &str, expires: Expiry) -> Result<(ApiKey, String)> {
-        let own_expiry = self.key.and_then(|id| self.graph().key(id)).map_or(Expiry::NEVER, |key| key.expires);
+        let own_expiry =
+            self.key.as_ref().and_then(|known| self.graph().key(known.id)).map_or(Expiry::NEVER, |key| key.expires);
         if expires > own_expiry {
             let message = format!("A key cannot make one that outlasts it. Give an expiry no later than {own_expiry}.");
             return Err(Error::forbidden(message).at(Field::Expires));
@@ -98,8 +118,9 @@ impl Caller {
         let outcome = write.draft(|draft| draft.add_key(user, name, expires).map(|key| made = Some(key)))?;
         let key = made.ok_or_else(|| internal("a draft passed without its key"))?;
         let secret = new_key();
+        let makers = self.at(write.state()).access().key_makers(user, self.key_makers());
         let written = write.store(outcome).await?;
-        store_secret(written.transaction(), self.organization(), key.id, &secret).await?;
+        store_secret(written.transaction(), self.organization(), key.id, &secret, &makers).await?;
         written.commit().await?;
         Ok((key, secret))
     }
@@ -116,12 +137,17 @@ impl Caller {
             .filter(api_key_secrets::Column::OrganizationId.eq(self.organization().get()))
             .filter(api_key_secrets::Column::KeyId.is_in(keys.iter().map(|key| key.id.get())));
         let uses = uses.all(self.service.database()).await.stored()?;
-        let used = |key: &ApiKey| uses.iter().find(|row| row.key_id == key.id.get())?.used_at.map(Timestamp::from);
+        let shown = |key: ApiKey| {
+            let row = uses.iter().find(|row| row.key_id == key.id.get());
+            KeyUse {
+                used: row.and_then(|row| row.used_at).map(Timestamp::from),
+                has_expired: !key.expires.is_live(self.now),
+                is_stopped: row.is_some_and(|row| KnownKey::from(row).is_stopped(&self.state, user, self.now)),
+                key,
+            }
+        };
         Ok(Keys {
-            keys: keys
-                .into_iter()
-                .map(|key| KeyUse { used: used(&key), has_expired: !key.expires.is_live(self.now), key })
-                .collect(),
+            keys: keys.into_iter().map(shown).collect(),
             are_usable: Access::new(self.graph(), user, self.now).may_in_organization(names::USE_API),
             may_manage: is_own || self.access().may_operate(names::EDIT, user),
         })

@@ -1,10 +1,10 @@
 //! Applying a policy file, and exporting one.
 
-use grantbook_engine::{Access, policy};
+use grantbook_engine::{Access, Draft, policy};
 use grantbook_formats::policy::{Format, read, write};
 use grantbook_model::{
     Door, Error, ErrorKind, Result, Template, limits, names,
-    policy::{Applied, ApplyOptions, Rejection},
+    policy::{Applied, ApplyOptions, Policy, Rejection},
     wording::texts,
 };
 
@@ -22,22 +22,13 @@ impl Caller {
     /// All of it or none, under the same guards as any other change.
     pub async fn apply_policy(&self, file: Vec<u8>, options: ApplyOptions) -> Result<Applied, Rejection> {
         let wanted = heavy(move || read(&file))?;
-        let write = Caller { door: Door::Policy, ..self.clone() }.begin().await?;
         let mut expectations = 0;
-        let outcome = heavy(|| {
-            let wanted = wanted;
-            write.draft(|draft| {
-                policy::apply(draft, &wanted, options.prune)?;
-                let report = policy::check_expectations(draft, &wanted.expectations)?;
-                expectations = report.passed;
-                if report.failures.is_empty() {
-                    return Ok(());
-                }
-                let message = "The result would fail the file's own expectations, so nothing was changed.";
-                let problems = report.failures.into_iter().take(limits::REPORTED_PROBLEMS).collect();
-                Err(Rejection { error: Error::new(ErrorKind::InUse, message), problems })
-            })
-        })?;
+        let edit = |draft: &mut Draft| {
+            expectations = apply(draft, &wanted, options.prune).map_err(|rejection| rejected(draft, rejection))?;
+            Ok::<(), Rejection>(())
+        };
+        let (write, outcome) = Caller { door: Door::Policy, ..self.clone() }.prepare(options.dry_run, edit).await?;
+        heavy(|| drop(wanted));
 
         let access = Access::new(&outcome.graph, self.user, self.now);
         let change_facts = Describer::first(&outcome.graph, Some(&access), &outcome.changes);
@@ -76,6 +67,24 @@ impl Caller {
     }
 }
 
+/// Returns how many of the file's expectations hold, which is all of them.
+fn apply(draft: &mut Draft, wanted: &Policy, prune: bool) -> Result<usize, Rejection> {
+    policy::apply(draft, wanted, prune)?;
+    let report = policy::check_expectations(draft, &wanted.expectations)?;
+    if report.failures.is_empty() {
+        return Ok(report.passed);
+    }
+    let message = "The result would fail the file's own expectations, so nothing was changed.";
+    let problems = report.failures.into_iter().take(limits::REPORTED_PROBLEMS).collect();
+    Err(Rejection { error: Error::new(ErrorKind::InUse, message), problems })
+}
+
+/// A file that asks for something refused fails as that request alone would, whatever else is wrong with it.
+pub fn rejected(draft: &Draft, rejection: impl Into<Rejection>) -> Rejection {
+    let Rejection { error, problems } = rejection.into();
+    Rejection { error: draft.first_refusal().cloned().unwrap_or(error), problems }
+}
+
 pub fn template_source(template: Template) -> &'static str {
     match template {
         Template::Streaming => include_str!("../../../templates/streaming.toml"),
@@ -90,5 +99,5 @@ pub fn template_source(template: Template) -> &'static str {
 /// For a file that the caller did not write, whose lines mean nothing to them.
 pub fn first_problem(rejection: impl Into<Rejection>) -> Error {
     let Rejection { error, problems } = rejection.into();
-    problems.first().map_or(error, |problem| Error::invalid(&problem.message))
+    problems.first().filter(|_| !error.is_refusal()).map_or(error, |problem| Error::invalid(&problem.message))
 }

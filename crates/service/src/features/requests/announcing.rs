@@ -31,6 +31,8 @@ fn approvers<'g>(graph: &'g Graph, row: &Row, now: Timestamp) -> Vec<&'g Resourc
     users.extend(
         Target::stored(graph, graph.organization()).iter().flat_map(|it| graph.who_may(names::MANAGE_ACCESS, it, now)),
     );
+    let joiner = Target::stored(graph, row.requester_id.into()).filter(|_| row.level.is_none());
+    users.extend(joiner.iter().flat_map(|joiner| graph.who_may(names::ASSIGN_WORKGROUP, joiner, now)));
     users.sort_by_key(|user| &user.key);
     users.dedup_by_key(|user| user.id);
     let (sharers, others): (Vec<_>, Vec<_>) =

@@ -91,7 +91,9 @@ fn could_grant(graph: &Graph, approver: Id, row: &Row, now: Timestamp) -> bool {
 /// What every approver has. It spares most requests the guards.
 fn is_in_reach(access: &Access, row: &Row) -> bool {
     let action = if row.level.is_some() { names::SHARE } else { names::EDIT };
-    access.manages_organization() || row.resource_id.is_some_and(|id| access.may_operate(action, id.into()))
+    access.manages_organization()
+        || row.resource_id.is_some_and(|id| access.may_operate(action, id.into()))
+        || (row.level.is_none() && access.may_operate(names::ASSIGN_WORKGROUP, row.requester_id.into()))
 }
 
 fn shown(access: &Access, row: Row, is_approver: bool) -> Option<AccessRequest> {

@@ -33,6 +33,12 @@ impl Caller {
         holder.filter(|_| self.access().may_operate(names::SHARE, resource))
     }
 
+    /// A resource, even a hidden one, if it is shared with this workgroup and the caller owns that.
+    pub fn shared_with_own(&self, workgroup: Id, type_name: &str, key: &str) -> Option<Id> {
+        let resource = self.graph().id_of(type_name, key).filter(|_| self.access().owns_workgroup(workgroup))?;
+        self.graph().share(resource, workgroup).filter(|share| share.expires.is_live(self.now)).map(|_| resource)
+    }
+
     /// Everybody may read their own account.
     pub fn record(&self, id: Id) -> Result<Record> {
         let access = self.access();

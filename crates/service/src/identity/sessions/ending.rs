@@ -27,6 +27,7 @@ impl Participant for SignIns {
 
     async fn follow(&self, write: &Pending<'_>) -> Result<()> {
         end_for_stopped_accounts(write.transaction, write.outcome).await?;
+        end_links_for_old_addresses(write.transaction, write.outcome).await?;
         end_for_closed_ways(write.transaction, write.outcome).await
     }
 }
@@ -38,12 +39,31 @@ async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcome: &
         (before.is_person() && !(after.is_person() && after.active)).then(|| after.id.get())
     });
     let stopped: Vec<i64> = stopped.collect();
-    for table in ["sign_ins", "links"].into_iter().filter(|_| !stopped.is_empty()) {
-        let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
-        let values = [outcome.graph.organization().get().into(), stopped.clone().into()];
-        transaction.execute_raw(sql(&text, values)).await.stored()?;
+    delete_rows_of(transaction, outcome, "sign_ins", stopped.clone()).await?;
+    delete_rows_of(transaction, outcome, "links", stopped).await
+}
+
+/// An unused link may have gone to the old address, which may have been a mistyped one.
+async fn end_links_for_old_addresses(transaction: &impl ConnectionTrait, outcome: &Outcome) -> Result<()> {
+    let readdressed = outcome.changes.iter().filter_map(|change| {
+        let Change::Resource { before: Some(before), after: Some(after) } = change else { return None };
+        (!before.user()?.email.eq_ignore_ascii_case(&after.user()?.email)).then(|| after.id.get())
+    });
+    delete_rows_of(transaction, outcome, "links", readdressed.collect()).await
+}
+
+async fn delete_rows_of(
+    transaction: &impl ConnectionTrait,
+    outcome: &Outcome,
+    table: &str,
+    users: Vec<i64>,
+) -> Result<()> {
+    if users.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    let text = format!("DELETE FROM {table} WHERE organization_id = $1 AND user_id = ANY($2)");
+    let values = [outcome.graph.organization().get().into(), users.into()];
+    transaction.execute_raw(sql(&text, values)).await.stored().map(drop)
 }
 
 /// Ends the sign-ins whose way in has been closed, so that opening it again revives none.

@@ -177,6 +177,12 @@ impl Job<'_> {
         })??;
 
         let write = match self.caller {
+            Some(caller) if self.options.dry_run => {
+                let state = self.service.tenant(self.organization).fresh().await?;
+                let caller = Caller { door: Door::Ldap, ..caller.at(state) };
+                caller.require(names::MANAGE_SETTINGS)?;
+                caller.begin_rehearsal().await?
+            }
             Some(caller) => {
                 let write = Caller { door: Door::Ldap, ..caller.clone() }.begin().await?;
                 caller.at(write.state()).require(names::MANAGE_SETTINGS).map(|()| write)?

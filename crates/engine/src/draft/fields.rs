@@ -1,0 +1,162 @@
+//! Checking the fields of an edit, and setting them.
+
+use grantbook_model::{
+    BudgetCode, Details, Error, ErrorKind, Field, Fields, Id, Place, Quota, Resource, Result, User, Workspace, names,
+};
+
+use super::Draft;
+use crate::text;
+
+impl Draft<'_> {
+    /// Without the fields that say what the actor reads there already, so that what was read can be sent back.
+    pub(super) fn changed_fields(&self, present: &Resource, fields: &Fields) -> Fields {
+        if !self.sees(present.id) && self.actor != Some(present.id) {
+            return fields.clone();
+        }
+        fn changed<T: PartialEq + Clone>(given: &Option<T>, present: Option<&T>) -> Option<T> {
+            given.as_ref().filter(|&given| Some(given) != present).cloned()
+        }
+        // A hidden place reads as none.
+        let as_read = |place: Option<Id>| Place::from(place.filter(|&id| self.knows(id)));
+        Fields {
+            key: changed(&fields.key, Some(&present.key)),
+            name: changed(&fields.name, Some(&present.name)),
+            description: changed(&fields.description, Some(&present.description)),
+            active: changed(&fields.active, Some(&present.active)),
+            workspace: changed(&fields.workspace, Some(&as_read(present.workspace))),
+            environment: changed(&fields.environment, Some(&as_read(present.environment))),
+            email: changed(&fields.email, present.user().map(|user| &user.email)),
+            kind: changed(&fields.kind, present.user().map(|user| &user.kind)),
+            provider: changed(&fields.provider, present.account().map(|account| &account.provider)),
+            credential_reference: changed(
+                &fields.credential_reference,
+                present.account().map(|it| &it.credential_reference),
+            ),
+            soft_quota: fields.soft_quota,
+            hard_quota: fields.hard_quota,
+        }
+    }
+
+    pub(super) fn with_fields(&self, mut resource: Resource, fields: &Fields) -> Result<Resource> {
+        let Fields {
+            key,
+            name,
+            description,
+            active,
+            workspace,
+            environment,
+            email,
+            kind,
+            provider,
+            credential_reference,
+            soft_quota,
+            hard_quota,
+        } = fields;
+        let type_name = resource.type_name.clone();
+        check_applicable(&type_name, fields)?;
+        set_text(&mut resource.name, name, Field::Name, text::name)?;
+        let old_key = resource.key.clone();
+        set_text(&mut resource.key, key, Field::Key, |key| text::key(&type_name, key))?;
+        self.check_key_is_free(&resource, &old_key)?;
+        set_text(&mut resource.description, description, Field::Description, text::paragraphs)?;
+        resource.active = active.unwrap_or(resource.active);
+        resource.workspace = workspace.map_or(resource.workspace, Place::id);
+        resource.environment = environment.map_or(resource.environment, Place::id);
+        match &mut resource.details {
+            Details::User(user) => {
+                let User { kind: its_kind, email: its_email } = &mut **user;
+                set_text(its_email, email, Field::Email, text::email)?;
+                *its_kind = kind.unwrap_or(*its_kind);
+            }
+            Details::Workspace(account) => {
+                let Workspace { provider: its_provider, credential_reference: its_reference } = &mut **account;
+                set_text(its_provider, provider, Field::Provider, text::line)?;
+                set_text(its_reference, credential_reference, Field::CredentialReference, text::line)?;
+            }
+            Details::BudgetCode(code) => {
+                **code = BudgetCode {
+                    soft_quota: soft_quota.map_or(code.soft_quota, Quota::amount),
+                    hard_quota: hard_quota.map_or(code.hard_quota, Quota::amount),
+                };
+                let currency = self.graph.settings().currency;
+                for (given, field) in [(soft_quota, Field::SoftQuota), (hard_quota, Field::Quota)] {
+                    given.map_or(Ok(()), |quota| quota.check(currency)).map_err(|error| error.at(field))?;
+                }
+                if code.hard_quota.is_some_and(|hard| code.soft_quota > Some(hard)) {
+                    return Err(Error::invalid("The soft quota cannot exceed the hard one.").at(Field::SoftQuota));
+                }
+            }
+            Details::Role(_) | Details::Plain => {}
+        }
+        Ok(resource)
+    }
+
+    /// Two names that look alike and were stored so can stay, until one of them changes.
+    fn check_key_is_free(&self, resource: &Resource, old_key: &str) -> Result<()> {
+        let Resource { id, type_name, key, .. } = resource;
+        let namesake = self.graph.find(type_name, key).filter(|other| other.id != *id);
+        let look_alike = || {
+            let looks_new = key != old_key && text::appearance(key) != text::appearance(old_key);
+            looks_new.then(|| self.graph.look_alike(type_name, key, Some(*id)))?
+        };
+        let difference = match namesake {
+            Some(other) if other.key == *key => "",
+            Some(_) => "; letter case and Unicode form make no difference",
+            None if look_alike().is_some() => {
+                "; blanks, invisible characters and letters that look alike make no difference"
+            }
+            None => return Ok(()),
+        };
+        let noun = names::in_words(type_name);
+        let message = format!("Another {noun} already has this {}{difference}", text::key_word(type_name));
+        Err(Error::new(ErrorKind::Duplicate, format!("{message}. Choose another.")).at(Field::Key))
+    }
+}
+
+fn set_text(
+    slot: &mut String,
+    given: &Option<String>,
+    field: Field,
+    clean: impl Fn(&str) -> Result<String>,
+) -> Result<()> {
+    if let Some(given) = given {
+        *slot = clean(given).map_err(|error| error.at(field))?;
+    }
+    Ok(())
+}
+
+fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
+    let Fields {
+        key: _,
+        name,
+        description: _,
+        active,
+        workspace,
+        environment,
+        email,
+        kind,
+        provider,
+        credential_reference,
+        soft_quota,
+        hard_quota,
+    } = fields;
+    let is_user = type_name == names::USER;
+    let is_workspace = type_name == names::WORKSPACE;
+    let has_name = name.as_ref().is_some_and(|name| !name.is_empty());
+    let has_quota = soft_quota.or(*hard_quota).is_some();
+    let rules = [
+        (has_name, is_user || !names::has_folded_keys(type_name), Field::Name, "second name"),
+        (*active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
+        (workspace.and_then(Place::id).is_some(), names::can_have_home(type_name), Field::Workspace, "workspace"),
+        (environment.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Environment, "environment"),
+        (email.is_some(), is_user, Field::Email, "email"),
+        (kind.is_some(), is_user, Field::Kind, "kind"),
+        (provider.is_some(), is_workspace, Field::Provider, "provider"),
+        (credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
+        (has_quota, type_name == names::BUDGET_CODE, Field::Quota, "quota"),
+    ];
+    match rules.into_iter().find(|&(given, applies, ..)| given && !applies) {
+        Some((.., field, what)) => Err(Error::invalid(format!("The type {type_name:?} has no {what}.")).at(field)),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,93 @@
+//! What a delegate has lately taken from an account still counts against their taking it over.
+//!
+//! A helpdesk may take a user out of a workgroup whose shares it lacks. If it could then reset that user's password,
+//! it would have those shares as soon as somebody put the user back.
+
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Result, limits};
+use rustc_hash::FxHashSet;
+
+use super::{
+    Authority, account_entered,
+    comparing::{Comparer, Demand},
+};
+use crate::{Access, Graph};
+
+/// The accounts that some changes enter, and the organization as it would be had the actor taken nothing from them.
+///
+/// The caller reads the history: it asks for [`Takings::unread`] and gives what it finds to [`Takings::put_back`],
+/// until there is nothing more to read.
+pub struct Takings<'a> {
+    actor: &'a Access<'a>,
+    accounts: Vec<Id>,
+    restored: Graph,
+    read: FxHashSet<Id>,
+}
+
+impl<'a> Takings<'a> {
+    /// None if there is nothing to check. `actor` is as they stood before the changes.
+    pub fn of(actor: &'a Access<'a>, changes: &[Change]) -> Option<Takings<'a>> {
+        let is_another = |user: &Id| *user != actor.user && actor.graph.get(*user).is_some();
+        let accounts: Vec<Id> = changes.iter().filter_map(account_entered).filter(is_another).collect();
+        let is_bound = !accounts.is_empty() && !actor.manages_organization();
+        is_bound.then(|| Takings { actor, accounts, restored: actor.graph.clone(), read: FxHashSet::default() })
+    }
+
+    /// The users and workgroups whose recent history has yet to be read.
+    pub fn unread(&mut self) -> Vec<Id> {
+        let mut pending: Vec<Id> = self.accounts.iter().copied().chain(self.restored.everyone()).collect();
+        let mut holders = FxHashSet::default();
+        while let Some(holder) = pending.pop() {
+            if holders.insert(holder) {
+                pending.extend(self.restored.groups_of(holder).iter().map(|edge| edge.0));
+            }
+        }
+        holders.into_iter().filter(|&holder| self.read.insert(holder)).collect()
+    }
+
+    /// Whether the actor could be behind this author: it is they, or an account that is no stronger.
+    pub fn counts(&self, author: Id) -> bool {
+        author == self.actor.user || self.actor.holds_all_of(author)
+    }
+
+    /// For each change by an author who [counts](Takings::counts), newest first.
+    pub fn put_back(&mut self, author: Id, change: &Change) {
+        // An undo would bring it back with its shares.
+        if change.deleted().is_some_and(|deleted| self.restored.get(deleted.id).is_none()) {
+            self.restored.apply(&change.clone().reversed());
+        }
+        let Some(holder) = change.grant().map(|change| change.grant.holder()) else { return };
+        let graph = &self.restored;
+        let was_more = match *change {
+            Change::Membership { workgroup, member, before, .. } => before > graph.membership(workgroup, member),
+            Change::Assignment { holder, role, scope, before, .. } => before > graph.assignment(holder, role, scope),
+            Change::Share { resource, holder, before: Some(share), .. } => {
+                share.expires.is_live(self.actor.now)
+                    && !graph.share(resource, holder).is_some_and(|it| it.includes(share))
+            }
+            Change::Share { before: None, .. }
+            | Change::Resource { .. }
+            | Change::Key { .. }
+            | Change::Credential { .. }
+            | Change::Connection { .. }
+            | Change::Type { .. }
+            | Change::Settings { .. } => false,
+        };
+        // What another user gave up in person is no taking.
+        if was_more && (holder != author || holder == self.actor.user) {
+            self.restored.apply(&change.clone().reversed());
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let authority = Authority { actor: self.actor, after: self.actor.graph };
+        let mut comparer = Comparer::new(authority, &self.restored);
+        let is_stronger = |user: &&Id| comparer.lack_for(Demand::ACCOUNT, **user, Expiry::NEVER).is_some();
+        let Some(&user) = self.accounts.iter().find(is_stronger) else { return Ok(()) };
+        let advice = format!(
+            "In the last {} days, access that you do not hold was taken from {}, and it could be given back. Ask an administrator.",
+            limits::TAKINGS_COUNT_DAYS,
+            authority.phrase(user)
+        );
+        Err(Error::refused(Guard::NoTakeover, advice))
+    }
+}

@@ -1,0 +1,58 @@
+//! How much of the server one user can have at a time. Their further requests wait, and nobody else's do.
+
+use std::{
+    collections::HashMap,
+    pin::pin,
+    sync::{Arc, Mutex, PoisonError, Weak},
+};
+
+use grantbook_model::Id;
+use tokio::sync::Semaphore;
+
+use crate::runtime::heavy;
+
+/// On a machine with more cores, one for each.
+const REQUESTS_AT_ONCE: usize = 4;
+/// A body takes many times its size in memory once it is read, so of the larger ones a user has one at a time.
+const LARGE_BODY_BYTES: u64 = 256 * 1024;
+
+/// By user, for as long as they have a request.
+pub struct Turns {
+    users: Mutex<HashMap<Id, Weak<Queue>>>,
+    requests_at_once: usize,
+}
+
+struct Queue {
+    requests: Semaphore,
+    large_bodies: Semaphore,
+}
+
+impl Turns {
+    pub fn new(cores: usize) -> Turns {
+        Turns { users: Mutex::default(), requests_at_once: cores.max(REQUESTS_AT_ONCE) }
+    }
+
+    fn queue_of(&self, user: Id) -> Arc<Queue> {
+        let mut users = self.users.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(queue) = users.get(&user).and_then(Weak::upgrade) {
+            return queue;
+        }
+        users.retain(|_, queue| queue.strong_count() > 0);
+        let queue =
+            Arc::new(Queue { requests: Semaphore::new(self.requests_at_once), large_bodies: Semaphore::new(1) });
+        users.insert(user, Arc::downgrade(&queue));
+        queue
+    }
+
+    /// Waits for the user's turn. It then does the work off the threads that answer checks, whatever that computes.
+    pub async fn take<T>(&self, user: Id, body_bytes: Option<u64>, work: impl Future<Output = T>) -> T {
+        let queue = self.queue_of(user);
+        let _large_body = match body_bytes {
+            Some(..=LARGE_BODY_BYTES) => None,
+            Some(_) | None => queue.large_bodies.acquire().await.ok(),
+        };
+        let _turn = queue.requests.acquire().await;
+        let mut work = pin!(work);
+        std::future::poll_fn(|context| heavy(|| work.as_mut().poll(context))).await
+    }
+}

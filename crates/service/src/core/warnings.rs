@@ -1,0 +1,59 @@
+//! The harm that a preview warns of, besides who loses access.
+
+use grantbook_engine::{Access, Outcome, OwnerLoss, Reversal, owner_losses};
+use grantbook_model::{Change, Error, Id, facts::PreviewNote, names};
+
+use super::{caller::Caller, drafting::draft_on};
+
+/// Further ones are counted.
+const NAMED_RESOURCES: usize = 5;
+
+impl Caller {
+    /// For an outcome drafted on the caller's own graph.
+    pub(super) fn warnings(&self, outcome: &Outcome) -> Vec<PreviewNote> {
+        let mut notes = self.lost_owners(outcome);
+        notes.extend(self.cannot_change_back(outcome).then_some(PreviewNote::CannotChangeBack));
+        notes
+    }
+
+    /// Users and roles mostly have no owner anyway.
+    fn lost_owners(&self, outcome: &Outcome) -> Vec<PreviewNote> {
+        let access = self.access();
+        let mut losses = owner_losses(self.graph(), &outcome.graph, &outcome.changes, self.now);
+        losses.retain(|OwnerLoss { resource, .. }| {
+            !resource.is(names::USER) && !resource.is(names::ROLE) && access.may_view(resource.id)
+        });
+        losses.sort_by_key(|loss| loss.resource.display_name());
+        let named = losses.iter().take(NAMED_RESOURCES).filter_map(|&OwnerLoss { resource, from }| {
+            Some(PreviewNote::LosesOwner { resource: access.mention(resource)?, from })
+        });
+        let count = losses.len().saturating_sub(NAMED_RESOURCES);
+        named.chain((count > 0).then_some(PreviewNote::MoreLoseOwner { count })).collect()
+    }
+
+    /// Whether the caller takes access from themselves, or deactivates something, and could not reverse that.
+    fn cannot_change_back(&self, outcome: &Outcome) -> bool {
+        let access = self.access();
+        let own: Vec<Id> = access.principals().collect();
+        let is_held = |id: Id| own.contains(&id) || access.roles().any(|held| held.role.id == id);
+        let could_shut_out = |change: &Change| match (change, change.grant()) {
+            (Change::Resource { before: Some(before), after: Some(after) }, _) => {
+                let is_moved = (before.workspace, before.environment) != (after.workspace, after.environment);
+                (before.active && !after.active) || is_moved || (is_held(before.id) && before.details != after.details)
+            }
+            (_, Some(grant)) => grant.before.is_some() && own.contains(&grant.grant.holder()),
+            (_, None) => false,
+        };
+        // Nobody expects to bring back what they delete, unless it is what their own access came by.
+        let deleted = outcome.changes.iter().filter_map(Change::deleted).map(|resource| is_held(resource.id)).max();
+        if !deleted.unwrap_or_else(|| outcome.changes.iter().any(could_shut_out)) {
+            return false;
+        }
+        if Access::new(&outcome.graph, self.user, self.now).manages_organization() {
+            return false;
+        }
+        let reversal = Reversal::of(&outcome.changes);
+        draft_on::<Error>(&outcome.graph, Some(self.user), self.key_makers(), self.now, |draft| draft.undo(&reversal))
+            .is_err()
+    }
+}
