@@ -14,7 +14,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use crate::{
     console::Console,
     remote::Failure,
-    ui::{Form, FormTag, Icon, fetch, modal_actions, tag, text, unlinked},
+    ui::{Form, FormTag, Icon, Saves, fetch, modal_actions, tag, text, unlinked},
 };
 
 /// So that typing asks once, and not for each key.
@@ -47,7 +47,10 @@ fn follow(form: Form, names: Names, staged: Memo<Vec<Operation>>) -> AnyView {
             SETTLING_TIME,
         );
     });
+    let saves = use_context::<Saves>();
     let answer = fetch(move || {
+        // A save elsewhere on the page can lift a refusal.
+        saves.inspect(|saves| saves.0.track());
         let asked: Vec<Operation> = settled.get();
         async move { Ok(if asked.is_empty() { None } else { Some((preview(asked.clone()).await?, asked)) }) }
     });

@@ -49,8 +49,9 @@ impl Caller {
             changes.iter().for_each(|change| graph.apply(change));
         }
         let after = Access::new(&graph, self.user, self.now);
+        let given_up = changes.iter().filter_map(|change| given_up(&before, change)).collect();
         heavy(|| {
-            let mut effect = Narrator { before, after, sees_into_all }.effect(&changes, &closed);
+            let mut effect = Narrator { before, after, sees_into_all, given_up }.effect(&changes, &closed);
             effect.note_facts.splice(..0, self.warnings(outcome));
             Effect { notes: short_texts(&effect.note_facts), ..effect }
         })
@@ -61,11 +62,19 @@ fn recipient(change: &Change) -> Option<Id> {
     change.grant().map(|change| change.grant.holder())
 }
 
+/// The resource whose share the change takes from a workgroup that the caller owns.
+fn given_up(caller: &Access, change: &Change) -> Option<Id> {
+    let &Change::Share { resource, holder, before: Some(_), .. } = change else { return None };
+    caller.owns_workgroup(holder).then_some(resource)
+}
+
 /// The caller, on both sides of the change.
 struct Narrator<'g> {
     before: Access<'g>,
     after: Access<'g>,
     sees_into_all: bool,
+    /// The caller knows these by name, even if they may not view them.
+    given_up: BTreeSet<Id>,
 }
 
 impl<'g> Narrator<'g> {
@@ -79,7 +88,7 @@ impl<'g> Narrator<'g> {
     }
 
     fn name(&self, id: Id) -> Option<&'g Resource> {
-        self.side(id).named(id).ok()
+        self.side(id).named(id).ok().or_else(|| self.before.graph.get(id).filter(|_| self.given_up.contains(&id)))
     }
 
     fn mention(&self, resource: &Resource) -> Mention {
@@ -101,7 +110,7 @@ impl<'g> Narrator<'g> {
                     .get(id)
                     .is_some_and(|it| it.is(names::WORKSPACE) || !names::has_folded_keys(&it.type_name))
         };
-        let counts = |id: Id| is_news(id) && self.side(id).may_view(id);
+        let counts = |id: Id| is_news(id) && (self.side(id).may_view(id) || self.given_up.contains(&id));
         let is_partial = Cell::new(false);
         let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts).seen_by(&self.before);
         let candidates = comparison.candidates(&|workgroup| {

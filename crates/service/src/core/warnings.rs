@@ -1,5 +1,7 @@
 //! The harm that a preview warns of, besides who loses access.
 
+use std::collections::BTreeSet;
+
 use grantbook_engine::{Access, Outcome, OwnerLoss, Reversal, owner_losses};
 use grantbook_model::{Change, Error, Id, facts::PreviewNote, names};
 
@@ -31,17 +33,20 @@ impl Caller {
         named.chain((count > 0).then_some(PreviewNote::MoreLoseOwner { count })).collect()
     }
 
-    /// Whether the caller takes access from themselves, or deactivates something, and could not reverse that.
+    /// Whether the caller takes access from themselves or their workgroup, or deactivates something, and could not reverse that.
     fn cannot_change_back(&self, outcome: &Outcome) -> bool {
         let access = self.access();
-        let own: Vec<Id> = access.principals().collect();
+        let own: BTreeSet<Id> = access.principals().collect();
         let is_held = |id: Id| own.contains(&id) || access.roles().any(|held| held.role.id == id);
         let could_shut_out = |change: &Change| match (change, change.grant()) {
             (Change::Resource { before: Some(before), after: Some(after) }, _) => {
                 let is_moved = (before.workspace, before.environment) != (after.workspace, after.environment);
                 (before.active && !after.active) || is_moved || (is_held(before.id) && before.details != after.details)
             }
-            (_, Some(grant)) => grant.before.is_some() && own.contains(&grant.grant.holder()),
+            (_, Some(grant)) => {
+                let holder = grant.grant.holder();
+                grant.before.is_some() && (own.contains(&holder) || access.owns_workgroup(holder))
+            }
             (_, None) => false,
         };
         // Nobody expects to bring back what they delete, unless it is what their own access came by.
