@@ -1,5 +1,7 @@
 //! What a user or workgroup holds: the workgroups it is in, at any depth, and their roles.
 
+use std::collections::{BTreeMap, hash_map::Entry};
+
 use grantbook_model::{Expiry, Id, Permission, Resource, Role, Timestamp, names};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -79,7 +81,7 @@ pub(crate) struct Holdings<'g> {
 }
 
 impl<'g> Holdings<'g> {
-    /// Ignores whether `start` is deactivated. Ends on cycles, as a way is only ever replaced by a longer one.
+    /// Ignores whether `start` is deactivated. The longest-lasting ways come first, so each workgroup is entered once.
     pub fn of(graph: &'g Graph, start: Id, now: Timestamp) -> Holdings<'g> {
         let mut principals = FxHashMap::with_capacity_and_hasher(16, FxBuildHasher);
         let mut pending = vec![(start, Way { until: Expiry::NEVER, from: None })];
@@ -88,15 +90,23 @@ impl<'g> Holdings<'g> {
         }
         // Breadth first, so that of two equally lasting ways the shorter is shown.
         let mut next = 0;
-        while let Some(&(id, way)) = pending.get(next) {
-            next += 1;
-            if principals.get(&id).is_some_and(|known: &Way| known.until >= way.until) {
-                continue;
+        let mut ending_sooner: BTreeMap<Expiry, Vec<(Id, Way)>> = BTreeMap::new();
+        loop {
+            while let Some(&(id, way)) = pending.get(next) {
+                next += 1;
+                let Entry::Vacant(slot) = principals.entry(id) else { continue };
+                slot.insert(way);
+                for &(group, expires) in graph.groups_of(id).iter().filter(|(_, expires)| expires.is_live(now)) {
+                    let onward = (group, Way { until: way.until.min(expires), from: Some(id) });
+                    if expires >= way.until {
+                        pending.push(onward)
+                    } else {
+                        ending_sooner.entry(expires).or_default().push(onward)
+                    }
+                }
             }
-            principals.insert(id, way);
-            let groups = graph.groups_of(id).iter().filter(|(_, expires)| expires.is_live(now));
-            pending
-                .extend(groups.map(|&(group, expires)| (group, Way { until: way.until.min(expires), from: Some(id) })));
+            let Some((_, longest)) = ending_sooner.pop_last() else { break };
+            pending.extend(longest);
         }
 
         let mut roles = Vec::new();

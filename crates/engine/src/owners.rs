@@ -109,10 +109,14 @@ impl Graph {
 
     /// The resources of these types for which [`Graph::has_active_owner`] is false.
     pub fn ownerless(&self, is_wanted: impl Fn(&str) -> bool, now: Timestamp) -> FxHashSet<Id> {
-        let mut owners = Owners::new(self, now);
+        // Only whether each has anybody matters here, and not for how long.
+        let peopled = self.peopled_workgroups(now);
+        let lasts = |id: Id| (id, peopled.contains(&id).then_some(Expiry::NEVER));
+        let workgroups = self.listed(names::WORKGROUP).map(|it| lasts(it.id())).collect();
+        let mut owners = Owners { graph: self, now, workgroups };
         let stopped =
             [names::USER, names::WORKSPACE].into_iter().flat_map(|it| self.listed(it)).filter(|it| !it.is_active());
-        let empty: Vec<_> = self.listed(names::WORKGROUP).filter(|it| owners.lasts(it.id()).is_none()).collect();
+        let empty = self.listed(names::WORKGROUP).filter(|it| !peopled.contains(&it.id()));
         let doubtful = stopped
             .chain(empty)
             .flat_map(|holder| self.ids_shared_with(holder.id()))
@@ -120,6 +124,26 @@ impl Graph {
         let doubtful =
             doubtful.chain(self.types().filter(|it| is_wanted(&it.name)).flat_map(|it| self.unowned(&it.name)));
         doubtful.filter(|&id| owners.until(id).is_none()).collect()
+    }
+
+    /// Those with an active user in them, at any depth. It goes upward, so a long chain is walked once.
+    fn peopled_workgroups(&self, now: Timestamp) -> FxHashSet<Id> {
+        let is_user = |id: Id| self.get(id).is_some_and(|it| it.active && it.user().is_some());
+        let has_user =
+            |&group: &Id| self.members_of(group).any(|(member, expires)| expires.is_live(now) && is_user(member));
+        let mut pending: Vec<Id> = self.listed(names::WORKGROUP).map(|it| it.id()).filter(has_user).collect();
+        pending.extend(self.everyone().filter(|_| self.has_active_person()));
+        let mut peopled = FxHashSet::default();
+        while let Some(group) = pending.pop() {
+            if peopled.insert(group) {
+                pending.extend(self.groups_of(group).iter().filter(|edge| edge.1.is_live(now)).map(|edge| edge.0));
+            }
+        }
+        peopled
+    }
+
+    fn has_active_person(&self) -> bool {
+        self.all_of(names::USER).any(|user| user.active && user.is_person())
     }
 
     /// Until when an active user that `counts` accepts is one of the holders, or in one. Each comes with its own end.
@@ -133,8 +157,7 @@ impl Graph {
         let mut seen = FxHashSet::default();
         // The longest-lasting way comes first, so the first user found is the last to leave.
         while let Some((until, id)) = holders.pop() {
-            let has_person = || self.all_of(names::USER).any(|user| user.active && user.is_person());
-            if is_one(id) || (Some(id) == self.everyone() && has_person()) {
+            if is_one(id) || (Some(id) == self.everyone() && self.has_active_person()) {
                 return Some(until);
             }
             if !seen.insert(id) {

@@ -28,6 +28,7 @@ pub use self::{
         secrets::new_token,
         service::Service,
         slicing::{Slice, Sliced},
+        turns::Work,
     },
     features::{
         decisions::{Decider, Found, Questioning},

@@ -12,7 +12,7 @@ use axum::{
 };
 use futures::future::BoxFuture;
 use grantbook_model::{Error, ErrorKind, effect::Effect};
-use grantbook_service::{Caller, DryRun};
+use grantbook_service::{Caller, DryRun, Work};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -140,7 +140,8 @@ impl Endpoint {
         let body_bytes = body.size_hint().exact();
         let work = (self.handler)(call, parts.uri, body);
         let is_quick = self.is_check && body_bytes.is_some_and(|bytes| bytes <= QUICK_CHECK_BYTES);
-        let answer = if is_quick { work.await } else { caller.in_turn(body_bytes, work).await };
+        let kind = if self.is_authzen { Work::Questions } else { Work::Other { body_bytes } };
+        let answer = if is_quick { work.await } else { caller.in_turn(kind, work).await };
         match (dry_run.map(|dry_run| dry_run.effect()), answer) {
             (Some(Some(effect)), _) => Ok(Json(effect).into_response()),
             // A retry of what is done already.

@@ -13,7 +13,7 @@ use axum::{
 };
 use grantbook_app::serve::{self, Visit};
 use grantbook_model::{Error, ErrorKind, limits};
-use grantbook_service::{Client, new_token};
+use grantbook_service::{Client, Work, new_token};
 use tower_sessions::{
     Session, SessionManagerLayer,
     cookie::{Cookie, SameSite},
@@ -93,7 +93,9 @@ async fn identify(
     request.extensions_mut().insert(visit);
 
     let mut response = match caller {
-        Ok(caller) => caller.in_turn(request.body().size_hint().exact(), next.run(request)).await,
+        Ok(caller) => {
+            caller.in_turn(Work::Other { body_bytes: request.body().size_hint().exact() }, next.run(request)).await
+        }
         Err(_) => next.run(request).await,
     };
     if let Some(cookie) = new_cookie.and_then(|cookie| cookie.parse().ok()) {

@@ -86,7 +86,8 @@ async fn converse(
         let (started, id, area) =
             (Instant::now(), logging::request_id(request.headers()), super::metrics::Area::of(request.uri().path()));
         let method = request.method().clone();
-        let mut request = request.map(|body| Paced { body, deadline: started + site.request_timeout, timer: None });
+        let mut request =
+            request.map(|body| Paced { body, patience: site.request_timeout, deadline: None, timer: None });
         request.extensions_mut().insert(ConnectInfo(peer));
         let answer = router.call(request);
         logging::with_request_id(id.clone(), async move {
@@ -143,7 +144,9 @@ impl TooSlow {
 /// A body that fails once it falls behind.
 struct Paced {
     body: Incoming,
-    deadline: Instant,
+    patience: Duration,
+    /// Counted from the first read, as a request may first wait for its turn.
+    deadline: Option<Instant>,
     timer: Option<Pin<Box<Sleep>>>,
 }
 
@@ -152,7 +155,8 @@ impl Body for Paced {
     type Error = BoxError;
 
     fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let Paced { body, deadline, timer } = &mut *self;
+        let Paced { body, patience, deadline, timer } = &mut *self;
+        let deadline = deadline.get_or_insert_with(|| Instant::now() + *patience);
         if let Poll::Ready(frame) = Pin::new(body).poll_frame(context) {
             let size = frame.iter().flatten().filter_map(Frame::data_ref).map(Bytes::len).sum::<usize>();
             *deadline += Duration::from_secs(size as u64) / SLOWEST_BYTES_PER_SECOND;

@@ -14,7 +14,7 @@ use axum::{
 };
 use grantbook_formats::scim::{Fault, Kind, get};
 use grantbook_model::{Error, limits};
-use grantbook_service::{Caller, Scim, ScimSearch};
+use grantbook_service::{Caller, Scim, ScimSearch, Work};
 use serde_json::{Value, json};
 
 use crate::{api, http::Site};
@@ -57,7 +57,9 @@ async fn respond(State(site): State<Arc<Site>>, request: Request) -> Response {
 /// The one handler, so that no route can be without the key's check.
 async fn handle(site: &Site, request: Request) -> Result<Response, Fault> {
     let caller = site.service.caller_of_key(&api::bearer(request.headers())?).await?;
-    let answer = caller.in_turn(request.body().size_hint().exact(), serve(site, caller.clone(), request)).await;
+    let answer = caller
+        .in_turn(Work::Other { body_bytes: request.body().size_hint().exact() }, serve(site, caller.clone(), request))
+        .await;
     if let Some(fault) = answer.as_ref().err().filter(|fault| fault.status == 403) {
         caller.record_refusal(&Error::forbidden(fault.detail.clone())).await;
     }

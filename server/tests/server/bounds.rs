@@ -118,6 +118,7 @@ async fn a_user_whose_uploads_stall_holds_up_neither_others_nor_their_own_checks
         stalled.push(stream);
     }
     assert!(pat.may("pat", "use_api", "organization:default").await);
+    assert_eq!(pat.post("/access/v1/evaluations", question("pat", "view", "user:pat")).await.status, 200);
     admin.change(Method::PATCH, "/api/v1/users/lee", json!({ "name": "Lee" })).await;
     drop(stalled);
     assert_eq!(pat.read("me").await["login"], "pat");

@@ -146,6 +146,7 @@ async fn an_as_of_outside_context_is_refused() {
         ("evaluation", "/subject"),
         ("evaluation", "/action"),
         ("evaluation", "/resource"),
+        ("evaluation", "/resource/properties"),
         ("evaluations", ""),
         ("evaluations", "/options"),
         ("evaluations", "/evaluations/0"),
@@ -154,6 +155,7 @@ async fn an_as_of_outside_context_is_refused() {
         ("search/action", ""),
     ] {
         let mut asked = question("pat", "view", "application:ledger");
+        asked["resource"]["properties"] = json!({});
         asked.as_object_mut().unwrap().extend(
             [("options", json!({})), ("page", json!({})), ("evaluations", json!([{}]))]
                 .map(|(name, value)| (name.to_owned(), value)),

@@ -1,13 +1,13 @@
 //! Connections, and the edits that a directory makes.
 
 use grantbook_model::{
-    Change, Error, ErrorKind, Field, Fields, Id, Resource, Result,
+    Change, Error, ErrorKind, Expiry, Field, Fields, Id, Resource, Result,
     connection::{Connection, ConnectionEdit, Directory, Source},
     limits, names,
 };
 
 use super::{Draft, connection_version, replacing};
-use crate::{Scope, guards, holdings::Holdings, text};
+use crate::{Access, Scope, Target, guards, holdings::Holdings, text};
 
 impl Draft<'_> {
     /// The caller has checked the protocol's settings, and stores the secret in the same transaction.
@@ -65,7 +65,15 @@ impl Draft<'_> {
 
     /// From now on the draft changes only what this directory owns, whatever its actor holds.
     pub fn act_for(&mut self, directory: Directory) {
-        (self.directory, self.limits) = (Some(directory), None);
+        let organization = Target::stored(self.before, self.before.organization());
+        let provisions_for_a_time = |actor: &Access| {
+            let until = organization.as_ref().and_then(|target| actor.until(names::PROVISION, target));
+            directory == Directory::Scim && until != Some(Expiry::NEVER)
+        };
+        if let Some(actor) = self.limits.take() {
+            self.provisioner = Some(actor).filter(provisions_for_a_time);
+        }
+        self.directory = Some(directory);
     }
 
     pub(super) fn check_owned(&self, resource: &Resource) -> Result<()> {

@@ -92,7 +92,7 @@ impl Draft<'_> {
     }
 
     /// Two names that look alike and were stored so can stay, until one of them changes.
-    fn check_key_is_free(&self, resource: &Resource, old_key: &str) -> Result<()> {
+    pub(super) fn check_key_is_free(&self, resource: &Resource, old_key: &str) -> Result<()> {
         let Resource { id, type_name, key, .. } = resource;
         let namesake = self.graph.find(type_name, key).filter(|other| other.id != *id);
         let look_alike = || {

@@ -19,6 +19,16 @@ pub(crate) enum Writer {
     Undoing,
 }
 
+/// What `share_with` means for a share with a holder whom it excludes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Binding {
+    /// Nobody can make it.
+    Binds,
+    /// It names an owner, as only a holder of `manage_access` may.
+    RefusesOwner,
+    Lifted,
+}
+
 impl Draft<'_> {
     /// `None` ends the membership.
     pub fn set_membership(&mut self, workgroup: Id, member: Id, after: Option<Expiry>) -> Result<()> {
@@ -90,19 +100,28 @@ impl Draft<'_> {
 
     /// `None` ends the share.
     pub fn set_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
-        self.write_share(resource, holder, after, true)
+        self.write_share(resource, holder, after, Binding::Binds)
     }
 
     /// As [`Draft::set_share`], but `share_with` does not bind the owner of what the actor has just created, if that is
     /// they, nor any owner whom a holder of `manage_access` names.
     pub(crate) fn declare_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
         let is_creator = self.actor == Some(holder) && self.before.get(resource).is_none();
-        let is_free = after.is_some_and(|share| share.level == Level::Own)
-            && (is_creator || self.may_in_organization(names::MANAGE_ACCESS));
-        self.write_share(resource, holder, after, !is_free)
+        let binding = match after.filter(|share| share.level == Level::Own) {
+            None => Binding::Binds,
+            Some(_) if is_creator || self.may_in_organization(names::MANAGE_ACCESS) => Binding::Lifted,
+            Some(_) => Binding::RefusesOwner,
+        };
+        self.write_share(resource, holder, after, binding)
     }
 
-    pub(super) fn write_share(&mut self, resource: Id, holder: Id, after: Option<Share>, is_bound: bool) -> Result<()> {
+    pub(super) fn write_share(
+        &mut self,
+        resource: Id,
+        holder: Id,
+        after: Option<Share>,
+        binding: Binding,
+    ) -> Result<()> {
         let shared = self.existing(resource)?;
         let before = self.graph.share(resource, holder);
         // A share can be ended even when its holder is hidden, or one to a deactivated user would outlast its owner's wish.
@@ -115,9 +134,13 @@ impl Draft<'_> {
         let allowed = &self.graph.settings().share_with;
         let is_new = after.is_some() && !before.is_some_and(|share| share.expires.is_live(self.now));
         let is_allowed = recipient.type_name.parse().is_ok_and(|kind: Recipient| allowed.contains(&kind));
-        if is_bound && is_new && after != before && !is_allowed {
+        if binding != Binding::Lifted && is_new && after != before && !is_allowed {
             let kinds: Vec<String> = allowed.iter().map(|kind| format!("{}s", kind.as_ref())).collect();
-            return Err(Error::invalid(format!("This organization shares with {} only.", kinds.join(" and "))));
+            let message = format!("This organization shares with {} only.", kinds.join(" and "));
+            return Err(match binding {
+                Binding::RefusesOwner => Error::refused(Guard::Sharing, format!("{message} Ask an administrator.")),
+                Binding::Binds | Binding::Lifted => Error::invalid(message),
+            });
         }
         self.request(Change::Share { resource, holder, before, after });
         Ok(())

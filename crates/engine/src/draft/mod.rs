@@ -38,6 +38,8 @@ pub struct Draft<'g> {
     limits: Option<Access<'g>>,
     /// Set while a directory acts.
     directory: Option<Directory>,
+    /// An actor who speaks for SCIM only for a time, and must not use that to make their own access last.
+    provisioner: Option<Access<'g>>,
     /// For the emails that a directory sets.
     emails: Emails,
     /// The resources whose shares a policy file states in full.
@@ -97,6 +99,7 @@ impl<'g> Draft<'g> {
             actor,
             limits,
             directory: None,
+            provisioner: None,
             emails: Emails::default(),
             stated: FxHashSet::default(),
             first_refusal: OnceLock::new(),
@@ -172,9 +175,17 @@ impl<'g> Draft<'g> {
     }
 
     fn refused_steps(&self) -> impl Iterator<Item = (&Step, Error)> {
-        let mut guards = Guards::new(self.before, &self.graph, self.limits.as_ref(), self.now);
+        let actor = self.limits.as_ref().or(self.provisioner.as_ref());
+        let mut guards = Guards::new(self.before, &self.graph, actor, self.now);
+        let load = self.limits.as_ref().and_then(|actor| guards::check_load(actor, &self.graph, self.changes()).err());
         let requested = self.steps.iter().filter(|step| step.requested);
-        requested.filter_map(move |step| Some((step, guards.check(&step.change).err()?)))
+        let refused = requested.filter_map(move |step| {
+            let checked =
+                if self.directory.is_some() { guards.check_provided(&step.change) } else { guards.check(&step.change) };
+            Some((step, checked.err()?))
+        });
+        // First, as the other guards take long over what this one refuses.
+        self.steps.last().zip(load).into_iter().chain(refused)
     }
 
     /// For an error that is reported as one of a file's problems.

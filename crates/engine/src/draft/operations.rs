@@ -1,6 +1,6 @@
 //! Operations, as they arrive from a console or another caller.
 
-use grantbook_model::{Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
+use grantbook_model::{Change, Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
 use rustc_hash::FxHashMap;
 
 use super::{Draft, PermissionSet, configuration_version, version_of};
@@ -15,7 +15,15 @@ impl Draft<'_> {
         };
         let mut edits: FxHashMap<Id, usize> = FxHashMap::default();
         for run in operations.chunk_by(|one, next| sets_role(one).is_some() && sets_role(one) == sets_role(next)) {
-            if let Some(role) = self.edited_role(&run[0]) {
+            let steps = self.steps.len();
+            match sets_role(&run[0]) {
+                Some(role) => {
+                    self.set_permission_sets(self.real(role), run.iter().filter_map(|it| self.set_of(it)).collect())?
+                }
+                None => self.perform(&run[0])?,
+            }
+            // Deleting a place edits each role that names it.
+            for role in self.steps[steps..].iter().filter_map(|step| edited_role(&step.change)) {
                 let count = edits.entry(role).or_default();
                 *count += 1;
                 if *count > limits::EDITS_PER_ROLE {
@@ -25,28 +33,12 @@ impl Draft<'_> {
                     )));
                 }
             }
-            match sets_role(&run[0]) {
-                Some(role) => {
-                    self.set_permission_sets(self.real(role), run.iter().filter_map(|it| self.set_of(it)).collect())?
-                }
-                None => self.perform(&run[0])?,
-            }
         }
         Ok(())
     }
 
     fn real(&self, id: Id) -> Id {
         self.last_created.filter(|_| id == Id::NEW).unwrap_or(id)
-    }
-
-    fn edited_role(&self, operation: &Operation) -> Option<Id> {
-        let (Operation::Update { id, .. }
-        | Operation::EditRights { role: id, .. }
-        | Operation::SetPermissions { role: id, .. }) = operation
-        else {
-            return None;
-        };
-        self.graph.get(self.real(*id)).filter(|it| it.is(names::ROLE)).map(|role| role.id)
     }
 
     fn set_of(&self, operation: &Operation) -> Option<PermissionSet> {
@@ -132,6 +124,11 @@ impl Draft<'_> {
             _ => Ok(()),
         }
     }
+}
+
+fn edited_role(change: &Change) -> Option<Id> {
+    let Change::Resource { before: Some(role), after: Some(_) } = change else { return None };
+    role.is(names::ROLE).then_some(role.id)
 }
 
 fn unchanged(is_same: bool, what: impl FnOnce() -> String) -> Result<()> {

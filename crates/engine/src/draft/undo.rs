@@ -8,7 +8,7 @@ use grantbook_model::{
 };
 use serde_json::Value;
 
-use super::{Draft, PermissionSet, Writer};
+use super::{Draft, PermissionSet, Writer, links::Binding};
 use crate::Graph;
 
 /// What one change is about.
@@ -266,7 +266,7 @@ impl Draft<'_> {
                 // What comes back comes with all its shares, whatever `share_with` says by now.
                 &Change::Share { resource, holder, before, .. } => {
                     if reversal.deleted(resource) || reversal.deleted(holder) {
-                        self.write_share(resource, holder, before, false)?;
+                        self.write_share(resource, holder, before, Binding::Lifted)?;
                     } else {
                         self.declare_share(resource, holder, before)?;
                     }
@@ -288,6 +288,7 @@ impl Draft<'_> {
         {
             return Err(changed_since());
         }
+        self.check_key_is_free(deleted, "")?;
         let resource = self.with_fields(Resource { source: None, ..deleted.clone() }, &Fields::default())?;
         self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
         Ok(())

@@ -232,10 +232,6 @@ impl Graph {
         edges.iter().map(move |&((role, scope), expires)| Assignment { holder, role, scope, expires })
     }
 
-    pub(crate) fn assignment_count(&self, holder: Id) -> usize {
-        self.holds.get(holder).map_or(0, |holds| holds.assignments.len())
-    }
-
     /// The assignments of a role, or in a scope.
     pub fn assignments_naming(&self, id: Id) -> impl Iterator<Item = Assignment> {
         self.assigned

@@ -1,12 +1,12 @@
 //! Nobody gives what they do not have, and nobody makes their own access outlast its end.
 
-use grantbook_model::{Change, Error, ErrorKind, Expiry, Guard, Id, Resource, Result, limits, names};
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Resource, Result, names};
 
 use super::{
     Authority, Delegate,
     comparing::{Comparer, Demand, Lack, longest_assignments},
 };
-use crate::{Assignment, Graph, HeldRole, holdings::Holdings};
+use crate::{Assignment, HeldRole};
 
 /// Whose gain is looked at.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,31 +111,5 @@ impl Delegate<'_> {
                 before.role().filter(|_| !is_reactivated).map(|definition| HeldRole { definition, ..gift });
             comparer.lack_for_role(demand.managing, &gift, given_already)
         })
-    }
-
-    /// Or a delegate could make everybody's checks slow, by putting Everyone into thousands of workgroups.
-    pub(super) fn check_load(&mut self, change: &Change) -> Result<()> {
-        let holder = match (change, change.grant()) {
-            (Change::Share { .. }, _) | (_, None) => return Ok(()),
-            (_, Some(grant)) if grant.before.is_some() => return Ok(()),
-            (_, Some(grant)) => grant.grant.holder(),
-        };
-        let Authority { actor, after } = self.authority;
-        let load = |graph: &Graph, id: Id| {
-            let holdings = Holdings::of(graph, id, actor.now);
-            holdings.principals.len() + holdings.roles.len()
-        };
-        let has_outgrown = |id: Id| load(after, id) > limits::HOLDINGS_PER_USER.max(load(actor.graph, id));
-        let mut widely_felt = after.everyone().into_iter().chain([actor.user]);
-        let is_overloaded = *self.is_overloaded.get_or_insert_with(|| widely_felt.any(has_outgrown));
-        let own_edges = after.groups_of(holder).len() + after.assignment_count(holder);
-        if !is_overloaded && own_edges <= limits::HOLDINGS_PER_USER {
-            return Ok(());
-        }
-        let message = format!(
-            "Only an administrator can give somebody more than {} workgroups and roles.",
-            limits::HOLDINGS_PER_USER
-        );
-        Err(Error::new(ErrorKind::InUse, message))
     }
 }

@@ -12,6 +12,7 @@
 mod accounts;
 mod comparing;
 mod giving;
+mod load;
 mod owning;
 mod placing;
 mod remaining;
@@ -24,6 +25,7 @@ use grantbook_model::{Change, Expiry, Result, Timestamp};
 pub use self::takings::Takings;
 pub(crate) use self::{
     accounts::{Emails, account_entered},
+    load::check_load,
     remaining::check_administrator_remains,
     trying::Authority,
 };
@@ -44,8 +46,6 @@ struct Delegate<'a> {
     /// What the actor holds after the changes, and so does anybody behind them.
     own: Vec<Holdings<'a>>,
     emails: Emails,
-    /// Whether the changes leave the actor, or Everyone, with more workgroups and roles than the limit.
-    is_overloaded: Option<bool>,
 }
 
 impl<'a> Guards<'a> {
@@ -61,6 +61,11 @@ impl<'a> Guards<'a> {
         }
         self.succession.check(change)
     }
+
+    /// For a change that a directory makes, which gives what it likes to others.
+    pub fn check_provided(&mut self, change: &Change) -> Result<()> {
+        self.delegate.as_mut().map_or(Ok(()), |delegate| delegate.check_own_gain(change))
+    }
 }
 
 impl<'a> Delegate<'a> {
@@ -72,7 +77,6 @@ impl<'a> Delegate<'a> {
             after: Comparer::new(authority, after),
             own: persons.map(|&person| Holdings::of(after, person, actor.now)).collect(),
             emails: Emails::default(),
-            is_overloaded: None,
             authority,
         }
     }
@@ -83,7 +87,6 @@ impl<'a> Delegate<'a> {
             self.check_account(change)?;
             self.check_taking(change)?;
             self.check_gift(change)?;
-            self.check_load(change)?;
         }
         self.check_own_gain(change)
     }

@@ -3,7 +3,7 @@
 //! A helpdesk may take a user out of a workgroup whose shares it lacks. If it could then reset that user's password,
 //! it would have those shares as soon as somebody put the user back.
 
-use grantbook_model::{Change, Error, Expiry, Guard, Id, Result, limits};
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Result, Share, limits, names};
 use rustc_hash::FxHashSet;
 
 use super::{
@@ -44,9 +44,13 @@ impl<'a> Takings<'a> {
         holders.into_iter().filter(|&holder| self.read.insert(holder)).collect()
     }
 
-    /// Whether the actor could be behind this author: it is they, or an account that is no stronger.
+    /// Whether the actor and this author could be one person: the one account could have been entered from the other.
     pub fn counts(&self, author: Id) -> bool {
-        author == self.actor.user || self.actor.holds_all_of(author)
+        let Access { graph, user, now, .. } = *self.actor;
+        let theirs = Access::new(graph, author, now);
+        let runs_actor =
+            graph.get(user).is_some_and(|it| it.creator == Some(author)) || theirs.may_operate(names::EDIT, user);
+        author == user || self.actor.holds_all_of(author) || (runs_actor && !theirs.manages_organization())
     }
 
     /// For each change by an author who [counts](Takings::counts), newest first.
@@ -54,6 +58,15 @@ impl<'a> Takings<'a> {
         // An undo would bring it back with its shares.
         if change.deleted().is_some_and(|deleted| self.restored.get(deleted.id).is_none()) {
             self.restored.apply(&change.clone().reversed());
+        }
+        // But what a lasting owner deletes, they held.
+        if let &Change::Share { resource, holder, before: Some(share), .. } = change
+            && holder == author
+            && share == Share::lasting(Level::Own)
+            && self.actor.graph.get(resource).is_none()
+        {
+            let before = self.restored.get(resource).cloned().map(Box::new);
+            self.restored.apply(&Change::Resource { before, after: None });
         }
         let Some(holder) = change.grant().map(|change| change.grant.holder()) else { return };
         let graph = &self.restored;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, btree_map};
 
 use grantbook_model::{
-    Error, Fields, Id, ResourceType, Result, Role, names,
-    policy::{Entry, Policy, Problems, Rejection, TypeEntry},
+    Error, Fields, Id, Level, ResourceType, Result, Role, names,
+    policy::{Entry, Policy, Problems, Reference, Rejection, TypeEntry},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -142,7 +142,7 @@ impl<'g> Applier<'_, 'g> {
         let result = match present {
             Some(id) if self.draft.already_has(id, &fields) => Ok(id),
             Some(id) => self.draft.update(id, &fields).map(|()| id),
-            None => self.draft.create(type_name, &fields, None),
+            None => self.draft.create(type_name, &fields, self.creator(entry)),
         };
         self.draft.attribute(key.line);
         let error: Error = match result {
@@ -154,6 +154,19 @@ impl<'g> Applier<'_, 'g> {
         self.problems.add(line, error);
         // Without the bad field, so that references to it do not add errors of their own.
         present.or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
+    }
+
+    /// The actor, if they name themselves as an owner of a user, role or workgroup: that has to end as a creator's does.
+    fn creator(&self, entry: &Entry) -> Option<Id> {
+        let actor = self.draft.actor().filter(|_| names::governs_access(&entry.reference.type_name))?;
+        let is_actor =
+            |holder: &Reference| self.draft.graph().id_of(&holder.type_name, &holder.key.text) == Some(actor);
+        entry
+            .shares
+            .iter()
+            .flatten()
+            .any(|(holder, share)| share.level == Level::Own && is_actor(holder))
+            .then_some(actor)
     }
 
     fn permissions(&mut self, role: Id, entry: &Entry) {

@@ -84,6 +84,7 @@ pub fn sync(draft: &mut Draft, directory: Directory, roster: &Roster, adopt: boo
             }
         }
     }
+    sync.draft.end_creators_ownership();
     let losses = owner_losses(&before, sync.draft.graph(), sync.draft.changes(), sync.draft.now());
     for OwnerLoss { resource, .. } in losses.into_iter().filter(|loss| loss.from.is_none()) {
         sync.notes.add(format!("No active owner is left for {}. Give it another.", resource.phrase()));

@@ -1,7 +1,9 @@
 //! Access that ends cannot be made to last by its holder.
 
 use grantbook_engine::{Access, Draft, Reversal};
-use grantbook_model::{ErrorKind, Expiry, Fields, Guard, Level, Operation, Permission, Place, Reach, Share};
+use grantbook_model::{
+    ErrorKind, Expiry, Fields, Guard, Level, Operation, Permission, Place, Reach, Share, connection::Directory,
+};
 
 use crate::world::*;
 
@@ -97,6 +99,7 @@ fn a_creator_owns_users_roles_and_workgroups_for_as_long_as_they_may_create_them
 fn that_ownership_also_ends_when_the_right_is_taken_and_comes_back_with_an_undo() {
     let mut world = World::new(TEMPS);
     world.create("founder", "workgroup", Fields::keyed("club")).unwrap();
+    world.apply("founder", "workgroups.choir.shares = { 'user:founder' = 'own' }", false).unwrap();
     world.create("founder", "application", Fields::keyed("notes")).unwrap();
     let start = world.graph.clone();
     let role = world.id("role:Founder");
@@ -109,6 +112,7 @@ fn that_ownership_also_ends_when_the_right_is_taken_and_comes_back_with_an_undo(
     ] {
         let changes = world.changes_of("admin", &operation);
         assert_eq!(owns(&world, "founder", "workgroup:club"), expected, "{operation:?}");
+        assert_eq!(owns(&world, "founder", "workgroup:choir"), expected, "{operation:?}");
         assert_eq!(owns(&world, "founder", "application:notes"), FOR_GOOD);
         world.draft("admin", |draft| draft.undo(&Reversal::of(&changes))).unwrap();
         assert_eq!(world.graph.facts(), start.facts());
@@ -138,4 +142,24 @@ fn a_key_that_a_temporary_administrator_made_cannot_make_their_access_last() {
         Guard::Sharing,
     );
     with_key(promote(hire)).unwrap();
+}
+
+#[test]
+fn a_temporary_administrator_does_not_join_a_workgroup_for_good_through_scim() {
+    let mut world = World::new(TEMPS);
+    let provide = |draft: &mut Draft| {
+        draft.act_for(Directory::Scim);
+        draft.provide("workgroup", None, "1", &Fields::keyed("synced")).map(drop)
+    };
+    world.draft("temp", provide).unwrap();
+    world.assign("temp", "workgroup:synced", "Administrator", "", FOR_GOOD).unwrap();
+    let [synced, temp, hire] = ["workgroup:synced", "temp", "hire"].map(|reference| world.id(reference));
+    let mut join = |member| {
+        world.draft("temp", |draft| {
+            draft.act_for(Directory::Scim);
+            draft.set_membership(synced, member, FOR_GOOD)
+        })
+    };
+    refused(join(temp), Guard::GiveOnlyWhatYouHave);
+    join(hire).unwrap();
 }

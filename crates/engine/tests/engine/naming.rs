@@ -62,9 +62,9 @@ fn only_full_control_names_an_owner_whom_share_with_excludes() {
     world.apply("admin", "settings.share_with = ['workgroup']", false).unwrap();
     let file =
         "resources.'application:payroll'.shares = { 'user:olga' = 'own', 'user:eddie' = 'edit', 'user:bob' = 'own' }";
-    fails(world.apply("olga", file, false), ErrorKind::Invalid);
+    refused(world.apply("olga", file, false), Guard::Sharing);
     world.apply("desk", "workgroups.club.shares = { 'user:desk' = 'own' }", false).unwrap();
-    fails(world.apply("desk", "workgroups.choir.shares = { 'user:bob' = 'own' }", false), ErrorKind::Invalid);
+    refused(world.apply("desk", "workgroups.choir.shares = { 'user:bob' = 'own' }", false), Guard::Sharing);
     world.apply("admin", file, false).unwrap();
     world.perform("admin", &[Operation::Delete { id: world.id("olga"), heir: Some(world.id("eddie")) }]).unwrap();
     assert!(world.may("eddie", "delete", "application:payroll"));
@@ -143,6 +143,11 @@ fn a_delegate_cannot_make_everybodys_checks_slow_or_one_save_huge() {
     let groups: String =
         (0..limits::HOLDINGS_PER_USER).map(|n| format!("workgroups.g{n}.members = ['workgroup:Everyone']\n")).collect();
     assert!(world.apply("desk", &groups, false).unwrap_err().message.contains("more than 5000 workgroups and roles"));
+
+    let link = |n: usize| format!("workgroups.g{}.members = ['workgroup:g{n}']\n", n + 1);
+    let chain: String = (0..limits::HOLDINGS_PER_USER).map(link).collect();
+    world.apply("desk", &format!("workgroups.g0 = {{}}\n{chain}"), false).unwrap();
+    fails(world.join("desk", "bob", "g0", FOR_GOOD), ErrorKind::Forbidden);
 
     let edit = |n: usize| Operation::Update {
         id: world.id("role:Desk"),

@@ -114,6 +114,8 @@ fn a_share_that_was_taken_through_a_membership_still_counts_against_a_takeover()
     let mut takings = Takings::of(&desk, &reset).unwrap();
     assert!(takings.unread().contains(&world.id("kim")) && takings.check().is_ok());
     assert!(takings.counts(world.id("desk")) && takings.counts(world.id("new")) && !takings.counts(world.id("admin")));
+    let as_puppet = world.access("new");
+    assert!(Takings::of(&as_puppet, &reset).unwrap().counts(world.id("desk")));
     takings.put_back(world.id("desk"), &removal);
     assert_eq!(takings.unread(), [world.id("workgroup:finance")]);
     refused(takings.check(), Guard::NoTakeover);

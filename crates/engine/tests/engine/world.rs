@@ -74,8 +74,8 @@ impl World {
             let applied = policy::apply(draft, &wanted, prune);
             let checked = applied.and_then(|()| Ok(policy::check_expectations(draft, &wanted.expectations)?));
             checked.map(drop).map_err(|it| Error {
-                message: it.problems.first().map_or(it.error.message, |problem| problem.message.clone()),
-                ..it.error
+                message: it.problems.first().map_or(it.error.message.clone(), |problem| problem.message.clone()),
+                ..draft.first_refusal().cloned().unwrap_or(it.error)
             })
         })
     }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use grantbook_engine::{Access, Graph};
 use grantbook_model::{Door, Error, ErrorKind, Id, Resource, Result, Timestamp, names};
 
-use super::{dry_run::DryRun, known_keys::KnownKey, service::Service};
+use super::{dry_run::DryRun, known_keys::KnownKey, service::Service, turns::Work};
 use crate::{runtime::now, store::state::State};
 
 /// An authenticated, active user, with their organization as Postgres confirmed it for this request.
@@ -47,9 +47,9 @@ impl Caller {
     }
 
     /// Does a request's work once the user's earlier ones leave room for it, and never on the threads that answer
-    /// checks. `body_bytes` is None where the request does not say.
-    pub async fn in_turn<T>(&self, body_bytes: Option<u64>, work: impl Future<Output = T>) -> T {
-        self.service.0.turns.take(self.user, body_bytes, work).await
+    /// checks.
+    pub async fn in_turn<T>(&self, kind: Work, work: impl Future<Output = T>) -> T {
+        self.service.0.turns.take(self.user, kind, work).await
     }
 
     pub fn organization(&self) -> Id {

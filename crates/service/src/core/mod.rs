@@ -18,6 +18,6 @@ pub mod service;
 pub mod slicing;
 pub mod tenant;
 pub mod throttle;
-mod turns;
+pub mod turns;
 mod warnings;
 pub mod write;

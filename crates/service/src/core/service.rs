@@ -25,6 +25,7 @@ use crate::store::{
 
 const DIRECTORY_REQUESTS_AT_ONCE: usize = 32;
 const SYNCS_AT_ONCE: usize = 2;
+const REHEARSALS_AT_ONCE: usize = 3;
 
 #[derive(Clone)]
 pub struct Service(pub(crate) Arc<Shared>);
@@ -43,6 +44,8 @@ pub struct Shared {
     pub asking: Semaphore,
     /// Bounds syncs and verifications, which each hold a connection to the database while they run.
     pub syncing: Semaphore,
+    /// Bounds the connections to the database that dry runs hold.
+    pub(super) rehearsing: Arc<Semaphore>,
     /// By user, what their import on this server is doing.
     pub imports: Mutex<HashMap<Id, String>>,
 }
@@ -68,6 +71,7 @@ impl Service {
             hashing: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))),
             asking: Semaphore::new(DIRECTORY_REQUESTS_AT_ONCE),
             syncing: Semaphore::new(SYNCS_AT_ONCE),
+            rehearsing: Arc::new(Semaphore::new(REHEARSALS_AT_ONCE)),
             imports: Mutex::default(),
         })))
     }

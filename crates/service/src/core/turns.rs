@@ -16,6 +16,15 @@ const REQUESTS_AT_ONCE: usize = 4;
 /// A body takes many times its size in memory once it is read, so of the larger ones a user has one at a time.
 const LARGE_BODY_BYTES: u64 = 256 * 1024;
 
+/// What a request is, as far as waiting goes.
+#[derive(Clone, Copy)]
+pub enum Work {
+    /// These have turns of their own, so that an application's writes cannot hold up its decisions.
+    Questions,
+    /// `body_bytes` is None where the request does not say.
+    Other { body_bytes: Option<u64> },
+}
+
 /// By user, for as long as they have a request.
 pub struct Turns {
     users: Mutex<HashMap<Id, Weak<Queue>>>,
@@ -23,7 +32,8 @@ pub struct Turns {
 }
 
 struct Queue {
-    requests: Semaphore,
+    questions: Semaphore,
+    others: Semaphore,
     large_bodies: Semaphore,
 }
 
@@ -38,20 +48,26 @@ impl Turns {
             return queue;
         }
         users.retain(|_, queue| queue.strong_count() > 0);
-        let queue =
-            Arc::new(Queue { requests: Semaphore::new(self.requests_at_once), large_bodies: Semaphore::new(1) });
+        let queue = Arc::new(Queue {
+            questions: Semaphore::new(self.requests_at_once),
+            others: Semaphore::new(self.requests_at_once),
+            large_bodies: Semaphore::new(1),
+        });
         users.insert(user, Arc::downgrade(&queue));
         queue
     }
 
     /// Waits for the user's turn. It then does the work off the threads that answer checks, whatever that computes.
-    pub async fn take<T>(&self, user: Id, body_bytes: Option<u64>, work: impl Future<Output = T>) -> T {
+    pub async fn take<T>(&self, user: Id, kind: Work, work: impl Future<Output = T>) -> T {
         let queue = self.queue_of(user);
-        let _large_body = match body_bytes {
-            Some(..=LARGE_BODY_BYTES) => None,
-            Some(_) | None => queue.large_bodies.acquire().await.ok(),
+        let _large_body = match kind {
+            Work::Questions | Work::Other { body_bytes: Some(..=LARGE_BODY_BYTES) } => None,
+            Work::Other { .. } => queue.large_bodies.acquire().await.ok(),
         };
-        let _turn = queue.requests.acquire().await;
+        let _turn = match kind {
+            Work::Questions => queue.questions.acquire().await,
+            Work::Other { .. } => queue.others.acquire().await,
+        };
         let mut work = pin!(work);
         std::future::poll_fn(|context| heavy(|| work.as_mut().poll(context))).await
     }

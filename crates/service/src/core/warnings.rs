@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::{Access, Outcome, OwnerLoss, Reversal, owner_losses};
-use grantbook_model::{Change, Error, Id, facts::PreviewNote, names};
+use grantbook_model::{Change, Error, Id, explorer::Mention, facts::PreviewNote, names};
 
 use super::{caller::Caller, drafting::draft_on};
 
@@ -22,12 +22,16 @@ impl Caller {
     fn lost_owners(&self, outcome: &Outcome) -> Vec<PreviewNote> {
         let access = self.access();
         let mut losses = owner_losses(self.graph(), &outcome.graph, &outcome.changes, self.now);
+        let is_known = |id: Id| {
+            access.may_view(id) || self.graph().shares_on(id).iter().any(|&(holder, _)| access.owns_workgroup(holder))
+        };
         losses.retain(|OwnerLoss { resource, .. }| {
-            !resource.is(names::USER) && !resource.is(names::ROLE) && access.may_view(resource.id)
+            !resource.is(names::USER) && !resource.is(names::ROLE) && is_known(resource.id)
         });
         losses.sort_by_key(|loss| loss.resource.display_name());
-        let named = losses.iter().take(NAMED_RESOURCES).filter_map(|&OwnerLoss { resource, from }| {
-            Some(PreviewNote::LosesOwner { resource: access.mention(resource)?, from })
+        let named = losses.iter().take(NAMED_RESOURCES).map(|&OwnerLoss { resource, from }| PreviewNote::LosesOwner {
+            resource: Mention::of(resource, access.may_view(resource.id)),
+            from,
         });
         let count = losses.len().saturating_sub(NAMED_RESOURCES);
         named.chain((count > 0).then_some(PreviewNote::MoreLoseOwner { count })).collect()

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use grantbook_engine::{Draft, Graph, Outcome};
 use grantbook_model::{Door, Error, Id, Operation, Result, effect::Effect};
 use sea_orm::{DatabaseTransaction, TransactionTrait};
-use tokio::sync::OwnedMutexGuard;
+use tokio::sync::{OwnedMutexGuard, OwnedSemaphorePermit};
 
 use super::{
     caller::Caller,
@@ -42,8 +42,17 @@ pub struct Write {
     author: Author,
     key_makers: Vec<Id>,
     service: Service,
-    /// None in a rehearsal, which cannot be stored.
-    turn: Option<OwnedMutexGuard<()>>,
+    turn: Turn,
+}
+
+enum Turn {
+    Writing {
+        _lock: OwnedMutexGuard<()>,
+    },
+    /// Which cannot be stored.
+    Rehearsing {
+        _permit: OwnedSemaphorePermit,
+    },
 }
 
 impl Service {
@@ -72,7 +81,7 @@ impl Service {
             author,
             key_makers: Vec::new(),
             service: self.clone(),
-            turn: Some(turn),
+            turn: Turn::Writing { _lock: turn },
         })
     }
 }
@@ -104,6 +113,7 @@ impl Caller {
 
     /// On the caller's own state, and with no lock.
     pub(crate) async fn begin_rehearsal(&self) -> Result<Write> {
+        let permit = self.service.0.rehearsing.clone().acquire_owned().await.map_err(internal)?;
         Ok(Write {
             transaction: self.service.database().begin().await.stored()?,
             previewer: None,
@@ -117,7 +127,7 @@ impl Caller {
             },
             key_makers: self.key_makers().to_vec(),
             service: self.service.clone(),
-            turn: None,
+            turn: Turn::Rehearsing { _permit: permit },
         })
     }
 
@@ -135,9 +145,8 @@ impl Caller {
         if is_rehearsal {
             return Ok((caller.begin_rehearsal().await?, outcome));
         }
-        let drafted = now();
-        let write = caller.begin().await?;
-        if write.state.head == caller.state.head && now().seconds_since(drafted) < DRAFT_KEEPS_SECONDS {
+        let (write, still_holds) = caller.begin_after_draft().await?;
+        if still_holds {
             return Ok((write, outcome));
         }
         let outcome = heavy(|| {
@@ -145,6 +154,14 @@ impl Caller {
             write.draft(edit)
         })?;
         Ok((write, outcome))
+    }
+
+    /// Also says whether what has just been drafted on the caller's own state can be stored as it is.
+    pub(crate) async fn begin_after_draft(&self) -> Result<(Write, bool)> {
+        let drafted = now();
+        let write = self.begin().await?;
+        let still_holds = write.state.head == self.state.head && now().seconds_since(drafted) < DRAFT_KEEPS_SECONDS;
+        Ok((write, still_holds))
     }
 
     /// A caller whose write, whichever it is, stops just before it would be stored.
@@ -214,7 +231,9 @@ impl Write {
         if let Some(caller) = self.previewer.take() {
             return Err(caller.end_dry_run(self.rehearse(&caller, &outcome).await?));
         }
-        self.turn.as_ref().ok_or_else(|| internal("a rehearsal cannot be stored"))?;
+        if let Turn::Rehearsing { .. } = self.turn {
+            return Err(internal("a rehearsal cannot be stored"));
+        }
         let mut head = self.state.head.clone();
         if !outcome.changes.is_empty() {
             self.check(&outcome).await?;

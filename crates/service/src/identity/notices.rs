@@ -1,5 +1,7 @@
 //! Telling people, by email, of a new way into their account.
 
+use std::collections::HashSet;
+
 use grantbook_engine::Access;
 use grantbook_model::{Change, CredentialEvent, Door, Id, Resource, Result};
 
@@ -26,7 +28,9 @@ impl Participant for Notices {
             && actor.is_some_and(|actor| !Access::new(write.before, actor.id, write.author.at).manages_organization());
         let organization = write.before.get(write.before.organization()).map_or("", Resource::display_name);
         let notices = write.outcome.changes.iter().filter_map(|change| notice(write, change, is_delegate));
-        for Notice { user, subject, news } in notices.collect::<Vec<_>>() {
+        let mut told = HashSet::new();
+        let notices: Vec<Notice> = notices.filter(|notice| told.insert((notice.user.id, notice.subject))).collect();
+        for Notice { user, subject, news } in notices {
             let address = user.user().map(|details| details.email.as_str());
             let Some(address) = address.filter(|address| user.is_person() && !address.is_empty()) else { continue };
             let by = actor.filter(|actor| actor.id != user.id).map(|actor| format!(" by {}", actor.key));

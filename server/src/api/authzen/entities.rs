@@ -16,10 +16,14 @@ use crate::api::shapes::Time;
 #[derive(Default)]
 pub struct Misplaced;
 
+impl Misplaced {
+    pub const ADVICE: &str = "`as_of` belongs in `context`";
+}
+
 impl<'de> Deserialize<'de> for Misplaced {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Misplaced, D::Error> {
         match Option::<IgnoredAny>::deserialize(from)? {
-            Some(_) => Err(D::Error::custom("`as_of` belongs in `context`")),
+            Some(_) => Err(D::Error::custom(Misplaced::ADVICE)),
             None => Ok(Misplaced),
         }
     }

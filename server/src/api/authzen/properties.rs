@@ -10,6 +10,8 @@ use serde::{
 };
 use serde_json::{Map, Value, value::RawValue};
 
+use super::entities::Misplaced;
+
 /// By name. A value that is neither text nor `null` is None.
 #[derive(Default, Serialize, JsonSchema)]
 #[serde(transparent)]
@@ -44,6 +46,7 @@ impl<'de> Visitor<'de> for Properties {
         while let Some((name, value)) = map.next_entry::<String, &RawValue>()? {
             match value.get() {
                 "null" => self.0.remove(&name),
+                _ if name == "as_of" => return Err(A::Error::custom(Misplaced::ADVICE)),
                 text if text.starts_with('"') => self.0.insert(name, serde_json::from_str(text).ok()),
                 _ => self.0.insert(name, None),
             };

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Reversal};
+use grantbook_engine::{Access, Outcome, Reversal};
 use grantbook_model::{
     Change, Error, ErrorKind, Id, Result, Timestamp,
     facts::Conflict,
@@ -13,7 +13,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect
 
 use super::entries::{actor, is_undoable, may_read, readable};
 use crate::{
-    core::{caller::Caller, describing::Describer},
+    core::{caller::Caller, describing::Describer, write::Write},
     runtime::heavy,
     store::{database::Stored, entities::history},
 };
@@ -32,7 +32,38 @@ impl Caller {
     /// Makes a new change that reverses the revision, as the caller and under the guards.
     pub async fn undo(&self, revision: i64, dry_run: bool) -> Result<Undoing> {
         self.require(names::READ_AUDIT)?;
-        let write = if dry_run { self.begin_rehearsal().await? } else { self.begin().await? };
+        let mut write = self.begin_rehearsal().await?;
+        let mut attempt = self.draft_undo(&write, revision).await?;
+        // The lock only now, as looking for conflicts can read much of the history.
+        if !dry_run && attempt.is_ok() {
+            drop(write);
+            let still_holds;
+            (write, still_holds) = self.begin_after_draft().await?;
+            if !still_holds {
+                attempt = self.draft_undo(&write, revision).await?;
+            }
+        }
+        let outcome = match attempt {
+            Ok(outcome) => outcome,
+            Err(conflicts) => {
+                return Ok(Undoing {
+                    conflicts: short_texts(&conflicts),
+                    conflict_facts: conflicts,
+                    ..Undoing::default()
+                });
+            }
+        };
+        let access = Access::new(&outcome.graph, self.user, self.now);
+        let change_facts = Describer::first(&outcome.graph, Some(&access), &outcome.changes);
+        let effect = match dry_run {
+            true => Some(write.rehearse(self, &outcome).await?),
+            false => write.store(outcome).await?.commit().await.map(|_| None)?,
+        };
+        Ok(Undoing { changes: texts(&change_facts), change_facts, effect, ..Undoing::default() })
+    }
+
+    /// What undoing would change, or else what stands in its way.
+    async fn draft_undo(&self, write: &Write, revision: i64) -> Result<Result<Outcome, Vec<Conflict>>> {
         let caller = self.at(write.state());
         let rows =
             self.history_rows().filter(history::Column::Revision.eq(revision)).order_by_asc(history::Column::Position);
@@ -54,20 +85,9 @@ impl Caller {
         }
         let conflicts = caller.conflicts(&write.transaction, revision, &changes, &reversal).await?;
         if !conflicts.is_empty() {
-            return Ok(Undoing { conflicts: short_texts(&conflicts), conflict_facts: conflicts, ..Undoing::default() });
+            return Ok(Err(conflicts));
         }
-
-        let outcome = heavy(|| write.draft(|draft| draft.undo(&reversal)))?;
-        let change_facts = Describer::first(
-            &outcome.graph,
-            Some(&Access::new(&outcome.graph, self.user, caller.now)),
-            &outcome.changes,
-        );
-        let effect = match dry_run {
-            true => Some(write.rehearse(self, &outcome).await?),
-            false => write.store(outcome).await?.commit().await.map(|_| None)?,
-        };
-        Ok(Undoing { changes: texts(&change_facts), change_facts, effect, ..Undoing::default() })
+        heavy(|| write.draft(|draft| draft.undo(&reversal))).map(Ok)
     }
 
     /// The later changes that stand in the way, each with who made it and when.
