@@ -27,7 +27,7 @@ pub struct Request {
     pub status: u16,
 }
 
-pub const KINDS: [Kind; 22] = [
+pub const KINDS: [Kind; 23] = [
     Kind { name: "apply users", size: 2_000, prepare: |it| Ok(apply(it.users())) },
     Kind { name: "apply resources, a share on each", size: 2_000, prepare: spread_shares },
     Kind { name: "apply shares, all on one resource", size: 2_000, prepare: |it| Ok(apply(many_shares(it)?)) },
@@ -44,7 +44,8 @@ pub const KINDS: [Kind; 22] = [
     Kind { name: "dry run of shares on one resource", size: 2_000, prepare: |it| Ok(dry_run(apply(many_shares(it)?))) },
     Kind { name: "a file of unknown logins", size: 1_000, prepare: typos },
     Kind { name: "a file of expectations", size: 4_000, prepare: expectations },
-    Kind { name: "a file of nothing but empty tables", size: 100_000, prepare: empty_tables },
+    Kind { name: "a file of nothing but tiny tables", size: 14_000, prepare: tiny_tables },
+    Kind { name: "read the history of what they see", size: 2_000, prepare: history },
     Kind { name: "save changes in the console", size: 200, prepare: |it| console(it, "perform") },
     Kind { name: "preview them", size: 200, prepare: |it| console(it, "preview") },
     Kind { name: "a batch of questions", size: 1_000, prepare: |it| batch(it, it.login, "view", false) },
@@ -193,9 +194,14 @@ fn expectations(setting: &Setting) -> Result<Request> {
 }
 
 /// The most memory for its size that reading a file can take.
-fn empty_tables(setting: &Setting) -> Result<Request> {
-    let file = format!("version = 1\nusers.kim.roles = [{}]", "{},".repeat(setting.size));
+fn tiny_tables(setting: &Setting) -> Result<Request> {
+    let file = format!("version = 1\nusers.kim.roles = [{}]", "{a=0},".repeat(setting.size));
     Ok(Request { status: 400, ..post("/api/v1/policy", file) })
+}
+
+fn history(setting: &Setting) -> Result<Request> {
+    setting.given(spread_shares(setting)?)?;
+    Ok(Request { method: "GET", ..post("/api/v1/history?limit=1", String::new()) })
 }
 
 fn console(setting: &Setting, function: &str) -> Result<Request> {

@@ -25,10 +25,10 @@ const CHECK_INTERVAL: Duration = Duration::from_millis(2);
 const MOST_RATIO: f64 = 15.0;
 const MOST_CHECK_SECONDS: f64 = 0.05;
 
+/// Of one kind at one size.
 struct Figures {
-    /// The median seconds at each size.
-    small: f64,
-    large: f64,
+    /// The median.
+    seconds: f64,
     /// The seconds of each check that was asked meanwhile.
     checks: Vec<f64>,
     peak_megabytes: f64,
@@ -43,16 +43,18 @@ pub fn run(binary: &Path, only: &str) -> Result<()> {
     let mut missed = Vec::new();
     for kind in KINDS.iter().filter(|kind| kind.name.contains(only)) {
         for login in ["delegate", "admin"] {
-            let Figures { small, large, checks, peak_megabytes } =
-                measure(binary, kind, login).with_context(|| format!("{}, as {login}", kind.name))?;
-            let ratio = large / small;
-            let check = quantile(checks, 0.99);
+            let at = |size| measure(binary, kind, login, size).with_context(|| format!("{}, as {login}", kind.name));
+            let small = at(kind.size)?;
+            let large = at(kind.size * GROWTH)?;
+            let ratio = large.seconds / small.seconds;
+            let check = quantile([small.checks, large.checks].concat(), 0.99);
+            let peak_megabytes = large.peak_megabytes;
             println!(
                 "{:<44}{login:<10}{:>7}{:>9.1}{:>9.1}{ratio:>7.1}{:>12.1}{peak_megabytes:>9.0}",
                 kind.name,
                 kind.size * GROWTH,
-                small * 1e3,
-                large * 1e3,
+                small.seconds * 1e3,
+                large.seconds * 1e3,
                 check * 1e3
             );
             if ratio > MOST_RATIO || check > MOST_CHECK_SECONDS {
@@ -65,25 +67,22 @@ pub fn run(binary: &Path, only: &str) -> Result<()> {
 }
 
 /// On a server of its own. Each round has names of its own, so that none finds its work done.
-fn measure(binary: &Path, kind: &Kind, login: &str) -> Result<Figures> {
+fn measure(binary: &Path, kind: &Kind, login: &str, size: usize) -> Result<Figures> {
     let folder = tempfile::tempdir()?;
     let server = Server::capped(binary, folder.path(), MEMORY_CAP_MEGABYTES)?;
     server.client().exchange("POST", "/api/v1/policy", &kinds::organization().to_string())?;
-    let [admin, delegate] = ["admin", "delegate"].map(|login| server.client().as_user(login));
-    let (admin, delegate) = (admin?, delegate?);
-    let caller = if login == "admin" { &admin } else { &delegate };
-    let mut figures = Figures { small: 0.0, large: 0.0, checks: Vec::new(), peak_megabytes: 0.0 };
-    for size in [kind.size, kind.size * GROWTH] {
-        let mut times = Vec::new();
-        for round in 0..ROUNDS {
-            let request = (kind.prepare)(&Setting { admin: &admin, login, prefix: format!("s{size}r{round}"), size })?;
-            server.forget_peak()?;
-            times.push(beside_checks(&server, caller, &request, &mut figures.checks)?);
-            figures.peak_megabytes = figures.peak_megabytes.max(server.megabytes("VmHWM")?);
-        }
-        *(if size == kind.size { &mut figures.small } else { &mut figures.large }) = median(times);
+    let admin = server.client().as_user("admin")?;
+    let caller = if login == "admin" { admin.clone() } else { admin.as_user(login)? };
+    let mut times = Vec::new();
+    let mut checks = Vec::new();
+    let mut peak_megabytes = 0.0_f64;
+    for round in 0..ROUNDS {
+        let request = (kind.prepare)(&Setting { admin: &admin, login, prefix: format!("round{round}"), size })?;
+        server.forget_peak()?;
+        times.push(beside_checks(&server, &caller, &request, &mut checks)?);
+        peak_megabytes = peak_megabytes.max(server.megabytes("VmHWM")?);
     }
-    Ok(figures)
+    Ok(Figures { seconds: median(times), checks, peak_megabytes })
 }
 
 fn beside_checks(server: &Server, caller: &Client, request: &Request, checks: &mut Vec<f64>) -> Result<f64> {

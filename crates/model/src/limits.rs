@@ -43,6 +43,11 @@ pub const SLICE_SIZE: usize = 10_000;
 pub const REPORTED_CHANGES: usize = 1_000;
 pub const EXPORTED_CHARGES: usize = 250_000;
 pub const POLICY_FILE_BYTES: usize = 256 * 1024 * 1024;
+/// In a file that is sent without `manage_access`: the tables and lists of a policy, or the rows, memberships and roles
+/// of an import. Each takes over a kilobyte once it is read, however few bytes it is written in.
+pub const DELEGATED_FILE_ITEMS: usize = 150_000;
+/// And such a policy's words, signs and line breaks.
+pub const DELEGATED_POLICY_TOKENS: usize = 1_000_000;
 /// Mistakes reported for one policy file.
 pub const REPORTED_PROBLEMS: usize = 200;
 /// Of those, the ones for which the nearest known name is looked for.

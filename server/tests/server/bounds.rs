@@ -123,3 +123,25 @@ async fn a_user_whose_uploads_stall_holds_up_neither_others_nor_their_own_checks
     drop(stalled);
     assert_eq!(pat.read("me").await["login"], "pat");
 }
+
+#[tokio::test]
+async fn a_delegates_file_is_counted_before_it_is_read() {
+    let hiring = "roles.Hiring.permissions = [{ type = 'user', actions = ['create'], reach = 'all' }]";
+    let (_database, _server, admin) =
+        installation(&format!("{hiring}\nusers.pat.roles = ['API User', 'Hiring']")).await;
+    let pat = admin.as_user("pat").await;
+    let many = |part: &str| part.repeat(limits::DELEGATED_FILE_ITEMS + 2);
+    for (path, file) in [
+        ("policy", format!("a{} = !", many(".a"))),
+        ("policy", format!(r#"{{"a": [{}!"#, many("{},"))),
+        ("policy", "\n".repeat(limits::DELEGATED_POLICY_TOKENS + 1)),
+        ("import", format!("login\n{}", many("a\n"))),
+        ("import", format!("login,workgroups\na,\"{}\"", many("g,"))),
+    ] {
+        let answer = Answer::to(pat.request(Method::POST, &format!("/api/v1/{path}")).body(file)).await;
+        assert!(answer.status == 400 && answer.text.contains("at most 150000"), "{answer:?}");
+    }
+    let description = format!("version = 1\nusers.new.description = '{}'", many("{"));
+    let answer = Answer::to(pat.request(Method::POST, "/api/v1/policy").body(description)).await;
+    assert!(answer.text.contains("at most 2000 characters"), "{answer:?}");
+}

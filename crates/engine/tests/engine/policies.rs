@@ -113,7 +113,7 @@ fn the_guards_hold_for_a_policy_and_it_reveals_nothing_hidden() {
         "resources.'note:secret-plan' = {}",
         "expect.admin = [{ on = 'user', allow = ['create'] }]",
     ] {
-        fails(world.apply("kim", probe, false), ErrorKind::Invalid);
+        assert!(world.apply("kim", probe, false).unwrap_err().is_refusal(), "{probe}");
     }
     let typo = world.apply("kim", "expect.kim = [{ on = 'note:secret-plam', deny = ['view'] }]", false).unwrap_err();
     assert!(!typo.message.contains("secret-plan"), "{typo}");

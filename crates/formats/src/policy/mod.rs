@@ -14,6 +14,7 @@ use toml::{
     Spanned,
     de::{DeTable, DeValue},
 };
+use toml_parser::{Source, lexer::TokenKind};
 
 pub use self::write::{Format, write};
 use self::{tree::Node, values::Reader};
@@ -28,6 +29,29 @@ pub fn read(bytes: &[u8]) -> Result<Policy, Vec<Problem>> {
     let source = encoding::decode(bytes).map_err(|problem| vec![problem])?;
     // No TOML document starts with a brace.
     if source.trim_start().starts_with('{') { read_json(&source) } else { read_toml(&source) }
+}
+
+/// Refuses a file that would take a delegate too much memory to read. It counts, and builds nothing.
+pub fn check_delegated_size(bytes: &[u8]) -> Result<(), Vec<Problem>> {
+    let source = encoding::decode(bytes).map_err(|problem| vec![problem])?;
+    let mut items = 0;
+    // JSON has the same brackets and strings. In TOML, a dot in a key opens a table too.
+    for (index, token) in Source::new(&source).lex().enumerate() {
+        items += usize::from(matches!(
+            token.kind(),
+            TokenKind::LeftCurlyBracket | TokenKind::LeftSquareBracket | TokenKind::Dot
+        ));
+        if items > limits::DELEGATED_FILE_ITEMS || index > limits::DELEGATED_POLICY_TOKENS {
+            let line = 1 + source[..token.span().start()].matches('\n').count() as u32;
+            let message = format!(
+                "Without “manage access”, a policy file has at most {} tables and lists, and {} words and signs. Split it.",
+                limits::DELEGATED_FILE_ITEMS,
+                limits::DELEGATED_POLICY_TOKENS
+            );
+            return Err(vec![Problem { line, message }]);
+        }
+    }
+    Ok(())
 }
 
 fn read_json(source: &str) -> Result<Policy, Vec<Problem>> {

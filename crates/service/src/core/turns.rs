@@ -14,7 +14,7 @@ use crate::runtime::heavy;
 /// On a machine with more cores, one for each.
 const REQUESTS_AT_ONCE: usize = 4;
 /// A body takes many times its size in memory once it is read, so of the larger ones a user has one at a time.
-const LARGE_BODY_BYTES: u64 = 256 * 1024;
+const LARGE_BODY_BYTES: u64 = 64 * 1024;
 
 /// What a request is, as far as waiting goes.
 #[derive(Clone, Copy)]

@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use grantbook_engine::{Access, Takings};
-use grantbook_model::{Change, Door, Id, Result, limits};
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use grantbook_model::{Change, Door, Result, limits};
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
+};
 use time::OffsetDateTime;
 
 use crate::{
@@ -12,7 +14,7 @@ use crate::{
     store::{
         database::{Stored, internal},
         entities::history,
-        history::changes_of,
+        history::{about_any, changes_of},
         rows::word,
     },
 };
@@ -37,7 +39,7 @@ pub async fn check(from: &impl ConnectionTrait, actor: &Access<'_>, changes: &[C
     let since = actor.now.plus_seconds(-limits::TAKINGS_COUNT_DAYS * 24 * 60 * 60);
     let mut counted: HashMap<i64, bool> = HashMap::new();
     loop {
-        let holders: Vec<i64> = takings.unread().into_iter().map(Id::get).collect();
+        let holders = takings.unread();
         if holders.is_empty() {
             return takings.check();
         }
@@ -45,7 +47,7 @@ pub async fn check(from: &impl ConnectionTrait, actor: &Access<'_>, changes: &[C
             .filter(history::Column::OrganizationId.eq(actor.graph.organization().get()))
             .filter(history::Column::RecordedAt.gt(OffsetDateTime::from(since)))
             .filter(history::Column::Door.is_in(BY_HAND.map(word)))
-            .filter(Expr::cust_with_values("subject_ids && $1", [holders]));
+            .filter(Condition::all().add_option(about_any(holders)));
         // The authors first, as most entries are by administrators, and theirs are the long ones.
         let authors = recent.clone().select_only().column(history::Column::ActorId).distinct();
         let authors: Vec<Option<i64>> = authors.into_tuple().all(from).await.stored()?;

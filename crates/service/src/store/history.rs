@@ -5,8 +5,9 @@ use std::{collections::BTreeSet, sync::Arc};
 use grantbook_engine::Graph;
 use grantbook_model::{Change, Door, Error, Id, Result, Timestamp};
 use sea_orm::{
-    ActiveValue::Set, ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
-    sea_query::LockType,
+    ActiveValue::Set,
+    ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
+    sea_query::{Expr, LockType},
 };
 use sha2::{Digest, Sha256};
 
@@ -23,6 +24,7 @@ use crate::runtime::{heavy, heavy_if};
 const FORMAT: i16 = 1;
 const CHANGES_PER_ENTRY: usize = 500;
 const ENTRIES_PER_READ: u64 = 100;
+const SIEVED_IDS: usize = 1_000;
 
 pub struct Author {
     pub actor: Option<Id>,
@@ -41,6 +43,13 @@ pub async fn lock_head(transaction: &impl ConnectionTrait, id: Id) -> Result<Hea
     let row =
         organizations::Entity::find_by_id(id.get()).lock(LockType::NoKeyUpdate).one(transaction).await.stored()?;
     row.map(Head::of).ok_or_else(Error::signed_out)
+}
+
+/// A first sieve for the entries that are about any of these. None if they are so many that it is quicker to read
+/// every entry: Postgres compares each of them with each of an entry's subjects.
+pub fn about_any(ids: impl IntoIterator<Item = Id>) -> Option<Expr> {
+    let ids: Vec<i64> = ids.into_iter().map(Id::get).collect();
+    (ids.len() <= SIEVED_IDS).then(|| Expr::cust_with_values("subject_ids && $1", [ids]))
 }
 
 /// Records the changes as the next revision.

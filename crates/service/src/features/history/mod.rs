@@ -28,8 +28,10 @@ use crate::{
 const MATCHING: &str = "
     SELECT recorded_at, false AS is_event, position AS id FROM history
     WHERE organization_id = $1 AND $2 IN ('', 'change') AND recorded_at BETWEEN $3 AND $4
-      AND ($5 = '' OR subject_ids && $6 OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
-      AND ($7 IS NULL OR subject_ids && $7 OR position IN (SELECT position FROM configuring_entries WHERE organization_id = $1))
+      AND ($5 = '' OR EXISTS (SELECT FROM unnest(subject_ids) AS id WHERE id = ANY($6))
+           OR strpos(lower(actor_login), $5) > 0 OR ($7::bigint[] IS NULL AND strpos(lower(changes), $5) > 0))
+      AND ($7 IS NULL OR EXISTS (SELECT FROM unnest(subject_ids) AS id WHERE id = ANY($7))
+           OR position IN (SELECT position FROM configuring_entries WHERE organization_id = $1))
     UNION ALL
     SELECT recorded_at, true, id FROM events
     WHERE organization_id = $1 AND $2 IN ('', kind) AND recorded_at BETWEEN $3 AND $4
@@ -129,14 +131,15 @@ impl Selection<'_> {
         if self.subject.is_some() { MATCHING.replace("FROM history", about) } else { MATCHING.to_owned() }
     }
 
-    /// Until a vacuum, Postgres would rather unpack every row's subjects than ask their index.
     async fn rows(&self, statement: Statement) -> Result<Vec<QueryResult>> {
-        let database = self.caller.service.database();
-        if self.subject.is_none() {
-            return database.query_all_raw(statement).await.stored();
+        let transaction = self.caller.service.database().begin().await.stored()?;
+        // Only in a plan for these very values does Postgres hash a long list of ids, and not go through it each time.
+        let planning = "SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off";
+        transaction.execute_unprepared(planning).await.stored()?;
+        if self.subject.is_some() {
+            // Until a vacuum, Postgres would rather unpack every row's subjects than ask their index.
+            transaction.execute_unprepared("SET LOCAL enable_seqscan = off").await.stored()?;
         }
-        let transaction = database.begin().await.stored()?;
-        transaction.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off").await.stored()?;
         let rows = transaction.query_all_raw(statement).await.stored()?;
         transaction.commit().await.stored().map(|()| rows)
     }

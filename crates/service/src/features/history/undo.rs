@@ -9,13 +9,13 @@ use grantbook_model::{
     names,
     wording::{short_texts, texts},
 };
-use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, Condition, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 
 use super::entries::{actor, is_undoable, may_read, readable};
 use crate::{
     core::{caller::Caller, describing::Describer, write::Write},
     runtime::heavy,
-    store::{database::Stored, entities::history},
+    store::{database::Stored, entities::history, history::about_any},
 };
 
 const ENTRIES_PER_READ: u64 = 50;
@@ -103,13 +103,12 @@ impl Caller {
         // The organization is the scope of most assignments, and is never deleted.
         let is_edited =
             changes.iter().any(|it| matches!(it, Change::Resource { .. }) && it.subjects() == [self.organization()]);
-        let ids: Vec<i64> =
-            related.iter().copied().filter(|&id| is_edited || id != self.organization()).map(Id::get).collect();
+        let subjects = about_any(related.iter().copied().filter(|&id| is_edited || id != self.organization()));
+        let configuring = "position IN (SELECT position FROM configuring_entries WHERE organization_id = $1)";
         let configures = changes.iter().any(|change| change.subjects().is_empty());
-        let touches = Expr::cust_with_values(
-            "(subject_ids && $1 OR ($2 AND position IN (SELECT position FROM configuring_entries WHERE organization_id = $3)))",
-            [sea_orm::Value::from(ids), configures.into(), self.organization().get().into()],
-        );
+        let configuring = configures.then(|| Expr::cust_with_values(configuring, [self.organization().get()]));
+        let touches =
+            subjects.map_or_else(Condition::all, |subjects| Condition::any().add(subjects).add_option(configuring));
         let rows = self.history_rows().filter(history::Column::Revision.gt(revision)).filter(touches);
         let mut later = Vec::new();
         let mut authors = Vec::new();

@@ -9,7 +9,7 @@ use grantbook_formats::import;
 use grantbook_model::{
     Door, Error, Result, limits, names,
     policy::{Problem, Rejection},
-    roster::{Detected, ImportOptions, Imported, Report},
+    roster::{Detected, ImportOptions, Imported, Report, Roster},
     wording::texts,
 };
 
@@ -74,6 +74,10 @@ impl Caller {
         detected: &mut Detected,
     ) -> Result<Report, Rejection> {
         let unpacked_limit = (self.import_size_limit()? * limits::UNPACKED_FACTOR) as u64;
+        let is_delegate = !self.access().manages_organization();
+        if is_delegate {
+            check_delegated_size(memchr::memchr_iter(b'\n', &file).count().saturating_sub(1))?;
+        }
         let reporter = Reporter(self);
         let progress = |done: usize, total: usize| {
             if done.is_multiple_of(PROGRESS_STEP) {
@@ -86,6 +90,9 @@ impl Caller {
             reporter.say("Reading the file".to_owned());
             *detected = Detected::default();
             let roster = import::read(&file, &options.mapping, unpacked_limit, detected)?;
+            if is_delegate {
+                check_delegated_size(largest_count(&roster))?;
+            }
             report =
                 roster::import(draft, roster, detected, &progress).map_err(|problems| rejected(draft, problems))?;
             Ok::<(), Rejection>(())
@@ -104,4 +111,22 @@ impl Caller {
         }
         Ok(report)
     }
+}
+
+/// Of its people and workgroups, or of its memberships and roles.
+fn largest_count(roster: &Roster) -> usize {
+    let listed = roster.links.iter().map(|link| link.name.split(',').count());
+    let members = roster.groups.iter().map(|group| group.members.len());
+    listed.chain(members).sum::<usize>().max(roster.people.len() + roster.groups.len())
+}
+
+fn check_delegated_size(count: usize) -> Result<()> {
+    let most = limits::DELEGATED_FILE_ITEMS;
+    if count <= most {
+        return Ok(());
+    }
+    let message = format!(
+        "Without “manage access”, a file has at most {most} lines, and {most} memberships and roles. Split it."
+    );
+    Err(Error::invalid(message))
 }

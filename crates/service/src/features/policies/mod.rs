@@ -1,7 +1,7 @@
 //! Applying a policy file, and exporting one.
 
 use grantbook_engine::{Access, Draft, policy};
-use grantbook_formats::policy::{Format, read, write};
+use grantbook_formats::policy::{Format, check_delegated_size, read, write};
 use grantbook_model::{
     Door, Error, ErrorKind, Result, Template, limits, names,
     policy::{Applied, ApplyOptions, Policy, Rejection},
@@ -21,6 +21,9 @@ impl Caller {
 
     /// All of it or none, under the same guards as any other change.
     pub async fn apply_policy(&self, file: Vec<u8>, options: ApplyOptions) -> Result<Applied, Rejection> {
+        if !self.access().manages_organization() {
+            heavy(|| check_delegated_size(&file))?;
+        }
         let wanted = heavy(move || read(&file))?;
         let mut expectations = 0;
         let edit = |draft: &mut Draft| {
