@@ -153,8 +153,12 @@ impl Client {
                 ("redeem_link", json!({ "token": link.rsplit('/').next(), "password": PASSWORD }))
             }
         };
-        let cookie =
-            self.exchange("POST", &format!("/console/{function}"), &arguments.to_string())?.0.context("no session")?;
+        // Signing in ends the sign-in that the request comes with.
+        let visitor = Client { cookie: String::new(), ..self.clone() };
+        let cookie = visitor
+            .exchange("POST", &format!("/console/{function}"), &arguments.to_string())?
+            .0
+            .context("no session")?;
         Ok(Client { key, cookie, ..self.clone() })
     }
 

@@ -1,24 +1,28 @@
 //! What a delegate has lately taken from an account still counts against their taking it over.
 //!
 //! A helpdesk may take a user out of a workgroup whose shares it lacks. If it could then reset that user's password,
-//! it would have those shares as soon as somebody put the user back.
+//! it would have those shares as soon as somebody put the user back. Likewise for whoever gives up a role, widens it
+//! while nobody holds it, and waits to be given it again.
 
-use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Result, Share, limits, names};
-use rustc_hash::FxHashSet;
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Resource, Result, Share, limits, names};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Authority, account_entered,
-    comparing::{Comparer, Demand},
+    comparing::{Comparer, Demand, Managing, longest_assignments},
 };
-use crate::{Access, Graph};
+use crate::{Access, Assignment, Graph, HeldRole};
 
-/// The accounts that some changes enter, and the organization as it would be had the actor taken nothing from them.
+/// The accounts that some changes enter and the roles that they redefine, and the organization as it would be had the
+/// actor taken nothing.
 ///
 /// The caller reads the history: it asks for [`Takings::unread`] and gives what it finds to [`Takings::put_back`],
 /// until there is nothing more to read.
 pub struct Takings<'a> {
     actor: &'a Access<'a>,
     accounts: Vec<Id>,
+    /// As they would become.
+    roles: FxHashMap<Id, Resource>,
     restored: Graph,
     read: FxHashSet<Id>,
 }
@@ -28,11 +32,20 @@ impl<'a> Takings<'a> {
     pub fn of(actor: &'a Access<'a>, changes: &[Change]) -> Option<Takings<'a>> {
         let is_another = |user: &Id| *user != actor.user && actor.graph.get(*user).is_some();
         let accounts: Vec<Id> = changes.iter().filter_map(account_entered).filter(is_another).collect();
-        let is_bound = !accounts.is_empty() && !actor.manages_organization();
-        is_bound.then(|| Takings { actor, accounts, restored: actor.graph.clone(), read: FxHashSet::default() })
+        let redefined = |change: &Change| {
+            let Change::Resource { before: Some(before), after: Some(after) } = change else { return None };
+            let is_redefined = before.role() != after.role() && actor.graph.get(after.id).is_some();
+            is_redefined.then(|| (after.id, (**after).clone()))
+        };
+        if actor.manages_organization() {
+            return None;
+        }
+        let roles: FxHashMap<Id, Resource> = changes.iter().filter_map(redefined).collect();
+        let is_bound = !accounts.is_empty() || !roles.is_empty();
+        is_bound.then(|| Takings { actor, accounts, roles, restored: actor.graph.clone(), read: FxHashSet::default() })
     }
 
-    /// The users and workgroups whose recent history has yet to be read.
+    /// The users, workgroups and roles whose recent history has yet to be read.
     pub fn unread(&mut self) -> Vec<Id> {
         let mut pending: Vec<Id> = self.accounts.iter().copied().chain(self.restored.everyone()).collect();
         let mut holders = FxHashSet::default();
@@ -41,7 +54,7 @@ impl<'a> Takings<'a> {
                 pending.extend(self.restored.groups_of(holder).iter().map(|edge| edge.0));
             }
         }
-        holders.into_iter().filter(|&holder| self.read.insert(holder)).collect()
+        holders.into_iter().chain(self.roles.keys().copied()).filter(|&id| self.read.insert(id)).collect()
     }
 
     /// Whether the actor and this author could be one person: the one account could have been entered from the other.
@@ -92,6 +105,36 @@ impl<'a> Takings<'a> {
     }
 
     pub fn check(&self) -> Result<()> {
+        self.check_accounts()?;
+        self.roles.values().try_for_each(|role| self.check_role(role))
+    }
+
+    fn check_role(&self, role: &Resource) -> Result<()> {
+        let Access { graph, now, .. } = *self.actor;
+        let authority = Authority { actor: self.actor, after: graph };
+        let comparer = Comparer::new(authority, &self.restored);
+        let was_taken = |it: &Assignment| {
+            let is_longer = Some(it.expires) > graph.assignment(it.holder, it.role, it.scope);
+            (is_longer && it.expires.is_live(now)).then_some(it.expires)
+        };
+        let would_give_more = |held: HeldRole| {
+            let widened = role.role().map(|definition| HeldRole { definition, ..held });
+            widened
+                .is_some_and(|gift| comparer.lack_for_role(Managing::CountsWhileItLasts, &gift, Some(held)).is_some())
+        };
+        let taken = longest_assignments(&self.restored, role.id, was_taken);
+        if !taken.filter_map(|assignment| HeldRole::of(&self.restored, assignment)).any(would_give_more) {
+            return Ok(());
+        }
+        let advice = format!(
+            "In the last {} days {} was taken from somebody, and it could be given back. So you can add only what you hold. Ask an administrator.",
+            limits::TAKINGS_COUNT_DAYS,
+            authority.phrase(role.id)
+        );
+        Err(Error::refused(Guard::GiveOnlyWhatYouHave, advice))
+    }
+
+    fn check_accounts(&self) -> Result<()> {
         let authority = Authority { actor: self.actor, after: self.actor.graph };
         let mut comparer = Comparer::new(authority, &self.restored);
         let is_stronger = |user: &&Id| comparer.lack_for(Demand::ACCOUNT, **user, Expiry::NEVER).is_some();

@@ -2,7 +2,8 @@
 
 use grantbook_engine::{Access, Draft, Takings, owner_losses};
 use grantbook_model::{
-    Change, CredentialEvent, ErrorKind, Expiry, Fields, Guard, Level, Operation, Permission, Reach, Result,
+    Change, CredentialEvent, Details, ErrorKind, Expiry, Fields, Guard, Level, Operation, Permission, Reach, Resource,
+    Result,
 };
 
 use crate::world::*;
@@ -119,6 +120,29 @@ fn a_share_that_was_taken_through_a_membership_still_counts_against_a_takeover()
     takings.put_back(world.id("desk"), &removal);
     assert_eq!(takings.unread(), [world.id("workgroup:finance")]);
     refused(takings.check(), Guard::NoTakeover);
+}
+
+#[test]
+fn a_role_that_was_given_up_is_not_widened_before_it_comes_back() {
+    let mut world = World::new(OFFICE);
+    world.assign("admin", "desk", "Unheld", "", FOR_GOOD).unwrap();
+    world.assign("desk", "desk", "Unheld", "", None).unwrap();
+    let (holder, role, scope) = (world.id("desk"), world.id("role:Unheld"), world.graph.organization());
+    let removal = Change::Assignment { holder, role, scope, before: FOR_GOOD, after: None };
+    let desk = world.access("desk");
+    let judge = |type_name: &str| {
+        let before = world.graph.get(role).unwrap().clone();
+        let mut definition = before.role().unwrap().clone();
+        definition.permissions.push(Permission::new(type_name, &["view"], Reach::All));
+        let after = Resource { details: Details::Role(Box::new(definition)), ..before.clone() };
+        let widening = [Change::Resource { before: Some(Box::new(before)), after: Some(Box::new(after)) }];
+        let mut takings = Takings::of(&desk, &widening).unwrap();
+        assert!(takings.unread().contains(&role) && takings.check().is_ok());
+        takings.put_back(holder, &removal);
+        takings.check()
+    };
+    judge("user").unwrap();
+    refused(judge("budget_code"), Guard::GiveOnlyWhatYouHave);
 }
 
 #[test]

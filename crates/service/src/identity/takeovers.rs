@@ -33,7 +33,7 @@ impl Participant for Takeovers {
     }
 }
 
-/// Refuses changes that enter an account which the actor could only take over for having weakened it.
+/// Refuses changes that enter an account, or widen a role, which the actor could not have before they took something.
 pub async fn check(from: &impl ConnectionTrait, actor: &Access<'_>, changes: &[Change]) -> Result<()> {
     let Some(mut takings) = Takings::of(actor, changes) else { return Ok(()) };
     let since = actor.now.plus_seconds(-limits::TAKINGS_COUNT_DAYS * 24 * 60 * 60);

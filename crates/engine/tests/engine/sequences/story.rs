@@ -85,6 +85,15 @@ impl Story {
         access.roles().any(|held| held.definition.reserved.is_some() && held.until.instant().is_some())
     }
 
+    /// What the delegate made for a workgroup while they were outside it is then theirs too.
+    pub fn has_administrator_added_members(&self) -> bool {
+        let administrator = self.start.id_of(USER, FIRST_ADMINISTRATOR);
+        let theirs = self.history.iter().filter(|revision| Some(revision.author) == administrator);
+        theirs
+            .flat_map(|it| &it.changes)
+            .any(|it| matches!(it, Change::Membership { before, after, .. } if after > before))
+    }
+
     /// Whether it passed and changed something.
     pub fn write(&mut self, credential: &Credential, edit: impl FnOnce(&mut Draft) -> Result<()>) -> bool {
         let author = credential.user;
