@@ -13,16 +13,16 @@ use super::{
 };
 use crate::{Access, Assignment, Graph, HeldRole};
 
-/// The accounts that some changes enter and the roles that they redefine, and the organization as it would be had the
-/// actor taken nothing.
+/// The accounts that some changes enter and the roles and places that they widen, and the organization as it would be
+/// had the actor taken nothing.
 ///
 /// The caller reads the history: it asks for [`Takings::unread`] and gives what it finds to [`Takings::put_back`],
 /// until there is nothing more to read.
 pub struct Takings<'a> {
     actor: &'a Access<'a>,
     accounts: Vec<Id>,
-    /// As they would become.
-    roles: FxHashMap<Id, Resource>,
+    /// What is redefined or reactivated, as it would become.
+    widened: FxHashMap<Id, Resource>,
     restored: Graph,
     read: FxHashSet<Id>,
 }
@@ -32,20 +32,27 @@ impl<'a> Takings<'a> {
     pub fn of(actor: &'a Access<'a>, changes: &[Change]) -> Option<Takings<'a>> {
         let is_another = |user: &Id| *user != actor.user && actor.graph.get(*user).is_some();
         let accounts: Vec<Id> = changes.iter().filter_map(account_entered).filter(is_another).collect();
-        let redefined = |change: &Change| {
+        let widened = |change: &Change| {
             let Change::Resource { before: Some(before), after: Some(after) } = change else { return None };
-            let is_redefined = before.role() != after.role() && actor.graph.get(after.id).is_some();
-            is_redefined.then(|| (after.id, (**after).clone()))
+            let is_reactivated = after.active && !before.active && !after.is(names::USER);
+            let counts = (is_reactivated || before.role() != after.role()) && actor.graph.get(after.id).is_some();
+            counts.then(|| (after.id, (**after).clone()))
         };
         if actor.manages_organization() {
             return None;
         }
-        let roles: FxHashMap<Id, Resource> = changes.iter().filter_map(redefined).collect();
-        let is_bound = !accounts.is_empty() || !roles.is_empty();
-        is_bound.then(|| Takings { actor, accounts, roles, restored: actor.graph.clone(), read: FxHashSet::default() })
+        let widened: FxHashMap<Id, Resource> = changes.iter().filter_map(widened).collect();
+        let is_bound = !accounts.is_empty() || !widened.is_empty();
+        is_bound.then(|| Takings {
+            actor,
+            accounts,
+            widened,
+            restored: actor.graph.clone(),
+            read: FxHashSet::default(),
+        })
     }
 
-    /// The users, workgroups and roles whose recent history has yet to be read.
+    /// The users, workgroups, roles and places whose recent history has yet to be read.
     pub fn unread(&mut self) -> Vec<Id> {
         let mut pending: Vec<Id> = self.accounts.iter().copied().chain(self.restored.everyone()).collect();
         let mut holders = FxHashSet::default();
@@ -54,7 +61,7 @@ impl<'a> Takings<'a> {
                 pending.extend(self.restored.groups_of(holder).iter().map(|edge| edge.0));
             }
         }
-        holders.into_iter().chain(self.roles.keys().copied()).filter(|&id| self.read.insert(id)).collect()
+        holders.into_iter().chain(self.widened.keys().copied()).filter(|&id| self.read.insert(id)).collect()
     }
 
     /// Whether the actor and this author could be one person: the one account could have been entered from the other.
@@ -106,30 +113,32 @@ impl<'a> Takings<'a> {
 
     pub fn check(&self) -> Result<()> {
         self.check_accounts()?;
-        self.roles.values().try_for_each(|role| self.check_role(role))
+        self.widened.values().try_for_each(|widened| self.check_widened(widened))
     }
 
-    fn check_role(&self, role: &Resource) -> Result<()> {
+    fn check_widened(&self, widened: &Resource) -> Result<()> {
         let Access { graph, now, .. } = *self.actor;
-        let authority = Authority { actor: self.actor, after: graph };
+        let awake = self.actor.may_reactivate(widened.id).then(|| self.actor.reactivating(widened.id));
+        let authority = Authority { actor: awake.as_ref().unwrap_or(self.actor), after: graph };
         let comparer = Comparer::new(authority, &self.restored);
+        let is_reactivated = widened.active && graph.get(widened.id).is_some_and(|before| !before.active);
         let was_taken = |it: &Assignment| {
             let is_longer = Some(it.expires) > graph.assignment(it.holder, it.role, it.scope);
             (is_longer && it.expires.is_live(now)).then_some(it.expires)
         };
-        let would_give_more = |held: HeldRole| {
-            let widened = role.role().map(|definition| HeldRole { definition, ..held });
-            widened
-                .is_some_and(|gift| comparer.lack_for_role(Managing::CountsWhileItLasts, &gift, Some(held)).is_some())
+        let would_give_more = |held: &HeldRole| {
+            let gift = HeldRole { definition: widened.role().unwrap_or(held.definition), ..*held };
+            let given_already = Some(*held).filter(|_| !is_reactivated);
+            comparer.lack_for_role(Managing::CountsWhileItLasts, &gift, given_already).is_some()
         };
-        let taken = longest_assignments(&self.restored, role.id, was_taken);
-        if !taken.filter_map(|assignment| HeldRole::of(&self.restored, assignment)).any(would_give_more) {
+        let taken = longest_assignments(&self.restored, widened.id, was_taken);
+        let Some(held) = taken.filter_map(|it| HeldRole::of(&self.restored, it)).find(would_give_more) else {
             return Ok(());
-        }
+        };
         let advice = format!(
-            "In the last {} days {} was taken from somebody, and it could be given back. So you can add only what you hold. Ask an administrator.",
+            "In the last {} days {} was taken from somebody. Given back, it would now give what you do not hold. Ask an administrator.",
             limits::TAKINGS_COUNT_DAYS,
-            authority.phrase(role.id)
+            authority.phrase(held.role.id)
         );
         Err(Error::refused(Guard::GiveOnlyWhatYouHave, advice))
     }
