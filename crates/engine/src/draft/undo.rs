@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_model::{
     BudgetCode, Change, CredentialEvent, Details, Error, ErrorKind, Expiry, Fields, Grant, Id, Place, Quota, Resource,
-    Result, Role, User, Workspace, names,
+    Result, Role, User, Workspace, limits, names,
 };
 use serde_json::Value;
 
@@ -332,6 +332,10 @@ impl Draft<'_> {
         let differing = workspaces.into_iter().filter(|&workspace| set(old, workspace) != set(new, workspace));
         let sets: Vec<_> =
             differing.map(|workspace| PermissionSet { workspace, permissions: set(new, workspace) }).collect();
-        if sets.is_empty() { Ok(()) } else { self.set_permission_sets(wanted.id, sets) }
+        // A few read better as a change each. The history keeps the whole role for every one.
+        if sets.len() > limits::EDITS_PER_ROLE {
+            return self.set_permission_sets(wanted.id, sets);
+        }
+        sets.into_iter().try_for_each(|set| self.set_permission_sets(wanted.id, vec![set]))
     }
 }
