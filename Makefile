@@ -14,7 +14,7 @@ test:
 	@scripts/install build postgres npm browser
 	@scripts/test
 
-# The tests against a KDC, an LDAP server, a proxy, a mail server and an OpenID provider.
+# The tests against a KDC, an LDAP server, a domain controller, a proxy, a mail server and an OpenID provider.
 test-interop:
 	@scripts/install build postgres npm browser interop
 	@scripts/test-interop
@@ -29,9 +29,9 @@ fuzz-api:
 	@scripts/install build postgres
 	@scripts/fuzz-api
 
-# The parsers' fuzz tests, for longer and from a new seed.
+# The parsers' fuzz tests, the sequences and the simulation of a company, for longer and from a new seed.
 fuzz:
-	@scripts/install build
+	@scripts/install build postgres npm interop
 	@scripts/fuzz
 
 # A large organization on a release build, with the peers beside it.

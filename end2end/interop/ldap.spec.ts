@@ -67,3 +67,45 @@ test("a directory is connected, tried and synced, and owns its people", async ({
   await expect(admin.heading("Add a connection")).toBeVisible();
   await expect(admin.link("Sample Directory")).toHaveCount(0);
 });
+
+test("a local namesake is taken over in one step, and a rebuilt directory is matched again", async ({ signIn, server, slapd }) => {
+  const connect = async (url: string) => {
+    const ldap = { url, unencrypted: true, bind_dn: BIND.dn, user_base: BASE, group_base: BASE };
+    await server.post("/api/v1/connections/ldap", { name: "Sample Directory", protocol: { ldap }, secret: BIND.password }, "PUT");
+    await server.post("/api/v1/connections/ldap/runs", {});
+  };
+  await server.apply({ users: { kim: { name: "Local Kim" } }, resources: { "application:ledger": { shares: { "user:kim": "edit" } } } });
+  await connect(slapd.url);
+  const admin = await signIn("admin");
+  const { page } = admin;
+  const troubles = page.getByRole("region", { name: "Needs attention" });
+  await admin.open("Overview");
+  await expect(troubles).toContainText("kim");
+  await inspect(page, "overview-troubles");
+  await admin.button("Take over").click();
+  await inspect(page, "takeover");
+  await admin.button("Take over", admin.dialog).click();
+  await expect(troubles).toBeHidden();
+  await connect(slapd.url);
+  await admin.select("Users", "Sample kim");
+  await expect(admin.main).toContainText("comes from Sample Directory");
+
+  const rebuilt = await Slapd.start(["kim", "lee", "max"]);
+  try {
+    await connect(rebuilt.url);
+    await admin.open("Directories");
+    await expect(troubles).toContainText("deactivate 3 of 3");
+    await inspect(page, "directories-troubles");
+    await admin.link("Open", troubles).first().click();
+    await admin.choose("Sample Directory", "Match people again");
+    await expect(admin.dialog).toContainText("keeps its access");
+    await inspect(page, "match-again-ldap");
+    await admin.button("Match and sync").click();
+    await admin.button("Done").click();
+    await admin.open("Overview");
+    await expect(troubles).toBeHidden();
+    expect(await server.may("kim", "edit", "application:ledger")).toBe(true);
+  } finally {
+    await rebuilt.stop();
+  }
+});

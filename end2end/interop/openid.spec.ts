@@ -122,3 +122,31 @@ test("an answer meant for another browser, or a provider that hangs, signs nobod
   await other.page.goto(start);
   await expect(other.page.getByRole("alert")).toContainText("no answer in 10 seconds");
 });
+
+test("a refused identity is linked in one step, and a new issuer is matched again", async ({ signIn, server, provider, connect, arrive }) => {
+  await server.apply({ users: { lee: { name: "Sample Lee" } } });
+  await connect({});
+  provider.accounts.set("first", { preferred_username: "lee", name: "Lee <b>Sample" });
+  await arrive("first");
+
+  const admin = await signIn("admin");
+  const troubles = admin.page.getByRole("region", { name: "Needs attention" });
+  await admin.open("Directories");
+  await admin.button("Link to a user", troubles).click();
+  await admin.button("Link", admin.dialog).click();
+  await expect(admin.dialog).toContainText("Choose a user from the list.");
+  await admin.pick("User", "Sample Lee");
+  await inspect(admin.page, "link-identity");
+  await admin.button("Link", admin.dialog).click();
+  await expect(troubles).toBeHidden();
+  await expect((await arrive("first", "/profile")).heading("Sample Lee")).toBeVisible();
+
+  provider.accounts.set("second", { preferred_username: "lee" });
+  await admin.visit("/directories/oidc");
+  await admin.choose("Sample ID", "Match people again");
+  await expect(admin.dialog.getByRole("list", { name: "People" })).toContainText("lee");
+  await inspect(admin.page, "match-again-openid");
+  await admin.button("Match by login").click();
+  await expect(admin.dialog).toBeHidden();
+  await expect((await arrive("second", "/profile")).heading("Sample Lee")).toBeVisible();
+});

@@ -152,9 +152,12 @@ async function syncDirectory(admin: Client): Promise<void> {
     const ldap = { url: slapd.url, unencrypted: true, bind_dn: BIND.dn, user_base: BASE, group_base: BASE };
     await admin.api("PUT", "connections/ldap", { name: "Sample Directory", protocol: { ldap }, secret: BIND.password });
     expect(await admin.api("POST", "connections/ldap/runs")).toMatchObject({ result: "applied" });
+    await admin.api("DELETE", "users/lee/source");
   } finally {
     await slapd.stop();
   }
+  // With the directory gone, this leaves a trouble behind.
+  expect(await admin.api("POST", "connections/ldap/runs")).toMatchObject({ result: "failed" });
 }
 
 async function arriveByOpenId(server: Server, admin: Client, page: Page): Promise<void> {

@@ -17,6 +17,8 @@ const SECRET_KEY = "a sample secret key for a pinned release";
 const PUBLIC_URL = "http://access.example.test";
 /** Their rows last for minutes, or only until there is an organization. */
 const PASSING_TABLES = ["setup_links", "spent_tickets"];
+/** Only a real KDC fills it, and a migration test covers its rows. */
+const KDC_TABLES = ["ticket_users"];
 
 function json(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
@@ -80,7 +82,7 @@ test("the release is pinned", async ({ page }): Promise<void> => {
   const backup = join(folder, "backup.dump");
 
   const kept = await backUpSample(backup, page);
-  const unfilled = emptyTables(backup).filter((table) => !PASSING_TABLES.includes(table));
+  const unfilled = emptyTables(backup).filter((table) => ![...PASSING_TABLES, ...KDC_TABLES].includes(table));
   expect(unfilled, "tables that release/filling.ts leaves empty").toEqual([]);
   await recordAnswers(folder, backup, kept);
   writeFileSync(join(folder, "sample.json"), json({ secret_key: SECRET_KEY, public_url: PUBLIC_URL, administrator_key: KEY, ...kept }));

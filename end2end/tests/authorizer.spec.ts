@@ -166,10 +166,10 @@ test("the URL holds the selection, tab, search and page", async ({ signIn }) => 
   await admin.link("Next page").click();
   await admin.row("Visiting Contractor").getByRole("link").click();
   await admin.link("History", admin.main).click();
-  await expect(admin.main).toContainText("Created the user “Visiting Contractor”.");
+  await expect(admin.main).toContainText("Created the user “Visiting Contractor” (contractor).");
   await admin.reload();
   await expect(admin.main).toContainText("25–27 of 27");
-  await expect(admin.main).toContainText("Created the user “Visiting Contractor”.");
+  await expect(admin.main).toContainText("Created the user “Visiting Contractor” (contractor).");
   await page.goBack();
   await expect(admin.field("Login")).toHaveValue("contractor");
 

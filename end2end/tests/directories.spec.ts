@@ -22,6 +22,8 @@ test("a file is dropped, its mapping corrected, previewed and imported", async (
   await drop(admin, "Personal 2030\r\nNr;Name;Kennwort;Teams;MemberOf2\r\n00123;Zoë <b>Müller;hunter2;Ops|Data;\r\n00124;Sample Two;hunter2;Ops;\r\n");
   await expect(admin.main).toContainText("Read as CSV, Windows-1252, semicolons, headers in row 2.");
   await admin.field("Meaning of Nr").selectOption("Login");
+  await expect(page.getByRole("list", { name: "Problems" })).toContainText("This column looks like memberships");
+  await admin.field("Meaning of Teams").selectOption("Workgroups");
   const counts = page.getByRole("list", { name: "Counts" });
   await expect(counts).toContainText("2 users added");
   await page.getByText("Every change").click();
@@ -36,6 +38,26 @@ test("a file is dropped, its mapping corrected, previewed and imported", async (
   const download = page.waitForEvent("download");
   await admin.link("Memberships").click();
   expect(readFileSync(await (await download).path(), "utf8")).toContain('"Data","00123","user"');
+});
+
+test("an import asks about a code page, a state and a column before it reads them", async ({ signIn, server }) => {
+  await server.apply({ users: { ola: { email: "ola@example.com" } } });
+  const admin = await signIn("admin");
+  const { page } = admin;
+  await admin.visit("/authorizer/import");
+  await drop(admin, "email,name,status,badge expires\nola@example.com,Aleksandra \x8cliwi\xf1ska Ma\xb3a,On leave,2090-01-31\n");
+  await expect(page.getByRole("list", { name: "Problems" })).toContainText("encoding is uncertain");
+  await inspect(page, "import-encoding");
+  await admin.field("Encoding").selectOption("Central European (Windows-1250)");
+  await expect(page.getByRole("list", { name: "Problems" })).toContainText("On leave");
+  await inspect(page, "import-questions");
+  await admin.field("State for On leave").selectOption("Deactivated");
+  await expect(page.getByRole("list", { name: "Problems" })).not.toContainText("On leave");
+  await admin.field("Meaning of badge expires").selectOption("Ignored");
+  await expect(page.getByRole("list", { name: "People" })).toHaveText(/Aleksandra Śliwińska Mała \(ola\): .*deactivated/);
+  await inspect(page, "import-people");
+  await admin.button("Import").click();
+  await expect(page.getByRole("list", { name: "Counts" })).toContainText("1 user deactivated");
 });
 
 test("a second factor is set up, required, and asked for", async ({ signIn, visitor, server }) => {

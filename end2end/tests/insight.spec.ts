@@ -186,8 +186,14 @@ test.describe("in another time zone", () => {
     await admin.pick("Add a role", "Help Desk");
     await end("Help Desk", "2020-01-01T09:00");
     await expect(admin.main).toContainText(/This would be refused.*passed/);
-    await admin.field("End for Help Desk, in your time zone").fill("2040-01-01T09:00");
-    await end("Forecasting", "2040-06-01T00:15");
+    await admin.field("End for Help Desk, in your time zone").fill("03/04/2040");
+    await expect(admin.main).toContainText("it could be 3 April or 4 March");
+    await admin.button("Save").click();
+    await expect(admin.field("End for Help Desk, in your time zone")).toBeFocused();
+    await inspect(admin.page, "user-expiry-ambiguous");
+    await admin.field("End for Help Desk, in your time zone").fill("1 Jan 2040 9:00");
+    await end("Forecasting", "2040-05-31 19:45+0100");
+    await expect(admin.main).toContainText("Read as 1 June 2040, 00:15");
     await admin.effect.getByText("Who", { exact: true }).click();
     await inspect(admin.page, "user-expiry");
     await admin.save();

@@ -9,6 +9,8 @@ use grantbook_model::{
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
+    console::use_console,
+    parts::troubles,
     paths,
     remote::Failure,
     ui::{Icon, MAIN_LIST, alert, empty, load, loaded, mentioned, pager, title, use_address, use_segment},
@@ -105,15 +107,21 @@ pub fn OverviewPage() -> impl IntoView {
             </section>
         }
     };
-    let overview =
-        load(|| (), |()| async { Ok((findings(Concern::ALL.to_vec(), 0).await?, is_mail_waiting().await?)) });
-    let content = loaded(overview, move |(lists, is_mail_waiting): (Vec<_>, bool)| {
+    let console = use_console();
+    let overview = load(
+        || (),
+        |()| async {
+            Ok((findings(Concern::ALL.to_vec(), 0).await?, troubles::troubles().await?, is_mail_waiting().await?))
+        },
+    );
+    let content = loaded(overview, move |(lists, troubles, is_mail_waiting): (Vec<_>, Vec<_>, bool)| {
         view! {
             {title("Overview")}
             <header class="page-header">
                 <h1>"Overview"</h1>
             </header>
             {is_mail_waiting.then(|| alert(MAIL_WAITING.to_owned()))}
+            {troubles::panel(console, troubles)}
             <div class="columns even">{lists.into_iter().map(panel).collect_view()}</div>
         }
         .into_any()

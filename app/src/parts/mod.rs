@@ -4,3 +4,4 @@ pub mod keys;
 pub mod places;
 pub mod preview;
 pub mod related;
+pub mod troubles;

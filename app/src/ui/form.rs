@@ -3,7 +3,7 @@
 use std::pin::Pin;
 
 use grantbook_model::{Error, ErrorKind, Field, Id, Operation};
-use leptos::{html, prelude::*, task::spawn_local};
+use leptos::{html, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 
 use super::{Icon, alert, element_id, escape_html, focus_soon, leave_if_signed_out, use_hydrated};
 use crate::remote::{self, Answer};
@@ -152,7 +152,12 @@ pub fn FormTag(
 ) -> impl IntoView {
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        on_submit.run(());
+        // A time that was not understood must not be saved as the one before it.
+        let unread = event_target::<web_sys::Element>(&event).query_selector(".time-input > [aria-invalid=true]");
+        match unread.ok().flatten().filter(|input| input.client_width() > 0) {
+            Some(input) => drop(input.unchecked_into::<web_sys::HtmlElement>().focus()),
+            None => on_submit.run(()),
+        }
     };
     view! {
         <form class=class method="post" novalidate on:submit=submit>

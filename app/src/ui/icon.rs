@@ -12,6 +12,7 @@ impl Icon {
     pub const BARS: Icon = Icon("M4 7h16M4 12h16M4 17h16");
     pub const BOX: Icon = Icon("M12 3l8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9");
     pub const BUDGET: Icon = Icon("M3 7h18v11H3zM3 11h18M7 15h3");
+    pub const CALENDAR: Icon = Icon("M4 6h16v14H4zM4 10h16M8 3v4M16 3v4");
     pub const CHART: Icon = Icon("M4 4v16h16M9 16v-5M13.5 16V7M18 16v-7");
     pub const CHECK: Icon = Icon("M5 12.5l4.5 4.5L19 7.5");
     pub const CLOCK: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M12 7v5l3 2");

@@ -1,8 +1,13 @@
 //! Times in the reader's zone, which only the browser knows.
 
-use grantbook_model::{Expiry, Timestamp};
+use std::rc::Rc;
+
+use grantbook_model::{
+    Expiry, Timestamp,
+    typed_time::{Purpose, Typing},
+};
 use leptos::{html, prelude::*};
-use web_sys::js_sys::Date;
+use web_sys::{HtmlInputElement, js_sys::Date};
 
 use super::{Icon, MAIN_LIST, focus_soon, select, use_address, use_hydrated};
 
@@ -28,32 +33,92 @@ pub fn local_time(at: Timestamp) -> AnyView {
     view! { <time datetime=at.to_string()>{words}</time> }.into_any()
 }
 
-/// A half-typed time changes nothing, and the input returns to the one in force.
-fn time_input(label: String, value: Signal<Option<Timestamp>>, set: Box<dyn Fn(Timestamp)>) -> AnyView {
-    let (node, hydrated) = (NodeRef::<html::Input>::new(), use_hydrated());
-    let wall_clock = |at: Timestamp| {
-        at.plus_seconds(seconds_ahead(at)).to_string().chars().take("2030-01-01T00:00".len()).collect::<String>()
+fn wall_clock(at: Timestamp) -> String {
+    at.plus_seconds(seconds_ahead(at)).to_string().chars().take("2030-01-01T00:00".len()).collect()
+}
+
+/// It takes a time as people type it, and says which instant that is. While it holds anything else, its form cannot be
+/// sent, and the time in force stays.
+fn time_input(
+    label: String,
+    purpose: Purpose,
+    value: Signal<Option<Timestamp>>,
+    set: Box<dyn Fn(Timestamp)>,
+) -> AnyView {
+    let node = NodeRef::<html::Input>::new();
+    let calendar = NodeRef::<html::Input>::new();
+    let hydrated = use_hydrated();
+    // What was understood of the last typing, or why nothing was.
+    let reading = RwSignal::new(None::<Result<Timestamp, String>>);
+    let show = move |input: &HtmlInputElement, at: Option<Timestamp>| {
+        input.set_value(&at.map(wall_clock).unwrap_or_default().replace('T', " "));
+        reading.set(None);
     };
-    let shown = move || value.try_get().flatten().map(wall_clock).unwrap_or_default();
     Effect::new(move || {
-        if let (text, Some(input)) = (shown(), node.get())
+        if let (at, Some(input)) = (value.try_get().flatten(), node.get())
             && document().active_element().as_ref() != Some(&**input)
         {
-            input.set_value(&text);
+            show(&input, at);
         }
     });
+    let read = Rc::new(move |input: HtmlInputElement| {
+        let now = from_now(0);
+        let typing =
+            Typing { purpose, now: Some(now.plus_seconds(-(now.micros() / 1_000_000 % 60))), zone: &seconds_ahead };
+        let understood = typing.read(&input.value()).map_err(|error| error.message);
+        understood.iter().for_each(|&at| set(at));
+        reading.set(Some(understood));
+    });
+    let pick = read.clone();
+    let leave = move |input: HtmlInputElement| {
+        if input.value().trim().is_empty() {
+            show(&input, value.get_untracked());
+        }
+    };
+    let open_calendar = move |_| {
+        if let Some(calendar) = calendar.get_untracked() {
+            calendar.set_value(&value.get_untracked().map(wall_clock).unwrap_or_default());
+            calendar.show_picker().ok();
+        }
+    };
+    let words = move || match reading.get()? {
+        Ok(at) => Some(view! { <span class="note">"Read as "{local_time(at)}</span> }.into_any()),
+        Err(cause) => Some(view! { <span class="field-error">{cause}</span> }.into_any()),
+    };
     view! {
-        <input
-            type="datetime-local"
-            node_ref=node
-            aria-label=label
-            max="9999-12-31T00:00"
-            disabled=move || !hydrated.get()
-            on:input:target=move |event| {
-                Some(Date::parse(&event.target().value())).filter(|it| it.is_finite()).map(from_millis).map_or((), &set)
-            }
-            on:blur:target=move |event| event.target().set_value(&untrack(shown))
-        />
+        <span class="time-input">
+            <input
+                type="text"
+                node_ref=node
+                aria-label=label
+                aria-invalid=move || matches!(*reading.read(), Some(Err(_))).to_string()
+                placeholder="2030-01-31, or 30d"
+                autocomplete="off"
+                disabled=move || !hydrated.get()
+                on:input:target=move |event| read(event.target())
+                on:blur:target=move |event| leave(event.target())
+            />
+            <input
+                type="datetime-local"
+                class="visually-hidden"
+                tabindex="-1"
+                aria-hidden="true"
+                node_ref=calendar
+                max="9999-12-31T00:00"
+                on:input:target=move |event| {
+                    if let Some(input) = node.get_untracked().filter(|_| !event.target().value().is_empty()) {
+                        input.set_value(&event.target().value().replace('T', " "));
+                        pick(input);
+                    }
+                }
+            />
+            <button type="button" class="button quiet icon-only" aria-label="Open a calendar" on:click=open_calendar>
+                {Icon::CALENDAR.view()}
+            </button>
+        </span>
+        <span class="time-reading" role="status">
+            {words}
+        </span>
     }
     .into_any()
 }
@@ -91,6 +156,7 @@ pub fn expiry_input(label: &str, value: Signal<Expiry>, set: impl Fn(Expiry) + C
     };
     let time = time_input(
         format!("{label}, in your time zone"),
+        Purpose::Expiry,
         end,
         Box::new(move |at| {
             term.set(Term::Chosen);
@@ -104,7 +170,6 @@ pub fn expiry_input(label: &str, value: Signal<Expiry>, set: impl Fn(Expiry) + C
             {select(label.to_owned(), terms, shown, choose)}
             <span class="term-time" hidden=move || end.get().is_none()>
                 {time}
-                <span class="note">"your time"</span>
             </span>
         </div>
     }
@@ -145,10 +210,11 @@ pub fn time_filter(label: &'static str, name: &'static str) -> AnyView {
     let (value, set) = (Signal::derive(move || address.get(name).parse().ok()), move |text: &str| {
         address.replace(address.with(&[(name, text), (MAIN_LIST.page, "")]))
     });
+    let purpose = if name == "from" { Purpose::From } else { Purpose::Until };
     view! {
         <div class="time-filter">
             <span>{label}</span>
-            {time_input(label.to_owned(), value, Box::new(move |at| set(&at.to_string())))}
+            {time_input(label.to_owned(), purpose, value, Box::new(move |at| set(&at.to_string())))}
             <button
                 type="button"
                 class="button quiet icon-only"

@@ -13,6 +13,7 @@ mod explain;
 mod graph;
 mod guards;
 mod holdings;
+pub mod identity;
 mod listing;
 mod owners;
 mod paths;

@@ -7,3 +7,6 @@ pub mod import;
 pub mod kerberos;
 pub mod policy;
 pub mod scim;
+mod sid;
+mod standing;
+mod words;

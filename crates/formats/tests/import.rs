@@ -134,9 +134,8 @@ fn vendors_columns_mean_what_the_vendors_mean() {
     ] {
         assert_eq!(people(file), [expected], "{file}");
     }
-    let collections =
-        roster("SamAccountName,MemberOf\nk,Microsoft.ActiveDirectory.Management.ADPropertyValueCollection");
-    assert!(collections.links.is_empty() && collections.notes.lines()[0].contains("-join"));
+    let collections = "SamAccountName,MemberOf\nk,Microsoft.ActiveDirectory.Management.ADPropertyValueCollection";
+    assert!(problem(collections).contains("-join"));
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn every_mistake_in_shape_is_reported_with_its_line() {
 activ = true
 active = "yes"
 kind = "robot"
-roles = [{ role = "A", expires = 2030-01-01 }]
+roles = [{ role = "A", expires = "03/04/2030" }]
 [roles.A]
 permissions = [{ type = "user", actions = ["view"], reach = "all", environments = [] }, { type = "user" }]
 [resources]
@@ -63,7 +63,7 @@ ledger = {}
             r#"line 4: Unknown key "activ". Did you mean "active"?"#,
             "line 5: Expected true or false, without quotes, but this is text.",
             r#"line 6: Expected one of ["person", "service"], not "robot"."#,
-            "line 7: A time needs a date, a time of day and a zone, such as 2030-01-01T00:00:00Z.",
+            "line 7: This is ambiguous: it could be 3 April or 4 March. Write 2030-04-03 or 2030-03-04.",
             r#"line 9: The key "actions" is missing."#,
             r#"line 9: The key "reach" is missing."#,
             "line 9: This list cannot be empty.",

@@ -1,6 +1,7 @@
 //! Connections to directories and identity providers. Their secrets are stored apart, and are never in these types.
 
 use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString};
 
 use crate::{Id, Timestamp};
 
@@ -12,6 +13,14 @@ pub struct Connection {
     pub name: String,
     pub enabled: bool,
     pub protocol: Protocol,
+}
+
+impl Connection {
+    /// Its settings, if it is an LDAP directory that checks its users' passwords.
+    pub fn password_checker(&self) -> Option<&Ldap> {
+        let Protocol::Ldap(settings) = &self.protocol else { return None };
+        (self.enabled && settings.password_sign_in).then_some(settings)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,10 +77,38 @@ pub struct Oidc {
     pub create_users: bool,
     /// Signs a new identity in as the one user who has its verified email.
     pub link_by_email: bool,
+    /// Signs a new identity in as the one user whose `link_to` is this claim's value. Empty for none.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub link_claim: String,
+    #[serde(skip_serializing_if = "LinkTo::is_login")]
+    pub link_to: LinkTo,
+    /// Nobody signs in unless this claim has one of `required_values`. Empty for none.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub required_claim: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub required_values: Vec<String>,
     /// Takes over a workgroup that has a group's name.
     pub adopt: bool,
     /// PEM, trusted in place of the system's authorities.
     pub ca_certificate: String,
+}
+
+/// What a trusted claim is compared with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum LinkTo {
+    #[default]
+    Login,
+    Email,
+    /// SCIM's `externalId`, or the lasting id of an LDAP entry.
+    ExternalId,
+}
+
+impl LinkTo {
+    fn is_login(&self) -> bool {
+        *self == LinkTo::Login
+    }
 }
 
 impl Default for Oidc {
@@ -84,6 +121,10 @@ impl Default for Oidc {
             groups_claim: String::new(),
             create_users: false,
             link_by_email: false,
+            link_claim: String::new(),
+            link_to: LinkTo::Login,
+            required_claim: String::new(),
+            required_values: Vec::new(),
             adopt: false,
             ca_certificate: String::new(),
         }
@@ -113,7 +154,10 @@ pub struct Ldap {
     /// 0 to sync only by hand.
     pub sync_minutes: u32,
     pub password_sign_in: bool,
-    /// Takes over users and workgroups of the same names, but none that holds full control.
+    /// After the directory's password.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub require_second_factor: bool,
+    /// Takes over users and workgroups of the same names. With full control, only those that a directory once owned.
     pub adopt: bool,
 }
 
@@ -133,6 +177,7 @@ impl Default for Ldap {
             group_filter: groups.to_owned(),
             sync_minutes: 0,
             password_sign_in: true,
+            require_second_factor: false,
             adopt: false,
         }
     }
@@ -154,6 +199,33 @@ pub struct Source {
     pub external_id: String,
     /// What the directory last said. Only a change here reaches the user, so a deactivation by hand lasts.
     pub active: bool,
+}
+
+/// How exports and [`FormerSource`] name SCIM. A connection's ID has no capitals.
+pub const SCIM: &str = "SCIM";
+
+/// A directory that owned a user or workgroup before, here or on the server whose export was applied.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FormerSource {
+    /// A connection's ID, or [`SCIM`].
+    pub directory: String,
+    pub external_id: String,
+    /// What it last said.
+    pub active: bool,
+    pub tie: Tie,
+}
+
+/// How readily a directory gets back what it owned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Tie {
+    /// By hand. It takes the setting "Take over", and an entry for them.
+    Detached,
+    /// With its connection. It takes that setting, and then having no entry means having left.
+    Disconnected,
+    /// By an export or by an administrator. It takes no setting.
+    Expected,
 }
 
 /// A [`Source`] as a page shows it.
@@ -209,6 +281,28 @@ pub struct SyncOptions {
     pub dry_run: bool,
     /// A held run's `to_confirm`. The run is held again if it would take away more.
     pub confirm: u32,
+    /// After the directory was rebuilt: an entry with an unknown id is the missing user or workgroup of its name.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub match_again: bool,
+}
+
+/// Those who may sign in once more as a new identity that has their login.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Matching {
+    pub count: usize,
+    /// The first 1,000.
+    pub people: Vec<AwaitedLogin>,
+    pub until: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AwaitedLogin {
+    /// Their login here.
+    pub user: String,
+    /// What the login claim has to say.
+    pub claim: String,
 }
 
 /// One sync of a directory.

@@ -107,6 +107,9 @@ pub enum Field {
     GroupBase,
     GroupFilter,
     SyncMinutes,
+    LinkClaim,
+    RequiredClaim,
+    RequiredValues,
 }
 
 impl Error {

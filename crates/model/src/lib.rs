@@ -30,6 +30,8 @@ pub mod spending;
 mod suggestion;
 mod template;
 mod timestamp;
+pub mod trouble;
+pub mod typed_time;
 pub mod views;
 pub mod wording;
 

@@ -84,3 +84,7 @@ pub const SHOWN_CHANGES: usize = 50;
 pub const EXPORTED_LOG_BYTES: usize = 128 * 1024 * 1024;
 pub const OPEN_REQUESTS: usize = 25;
 pub const REQUEST_HOURS: u32 = 10 * 366 * 24;
+/// Kept for one directory, of each kind.
+pub const TROUBLES: usize = 500;
+/// For so long after "Match people again", a new identity with somebody's login is them.
+pub const MATCHING_DAYS: i64 = 30;

@@ -62,6 +62,7 @@ pub struct Entry {
     pub fields: Fields,
     /// The line of each field, for errors that name one.
     pub field_lines: Vec<(crate::Field, u32)>,
+    pub directory: Option<Box<DirectoryMark>>,
     /// An empty name means none.
     pub workspace: Option<Name>,
     pub environment: Option<Name>,
@@ -70,6 +71,18 @@ pub struct Entry {
     pub members: Option<Vec<(Reference, Expiry)>>,
     pub roles: Option<Vec<AssignmentEntry>>,
     pub shares: Option<Vec<(Reference, Share)>>,
+}
+
+/// Says that a directory owns a user or workgroup.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DirectoryMark {
+    /// A connection's ID, or `SCIM`.
+    pub directory: String,
+    pub external_id: String,
+    /// Its id on the server that exported it. Only for SCIM, whose own ids are given out again.
+    pub uid: Option<crate::Id>,
+    /// What the directory last said.
+    pub active: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

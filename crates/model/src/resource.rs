@@ -5,7 +5,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 
 use crate::{
     Amount, Id, Permission,
-    connection::{Directory, Source},
+    connection::{Directory, FormerSource, Source},
     names,
 };
 
@@ -34,6 +34,8 @@ pub struct Resource {
     /// For a user or workgroup that a directory owns.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<Box<Source>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub former_source: Option<Box<FormerSource>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -155,6 +157,7 @@ impl Resource {
             creator: None,
             details,
             source: None,
+            former_source: None,
         }
     }
 
@@ -209,6 +212,15 @@ impl Resource {
 
     pub fn directory(&self) -> Option<Directory> {
         self.source.as_ref().map(|source| source.directory)
+    }
+
+    /// Whether its directory last said that it is disabled or gone.
+    pub fn has_left_directory(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| !source.active)
+    }
+
+    pub fn can_sign_in(&self) -> bool {
+        self.active && self.is_person()
     }
 
     pub fn is_person(&self) -> bool {

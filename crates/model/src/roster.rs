@@ -24,12 +24,57 @@ pub struct Person {
     pub email: Option<String>,
     pub active: Option<bool>,
     pub kind: Option<UserKind>,
+    pub named_by: NamedBy,
+    /// For a directory's entry.
+    pub entry: Option<Box<PersonEntry>>,
+}
+
+/// What a table's header says that its logins are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum NamedBy {
+    #[default]
+    Login,
+    Email,
+    PrincipalName,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct PersonEntry {
+    pub account: Account,
+    /// Its other ids. An earlier sync may have seen only one of these.
+    pub weaker_ids: Vec<String>,
+    /// Where each value stands in an LDIF file.
+    pub places: Vec<ValuePlace>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct ValuePlace {
+    pub column: Column,
+    pub attribute: &'static str,
+    pub line: u32,
+}
+
+/// The names by which a directory knows somebody, besides their login. What it lacks is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Account {
+    /// `sAMAccountName` or `uid`, which is the name in a ticket.
+    pub name: String,
+    /// `kim.park@example.com`
+    pub principal_name: String,
+    /// `corp.example.com`, in small letters.
+    pub domain: String,
+    /// `corp`, in small letters.
+    pub short_domain: String,
+    /// `S-1-5-21-…`
+    pub sid: String,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Group {
     pub line: u32,
     pub external_id: String,
+    /// As for [a person](PersonEntry::weaker_ids).
+    pub weaker_ids: Vec<String>,
     pub name: String,
     pub description: Option<String>,
     pub members: Vec<Member>,
@@ -69,6 +114,11 @@ impl Notes {
         }
     }
 
+    /// For one that must not be among the dropped.
+    pub fn add_first(&mut self, note: String) {
+        self.kept.insert(0, note);
+    }
+
     pub fn lines(mut self) -> Vec<String> {
         self.kept.extend((self.dropped > 0).then(|| format!("… and {} more.", self.dropped)));
         self.kept
@@ -106,6 +156,8 @@ pub enum Column {
     Roles,
     MemberType,
     Expires,
+    AccountEnds,
+    AccountControl,
 }
 
 impl Column {
@@ -115,7 +167,11 @@ impl Column {
 
     /// Whether several columns can have this meaning.
     pub fn may_repeat(self) -> bool {
-        matches!(self, Column::Ignored | Column::Workgroup | Column::Workgroups | Column::Roles)
+        matches!(self, Column::Ignored | Column::Active | Column::Blocked) || self.gives_access()
+    }
+
+    pub fn gives_access(self) -> bool {
+        matches!(self, Column::Workgroup | Column::Workgroups | Column::Roles)
     }
 
     pub fn label(self) -> &'static str {
@@ -131,10 +187,12 @@ impl Column {
             Column::NewStatus => "New status (wins over the others)",
             Column::Kind => "Kind (person or service)",
             Column::Workgroups => "Workgroups (a list)",
-            Column::Workgroup => "One workgroup",
+            Column::Workgroup => "One workgroup (its name, or a cross)",
             Column::Roles => "Roles (a list)",
             Column::MemberType => "Member type (user or group)",
             Column::Expires => "Expiry of workgroups and roles",
+            Column::AccountEnds => "Last day (deactivated if past)",
+            Column::AccountControl => "Active Directory's account flags",
         }
     }
 }
@@ -146,6 +204,62 @@ pub struct Detected {
     pub format: Vec<String>,
     /// None for LDIF.
     pub columns: Vec<DetectedColumn>,
+    /// The code page that a file which is not Unicode seems to be in, unless one was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guessed_encoding: Option<String>,
+    /// The first different words in the columns that hold a state, yes and no aside.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<DetectedState>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum State {
+    Active,
+    #[serde(alias = "deactivated")]
+    #[strum(to_string = "inactive", serialize = "deactivated")]
+    Inactive,
+}
+
+impl State {
+    pub fn of(is_active: bool) -> State {
+        if is_active { State::Active } else { State::Inactive }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct DetectedState {
+    pub value: String,
+    /// `null` if it is not understood.
+    pub meaning: Option<State>,
+}
+
+/// Somebody in a file, as they would be afterwards.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct PersonState {
+    pub line: u32,
+    pub login: String,
+    pub name: String,
+    /// `null` for a new user.
+    pub before: Option<State>,
+    pub after: State,
+}
+
+impl PersonState {
+    pub fn words(&self) -> &'static str {
+        match (self.before, self.after) {
+            (None, State::Active) => "New, active",
+            (None, State::Inactive) => "New, deactivated",
+            (Some(State::Active), State::Active) => "Stays active",
+            (Some(State::Active), State::Inactive) => "Is deactivated",
+            (Some(State::Inactive), State::Active) => "Is reactivated",
+            (Some(State::Inactive), State::Inactive) => "Stays deactivated",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -174,6 +288,9 @@ pub struct Report {
     pub memberships_changed: usize,
     pub memberships_removed: usize,
     pub roles_assigned: usize,
+    /// Users and workgroups that a rebuilt directory now knows by a new id.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub matched_again: usize,
     /// Rows or entries that were left out. The notes say why.
     pub skipped: usize,
     pub change_count: usize,
@@ -184,9 +301,16 @@ pub struct Report {
     pub change_facts: Vec<ChangeFact>,
     /// Warnings and conflicts.
     pub notes: Vec<String>,
+    /// For the dry run of a file: the first 1,000, starting with those whose state changes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub people: Vec<PersonState>,
     /// For a dry run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub effect: Option<crate::effect::Effect>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 impl Report {
@@ -202,6 +326,7 @@ impl Report {
             (self.memberships_changed, "membership", "changed"),
             (self.memberships_removed, "membership", "removed"),
             (self.roles_assigned, "role", "assigned"),
+            (self.matched_again, "record", "matched again"),
             (self.users_unchanged, "user", "unchanged"),
             (self.skipped, "record", "skipped"),
         ];
@@ -218,8 +343,13 @@ impl Report {
 #[derive(Clone, Debug, Default)]
 pub struct ImportOptions {
     pub dry_run: bool,
-    /// Overrides what was detected. A column is named by its header, or as `#3`.
+    /// Overrides what was detected. A column is named by its header, or as `#3`. `*` is all that would be ignored.
     pub mapping: Vec<(String, Column)>,
+    /// What a word means in the columns that hold a state.
+    pub values: Vec<(String, State)>,
+    /// A label such as `windows-1250`, in place of a guess.
+    pub encoding: Option<String>,
+    pub has_header: Option<bool>,
 }
 
 /// With any problem, nothing was written and the report is empty.

@@ -39,6 +39,12 @@ pub struct Credentials {
     pub is_second_factor_required: bool,
     /// Whether an identity at an OpenID provider signs in as them.
     pub has_identity: bool,
+    /// Whether a Kerberos account is linked to them, or has signed in as them by name.
+    #[serde(default)]
+    pub has_ticket: bool,
+    /// Whether a directory checks their password, so that they can have no local one.
+    #[serde(default)]
+    pub has_directory_password: bool,
 }
 
 /// What an administrator can take from a user.

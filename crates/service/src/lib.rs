@@ -18,7 +18,7 @@ mod views;
 use self::{
     core::participant::Participant,
     features::budgets::Budgets,
-    identity::{notices::Notices, sessions::SignIns, takeovers::Takeovers},
+    identity::{credentials::DirectoryPasswords, notices::Notices, sessions::SignIns, takeovers::Takeovers},
 };
 pub use self::{
     core::{
@@ -48,7 +48,7 @@ pub use self::{
 };
 
 /// Whatever takes part in every write, in this order.
-const PARTICIPANTS: &[&dyn Participant] = &[&Takeovers, &SignIns, &Budgets, &Notices];
+const PARTICIPANTS: &[&dyn Participant] = &[&Takeovers, &SignIns, &DirectoryPasswords, &Budgets, &Notices];
 
 impl Service {
     /// Connects and migrates. The error is one line for the operator, without the URL's password.

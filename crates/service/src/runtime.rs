@@ -3,7 +3,7 @@
 use grantbook_model::Timestamp;
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-/// The one place that reads the clock.
+/// Where the server reads the clock.
 #[expect(clippy::disallowed_methods)]
 pub fn now() -> Timestamp {
     time::OffsetDateTime::now_utc().into()

@@ -2,9 +2,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Subcommand;
-use grantbook_model::{log::Verification, names};
+use grantbook_model::{log::Verification, names, typed_time::Purpose};
 use reqwest::Method;
 
+use super::times;
 use crate::client::{
     Client,
     output::{Output, print},
@@ -20,7 +21,7 @@ pub enum Command {
     },
     /// Print the history, newest first, as CSV or, with --json, as JSON Lines
     Export {
-        /// Such as 2030-01-01T00:00:00Z
+        /// Such as 2030-01-31, "2030-01-31 17:00", or 30d for 30 days ago
         #[arg(long, value_name = "TIME")]
         from: Option<String>,
         #[arg(long, value_name = "TIME")]
@@ -37,6 +38,8 @@ pub async fn run(client: &Client, output: Output, command: Command) -> Result<Ex
             Ok(ExitCode::from(u8::from(!answer.value.whole)))
         }
         Command::Export { from, until } => {
+            let from = times::read("--from", from.as_deref(), Purpose::From)?;
+            let until = times::read("--until", until.as_deref(), Purpose::Until)?;
             let path = if output.json { "/api/v1/history.jsonl" } else { "/api/v1/history.csv" };
             let request = client.request(Method::GET, path).query(&[("from", from), ("until", until)]);
             print(&client.text(request).await?).map(|()| ExitCode::SUCCESS)

@@ -2,13 +2,14 @@
 
 use anyhow::{Context, Result};
 use grantbook_engine::text::fold;
-use grantbook_model::{Level, Reach, UserKind, names};
+use grantbook_model::{Level, Reach, UserKind, names, typed_time::Purpose};
 use reqwest::{Method, RequestBuilder};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     people,
     remote::{Assignment, Key, Member, Membership, Role, Share, Term, User, Workgroup},
+    times,
 };
 use crate::{
     api::types::{
@@ -66,7 +67,7 @@ fn permission(text: &str, reach: Reach) -> Result<Object<Permission>> {
 
 impl Term {
     fn end(&self) -> Result<Option<Time>> {
-        self.expires.as_deref().map(|text| text.parse().map(Time)).transpose().context("--expires")
+        Ok(times::read("--expires", self.expires.as_deref(), Purpose::Expiry)?.map(Time))
     }
 
     fn body(&self) -> Result<api::Term> {

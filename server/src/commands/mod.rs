@@ -10,3 +10,4 @@ pub mod remote;
 pub mod rotate_key;
 pub mod serve;
 pub mod test;
+mod times;

@@ -34,15 +34,7 @@ pub enum Command {
         format: Option<String>,
     },
     /// Import users and workgroups from CSV, xlsx or LDIF, in one transaction
-    Import {
-        file: PathBuf,
-        /// Check it and list the changes, without making them
-        #[arg(long)]
-        dry_run: bool,
-        /// What a column holds, such as "Staff number=login" or "#4=ignored"
-        #[arg(long, value_name = "HEADER=MEANING")]
-        map: Vec<String>,
-    },
+    Import(people::Import),
     /// Sync an LDAP connection now. Exit 1 if the run is held
     Sync {
         /// The connection's ID
@@ -53,6 +45,9 @@ pub enum Command {
         /// The number that a held run names
         #[arg(long, value_name = "COUNT", default_value_t = 0)]
         confirm: u32,
+        /// After the directory was rebuilt: take an entry with an unknown id for the missing user of its login
+        #[arg(long)]
+        match_again: bool,
     },
     /// Verify the history, or export it
     #[command(subcommand)]
@@ -208,7 +203,7 @@ pub struct Search {
 
 #[derive(Args)]
 pub struct Term {
-    /// When it ends, such as 2030-01-01T00:00:00Z
+    /// When it ends, such as 30d, 2030-01-31 (after that day), "2030-01-31 17:00" or 2030-01-31T17:00+0100
     #[arg(long, value_name = "TIME")]
     pub expires: Option<String>,
 }
@@ -248,9 +243,9 @@ pub fn run(command: Command, json: bool) -> Result<ExitCode> {
             Command::Apply { file, dry_run, prune } => {
                 return policy::apply(client, output, &file, dry_run, prune).await;
             }
-            Command::Import { file, dry_run, map } => people::import(client, output, &file, dry_run, &map).await,
-            Command::Sync { connection, dry_run, confirm } => {
-                return people::sync(client, output, &connection, SyncOptions { dry_run, confirm }).await;
+            Command::Import(arguments) => people::import(client, output, arguments).await,
+            Command::Sync { connection, dry_run, confirm, match_again } => {
+                return people::sync(client, output, &connection, SyncOptions { dry_run, confirm, match_again }).await;
             }
             Command::Audit(command) => return audit::run(client, output, command).await,
             Command::Export { format } => policy::export(client, output, format).await,

@@ -30,9 +30,13 @@ pub fn proxied_login<'h>(site: &Site, peer: IpAddr, headers: &'h HeaderMap) -> O
     str::from_utf8(login.as_bytes()).ok().filter(|login| !login.is_empty())
 }
 
-pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
+pub fn cookies(headers: &HeaderMap) -> impl Iterator<Item = Cookie<'_>> {
     let lines = headers.get_all(header::COOKIE).iter().filter_map(|line| line.to_str().ok());
-    lines.flat_map(Cookie::split_parse).flatten().find(|it| it.name() == name).map(|it| it.value().to_owned())
+    lines.flat_map(Cookie::split_parse).flatten()
+}
+
+pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
+    cookies(headers).find(|it| it.name() == name).map(|it| it.value().to_owned())
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use axum::{
     response::IntoResponse,
     routing::get,
 };
+use grantbook_model::trouble::TroubleKind;
 use prometheus_client::{
     encoding::text::encode,
     metrics::{counter::Counter, family::Family, gauge::Gauge, histogram::Histogram},
@@ -52,6 +53,7 @@ pub struct Metrics {
     decisions: [Counter; 2],
     ready: Gauge,
     waiting_mail: Gauge,
+    troubles: Family<Labels, Gauge>,
     memory: Gauge,
 }
 
@@ -70,6 +72,7 @@ impl Default for Metrics {
             decisions: ["denied", "allowed"].map(|answer| decisions.get_or_create(&vec![("answer", answer)]).clone()),
             ready: Gauge::default(),
             waiting_mail: Gauge::default(),
+            troubles: Family::default(),
             memory: Gauge::default(),
         };
         let registry = &mut metrics.registry;
@@ -78,6 +81,7 @@ impl Default for Metrics {
         registry.register("grantbook_decisions", "AuthZEN questions decided", decisions);
         registry.register("grantbook_ready", "Whether the database answers", metrics.ready.clone());
         registry.register("grantbook_mail_waiting", "Emails tried and not yet taken", metrics.waiting_mail.clone());
+        registry.register("grantbook_troubles", "Open troubles of directories", metrics.troubles.clone());
         registry.register("process_resident_memory_bytes", "Resident memory", metrics.memory.clone());
         metrics
     }
@@ -105,6 +109,12 @@ async fn scrape(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Stat
     metrics.ready.set(is_ready.into());
     if is_ready && let Ok(count) = site.service.waiting_mail().await {
         metrics.waiting_mail.set(count.try_into().unwrap_or(i64::MAX));
+    }
+    if is_ready && let Ok(counts) = site.service.trouble_counts().await {
+        for kind in TroubleKind::VARIANTS {
+            let count = counts.iter().find(|(counted, _)| counted == kind).map_or(0, |(_, count)| *count);
+            metrics.troubles.get_or_create(&vec![("kind", kind.as_ref())]).set(count);
+        }
     }
     metrics.memory.set(resident_bytes().unwrap_or_default());
     encode(&mut text, &metrics.registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;

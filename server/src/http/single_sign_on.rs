@@ -5,8 +5,8 @@ use std::sync::Arc;
 use axum::{
     Extension, Router,
     extract::{Path, Query, State},
-    http::{HeaderMap, StatusCode, header},
-    response::{AppendHeaders, Html, IntoResponse, IntoResponseParts, Redirect, Response},
+    http::{HeaderMap, HeaderName, StatusCode, header},
+    response::{AppendHeaders, Html, IntoResponse, Redirect, Response},
     routing::get,
 };
 use grantbook_app::{escape_html, serve::Visit};
@@ -21,7 +21,11 @@ use tower_sessions::cookie::{Cookie, SameSite};
 use super::{Site, client, console::cookie_name};
 use crate::api::PAGE_POLICY;
 
-const FLOW_COOKIE: &str = "grantbook_oidc";
+/// Each sign-in has its own, named with the start of its state, so that two tabs do not undo each other.
+const FLOW_COOKIE: &str = "grantbook_oidc_";
+const NAMING_DIGITS: usize = 8;
+/// Beyond these, the oldest are dropped, or a page that keeps starting one would fill the browser's headers.
+const FLOWS_AT_ONCE: usize = 5;
 const FLOW_LIFETIME: time::Duration = time::Duration::minutes(15);
 
 pub fn router() -> Router<Arc<Site>> {
@@ -45,10 +49,37 @@ fn destination(next: &str) -> &str {
     if is_local(next) && next.is_ascii() && next.len() <= limits::URL / 2 { next } else { "/" }
 }
 
-fn flow_cookie(site: &Site, value: String, lifetime: time::Duration) -> impl IntoResponseParts + use<> {
-    let cookie =
-        Cookie::build((cookie_name(site, FLOW_COOKIE), value)).path("/").http_only(true).secure(site.is_https());
-    AppendHeaders([(header::SET_COOKIE, cookie.same_site(SameSite::Lax).max_age(lifetime).to_string())])
+fn flow_name(site: &Site, state: &str) -> String {
+    let digits: String = state.chars().filter(char::is_ascii_hexdigit).take(NAMING_DIGITS).collect();
+    cookie_name(site, &format!("{FLOW_COOKIE}{digits}"))
+}
+
+/// With no value, it is removed.
+fn flow_cookie(site: &Site, name: String, value: Option<String>) -> (HeaderName, String) {
+    let lifetime = if value.is_some() { FLOW_LIFETIME } else { time::Duration::ZERO };
+    let cookie = Cookie::build((name, value.unwrap_or_default())).path("/").http_only(true).secure(site.is_https());
+    (header::SET_COOKIE, cookie.same_site(SameSite::Lax).max_age(lifetime).to_string())
+}
+
+async fn send_to_provider(
+    site: &Site,
+    organization: &str,
+    key: &str,
+    headers: &HeaderMap,
+    next: &str,
+) -> Result<Response> {
+    let (address, kept) =
+        site.service.start_oidc(organization, key, &return_url(site, headers, organization, key)).await?;
+    let query = address.split_once('?').map_or("", |(_, query)| query);
+    let state =
+        url::form_urlencoded::parse(query.as_bytes()).filter(|(name, _)| name == "state").last().unwrap_or_default().1;
+    // Browsers send the oldest first.
+    let start = flow_name(site, "");
+    let open: Vec<String> =
+        client::cookies(headers).map(|it| it.name().to_owned()).filter(|name| name.starts_with(&start)).collect();
+    let dropped = open.into_iter().rev().skip(FLOWS_AT_ONCE - 1).map(|name| flow_cookie(site, name, None));
+    let new = flow_cookie(site, flow_name(site, &state), Some(format!("{kept}.{}", hex::encode(next))));
+    Ok((AppendHeaders(dropped.chain([new]).collect::<Vec<_>>()), Redirect::to(&address)).into_response())
 }
 
 fn return_url(site: &Site, headers: &HeaderMap, organization: &str, key: &str) -> String {
@@ -67,10 +98,7 @@ async fn start(
         if site.service.takes_tickets(&organization, &key).await? {
             return negotiate(&site, &visit, &organization, &key, &headers, next).await;
         }
-        let (address, kept) =
-            site.service.start_oidc(&organization, &key, &return_url(&site, &headers, &organization, &key)).await?;
-        Ok((flow_cookie(&site, format!("{kept}.{}", hex::encode(next)), FLOW_LIFETIME), Redirect::to(&address))
-            .into_response())
+        send_to_provider(&site, &organization, &key, &headers, next).await
     };
     attempt.await.unwrap_or_else(|error| failure(&site, &error, None))
 }
@@ -92,8 +120,11 @@ async fn negotiate(
     let Some((_, token)) = offered.filter(|it| it.0.eq_ignore_ascii_case("negotiate")) else {
         return Ok(([(header::WWW_AUTHENTICATE, "Negotiate")], fallback).into_response());
     };
-    match visit.service.sign_in_with_ticket(&visit.session, &visit.client, organization, key, token).await {
-        Ok(()) => Ok(Redirect::to(next).into_response()),
+    match visit.service.negotiate(&visit.session, &visit.client, organization, key, token).await {
+        Ok(reply) => {
+            let proof = reply.map(|token| (header::WWW_AUTHENTICATE, format!("Negotiate {token}")));
+            Ok((AppendHeaders(proof), Redirect::to(next)).into_response())
+        }
         Err(error) if error.kind == ErrorKind::SignedOut => Ok((StatusCode::FORBIDDEN, fallback).into_response()),
         Err(error) => Err(error),
     }
@@ -106,7 +137,8 @@ async fn finish(
     Query(query): Query<Parameters>,
     headers: HeaderMap,
 ) -> Response {
-    let cookie = client::cookie(&headers, &cookie_name(&site, FLOW_COOKIE)).unwrap_or_default();
+    let name = flow_name(&site, &query.state);
+    let cookie = client::cookie(&headers, &name).unwrap_or_default();
     let (kept, next) = cookie.split_once('.').unwrap_or_default();
     let next = hex::decode(next).ok().and_then(|next| String::from_utf8(next).ok()).unwrap_or_default();
     let Parameters { state, code, error, iss: issuer, .. } = query;
@@ -122,7 +154,7 @@ async fn finish(
         Ok(()) => Redirect::to(destination(&next)).into_response(),
         Err(error) => failure(&site, &error, None),
     };
-    (flow_cookie(&site, String::new(), time::Duration::ZERO), response).into_response()
+    (AppendHeaders([flow_cookie(&site, name, None)]), response).into_response()
 }
 
 /// A page of its own, as a message passed in the sign-in page's address could be anybody's.

@@ -8,6 +8,7 @@ use crate::{
     browser::{Answer, Browser},
     process::{Server, found, free_port},
     program::{Program, question},
+    provider::Provider,
 };
 
 /// Whatever outsiders must never see has this in it. The keys in the paths do not, as errors repeat them.
@@ -28,7 +29,7 @@ fn is_filtered(method: &Method, route: &str) -> bool {
     let route = route.trim_start_matches("/api/v1/");
     method == Method::GET
         && (!route.contains('{')
-            && !["policy", "connections", "history", "audit", "explain", "reach"]
+            && !["policy", "connections", "history", "audit", "explain", "reach", "troubles"]
                 .iter()
                 .any(|it| route.starts_with(it))
             || ["resources/{type}", "types/{type}"].contains(&route))
@@ -50,6 +51,8 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("{key}", made),
         ("{concern}", "ownerless"),
         ("{revision}", made),
+        ("{trouble}", made),
+        ("{id}/match", "portal/match"),
         ("requests/{id}", &format!("requests/{made}")),
         ("/explain", "/explain?user=it&action=view&resource=application:it"),
         ("/reach.csv", "/reach.csv?resource=application:it"),
@@ -58,12 +61,16 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
     let path = ["{id}", "{login}", "{name}"].iter().fold(path, |path, name| path.replace(name, "it"));
     let path = if route.ends_with("/reach") { path + "?user=it" } else { path };
     let body = match (method.as_str(), route.rsplit('/').next().unwrap()) {
-        ("GET" | "DELETE", _) | ("POST", "link" | "test" | "runs") | ("PUT", "{role}" | "{member}") => Value::Null,
+        ("GET" | "DELETE", _) | ("POST", "link" | "test" | "runs" | "match") | ("PUT", "{role}" | "{member}") => {
+            Value::Null
+        }
         ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
             question("admin", "view", "application:it")
         }
         ("POST", "charges") => json!({ "user": "admin", "workspace": "it", "amount": "1", "note": "classified" }),
         ("PUT", "{id}") => connection(),
+        ("POST", "identities") => json!({ "connection": "portal", "subject": "1" }),
+        ("PUT", "source") => json!({ "connection": null, "external_id": "1" }),
         ("POST", "undo" | "approve" | "decline" | "withdraw") => Value::Null,
         ("POST", "requests") => json!({ "resource": "application:it", "level": "edit", "reason": "mine" }),
         ("POST", "import") => json!("login"),
@@ -90,6 +97,7 @@ async fn every_route_is_locked() {
     let (nobody, browser) = (admin.as_user("nobody").await, Browser::signed_in(&server, "default", "admin").await);
     let key = admin.post("/api/v1/users/it/keys", json!({ "name": "classified" })).await.json();
     admin.change(Method::PUT, "/api/v1/connections/it", connection()).await;
+    Provider::start().await.connect(&admin, json!({})).await;
     let asker = Program::new(&server, key["secret"].as_str().unwrap());
     let revision = async || database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await;
 
@@ -117,6 +125,11 @@ async fn every_route_is_locked() {
             "approve" => ask(&asker, "view").await,
             "decline" => ask(&asker, "edit").await,
             "withdraw" => ask(&admin, "own").await,
+            "{trouble}" => {
+                admin.change(Method::PUT, "/api/v1/connections/failing", connection()).await;
+                admin.change(Method::POST, "/api/v1/connections/failing/runs", Value::Null).await;
+                admin.troubles("failed_sync").await[0]["id"].as_str().unwrap().to_owned()
+            }
             "undo" => {
                 admin.change(Method::POST, "/api/v1/workgroups", json!({ "name": "classified for a moment" })).await;
                 revision().await.remove(0)

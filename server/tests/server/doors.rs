@@ -17,6 +17,7 @@ use crate::{
     browser::{Answer, Browser},
     process::{PASSWORD, Server, found, free_port},
     program::Program,
+    provider::Provider,
 };
 
 /// Every name that outsiders must never see has this in it.
@@ -83,6 +84,7 @@ impl House {
             let connection = json!({ "name": "classified directory", "protocol": { "ldap": ldap } });
             program.change(Method::PUT, &format!("/api/v1/connections/{key}"), connection).await;
         }
+        Provider::start().await.connect(&program, json!({})).await;
         House {
             kim: Program::new(&server, key["secret"].as_str().unwrap()),
             code: id("budget_code:classified-code").await,
@@ -176,6 +178,17 @@ impl House {
             "runs" | "sync" => Lock::Refuses(vec![json!({ "key": "corp", "options": {} })]),
             "test_connection" => Lock::Reaches(json!({ "key": "corp" }), 503),
             "remove_connection" => Lock::Refuses(vec![json!({ "key": "doomed" })]),
+            "troubles" => Lock::Administers(json!({})),
+            "dismiss_trouble" => {
+                let admin = Program::administrator(&self.server, "default");
+                admin.change(Method::POST, "/api/v1/connections/corp/runs", Value::Null).await;
+                Lock::Refuses(vec![json!({ "id": admin.troubles("failed_sync").await[0]["id"] })])
+            }
+            "link_identity" => {
+                Lock::Refuses(vec![json!({ "user": self.user, "connection": "portal", "subject": "1" })])
+            }
+            "match_people_again" => Lock::Refuses(vec![json!({ "key": "portal", "dry_run": false })]),
+            "hand_over" => Lock::Refuses(vec![json!({ "user": self.user, "connection": null, "external_id": "1" })]),
             "release" => Lock::Refuses(vec![json!({ "id": self.user })]),
             "remove_credential" => Lock::Refuses(
                 ["second_factor", "identities"].map(|what| json!({ "user": self.user, "what": what })).into(),

@@ -93,6 +93,53 @@ async fn any_mistake_names_its_row_and_column_and_nothing_is_written() {
 }
 
 #[tokio::test]
+async fn a_row_means_the_user_whom_its_names_point_to_or_is_an_error() {
+    let policy = "[users]\nkim = { name = 'Kim Park', email = 'kp@example.com' }\nlee = {}\nann = {}\n\
+                  one.email = 'shared@example.com'\ntwo.email = 'shared@example.com'";
+    let (_database, _server, admin) = installation(policy).await;
+    for (file, cause) in [
+        ("email,active\nshared@example.com,no", "could mean"),
+        ("login,groups\nEAST\\lee,a\nWEST\\lee,b", "could each mean “lee”"),
+        ("email,active\nlee@example.com,no", "would leave “lee” active"),
+    ] {
+        says(import(&admin, file, &[]), 2, &[cause]);
+    }
+    says(
+        import(&admin, "login,email,groups\nkpark,KP@example.com,ops\nCORP\\lee,,ops\nann@example.org,,ops", &[]),
+        0,
+        &["1 user added"],
+    );
+    assert_eq!(admin.members("ops").await, ["user:ann@example.org", "user:kim", "user:lee"]);
+    says(import(&admin, "email,active\nkp@example.com,no", &["--dry-run"]), 0, &["Kim Park  Is deactivated"]);
+    says(
+        import(&admin, "userPrincipalName,enabled\nkp@example.com,no\nlee@corp.example,no", &[]),
+        0,
+        &["2 users deactivated"],
+    );
+    says(import(&admin, "login,name,active\nkim,Kim Other,yes", &[]), 2, &["whose access this row would get"]);
+    says(import(&admin, "login,email\nnew,kp@example.com", &[]), 0, &["1 user added"]);
+    says(import(&admin, "login,name,active\nkim,\"Park, Kim\",yes", &[]), 0, &["1 user changed"]);
+}
+
+#[tokio::test]
+async fn the_command_takes_the_options_that_a_refusal_names_and_times_as_they_are_typed() {
+    let (_database, _server, admin) = installation("resources.'application:ledger' = {}").await;
+    let file = b"lw;\xa3ucja;Away\n";
+    let flags = ["--map", "#1=login", "--map", "#2=name", "--map", "#3=active", "--header", "no"];
+    says(import(&admin, file, &flags), 2, &["--encoding"]);
+    let flags = [&flags[..], &["--encoding", "cp1250"]].concat();
+    says(import(&admin, file, &flags), 2, &["--value \"Away=inactive\""]);
+    says(import(&admin, file, &[&flags[..], &["--value", "away=active"]].concat()), 0, &["1 user added"]);
+    assert_eq!(admin.read("users/lw").await["name"], "Łucja");
+
+    let share =
+        |time: &str| run(admin.command(&["share", "application:ledger", "lw", "--expires", time]).env("TZ", "CET-1"));
+    says(share("03/04/2099"), 2, &["ambiguous"]);
+    says(share("2099-01-31 17:00"), 0, &["read as 2099-01-31T16:00:00Z (31 January 2099, 17:00 here)"]);
+    assert_eq!(admin.read("resources/application/ledger/shares").await["items"][0]["expires"], "2099-01-31T16:00:00Z");
+}
+
+#[tokio::test]
 async fn an_import_is_under_the_guards_and_the_size_limit() {
     let policy = r#"
 roles.Hiring.permissions = [{ type = "user", actions = ["*"], reach = "all" }]

@@ -98,6 +98,20 @@ impl Program {
         members
     }
 
+    /// Of one kind.
+    pub async fn troubles(&self, kind: &str) -> Vec<Value> {
+        let all = self.read("troubles").await;
+        all["items"].as_array().unwrap().iter().filter(|trouble| trouble["kind"] == kind).cloned().collect()
+    }
+
+    /// Links the identity of the newest refused sign-in.
+    pub async fn link_refused(&self, login: &str) {
+        let refused =
+            self.troubles("refused_sign_in").await.into_iter().max_by_key(|it| it["last_seen"].to_string()).unwrap();
+        let identity = json!({ "connection": refused["connection"], "subject": refused["subject"] });
+        self.change(Method::POST, &format!("/api/v1/users/{login}/identities"), identity).await;
+    }
+
     pub async fn may(&self, login: &str, action: &str, reference: &str) -> bool {
         let answer = self.post("/access/v1/evaluation", question(login, action, reference)).await;
         answer.json()["decision"].as_bool().unwrap()

@@ -160,20 +160,40 @@ async fn lists_are_filtered_and_paged_in_a_stable_order() {
 }
 
 #[tokio::test]
-async fn a_deleted_user_is_deactivated_and_only_the_same_person_returns_to_their_access() {
+async fn a_deleted_user_is_deactivated_and_whoever_is_created_next_is_somebody_new() {
     let (_database, _server, admin, scim) = Scim::start().await;
     let user = json!({ "userName": "kim", "externalId": "one" });
     let id = scim.create("/Users", user.clone()).await;
     admin.change(Method::PUT, "/api/v1/users/kim/roles/Viewer", Value::Null).await;
+    let export = admin.read("policy?format=json").await;
     let delete = async || scim.send(Method::DELETE, &format!("/Users/{id}"), "").await.status;
     assert_eq!((delete().await, delete().await, scim.find("").await.len()), (204, 404, 0));
     assert_eq!(admin.read("users/kim").await["active"], false);
-    assert!(scim.create("/Users", user).await == id && admin.may("kim", "view", "application:ledger").await);
-    delete().await;
-    assert!(
-        scim.create("/Users", json!({ "userName": "kim", "externalId": "two" })).await != id
-            && !admin.may("kim", "view", "application:ledger").await
-    );
+    assert!(scim.create("/Users", user).await != id && !admin.may("kim", "view", "application:ledger").await);
+    admin.change(Method::POST, "/api/v1/policy", export).await;
+    assert!(!admin.may("kim", "view", "application:ledger").await, "nor does an earlier export mistake them");
+}
+
+#[tokio::test]
+async fn what_is_read_back_is_true_and_what_is_accepted_is_applied() {
+    let (_database, _server, admin, scim) = Scim::start().await;
+    let path = format!("/Users/{}", scim.create("/Users", json!({ "userName": "kim" })).await);
+    let status =
+        async |operation: Value| scim.send(Method::PATCH, &path, json!({ "Operations": [operation] })).await.status;
+    let set_active =
+        async |active: bool| admin.change(Method::PATCH, "/api/v1/users/kim", json!({ "active": active })).await;
+    set_active(false).await;
+    assert!(scim.get(&path).await["active"] == false && scim.find("filter=active eq false").await == ["kim"]);
+    assert_eq!(status(json!({ "op": "replace", "path": "active", "value": true })).await, 409);
+    assert_eq!(status(json!({ "op": "replace", "path": "title", "value": "Lead" })).await, 204);
+    assert_eq!(scim.send(Method::PUT, &path, json!({ "userName": "kim" })).await.json()["active"], false);
+    set_active(true).await;
+
+    assert_eq!(status(json!({ "op": "replace", "path": "activ", "value": false })).await, 400);
+    assert_eq!(status(json!({ "op": "remove", "path": "groups" })).await, 400);
+    let wrapped = json!({ "urn:ietf:params:scim:schemas:core:2.0:User": { "active": false } });
+    assert_eq!(status(json!({ "op": "replace", "value": wrapped })).await, 204);
+    assert_eq!(admin.read("users/kim").await["active"], false);
 }
 
 #[tokio::test]

@@ -28,6 +28,7 @@ pub fn menu_item(console: Console, detail: &Detail) -> MenuItem {
     let label = if detail.credentials.has_password { "Make a password reset link" } else { "Make an invitation link" };
     MenuItem::new(label, Icon::LINK, move || open_link(console, id, &name))
         .only_if(id != console.me(), "Change your own on your profile")
+        .only_if(!detail.credentials.has_directory_password, "Their directory checks their password")
         .only_if(detail.card.item.active, "Reactivate them first")
         .only_if(detail.card.allows(names::EDIT), "You can only view this user")
 }

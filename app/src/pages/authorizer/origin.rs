@@ -52,6 +52,10 @@ pub fn menu_items(console: Console, detail: &Detail) -> Vec<MenuItem> {
         let effect = "They are signed out, and their account at the identity provider no longer signs in as this user.";
         removal("Unlink the OpenID identity", "Unlink", Removable::Identities, effect, "Identity unlinked.")
     });
+    let ticket = (detail.credentials.has_ticket && identities.is_none()).then(|| {
+        let effect = "They are signed out. The next ticket for this user is judged anew, by its name.";
+        removal("Unlink the Kerberos account", "Unlink", Removable::Identities, effect, "Account unlinked.")
+    });
     let detach = detail.origin.as_ref().map(|origin| {
         let heading = format!("Detach “{name}” from “{}”?", origin.name);
         let effect =
@@ -64,5 +68,5 @@ pub fn menu_items(console: Console, detail: &Detail) -> Vec<MenuItem> {
         MenuItem::new("Detach from its directory", Icon::DIRECTORY, open)
             .only_if(console.viewer.read().manages_settings, "Only an administrator can")
     });
-    [second_factor, identities, detach].into_iter().flatten().collect()
+    [second_factor, identities, ticket, detach].into_iter().flatten().collect()
 }

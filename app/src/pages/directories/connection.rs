@@ -6,7 +6,7 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{directories, editor, protocols, runs};
+use super::{directories, editor, matching, protocols, runs};
 use crate::{
     console::{Console, use_console},
     paths,
@@ -76,6 +76,14 @@ pub fn ConnectionPage() -> impl IntoView {
             .then(|| section("Syncs", runs::view(console, it.key.clone(), runs)));
         let (tested, removed) = (it.key.clone(), (it.key.clone(), it.name.clone()));
         let remove = MenuItem::new("Delete", Icon::TRASH, move || open_removal(console, removed.0.clone(), &removed.1));
+        let matched = it.key.clone();
+        let match_again = match it.protocol {
+            Protocol::Ldap(_) => Some(runs::preview_matching as fn(Console, String)),
+            Protocol::Oidc(_) => Some(matching::open as fn(Console, String)),
+            Protocol::Kerberos(_) => None,
+        };
+        let match_again =
+            match_again.map(|open| MenuItem::new(matching::LABEL, Icon::LINK, move || open(console, matched.clone())));
         view! {
             {title(&it.name)}
             {back()}
@@ -89,7 +97,11 @@ pub fn ConnectionPage() -> impl IntoView {
                     <button type="button" class="button" on:click=move |_| open_test(console, tested.clone())>
                         "Test"
                     </button>
-                    {menu(format!("Actions for {}", it.name), Icon::MORE.view(), vec![remove])}
+                    {menu(
+                        format!("Actions for {}", it.name),
+                        Icon::MORE.view(),
+                        match_again.into_iter().chain([remove]).collect(),
+                    )}
                 </div>
             </header>
             {syncs}

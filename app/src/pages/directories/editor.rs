@@ -13,7 +13,7 @@ use crate::{
     console::Console,
     paths,
     remote::Failure,
-    ui::{Checkbox, DescriptionField, Form, FormTag, TextField, labelled},
+    ui::{Checkbox, DescriptionField, Form, FormTag, TextField, labelled, select},
 };
 
 #[server(prefix = "/console", endpoint = "save_connection", input = Json)]
@@ -46,6 +46,7 @@ impl Entered {
         Some(match self.setting.2 {
             Input::Secret | Input::Keytab => return None,
             Input::Text(_) | Input::Certificates => Ok(text.into()),
+            Input::Choice(options) => Ok(if text.is_empty() { options[0].0 } else { &text }.into()),
             Input::Words(_) => Ok(text.split([' ', ',']).filter(|word| !word.is_empty()).collect()),
             Input::Number(field) => text
                 .trim()
@@ -62,6 +63,19 @@ impl Entered {
         match input {
             Input::Text(field) | Input::Words(field) | Input::Number(field) => {
                 view! { <TextField form label value field hint /> }.into_any()
+            }
+            Input::Choice(options) => {
+                let chosen = Signal::derive(move || options.iter().position(|it| it.0 == *value.read()).unwrap_or(0));
+                let labels = options.iter().map(|(_, label)| (*label).to_owned()).enumerate().collect();
+                let choice =
+                    select(label.to_owned(), labels, chosen, move |index| value.set(options[index].0.to_owned()));
+                view! {
+                    <div class="field">
+                        <label>{label}</label>
+                        {choice}
+                    </div>
+                }
+                .into_any()
             }
             Input::Certificates => {
                 view! { <DescriptionField form label value field=Field::Certificate hint /> }.into_any()

@@ -2,6 +2,7 @@
 
 mod connection;
 mod editor;
+mod matching;
 mod runs;
 mod settings;
 
@@ -15,6 +16,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 pub use self::connection::{AddPage, ConnectionPage};
 use crate::{
     console::{Console, use_console},
+    parts::troubles,
     paths,
     remote::Failure,
     ui::{Checkbox, Form, FormTag, Icon, dotted, load, loaded, section, tag, text, title, unlinked},
@@ -44,7 +46,8 @@ fn owns(users: usize, workgroups: usize) -> Option<String> {
 #[component]
 pub fn DirectoriesPage() -> impl IntoView {
     let console = use_console();
-    let content = loaded(load(|| (), |()| directories()), move |(it, url): (Directories, String)| {
+    let page = load(|| (), |()| async { Ok((directories().await?, troubles::troubles().await?)) });
+    let content = loaded(page, move |((it, url), troubles): ((Directories, String), Vec<_>)| {
         let connections = (!it.connections.is_empty()).then(|| {
             section(
                 "Connections",
@@ -60,6 +63,7 @@ pub fn DirectoriesPage() -> impl IntoView {
                     "Import a file"
                 </a>
             </header>
+            {troubles::panel(console, troubles)}
             {connections}
             {section(
                 "Add a connection",
@@ -148,7 +152,7 @@ fn switch(
 fn scim(console: Console, it: &Directories, url: String) -> AnyView {
     let words = (
         "Let SCIM take over users and workgroups that exist here",
-        "Otherwise a name that is taken is refused. Those with full control are never taken over.",
+        "Otherwise a name that is taken is refused. For those with full control, you are asked first.",
     );
     view! {
         <dl class="facts roomy">
@@ -180,7 +184,7 @@ fn scim(console: Console, it: &Directories, url: String) -> AnyView {
 fn passwords(console: Console, is_required: bool) -> AnyView {
     let words = (
         "Require a second factor",
-        "Everyone who signed in with a local password alone is signed out, you too, and sets one up at their next sign-in.",
+        "Everyone who signed in with a local password alone is signed out, you too, and sets one up at their next sign-in. An LDAP connection has a setting of its own.",
     );
     switch(console, "passwords", words, is_required, |require_second_factor| SettingsEdit {
         require_second_factor,

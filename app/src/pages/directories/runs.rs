@@ -3,6 +3,7 @@
 use grantbook_model::connection::{Run, RunResult, SyncOptions};
 use leptos::{prelude::*, server_fn::codec::Json};
 
+use super::matching;
 use crate::{
     console::Console,
     pages::import::report,
@@ -57,7 +58,14 @@ pub fn view(console: Console, key: String, runs: Resource<Answer<Vec<Run>>>) -> 
             <button
                 type="button"
                 class=class
-                on:click=move |_| start(console, key.clone(), SyncOptions { dry_run, confirm: 0 })
+                on:click=move |_| start(
+                    console,
+                    key.clone(),
+                    SyncOptions {
+                        dry_run,
+                        ..SyncOptions::default()
+                    },
+                )
             >
                 {label}
             </button>
@@ -83,7 +91,7 @@ fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
     let heading = format!("Sync of {when}");
     let open = move |_| {
         let (key, run) = (key.clone(), run.clone());
-        console.open(heading.clone(), move || details(console, key.clone(), run.clone()));
+        console.open(heading.clone(), move || details(console, key.clone(), run.clone(), false));
     };
     view! {
         <li class="wraps">
@@ -100,20 +108,39 @@ fn row(console: Console, key: Option<String>, run: Run) -> AnyView {
     .into_any()
 }
 
+pub fn preview_matching(console: Console, key: String) {
+    start(console, key, SyncOptions { dry_run: true, confirm: 0, match_again: true });
+}
+
 fn start(console: Console, key: String, options: SyncOptions) {
-    console.open(if options.dry_run { "Dry run" } else { "Sync" }.to_owned(), move || {
+    let heading = match options {
+        SyncOptions { match_again: true, .. } => matching::LABEL,
+        SyncOptions { dry_run: true, .. } => "Dry run",
+        SyncOptions { .. } => "Sync",
+    };
+    console.open(heading.to_owned(), move || {
         let (asked, key) = (key.clone(), key.clone());
         let run = fetch(move || {
             let request = sync(asked.clone(), options);
             async move { request.await.inspect(|_| console.refresh()) }
         });
-        fetched(run, move |run| details(console, Some(key.clone()), run))
+        fetched(run, move |run| details(console, Some(key.clone()), run, options.match_again))
     });
 }
 
-fn details(console: Console, key: Option<String>, Run { result, message, report, to_confirm, .. }: Run) -> AnyView {
+fn details(console: Console, key: Option<String>, run: Run, match_again: bool) -> AnyView {
+    let Run { result, message, report, to_confirm, .. } = run;
     let lead = match result {
         RunResult::Failed | RunResult::Held => alert(message),
+        RunResult::DryRun if match_again && report.matched_again == 0 => {
+            notice(Icon::SEARCH, "No missing user or workgroup has a new entry with its name. Nothing was changed.")
+        }
+        RunResult::DryRun if match_again => notice(
+            Icon::SEARCH,
+            format!(
+                "Each new entry would be taken for the missing user or workgroup of its name, which keeps its access. Nothing was changed. {message}"
+            ),
+        ),
         RunResult::DryRun => {
             notice(Icon::SEARCH, format!("This is what a sync would do. Nothing was changed. {message}"))
         }
@@ -122,14 +149,26 @@ fn details(console: Console, key: Option<String>, Run { result, message, report,
             if report.change_count == 0 { "Everything was up to date." } else { "These changes were made." },
         ),
     };
-    let confirm = key.filter(|_| result == RunResult::Held).map(|key| {
-        let options = SyncOptions { dry_run: false, confirm: to_confirm };
-        view! {
-            <button type="button" class="button danger" on:click=move |_| start(console, key.clone(), options)>
-                "Confirm and sync"
-            </button>
-        }
-    });
-    view! { <div class="form">{lead}{report::view(report)}<div class="actions">{close_button()}{confirm}</div></div> }
+    let button = |label: &'static str, class: &'static str, options: SyncOptions| {
+        let key = key.clone()?;
+        Some(
+            view! {
+                <button type="button" class=class on:click=move |_| start(console, key.clone(), options)>
+                    {label}
+                </button>
+            }
+            .into_any(),
+        )
+    };
+    let confirmed = SyncOptions { dry_run: false, confirm: to_confirm, match_again };
+    let steps = match result {
+        RunResult::Held => vec![
+            button(matching::LABEL, "button", SyncOptions { dry_run: true, confirm: 0, match_again: true }),
+            button("Confirm and sync", "button danger", confirmed),
+        ],
+        RunResult::DryRun if report.matched_again > 0 => vec![button("Match and sync", "button primary", confirmed)],
+        RunResult::DryRun | RunResult::Failed | RunResult::Applied => Vec::new(),
+    };
+    view! { <div class="form">{lead}{report::view(report)}<div class="actions">{close_button()}{steps}</div></div> }
         .into_any()
 }

@@ -1,18 +1,18 @@
 //! Importing a file of people, and the exports that go with it.
 
+mod choosing;
 pub mod report;
 mod upload;
 
-use std::collections::BTreeMap;
-
-use grantbook_model::roster::{Column, DetectedColumn, Imported};
+use grantbook_model::roster::Imported;
 use leptos::{html, prelude::*, task::spawn_local};
 
+use self::upload::Choices;
 use crate::{
     console::{Console, use_console},
     pages::authorizer,
     remote::Answer,
-    ui::{Icon, alert, keep_focus, leave_if_signed_out, lines, notice, section, select, text, title, use_hydrated},
+    ui::{Icon, alert, keep_focus, leave_if_signed_out, lines, notice, section, text, title, use_hydrated},
 };
 
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ struct Import {
     console: Console,
     input: NodeRef<html::Input>,
     file_name: RwSignal<Option<String>>,
-    mapping: StoredValue<BTreeMap<usize, Column>>,
+    choices: StoredValue<Choices>,
     /// The last answer, and whether it was a preview.
     answer: RwSignal<Option<(Answer<Imported>, bool)>>,
     /// Set while a request is under way.
@@ -35,7 +35,7 @@ pub fn ImportPage() -> impl IntoView {
         console: use_console(),
         input: NodeRef::new(),
         file_name: RwSignal::new(None),
-        mapping: StoredValue::default(),
+        choices: StoredValue::default(),
         answer: RwSignal::new(None),
         progress: RwSignal::new(None),
         requests: StoredValue::new(0),
@@ -71,12 +71,13 @@ impl Import {
         let Some(file) = self.input.get_untracked().and_then(|input| input.files()?.get(0)) else { return };
         self.file_name.set(Some(file.name()));
         self.requests.update_value(|count| *count += 1);
-        let (number, mapping) = (self.requests.get_value(), self.mapping.get_value());
+        let number = self.requests.get_value();
+        let choices = self.choices.get_value();
         if self.progress.write().replace("Sending the file".to_owned()).is_none() {
             upload::follow(self.progress);
         }
         spawn_local(async move {
-            let answer = upload::send(file, mapping, dry_run).await;
+            let answer = upload::send(file, choices, dry_run).await;
             match &answer {
                 Ok(done) if !dry_run && done.problems.is_empty() => self.console.saved("Imported."),
                 Ok(_) => {}
@@ -90,7 +91,7 @@ impl Import {
     }
 
     fn start_anew(self) {
-        self.mapping.set_value(BTreeMap::new());
+        self.choices.set_value(Choices::default());
         self.answer.set(None);
         self.file_name.set(None);
     }
@@ -157,7 +158,11 @@ impl Import {
         }
         let format = (!detected.format.is_empty())
             .then(|| view! { <p class="note">{format!("Read as {}.", detected.format.join(", "))}</p> });
-        let columns = (!detected.columns.is_empty()).then(|| self.columns(detected.columns));
+        let choose = Callback::new(move |choices: Choices| {
+            self.choices.set_value(choices);
+            self.send(true);
+        });
+        let columns = choosing::view(detected, &problems, self.choices.get_value(), choose);
         let ending = if problems.is_empty() {
             let is_idle = report.change_count == 0;
             view! {
@@ -194,66 +199,6 @@ impl Import {
             {format}
             {columns}
             {ending}
-        }
-        .into_any()
-    }
-
-    fn remap(self, columns: &[DetectedColumn], index: usize, meaning: Column) {
-        self.mapping.update_value(|mapping| {
-            for (other, _) in
-                columns.iter().enumerate().filter(|it| it.1.meaning == meaning && meaning != Column::Ignored)
-            {
-                mapping.insert(other, if meaning.may_repeat() { meaning } else { Column::Ignored });
-            }
-            mapping.insert(index, meaning);
-        });
-        self.send(true);
-    }
-
-    fn columns(self, columns: Vec<DetectedColumn>) -> AnyView {
-        let all = StoredValue::new(columns.clone());
-        let row = move |(index, column): (usize, DetectedColumn)| {
-            let header = if column.header.is_empty() { format!("Column {}", index + 1) } else { column.header };
-            let options = Column::all().iter().map(|&it| (it, it.label().to_owned())).collect();
-            let choice = match column.secret {
-                true => view! { <span class="note">"Never read"</span> }.into_any(),
-                false => select(format!("Meaning of {header}"), options, Signal::stored(column.meaning), move |it| {
-                    self.remap(&all.get_value(), index, it)
-                }),
-            };
-            view! {
-                <li>
-                    <span class="identity-text">
-                        <span class="identity-name">{text(&header)}</span>
-                        <span class="note">{text(&column.sample)}</span>
-                    </span>
-                    {choice}
-                </li>
-            }
-        };
-        let (ignored, used): (Vec<_>, Vec<_>) =
-            columns.into_iter().enumerate().partition(|it| it.1.meaning == Column::Ignored);
-        let has_login = used.iter().any(|it| matches!(it.1.meaning, Column::Login | Column::Email));
-        let (is_open, summary) =
-            (!has_login || !self.mapping.read_value().is_empty(), format!("Ignored columns ({})", ignored.len()));
-        let used = (!used.is_empty()).then(|| {
-            view! {
-                <ul class="rows mapping" aria-label="Columns">
-                    {used.into_iter().map(row).collect_view()}
-                </ul>
-            }
-        });
-        let ignored = (!ignored.is_empty()).then(|| {
-            view! {
-                <details open=is_open>
-                    <summary>{summary}</summary>
-                    <ul class="rows mapping">{ignored.into_iter().map(row).collect_view()}</ul>
-                </details>
-            }
-        });
-        view! {
-            {used}
-            {ignored}
         }
         .into_any()
     }

@@ -1,7 +1,7 @@
 //! What an import or a sync did, or would do.
 
 use grantbook_model::{
-    roster::Report,
+    roster::{PersonState, Report},
     wording::{Prose, Worded},
 };
 use leptos::prelude::*;
@@ -51,11 +51,24 @@ pub fn view(report: Report) -> AnyView {
             </details>
         }
     });
+    let person = |person: &PersonState| {
+        let name = Some(&person.name).filter(|name| !name.is_empty()).map(|name| format!("{name} ({})", person.login));
+        Prose::from(format!("{}: {}", name.as_ref().unwrap_or(&person.login), person.words().to_lowercase()))
+    };
+    let people = (!report.people.is_empty()).then(|| {
+        view! {
+            <details open>
+                <summary>"Each person"</summary>
+                {lines("People", report.people.iter().map(person).collect())}
+            </details>
+        }
+    });
     let effect = report.effect.filter(|_| total > 0).map(|effect| preview::view(effect, Names::Folded));
     view! {
         {counts}
         {effect}
         {notes}
+        {people}
         {changes}
     }
     .into_any()

@@ -4,9 +4,10 @@ use std::{collections::BTreeMap, time::Duration};
 
 use grantbook_model::{
     Error, ErrorKind, limits,
-    roster::{Column, Imported},
+    roster::{Column, Imported, State},
 };
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
+use serde_json::Value;
 use web_sys::File;
 
 use crate::remote::{Answer, Failure};
@@ -18,16 +19,34 @@ async fn import_progress() -> Result<Option<String>, Failure> {
     Ok(crate::visit::caller()?.import_progress())
 }
 
-/// The mapping is by each column's position, from 0.
-pub async fn send(file: File, mapping: BTreeMap<usize, Column>, dry_run: bool) -> Answer<Imported> {
+/// What was corrected by hand.
+#[derive(Clone, Default)]
+pub struct Choices {
+    /// By each column's position, from 0.
+    pub mapping: BTreeMap<usize, Column>,
+    pub values: BTreeMap<String, State>,
+    /// Empty to detect it.
+    pub encoding: &'static str,
+    pub has_header: Option<bool>,
+}
+
+pub async fn send(file: File, choices: Choices, dry_run: bool) -> Answer<Imported> {
     if file.size() > limits::IMPORT_FILE_BYTES as f64 {
         return Err(
             Error::invalid(format!("A file is at most {} MiB. Split it.", limits::IMPORT_FILE_BYTES >> 20)).into()
         );
     }
-    let mapping: Vec<String> =
-        mapping.iter().map(|(index, meaning)| format!("\"#{}\":\"{}\"", index + 1, meaning.as_ref())).collect();
-    let query = [("dry_run", dry_run.to_string()), ("mapping", format!("{{{}}}", mapping.join(",")))];
+    let Choices { mapping, values, encoding, has_header } = choices;
+    let object = |pairs: Vec<(String, &str)>| pairs.into_iter().collect::<Value>().to_string();
+    let mapping = mapping.iter().map(|(index, meaning)| (format!("#{}", index + 1), meaning.as_ref())).collect();
+    let values = values.iter().map(|(word, state)| (word.clone(), state.as_ref())).collect();
+    let query = [
+        ("dry_run", dry_run.to_string()),
+        ("mapping", object(mapping)),
+        ("values", object(values)),
+        ("encoding", encoding.to_owned()),
+    ];
+    let query = query.into_iter().chain(has_header.map(|has_header| ("header", has_header.to_string())));
     let exchange = async {
         let response = gloo_net::http::Request::post("/upload").query(query).body(file).ok()?.send().await.ok()?;
         let body = response.text().await.ok()?;

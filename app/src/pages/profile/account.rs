@@ -37,7 +37,9 @@ pub fn ProfilePage() -> impl IntoView {
         .into_any()
     });
     let second_factor = loaded(credentials, |it| {
-        it.has_password.then(|| section("Second factor", second_factor::status(&it))).into_any()
+        (it.has_password || it.has_directory_password)
+            .then(|| section("Second factor", second_factor::status(&it)))
+            .into_any()
     });
     frame(
         "Profile",

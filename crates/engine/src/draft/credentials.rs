@@ -18,6 +18,12 @@ impl Draft<'_> {
         if !(removes || account.is_person() && account.active) {
             return Err(Error::invalid("Only an active person can sign in."));
         }
+        let sets_password = matches!(event, CredentialEvent::LinkIssued | CredentialEvent::PasswordSet);
+        if let Some((connection, _)) = self.graph.password_checker(account).filter(|_| sets_password) {
+            let message =
+                format!("“{}” checks this user's password, so they have none here. Change it there.", connection.name);
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
         self.request(Change::Credential { user, event });
         Ok(())
     }

@@ -2,12 +2,12 @@
 
 use grantbook_model::{
     Change, Error, ErrorKind, Expiry, Field, Fields, Id, Resource, Result,
-    connection::{Connection, ConnectionEdit, Directory, Source},
+    connection::{Connection, ConnectionEdit, Directory, Source, Tie},
     limits, names,
 };
 
 use super::{Draft, connection_version, replacing};
-use crate::{Access, Scope, Target, guards, holdings::Holdings, text};
+use crate::{Access, Target, guards, text};
 
 impl Draft<'_> {
     /// The caller has checked the protocol's settings, and stores the secret in the same transaction.
@@ -49,17 +49,9 @@ impl Draft<'_> {
         self.authorize(|actor| actor.configure())?;
         let before = Box::new(self.graph.connection(id).cloned().ok_or_else(Error::not_found)?);
         for owned in self.graph.clone().owned_by(Directory::Connection(id)) {
-            self.imply(replacing(owned, Resource { source: None, ..owned.clone() }));
+            self.imply(replacing(owned, self.released(owned, Tie::Disconnected)));
         }
         self.request(Change::Connection { before: Some(before), after: None, new_secret: false });
-        Ok(())
-    }
-
-    /// Makes a directory's user or workgroup a local one.
-    pub fn release(&mut self, id: Id) -> Result<()> {
-        self.authorize(|actor| actor.configure())?;
-        let before = self.existing(id)?;
-        self.imply(replacing(before, Resource { source: None, ..before.clone() }));
         Ok(())
     }
 
@@ -86,16 +78,8 @@ impl Draft<'_> {
     /// The local user or workgroup of this name, unless taking it over would hand the directory full control.
     pub fn adoptable(&self, type_name: &str, key: &str) -> Option<Id> {
         let local = self.graph.find(type_name, key.trim()).filter(|it| it.source.is_none() && !it.is_built_in())?;
-        let holdings = Holdings::of(&self.graph, local.id, self.now);
-        let mut permissions = holdings
-            .roles
-            .iter()
-            .filter(|it| it.scope == Scope::Organization)
-            .flat_map(|it| &it.definition.permissions);
-        let has_control = permissions.any(|it| {
-            [names::MANAGE_ACCESS, names::MANAGE_SETTINGS].iter().any(|action| it.lists(names::ORGANIZATION, action))
-        });
-        (!has_control && (local.is_person() || local.user().is_none())).then_some(local.id)
+        let is_service = local.user().is_some() && !local.is_person();
+        (!is_service && !self.graph.has_full_control(local.id, self.now)).then_some(local.id)
     }
 
     /// Makes a user or workgroup what the acting directory says. `present` is its own or [adoptable](Draft::adoptable);

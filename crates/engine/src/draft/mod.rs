@@ -4,6 +4,7 @@ mod creators;
 mod credentials;
 mod directories;
 mod fields;
+mod handovers;
 mod links;
 mod operations;
 mod resources;

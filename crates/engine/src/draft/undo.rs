@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_model::{
     BudgetCode, Change, CredentialEvent, Details, Error, ErrorKind, Expiry, Fields, Grant, Id, Place, Quota, Resource,
-    Result, Role, User, Workspace, limits, names,
+    Result, Role, User, Workspace, connection::Tie, limits, names,
 };
 use serde_json::Value;
 
@@ -177,6 +177,7 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         creator: _,
         details,
         source: _,
+        former_source: _,
     } = wanted;
     let common = Fields {
         key: new(&present.key, key),
@@ -289,7 +290,7 @@ impl Draft<'_> {
             return Err(changed_since());
         }
         self.check_key_is_free(deleted, "")?;
-        let resource = self.with_fields(Resource { source: None, ..deleted.clone() }, &Fields::default())?;
+        let resource = self.with_fields(self.released(deleted, Tie::Detached), &Fields::default())?;
         self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
         Ok(())
     }
@@ -319,6 +320,9 @@ impl Draft<'_> {
                 "This is a matter between a directory and what it owns. Change it there, or detach what it owns.";
             return Err(Error::new(ErrorKind::InUse, message));
         }
+        if present.former_source != wanted.former_source {
+            self.set_former_source(wanted.id, wanted.former_source.clone())?;
+        }
         let fields = fields(&present, wanted);
         if !fields.is_empty() {
             self.update(wanted.id, &fields)?;
@@ -327,9 +331,9 @@ impl Draft<'_> {
         let set = |role: &Role, workspace: Option<Id>| {
             workspace.map_or(Some(&role.permissions), |id| role.replacements.get(&id)).cloned()
         };
-        let workspaces: BTreeSet<Option<Id>> =
-            old.replacements.keys().chain(new.replacements.keys()).copied().map(Some).chain([None]).collect();
-        let differing = workspaces.into_iter().filter(|&workspace| set(old, workspace) != set(new, workspace));
+        let added = new.replacements.keys().filter(|workspace| !old.replacements.contains_key(workspace));
+        let workspaces = old.replacements.keys().chain(added).copied().map(Some).chain([None]);
+        let differing = workspaces.filter(|&workspace| set(old, workspace) != set(new, workspace));
         let sets: Vec<_> =
             differing.map(|workspace| PermissionSet { workspace, permissions: set(new, workspace) }).collect();
         // A few read better as a change each. The history keeps the whole role for every one.

@@ -1,19 +1,50 @@
 //! A directory changes only what it owns, and nobody else changes that.
 
 use grantbook_model::{
-    Error, ErrorKind, Field, Resource, Result,
-    connection::{Directory, Origin, Protocol},
+    Error, ErrorKind, Field, Id, Resource, Result, Timestamp,
+    connection::{Connection, Directory, Ldap, Origin, Protocol, SCIM},
     names,
 };
 
-use crate::Graph;
+use crate::{Graph, Scope, holdings::Holdings};
 
 impl Graph {
     pub fn directory_name(&self, directory: Directory) -> &str {
         match directory {
-            Directory::Scim => "SCIM",
+            Directory::Scim => SCIM,
             Directory::Connection(id) => self.connection(id).map_or("a removed connection", |it| &it.name),
         }
+    }
+
+    /// How exports and marks name it.
+    pub fn directory_key(&self, directory: Directory) -> &str {
+        match directory {
+            Directory::Scim => SCIM,
+            Directory::Connection(id) => self.connection(id).map_or("", |it| &it.key),
+        }
+    }
+
+    pub(crate) fn is_ldap(&self, directory: Directory) -> bool {
+        let Directory::Connection(id) = directory else { return false };
+        self.connection(id).is_some_and(|it| matches!(it.protocol, Protocol::Ldap(_)))
+    }
+
+    /// The connection that checks this user's password, and its settings.
+    pub fn password_checker(&self, user: &Resource) -> Option<(&Connection, &Ldap)> {
+        let Some(Directory::Connection(id)) = user.directory() else { return None };
+        let connection = self.connection(id)?;
+        Some((connection, connection.password_checker()?))
+    }
+
+    /// Whether a user or workgroup holds `manage_access` or `manage_settings` on the organization, or would if active.
+    pub fn has_full_control(&self, holder: Id, now: Timestamp) -> bool {
+        let holdings = Holdings::of(self, holder, now);
+        let roles = holdings.roles.iter().filter(|held| held.scope == Scope::Organization);
+        roles.flat_map(|held| &held.definition.permissions).any(|permission| {
+            [names::MANAGE_ACCESS, names::MANAGE_SETTINGS]
+                .iter()
+                .any(|action| permission.lists(names::ORGANIZATION, action))
+        })
     }
 
     /// Its users and workgroups, in no particular order.
@@ -23,7 +54,7 @@ impl Graph {
     }
 
     /// An OpenID provider speaks only when somebody signs in, and often names groups by their ids.
-    fn is_provider(&self, directory: Directory) -> bool {
+    pub(crate) fn is_provider(&self, directory: Directory) -> bool {
         let Directory::Connection(id) = directory else { return false };
         self.connection(id).is_some_and(|it| matches!(it.protocol, Protocol::Oidc(_)))
     }

@@ -8,12 +8,25 @@ use grantbook_model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::resolve::Resolver;
-use crate::{Draft, Graph, built_in, draft::PermissionSet};
+use super::{
+    marks::Marks,
+    resolve::{Renamed, Resolver},
+};
+use crate::{
+    Draft, Graph, built_in,
+    draft::{PermissionSet, Writer},
+};
 
 /// What the file asks for and is so already takes no permission, provided that the actor can see it.
 pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Rejection> {
-    let mut applier = Applier { draft, problems: Problems::default(), named: FxHashSet::default() };
+    let before = draft.graph().clone();
+    let mut applier = Applier {
+        draft,
+        problems: Problems::default(),
+        named: FxHashSet::default(),
+        renamed: Renamed::default(),
+        left_to_directories: FxHashSet::default(),
+    };
     applier.settings(policy);
     for entry in &policy.types {
         let wanted = merged_type(applier.draft.graph(), entry);
@@ -22,7 +35,7 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
             applier.report(entry.name.line, result);
         }
     }
-    let entries = applier.resources(&policy.entries);
+    let entries = applier.resources(&policy.entries, &Marks::of(&before, &policy.entries));
     for &(id, entry) in &entries {
         applier.permissions(id, entry);
     }
@@ -78,11 +91,14 @@ struct Applier<'a, 'g> {
     problems: Problems,
     /// Whatever the file refers to.
     named: FxHashSet<Id>,
+    renamed: Renamed,
+    /// The workgroups whose members the file has no say in.
+    left_to_directories: FxHashSet<Id>,
 }
 
 impl<'g> Applier<'_, 'g> {
     fn resolver(&mut self) -> Resolver<'_, 'g> {
-        Resolver { draft: self.draft, problems: &mut self.problems, named: &mut self.named }
+        Resolver { draft: self.draft, problems: &mut self.problems, named: &mut self.named, renamed: &self.renamed }
     }
 
     fn report(&mut self, line: u32, result: Result<()>) {
@@ -102,7 +118,7 @@ impl<'g> Applier<'_, 'g> {
     }
 
     /// Places come first, so that what they hold can be created in them.
-    fn resources<'p>(&mut self, entries: &'p [Entry]) -> Vec<(Id, &'p Entry)> {
+    fn resources<'p>(&mut self, entries: &'p [Entry], marks: &Marks) -> Vec<(Id, &'p Entry)> {
         let mut ordered: Vec<&Entry> = entries.iter().collect();
         ordered.sort_by_key(|entry| match entry.reference.type_name.as_str() {
             names::WORKSPACE => (0, entry.reference.key.line),
@@ -113,7 +129,7 @@ impl<'g> Applier<'_, 'g> {
         let mut resolved = Vec::with_capacity(entries.len());
         for entry in ordered {
             let line = entry.reference.key.line;
-            let Some(id) = self.resource(entry) else { continue };
+            let Some(id) = self.resource(entry, marks) else { continue };
             match lines.insert(id, line) {
                 Some(first) => self.problems.add(
                     line,
@@ -125,7 +141,7 @@ impl<'g> Applier<'_, 'g> {
         resolved
     }
 
-    fn resource(&mut self, entry: &Entry) -> Option<Id> {
+    fn resource(&mut self, entry: &Entry, marks: &Marks) -> Option<Id> {
         let (type_name, key) = (&entry.reference.type_name, &entry.reference.key);
         let mut resolver = self.resolver();
         resolver.has_type(type_name, key.line).then_some(())?;
@@ -136,14 +152,23 @@ impl<'g> Applier<'_, 'g> {
             ..entry.fields.clone()
         };
         let spelled = if names::has_folded_keys(type_name) { key.text.trim() } else { &key.text };
-        let present = self.draft.graph().find(type_name, spelled).filter(|it| self.draft.knows(it.id));
-        let fields = if present.is_some_and(|it| it.is_built_in()) { Fields { key: None, ..fields } } else { fields };
-        let present = present.map(|it| it.id);
-        let result = match present {
-            Some(id) if self.draft.already_has(id, &fields) => Ok(id),
+        let marked = entry.directory.as_ref().map(|mark| marks.judge(self.draft, entry, mark, fields.clone()));
+        let (present, fields) = match &marked {
+            Some(marked) => (marked.present, marked.fields.clone()),
+            None => (self.draft.graph().id_of(type_name, spelled).filter(|&id| self.draft.knows(id)), fields),
+        };
+        let is_built_in = present.and_then(|id| self.draft.graph().get(id)).is_some_and(|it| it.is_built_in());
+        let fields = if is_built_in { Fields { key: None, ..fields } } else { fields };
+        let mut result = match present {
+            Some(id) if (marked.is_some() && fields.is_empty()) || self.draft.already_has(id, &fields) => Ok(id),
             Some(id) => self.draft.update(id, &fields).map(|()| id),
             None => self.draft.create(type_name, &fields, self.creator(entry)),
         };
+        if let (Some(marked), &Ok(id)) = (marked, &result) {
+            self.renamed.insert(type_name, spelled, id);
+            self.left_to_directories.extend(marked.leaves_members.then_some(id));
+            result = marked.store_mark(self.draft, id).map(|()| id);
+        }
         self.draft.attribute(key.line);
         let error: Error = match result {
             Ok(id) => return Some(id),
@@ -211,10 +236,20 @@ impl<'g> Applier<'_, 'g> {
 
     /// All removals come first, so that turning a nesting around is no cycle on the way.
     fn memberships(&mut self, entries: &[(Id, &Entry)]) {
-        let set = |draft: &mut Draft, (workgroup, member), expires| draft.set_membership(workgroup, member, expires);
+        // A directory's groups may be inside each other.
+        let is_marked = |(id, entry): &(Id, &Entry)| entry.directory.is_some().then_some(*id);
+        let may_loop: FxHashSet<Id> =
+            entries.iter().filter_map(is_marked).filter(|_| self.draft.may_hand_over()).collect();
+        let set = |draft: &mut Draft, (workgroup, member), expires| {
+            let writer = if may_loop.contains(&workgroup) { Writer::MayLoop } else { Writer::ByHand };
+            draft.write_membership(workgroup, member, expires, writer)
+        };
         let mut additions = Wanted::new();
         for &(workgroup, entry) in entries {
-            let Some(members) = &entry.members else { continue };
+            let Some(members) = entry.members.as_ref().filter(|_| !self.left_to_directories.contains(&workgroup))
+            else {
+                continue;
+            };
             let mut wanted = Wanted::new();
             for (reference, expires) in members {
                 if let Some(member) = self.resolver().reference(reference) {

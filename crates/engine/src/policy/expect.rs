@@ -7,7 +7,7 @@ use grantbook_model::{
 };
 use rustc_hash::FxHashSet;
 
-use super::resolve::Resolver;
+use super::resolve::{Renamed, Resolver};
 use crate::{Access, Draft, Question, Subject};
 
 #[derive(Debug, Default)]
@@ -22,7 +22,8 @@ pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report,
     let (graph, now) = (draft.graph(), draft.now());
     let mut problems = Problems::default();
     let mut report = Report::default();
-    let mut resolver = Resolver { draft, problems: &mut problems, named: &mut FxHashSet::default() };
+    let mut resolver =
+        Resolver { draft, problems: &mut problems, named: &mut FxHashSet::default(), renamed: &Renamed::default() };
     rows.iter().for_each(|row| check_names(&mut resolver, row));
     problems.or(())?;
 
@@ -49,7 +50,7 @@ pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report,
 
 /// Adds whatever the rows refer to. Their mistakes are reported when they are checked.
 pub(super) fn collect_names(draft: &Draft, rows: &[Expectation], named: &mut FxHashSet<Id>) {
-    let mut resolver = Resolver { draft, problems: &mut Problems::default(), named };
+    let mut resolver = Resolver { draft, problems: &mut Problems::default(), named, renamed: &Renamed::default() };
     rows.iter().for_each(|row| check_names(&mut resolver, row));
 }
 

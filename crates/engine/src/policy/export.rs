@@ -2,8 +2,10 @@
 
 use grantbook_model::{
     BudgetCode, Details, Fields, Id, Permission, Quota, Resource, ResourceType, Role, SettingsEdit, User, UserKind,
-    Workspace, names,
-    policy::{AssignmentEntry, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
+    Workspace,
+    connection::{Directory, FormerSource, Source, Tie},
+    names,
+    policy::{AssignmentEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
 };
 
 use crate::{Graph, built_in};
@@ -72,6 +74,7 @@ impl Exporter<'_> {
             reference: Reference { type_name: resource.type_name.to_string(), key: resource.key.as_str().into() },
             fields: if resource.reserved().is_some() { Fields::default() } else { fields(resource) },
             field_lines: Vec::new(),
+            directory: self.mark(resource).map(Box::new),
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
             permissions,
@@ -80,6 +83,26 @@ impl Exporter<'_> {
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
             shares: Some(self.references(graph.shares_on(id).iter().copied())),
         }
+    }
+
+    /// One that an export brought here is passed on until its directory comes.
+    fn mark(&self, resource: &Resource) -> Option<DirectoryMark> {
+        if let Some(Source { directory, external_id, active }) = resource.source.as_deref() {
+            return Some(DirectoryMark {
+                directory: self.0.directory_key(*directory).to_owned(),
+                external_id: external_id.clone(),
+                uid: (*directory == Directory::Scim).then_some(resource.id),
+                active: *active,
+            });
+        }
+        let FormerSource { directory, external_id, active, tie } = resource.former_source.as_deref()?;
+        let mark = DirectoryMark {
+            directory: directory.clone(),
+            external_id: external_id.clone(),
+            uid: None,
+            active: *active,
+        };
+        (*tie == Tie::Expected).then_some(mark)
     }
 
     /// The usual permissions, and the replacement sets by workspace.
@@ -117,7 +140,7 @@ impl Exporter<'_> {
 }
 
 fn fields(resource: &Resource) -> Fields {
-    // The entry holds the key and the places. The id, the creator and the source belong to this installation.
+    // The entry holds the key, the places and the directory. The id and the creator belong to this installation.
     let Resource {
         id: _,
         type_name,
@@ -130,6 +153,7 @@ fn fields(resource: &Resource) -> Fields {
         creator: _,
         details,
         source: _,
+        former_source: _,
     } = resource;
     let common = Fields {
         name: written(name),

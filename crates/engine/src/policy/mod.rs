@@ -3,6 +3,7 @@
 mod apply;
 mod expect;
 mod export;
+mod marks;
 mod prune;
 mod resolve;
 

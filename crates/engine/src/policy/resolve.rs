@@ -4,9 +4,9 @@ use grantbook_model::{
     Id, Permission, Place, names,
     policy::{Name, PermissionEntry, Problems, Reference, unknown},
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Draft;
+use crate::{Draft, text};
 
 /// To it, what the draft's actor may not know of does not exist.
 pub(super) struct Resolver<'a, 'g> {
@@ -14,6 +14,24 @@ pub(super) struct Resolver<'a, 'g> {
     pub problems: &'a mut Problems,
     /// Collects whatever it resolves.
     pub named: &'a mut FxHashSet<Id>,
+    pub renamed: &'a Renamed,
+}
+
+/// What the names of a file's marked entries stand for, whatever their directory has called them since.
+#[derive(Default)]
+pub(super) struct Renamed(FxHashMap<String, Id>);
+
+impl Renamed {
+    pub fn insert(&mut self, type_name: &str, key: &str, id: Id) {
+        self.0.insert(format!("{type_name}:{}", text::fold(key)), id);
+    }
+
+    fn get(&self, type_name: &str, key: &str) -> Option<Id> {
+        if self.0.is_empty() || text::is_overlong(key) {
+            return None;
+        }
+        self.0.get(&format!("{type_name}:{}", text::fold(key))).copied()
+    }
 }
 
 impl Resolver<'_, '_> {
@@ -38,7 +56,8 @@ impl Resolver<'_, '_> {
     }
 
     pub fn id(&mut self, type_name: &str, key: &Name) -> Option<Id> {
-        let id = self.draft.graph().id_of(type_name, &key.text).filter(|&id| self.draft.knows(id));
+        let id = self.renamed.get(type_name, &key.text).or_else(|| self.draft.graph().id_of(type_name, &key.text));
+        let id = id.filter(|&id| self.draft.knows(id));
         self.named.extend(id);
         if id.is_none() && !self.problems.is_full() && self.has_type(type_name, key.line) {
             let all = self.problems.wants_suggestions().then(|| self.draft.graph().all_of(type_name));

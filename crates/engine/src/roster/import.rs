@@ -1,21 +1,23 @@
 //! A file's people, added and updated as the actor. Nothing is removed, and the actor comes to own nothing.
 
 use grantbook_model::{
-    Error, Field, Fields, Id, Result, names,
+    Error, Field, Fields, Id, Resource, Result, names,
     policy::{Problem, Problems},
     roster::{Column, Detected, Group, Link, Member, Notes, Person, Report, Roster, clip},
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{note_cycle, report};
-use crate::{Draft, draft::Writer, text};
+use super::{
+    note_cycle, report,
+    rows::{self, Mistakes},
+};
+use crate::{Draft, draft::Writer, identity::KnownEntry, text};
 
 const QUOTED: usize = 80;
 
 struct Import<'a, 'g> {
     draft: &'a mut Draft<'g>,
-    detected: &'a Detected,
-    problems: Problems,
+    mistakes: Mistakes<'a>,
     notes: Notes,
     skipped: usize,
 }
@@ -23,24 +25,34 @@ struct Import<'a, 'g> {
 /// `progress` is told how many of the people and links have been taken.
 pub fn import(
     draft: &mut Draft,
-    mut roster: Roster,
+    roster: Roster,
     detected: &Detected,
     progress: &dyn Fn(usize, usize),
 ) -> Result<Report, Vec<Problem>> {
-    let notes = std::mem::take(&mut roster.notes);
-    let mut import = Import { draft, detected, problems: Problems::default(), notes, skipped: roster.skipped };
-    let first_rows = import.merge_repeated(&mut roster.people);
+    import_knowing(draft, roster, detected, &[], progress)
+}
+
+/// As [`import`], where rows may also use the names that directories have for their users.
+pub fn import_knowing(
+    draft: &mut Draft,
+    mut roster: Roster,
+    detected: &Detected,
+    entries: &[KnownEntry],
+    progress: &dyn Fn(usize, usize),
+) -> Result<Report, Vec<Problem>> {
+    let before = draft.graph().clone();
+    let mut notes = std::mem::take(&mut roster.notes);
+    let mut mistakes = Mistakes { detected, problems: Problems::default() };
+    rows::use_logins(draft, entries, &mut roster.people, &mut notes, &mut mistakes);
+    let first_rows = rows::merge_repeated(&mut roster.people, &mut mistakes);
+    let mut import = Import { draft, mistakes, notes, skipped: roster.skipped };
     let total = roster.people.len() + roster.links.len();
 
     let mut people: Vec<Option<Id>> = Vec::with_capacity(roster.people.len());
     for (index, person) in roster.people.iter().enumerate() {
         progress(index, total);
-        people.push(
-            people
-                .get(first_rows[index])
-                .copied()
-                .unwrap_or_else(|| import.attempt(person.line, Column::Login, |import| import.person(person))),
-        );
+        let earlier = people.get(first_rows[index]).copied();
+        people.push(earlier.unwrap_or_else(|| import.attempt_for(person)));
     }
     let group = |group: &Group| {
         import.attempt(group.line, Column::Login, |import| import.workgroup(&group.name, &group.description))
@@ -63,88 +75,38 @@ pub fn import(
     }
     for (line, error) in import.draft.refusals() {
         import.draft.note(&error);
-        import.problem(line, None, &error.message);
+        import.mistakes.add(line, None, &error.message);
     }
-    let Import { draft, problems, notes, skipped, .. } = import;
-    problems.or(())?;
+    let Import { draft, mistakes, mut notes, skipped } = import;
+    mistakes.problems.or(())?;
+    let firsts = roster.people.iter().zip(&people).enumerate().filter(|(index, _)| first_rows[*index] == *index);
+    let firsts = firsts.filter_map(|(_, (person, id))| Some((person.line, draft.graph().get((*id)?)?)));
+    let states = rows::states(&before, firsts.filter(|(_, user)| draft.sees(user.id)), &mut notes);
     let listed: FxHashSet<Id> = people.into_iter().flatten().collect();
-    Ok(report(draft, &listed, skipped, notes))
+    Ok(Report { people: states, ..report(draft, &listed, skipped, notes) })
 }
 
 impl Import<'_, '_> {
-    fn unit(&self) -> &'static str {
-        if self.detected.columns.is_empty() { "Line" } else { "Row" }
-    }
-
-    fn problem(&mut self, line: u32, column: Option<Column>, message: &str) {
-        let header = |meaning| self.detected.columns.iter().find(|it| it.meaning == meaning).map(|it| &it.header);
-        let stand_in = match column {
-            Some(Column::Login) => Some(Column::Email),
-            Some(Column::Email) => Some(Column::Login),
-            Some(Column::Name) => Some(Column::FirstName),
-            _ => None,
-        };
-        let header = column.and_then(header).or_else(|| stand_in.and_then(header));
-        let column = header.map(|header| format!(", column “{header}”")).unwrap_or_default();
-        self.problems.add(line, format!("{} {line}{column}: {message}", self.unit()));
-    }
-
+    /// `column` is the one that is blamed, unless the error names a field.
     fn attempt<T>(&mut self, line: u32, column: Column, work: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
-        if self.problems.is_full() {
-            return None;
+        self.try_on(line, work)
+            .map_err(|error| self.mistakes.add(line, Some(blamed(&error, column)), &error.message))
+            .ok()?
+    }
+
+    fn attempt_for(&mut self, person: &Person) -> Option<Id> {
+        let result = self.try_on(person.line, |import| import.person(person));
+        result.map_err(|error| self.mistakes.add_for(person, blamed(&error, Column::Login), &error.message)).ok()?
+    }
+
+    /// None once there are too many mistakes to go on.
+    fn try_on<T>(&mut self, line: u32, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        if self.mistakes.problems.is_full() {
+            return Ok(None);
         }
         let result = work(self);
         self.draft.attribute(line);
-        let report = |error: Error| {
-            self.draft.note(&error);
-            let column = match error.field {
-                Some(Field::Name) => Column::Name,
-                Some(Field::Email) => Column::Email,
-                Some(Field::Active) => Column::Active,
-                Some(Field::Kind) => Column::Kind,
-                Some(Field::Expires) => Column::Expires,
-                _ => column,
-            };
-            self.problem(line, Some(column), &error.message);
-        };
-        result.map_err(report).ok()
-    }
-
-    /// Gathers each user's values in their first row, and returns that row's position for every row.
-    fn merge_repeated(&mut self, people: &mut [Person]) -> Vec<usize> {
-        fn merge<T>(kept: &mut Option<T>, other: Option<T>, agree: impl Fn(&T, &T) -> bool) -> bool {
-            let agrees = kept.as_ref().zip(other.as_ref()).is_none_or(|(kept, other)| agree(kept, other));
-            *kept = kept.take().or(other);
-            agrees
-        }
-        let mut seen: FxHashMap<String, usize> = FxHashMap::default();
-        let mut firsts = Vec::with_capacity(people.len());
-        for index in 0..people.len() {
-            let first = *seen.entry(text::fold(people[index].login.trim()).into_owned()).or_insert(index);
-            firsts.push(first);
-            if first == index {
-                continue;
-            }
-            let (other, kept) = (std::mem::take(&mut people[index]), &mut people[first]);
-            let same = |one: &String, other: &String| text::fold(one) == text::fold(other);
-            let agreements = [
-                (kept.external_id == other.external_id, Column::Login, "which entry has the login"),
-                (merge(&mut kept.name, other.name, same), Column::Name, "the name"),
-                (merge(&mut kept.email, other.email, same), Column::Email, "the email"),
-                (merge(&mut kept.active, other.active, PartialEq::eq), Column::Active, "being active"),
-                (merge(&mut kept.kind, other.kind, PartialEq::eq), Column::Kind, "the kind"),
-            ];
-            if let Some((_, column, what)) = agreements.into_iter().find(|it| !it.0) {
-                let (one, another, unit) =
-                    (clip(&other.login, QUOTED), clip(&kept.login, QUOTED), self.unit().to_lowercase());
-                let message = format!(
-                    "“{one}” is the same user as “{another}” in {unit} {}, and they disagree on {what}.",
-                    kept.line
-                );
-                self.problem(other.line, Some(column), &message);
-            }
-        }
-        firsts
+        result.map(Some).inspect_err(|error| self.draft.note(error))
     }
 
     fn person(&mut self, person: &Person) -> Result<Id> {
@@ -163,11 +125,14 @@ impl Import<'_, '_> {
                     "“{}” comes from “{}”, so the details in {} {} are not used.",
                     present.key,
                     origin.name,
-                    self.unit().to_lowercase(),
+                    self.mistakes.unit().to_lowercase(),
                     person.line
                 ));
             }
             fields = by_hand;
+        }
+        if let Some(present) = self.draft.graph().get(id).filter(|_| self.draft.sees(id)) {
+            check_is_same_person(present, &fields)?;
         }
         if !self.draft.already_has(id, &fields) {
             self.draft.update(id, &fields)?;
@@ -234,4 +199,38 @@ impl Import<'_, '_> {
         note_cycle(self.draft, &mut self.notes, workgroup, member);
         Ok(())
     }
+}
+
+fn blamed(error: &Error, otherwise: Column) -> Column {
+    match error.field {
+        Some(Field::Name) => Column::Name,
+        Some(Field::Email) => Column::Email,
+        Some(Field::Active) => Column::Active,
+        Some(Field::Kind) => Column::Kind,
+        Some(Field::Expires) => Column::Expires,
+        _ => otherwise,
+    }
+}
+
+/// A file has no id that tells a rehire from somebody new with a leaver's login. Another name is the only sign.
+fn check_is_same_person(present: &Resource, fields: &Fields) -> Result<()> {
+    let words = |name: &str| {
+        let mut words: Vec<String> =
+            text::fold(name).split([' ', ',']).filter(|it| !it.is_empty()).map(str::to_owned).collect();
+        words.sort();
+        words
+    };
+    let is_reactivated = !present.active && fields.active == Some(true);
+    if !is_reactivated
+        || present.name.is_empty()
+        || fields.name.as_ref().is_none_or(|name| words(name) == words(&present.name))
+    {
+        return Ok(());
+    }
+    let message = format!(
+        "“{}” is the deactivated user “{}”, whose access this row would get. If it is somebody else, first give that \
+         user another login and email. If it is the same person, first change their name.",
+        present.key, present.name
+    );
+    Err(Error::invalid(message).at(Field::Name))
 }

@@ -2,6 +2,8 @@
 
 mod claims;
 mod import;
+mod matching;
+mod rows;
 mod sync;
 
 use grantbook_model::{
@@ -10,7 +12,11 @@ use grantbook_model::{
 };
 use rustc_hash::FxHashSet;
 
-pub use self::{claims::follow_groups, import::import, sync::sync};
+pub use self::{
+    claims::follow_groups,
+    import::{import, import_knowing},
+    sync::{Skipped, SyncRules, Synced, sync, sync_by},
+};
 use crate::Draft;
 
 /// Counts the draft's changes. `listed` are the users that the roster names.

@@ -45,6 +45,22 @@ impl Dn {
         components.collect::<Vec<_>>().join(",")
     }
 
+    /// `corp.example.com`, in small letters.
+    pub(crate) fn domain(&self) -> String {
+        let parts = self.components.iter().flatten().filter(|(attribute, _)| attribute == "dc");
+        parts.map(|(_, value)| value.to_lowercase()).collect::<Vec<_>>().join(".")
+    }
+
+    pub(crate) fn starts_with_common_name(&self) -> bool {
+        self.components.first().is_some_and(|first| first.iter().any(|(attribute, _)| attribute == "cn"))
+    }
+
+    /// Whether an entry above it has this `cn`.
+    pub(crate) fn is_below(&self, container: &str) -> bool {
+        let mut above = self.components.iter().skip(1).flatten();
+        above.any(|(attribute, value)| attribute == "cn" && value.eq_ignore_ascii_case(container))
+    }
+
     /// The entries above it, from the top down: `Europe/Sales`, or with the domain `example.com/Europe/Sales`.
     pub fn branch(&self, with_domain: bool) -> String {
         let above = |is_domain: bool| {

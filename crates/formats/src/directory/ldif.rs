@@ -4,25 +4,16 @@ use std::{borrow::Cow, collections::HashMap};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use grantbook_model::{
-    limits,
+    Timestamp, limits,
     policy::{Problem, Problems},
     roster::{Notes, Roster},
 };
 
-use super::{Dn, Entry, GROUP_ATTRIBUTES, Gathering, PERSON_ATTRIBUTES};
+use super::{Dn, Entry, file_attribute, roster_of};
+use crate::standing;
 
-const PEOPLE: [&str; 8] = [
-    "person",
-    "organizationalPerson",
-    "inetOrgPerson",
-    "user",
-    "posixAccount",
-    "account",
-    "OpenLDAPperson",
-    "pilotPerson",
-];
-const GROUPS: [&str; 5] = ["group", "groupOfNames", "groupOfUniqueNames", "groupOfMembers", "posixGroup"];
-const MEMBERS: [&str; 3] = ["member", "uniqueMember", "memberUid"];
+/// The attributes whose values can be refused, so that the mistake can name their line.
+const PLACED: [&str; 5] = ["sAMAccountName", "uid", "displayName", "cn", "mail"];
 
 type Line<'t> = (u32, Cow<'t, str>);
 
@@ -59,6 +50,10 @@ struct Reader {
 }
 
 pub fn read(text: &str) -> Result<Roster, Vec<Problem>> {
+    read_at(text, standing::system_time())
+}
+
+pub(crate) fn read_at(text: &str, now: Timestamp) -> Result<Roster, Vec<Problem>> {
     let (mut reader, mut problems, mut lines) = (Reader::default(), Problems::default(), lines(text).peekable());
     while lines.peek().is_some() && !problems.is_full() {
         let record: Vec<Line> =
@@ -68,20 +63,7 @@ pub fn read(text: &str) -> Result<Roster, Vec<Problem>> {
         }
     }
     problems.or(())?;
-    let mut gathering = Gathering::default();
-    (gathering.roster.notes, gathering.roster.skipped) = (reader.notes, reader.skipped);
-    for entry in reader.entries {
-        let is = |classes: &[&str]| classes.iter().any(|class| entry.has_class(class));
-        let has_no_class = entry.text("objectClass").is_none();
-        if is(&PEOPLE) || (entry.text("uid").is_some() && !is(&GROUPS)) {
-            gathering.add_person(&entry, "");
-        } else if is(&GROUPS) || (has_no_class && MEMBERS.iter().any(|name| entry.text(name).is_some())) {
-            gathering.add_group(entry);
-        } else if has_no_class && entry.login("").is_some() {
-            gathering.add_person(&entry, "");
-        }
-    }
-    Ok(gathering.finish())
+    Ok(roster_of(reader.entries, reader.notes, reader.skipped, now))
 }
 
 type Mistake = (u32, String);
@@ -139,7 +121,7 @@ impl Reader {
             }
             ("add", None) => {
                 self.by_dn.insert(key, self.entries.len());
-                self.entries.push(Entry { line: *line, dn, values: Vec::new() });
+                self.entries.push(Entry { line: *line, dn, ..Entry::default() });
                 self.fill(self.entries.len() - 1, rest)
             }
             _ => {
@@ -154,7 +136,9 @@ impl Reader {
 
     /// Takes the lines of an entry, or of a `modify` record for it.
     fn fill(&mut self, index: usize, lines: &[Line]) -> Result<(), Mistake> {
-        let (values, mut translations, mut deletes) = (&mut self.entries[index].values, Vec::new(), false);
+        let Entry { values, lines: places, .. } = &mut self.entries[index];
+        let mut translations = Vec::new();
+        let mut deletes = false;
         for (position, line) in lines.iter().enumerate().filter(|it| it.1.1.trim() != "-") {
             let (name, options, rest) = split(line)?;
             let is = |word: &str| name.eq_ignore_ascii_case(word);
@@ -168,8 +152,9 @@ impl Reader {
                     values.retain(|it| !it.0.eq_ignore_ascii_case(rest.trim()));
                 }
             }
-            if !PERSON_ATTRIBUTES.iter().chain(&GROUP_ATTRIBUTES).any(|known| is(known)) {
-                continue;
+            let Some(attribute) = file_attribute(name) else { continue };
+            if PLACED.contains(&attribute) && places.iter().all(|(placed, _)| *placed != attribute) {
+                places.push((attribute, line.0));
             }
             if rest.starts_with('<') {
                 self.notes.add(format!(

@@ -4,7 +4,10 @@ use std::borrow::Cow;
 
 use grantbook_model::{limits, policy::Problem, roster::Column};
 
-use super::{Rows, Visit, headers, is_empty, problem};
+use super::{
+    headers,
+    rows::{Rows, Visit, is_empty, problem},
+};
 use crate::csv::unguarded;
 
 const SEPARATORS: [(char, &str); 4] = [(',', "commas"), (';', "semicolons"), ('\t', "tabs"), ('|', "bars")];

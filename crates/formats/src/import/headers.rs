@@ -8,110 +8,69 @@ use grantbook_model::{
     roster::{Column, DetectedColumn, clip},
 };
 
-use super::{Rows, problem};
+use super::{
+    rows::{Rows, problem},
+    vocabulary::{BARE_NAME, USER, is_one_of, is_secret, recognize},
+};
 
 /// How far down a header is looked for, in rows that are not empty.
 const LEADING_ROWS: usize = 50;
 
-/// For each meaning, its headers from the best to the worst, without case, spaces or punctuation.
-const KNOWN: [(Column, &[&str]); 14] = [
-    (
-        Column::Login,
-        &[
-            "login",
-            "samaccountname",
-            "userprincipalname",
-            "upn",
-            "username",
-            "userlogin",
-            "loginname",
-            "logonname",
-            "uid",
-            "userid",
-            "member",
-            "memberemail",
-        ],
-    ),
-    (
-        Column::Email,
-        &["email", "mail", "emailaddress", "primaryemail", "primaryemailaddress", "workemail", "useremail"],
-    ),
-    (Column::Name, &["displayname", "fullname", "name"]),
-    (Column::FirstName, &["firstname", "givenname", "forename"]),
-    (Column::LastName, &["lastname", "surname", "familyname", "sn"]),
-    (Column::Active, &["active", "isactive", "enabled", "accountenabled", "status", "accountstatus", "userstatus"]),
-    (
-        Column::Blocked,
-        &["blockcredential", "blocksignin", "blocked", "disabled", "deactivated", "suspended", "inactive"],
-    ),
-    (Column::NewStatus, &["newstatus"]),
-    (Column::Kind, &["kind"]),
-    (Column::Workgroups, &["workgroups", "groups", "memberof", "teams"]),
-    (Column::Workgroup, &["workgroup", "group", "groupemail", "groupname"]),
-    (Column::Roles, &["roles", "role"]),
-    (Column::MemberType, &["membertype"]),
-    (Column::Expires, &["membershipexpires"]),
-];
+/// In a mapping, every column that would otherwise be ignored.
+const THE_REST: &str = "*";
 
 pub struct Header {
+    /// 0 in a file that has none.
     pub row: u32,
     pub columns: Vec<DetectedColumn>,
     /// Whether it names the login in words that are no likely value; then its known headers, and all of them.
     pub score: (bool, usize, usize),
+    /// For each column, whether a mapping gave it its meaning or took that away.
+    pub is_settled: Vec<bool>,
 }
 
-fn plain(text: &str) -> String {
-    text.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Its meaning, and how good a header for that it is: 0 is the best.
-fn recognize(header: &str) -> Option<(Column, usize)> {
-    // Entra's bulk file says "Block sign in … [accountEnabled]", and means the first.
-    if plain(header).starts_with("blocksignin") {
-        return Some((Column::Blocked, 0));
-    }
-    let (words, bracketed) = header.split_once('[').unwrap_or((header, ""));
-    let names = [bracketed.split(']').next().unwrap_or_default(), words].map(plain);
-    names.iter().find_map(|name| {
-        KNOWN.iter().find_map(|(column, known)| Some((*column, known.iter().position(|it| it == name)?)))
-    })
-}
-
-fn is_secret(header: &str) -> bool {
-    let header = plain(header);
-    ["passw", "pwd", "passphrase", "secret", "kennwort", "motdepasse", "contraseña"]
-        .iter()
-        .any(|word| header.contains(word))
-        || header == "pass"
+fn meanings(cells: &[&str]) -> Vec<Column> {
+    let found: Vec<Option<(Column, usize)>> =
+        cells.iter().map(|cell| recognize(cell).filter(|_| !is_secret(cell))).collect();
+    let best = |column: Column| found.iter().flatten().filter(|it| it.0 == column).map(|it| it.1).min();
+    let has = |column: Column| best(column).is_some();
+    let meaning =
+        |(cell, found): (&&str, &Option<(Column, usize)>)| match *found {
+            Some((Column::Name, _))
+                if is_one_of(BARE_NAME, cell) && has(Column::FirstName) != has(Column::LastName) =>
+            {
+                if has(Column::FirstName) { Column::LastName } else { Column::FirstName }
+            }
+            // Every state counts, as any one of them may be the one that says "left".
+            Some((column @ (Column::Active | Column::Blocked), _)) => column,
+            Some((column, rank)) if best(column) == Some(rank) => column,
+            None if is_one_of(USER, cell) => {
+                [Column::Login, Column::Name].into_iter().find(|&column| !has(column)).unwrap_or(Column::Ignored)
+            }
+            _ => Column::Ignored,
+        };
+    cells.iter().zip(&found).map(meaning).collect()
 }
 
 fn header(row: u32, cells: &[&str], mapping: &[(String, Column)]) -> Header {
-    let found: Vec<Option<(Column, usize)>> =
-        cells.iter().map(|cell| recognize(cell).filter(|_| !is_secret(cell))).collect();
-    let best = |column| found.iter().flatten().filter(|it| it.0 == column).map(|it| it.1).min();
-    let meaning = |index: usize| match found[index] {
-        Some((column, rank)) if best(column) == Some(rank) => column,
-        // In Okta's reports it is the name; alone, it is the login.
-        None if plain(cells[index]) == "user" => {
-            [Column::Login, Column::Name].into_iter().find(|&it| best(it).is_none()).unwrap_or(Column::Ignored)
-        }
-        _ => Column::Ignored,
-    };
-    let column = |(index, cell): (usize, &&str)| DetectedColumn {
+    let column = |(cell, meaning): (&&str, Column)| DetectedColumn {
         header: clip(cell, limits::NAME),
-        meaning: meaning(index),
+        meaning,
         secret: is_secret(cell),
         sample: String::new(),
     };
-    let columns: Vec<DetectedColumn> = cells.iter().enumerate().map(column).collect();
+    let columns: Vec<DetectedColumn> = cells.iter().zip(meanings(cells)).map(column).collect();
     let is_mapped =
         |it: &DetectedColumn| mapping.iter().any(|given| given.0.trim().to_lowercase() == it.header.to_lowercase());
     let is_login = |it: &DetectedColumn| {
-        matches!(it.meaning, Column::Login | Column::Email) && !matches!(&*plain(&it.header), "user" | "member")
+        matches!(it.meaning, Column::Login | Column::Email)
+            && !is_one_of(USER, &it.header)
+            && !is_one_of("member", &it.header)
     };
     let is_sure = columns.iter().any(|it| is_login(it) || is_mapped(it));
     let known = columns.iter().filter(|it| it.meaning != Column::Ignored || it.secret || is_mapped(it)).count();
-    Header { row, score: (is_sure, known, cells.iter().filter(|cell| !cell.is_empty()).count()), columns }
+    let width = cells.iter().filter(|cell| !cell.is_empty()).count();
+    Header { row, score: (is_sure, known, width), is_settled: vec![false; columns.len()], columns }
 }
 
 /// The first of the leading rows that looks most like a header. None if there are no rows.
@@ -146,29 +105,51 @@ impl Header {
 
     /// A meaning that is given to one column is taken from those that were detected to have it.
     pub fn remap(&mut self, mapping: &[(String, Column)]) -> Result<(), Problem> {
-        let refuse = |message: String| problem(self.row, format!("Row {}: {message}", self.row));
-        self.columns
-            .iter_mut()
-            .filter(|it| mapping.iter().any(|given| given.1 == it.meaning))
-            .for_each(|it| it.meaning = Column::Ignored);
-        for (name, meaning) in mapping {
+        let row = self.row.max(1);
+        let refuse = |message: String| problem(row, format!("Row {row}: {message}"));
+        let (rest, named): (Vec<_>, Vec<_>) = mapping.iter().partition(|(name, _)| name == THE_REST);
+        for (column, is_settled) in self.columns.iter_mut().zip(&mut self.is_settled) {
+            if column.meaning != Column::Ignored && named.iter().any(|(_, meaning)| *meaning == column.meaning) {
+                column.meaning = Column::Ignored;
+                *is_settled = true;
+            }
+        }
+        for (name, meaning) in named {
             let number = name.strip_prefix('#').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
             let index = number
                 .or_else(|| self.columns.iter().position(|it| it.header.to_lowercase() == name.trim().to_lowercase()));
-            let column = index.and_then(|index| self.columns.get_mut(index));
-            let column =
-                column.ok_or_else(|| refuse(format!("There is no column “{}” to map.", clip(name, limits::NAME))))?;
+            let index = index.filter(|&index| index < self.columns.len());
+            let index =
+                index.ok_or_else(|| refuse(format!("There is no column “{}” to map.", clip(name, limits::NAME))))?;
+            let column = &mut self.columns[index];
             if column.secret && *meaning != Column::Ignored {
                 return Err(refuse(format!("The column “{}” is about passwords, and is never read.", column.header)));
             }
             column.meaning = *meaning;
+            self.is_settled[index] = true;
+        }
+        for (column, is_settled) in self.columns.iter_mut().zip(&mut self.is_settled) {
+            if let Some((_, meaning)) = rest.last()
+                && column.meaning == Column::Ignored
+                && !(*is_settled || column.secret)
+            {
+                column.meaning = *meaning;
+                *is_settled = true;
+            }
         }
         Ok(())
     }
 
+    /// How a mapping and a message name a column.
+    pub fn name_of(&self, index: usize) -> String {
+        let header = self.columns.get(index).map(|column| column.header.clone());
+        header.filter(|header| !header.is_empty()).unwrap_or_else(|| format!("#{}", index + 1))
+    }
+
     /// That there is a login, and that no single value has two columns.
     pub fn check(&self) -> Result<(), Problem> {
-        let refuse = |message: String| Err(problem(self.row, format!("Row {}: {message}", self.row)));
+        let row = self.row.max(1);
+        let refuse = |message: String| Err(problem(row, format!("Row {row}: {message}")));
         for (index, column) in self.columns.iter().enumerate() {
             if let Some(first) =
                 self.position(column.meaning).filter(|&first| first != index && !column.meaning.may_repeat())
@@ -185,7 +166,11 @@ impl Header {
         if self.names_people() {
             Ok(())
         } else {
-            refuse("No column is headed “login”, “username” or “email”. Map the one that holds the login.".to_owned())
+            refuse(
+                "No column is headed “login”, “username” or “email”. Map the one that holds the login. An import \
+                 takes a list of people or of memberships; the permissions of roles go in a policy file."
+                    .to_owned(),
+            )
         }
     }
 }

@@ -3,280 +3,317 @@
 use std::{borrow::Cow, ops::ControlFlow};
 
 use grantbook_model::{
-    Expiry, limits,
+    Expiry, Timestamp, limits,
     policy::{Problem, Problems},
-    roster::{Column, Detected, Group, Link, Member, Person, Roster, clip},
+    roster::{Column, Detected, Group, ImportOptions, Member, NamedBy, Person, Roster, clip},
 };
 
 use super::{
-    Rows,
-    headers::{self, Header},
-    problem,
-    workbook::UNUSABLE,
+    cells,
+    doubts::Doubts,
+    headers::Header,
+    layout::Layout,
+    links::{Holder, Links},
+    rows::{DATE_CELL, Rows, UNUSABLE},
+    states::States,
+    vocabulary::{self, is_one_of},
 };
-use crate::directory::{Dn, distinct_names};
+use crate::{standing, words::plain};
 
-/// Excel writes true and false in its user's language.
-const YES: &[&str] = &[
-    "true",
-    "yes",
-    "y",
-    "1",
-    "on",
-    "t",
-    "wahr",
-    "ja",
-    "vrai",
-    "oui",
-    "verdadero",
-    "sí",
-    "vero",
-    "sì",
-    "waar",
-    "verdadeiro",
-    "sim",
-];
-const NO: &[&str] =
-    &["false", "no", "n", "0", "off", "f", "falsch", "nein", "faux", "non", "falso", "onwaar", "nee", "não"];
-/// Okta's states of an account that is in use, or is about to be, are among these.
-const ACTIVE: [&str; 14] = [
-    "active",
-    "enabled",
-    "provisioned",
-    "staged",
-    "recovery",
-    "lockedout",
-    "locked",
-    "passwordexpired",
-    "passwordreset",
-    "pending",
-    "pendinguseraction",
-    "pendingactivation",
-    "invited",
-    "allowed",
-];
-const INACTIVE: [&str; 8] =
-    ["inactive", "disabled", "deactivated", "suspended", "deprovisioned", "archived", "blocked", "deleted"];
 const QUOTED: usize = 60;
+/// Headers of columns that are not read, but can say that a row is no person.
+const CLASSES: &str = "objectclass objecttype type accounttype principaltype recipienttype recipienttypedetails";
 
-struct Reader {
+struct Reader<'o> {
     header: Header,
+    is_grid: Vec<bool>,
     /// The columns that are not ignored.
     used: Vec<(usize, Column)>,
+    /// The column that names each row's user.
+    key: usize,
+    named_by: NamedBy,
+    /// The column of emails, which is the key's too where that was mapped as the login.
+    email: Option<usize>,
+    classes: Vec<usize>,
+    doubts: Doubts,
+    states: States<'o>,
+    links: Links,
     roster: Roster,
     problems: Problems,
-    has_warned_of_collections: bool,
-    /// By position among the links, the groups that were given as a DN.
-    distinguished: Vec<(usize, String)>,
+    /// The first row whose account ends at a time to come.
+    first_to_end: Option<u32>,
 }
 
-/// A cell's mistake: its column, and the cause.
-type Mistake = (usize, String);
+struct Mistake {
+    column: usize,
+    cause: String,
+}
+
+struct Row<'r> {
+    line: u32,
+    cells: &'r [Cow<'r, str>],
+}
+
+impl<'r> Row<'r> {
+    fn at(&self, index: usize) -> &'r str {
+        self.cells.get(index).map_or("", |cell| cell.trim())
+    }
+
+    fn value(&self, index: Option<usize>) -> Option<&'r str> {
+        Some(self.at(index?)).filter(|text| !text.is_empty() && !cells::is_placeholder(text))
+    }
+}
 
 pub fn read(
     rows: &mut dyn Rows,
-    mapping: &[(String, Column)],
+    options: &ImportOptions,
+    now: Timestamp,
     detected: &mut Detected,
 ) -> Result<Roster, Vec<Problem>> {
-    let mut header = headers::find(rows, mapping)
-        .and_then(|found| found.ok_or_else(|| problem(1, "The file has no rows.")))
-        .map_err(|it| vec![it])?;
-    let mapped = header.remap(mapping).and_then(|()| header.check());
-    detected.format.push(format!("headers in row {}", header.row));
+    let (layout, mapped) = Layout::of(rows, options).map_err(|it| vec![it])?;
+    let Layout { header, is_grid, is_first_row_doubtful } = layout;
+    detected.format.push(if header.row == 0 {
+        "no header".to_owned()
+    } else {
+        format!("headers in row {}", header.row)
+    });
     detected.columns = header.columns.clone();
     mapped.map_err(|it| vec![it])?;
 
-    let used = header.columns.iter().map(|it| it.meaning).enumerate().filter(|it| it.1 != Column::Ignored).collect();
-    let mut reader = Reader {
-        header,
-        used,
-        roster: Roster::default(),
-        problems: Problems::default(),
-        has_warned_of_collections: false,
-        distinguished: Vec::new(),
-    };
-    if let Err(problem) = rows.each(&mut |row, cells| reader.visit(row, cells)) {
+    let mut reader = Reader::new(header, is_grid, States::new(&options.values, now));
+    if is_first_row_doubtful {
+        reader.roster.notes.add("The first row is read as a person. If it is a header, choose so (--header yes).");
+    }
+    if let Err(problem) = rows.each(&mut |line, cells| reader.visit(&Row { line, cells })) {
         reader.problems.add(problem.line, problem.message);
     }
-    let mut all: Vec<&str> = reader.distinguished.iter().map(|it| &*it.1).collect();
-    all.sort_unstable();
-    all.dedup();
-    let names = distinct_names(all.iter().map(|&dn| (None, dn)));
-    for (link, dn) in &reader.distinguished {
-        all.binary_search(&&**dn)
-            .into_iter()
-            .for_each(|index| reader.roster.links[*link].name.clone_from(&names[index]));
+    let Reader { header, states, links, mut roster, problems, first_to_end, .. } = reader;
+    roster.links = links.finish();
+    states.understood.into_iter().for_each(|note| roster.notes.add(note));
+    if let Some(line) = first_to_end {
+        roster.notes.add(format!(
+            "Some accounts end later, first in row {line}. Their rows' workgroups and roles end then too, but only \
+             an import after that day deactivates them."
+        ));
     }
-    detected.columns = reader.header.columns;
-    reader.problems.or(reader.roster)
+    let has_roles = roster.links.iter().any(|link| link.column == Column::Roles);
+    if has_roles && header.position(Column::Workgroup).is_some() {
+        roster.notes.add("Each role is assigned in the whole organization, and not within the workgroup beside it.");
+    }
+    detected.columns = header.columns;
+    detected.states = states.seen;
+    problems.or(roster)
 }
 
-impl Reader {
-    fn visit(&mut self, row: u32, cells: &[Cow<str>]) -> ControlFlow<()> {
-        if row <= self.header.row {
+impl<'o> Reader<'o> {
+    fn new(header: Header, is_grid: Vec<bool>, states: States<'o>) -> Reader<'o> {
+        let columns = || header.columns.iter().enumerate();
+        let key = header.position(Column::Login).or(header.position(Column::Email)).unwrap_or_default();
+        let is_email = header.position(Column::Email) == Some(key)
+            || matches!(vocabulary::recognize(&header.name_of(key)), Some((Column::Email, _)));
+        Reader {
+            used: columns().map(|(index, it)| (index, it.meaning)).filter(|it| it.1 != Column::Ignored).collect(),
+            key,
+            named_by: if is_email { NamedBy::Email } else { vocabulary::named_by(&header.name_of(key)) },
+            email: header.position(Column::Email).or(is_email.then_some(key)),
+            classes: columns()
+                .filter(|&(index, it)| !header.is_settled[index] && is_one_of(CLASSES, &it.header))
+                .map(|(index, _)| index)
+                .collect(),
+            doubts: Doubts::of(&header),
+            header,
+            is_grid,
+            states,
+            links: Links::default(),
+            roster: Roster::default(),
+            problems: Problems::default(),
+            first_to_end: None,
+        }
+    }
+
+    fn visit(&mut self, row: &Row) -> ControlFlow<()> {
+        let line = row.line;
+        if line <= self.header.row {
             return ControlFlow::Continue(());
         }
         if self.roster.people.len() + self.roster.groups.len() >= limits::IMPORT_ROWS
-            || self.roster.links.len() > limits::IMPORT_LINKS
+            || self.links.len() > limits::IMPORT_LINKS
         {
-            let (rows, links) = (limits::IMPORT_ROWS, limits::IMPORT_LINKS);
-            self.problems.add(
-                row,
-                format!("Row {row}: A file holds at most {rows} rows, and {links} memberships and roles. Split it."),
-            );
+            let most = format!("{} rows, and {} memberships and roles", limits::IMPORT_ROWS, limits::IMPORT_LINKS);
+            self.problems.add(line, format!("Row {line}: A file holds at most {most}. Split it."));
             return ControlFlow::Break(());
         }
-        if let Err((index, cause)) = self.row(row, cells) {
-            let header = self.header.columns.get(index).map(|it| &it.header);
-            let column = header.map_or_else(|| (index + 1).to_string(), |header| format!("“{header}”"));
-            self.problems.add(row, format!("Row {row}, column {column}: {cause}"));
+        if let Some(why) = self.reason_to_skip(row) {
+            self.roster.skipped += 1;
+            self.roster.notes.add(format!("Row {line} is skipped: {why}."));
+            return ControlFlow::Continue(());
+        }
+        let doubts = self.doubts.check(&self.header, |index| row.at(index));
+        let doubts = doubts.into_iter().map(|(column, cause)| Mistake { column, cause });
+        for Mistake { column, cause } in doubts.chain(self.row(row).err()) {
+            let header = self.header.columns.get(column).map(|it| &it.header).filter(|header| !header.is_empty());
+            let column = header.map_or_else(|| (column + 1).to_string(), |header| format!("“{header}”"));
+            self.problems.add(line, format!("Row {line}, column {column}: {cause}"));
         }
         if self.problems.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn skip(&mut self, row: u32, why: &str) -> Result<(), Mistake> {
-        self.roster.skipped += 1;
-        self.roster.notes.add(format!("Row {row} is skipped: {why}."));
+    fn reason_to_skip(&self, row: &Row) -> Option<&'static str> {
+        let first = row.at(0);
+        let mut columns = self.header.columns.iter().enumerate();
+        let is_lone = row.cells.len() == 1 && self.header.columns.len() > 1;
+        let member_type = row.value(self.header.position(Column::MemberType)).map(plain);
+        let is_group = matches!(member_type.as_deref(), Some("group" | "workgroup"));
+        let flags = row.value(self.header.position(Column::AccountControl));
+        Some(match () {
+            () if first.get(..8).is_some_and(|start| start.eq_ignore_ascii_case("example:")) => {
+                "it is the template's example"
+            }
+            () if columns
+                .all(|(index, it)| row.at(index).trim_start_matches('\u{feff}').eq_ignore_ascii_case(&it.header)) =>
+            {
+                "it repeats the header"
+            }
+            () if is_lone && first.contains(' ') => "it looks like a remark, with one cell and spaces in it",
+            () if is_lone && first.chars().all(|it| it.is_ascii_punctuation()) => "it is only a line of marks",
+            () if cells::is_total(row.cells.iter().map(|cell| cell.trim())) => "it is a line of totals",
+            () if cells::is_placeholder(row.at(self.key)) => "its login is a placeholder",
+            () if matches!(member_type.as_deref(), Some("customer" | "serviceaccount" | "computer" | "device")) => {
+                "it is no user or group"
+            }
+            () if is_group => return None,
+            () if standing::is_machine(row.at(self.key), flags) => "it is a computer's account",
+            () if self.classes.iter().any(|&index| cells::names_no_person(row.at(index))) => "it is no person",
+            () => return None,
+        })
+    }
+
+    fn check_cells(&self, row: &Row) -> Result<(), Mistake> {
+        if let Some(column) = (self.header.columns.len()..row.cells.len()).find(|&index| !row.at(index).is_empty()) {
+            let cause = "This cell has no header. If a value holds the separator, put it in quotes.".to_owned();
+            return Err(Mistake { column, cause });
+        }
+        for &(column, meaning) in &self.used {
+            let is_time =
+                matches!(meaning, Column::Expires | Column::AccountEnds) && row.at(column).starts_with(DATE_CELL);
+            if let Some(what) = row.at(column).strip_prefix(UNUSABLE).filter(|_| !is_time) {
+                let cause = format!("The cell holds {what}. Format it as text and type it again.");
+                return Err(Mistake { column, cause });
+            }
+        }
+        if row.at(self.key).is_empty() {
+            return Err(Mistake { column: self.key, cause: "The login is missing.".to_owned() });
+        }
         Ok(())
     }
 
-    fn row(&mut self, line: u32, cells: &[Cow<str>]) -> Result<(), Mistake> {
-        let at = |index: usize| cells.get(index).map_or("", |cell| cell.trim());
-        if at(0).get(..8).is_some_and(|start| start.eq_ignore_ascii_case("example:")) {
-            return self.skip(line, "it is the template's example");
-        }
-        if self
-            .header
-            .columns
-            .iter()
-            .enumerate()
-            .all(|(index, it)| at(index).trim_start_matches('\u{feff}').eq_ignore_ascii_case(&it.header))
-        {
-            return self.skip(line, "it repeats the header");
-        }
-        let is_lone = cells.len() == 1 && self.header.columns.len() > 1;
-        if is_lone && at(0).contains(' ') {
-            return self.skip(line, "it looks like a remark, with one cell and spaces in it");
-        }
-        if is_lone && !at(0).is_empty() && at(0).chars().all(|it| it.is_ascii_punctuation()) {
-            return self.skip(line, "it is only a line of marks");
-        }
-        if let Some(index) = (self.header.columns.len()..cells.len()).find(|&index| !at(index).is_empty()) {
-            return Err((
-                index,
-                "This cell has no header. If a value holds the separator, put it in quotes.".to_owned(),
-            ));
-        }
-        if let Some((index, what)) = self.used.iter().find_map(|it| Some((it.0, at(it.0).strip_prefix(UNUSABLE)?))) {
-            return Err((index, format!("The cell holds {what}. Format it as text and type it again.")));
-        }
-        let cell = |meaning| {
-            self.used.iter().find(|it| it.1 == meaning).map(|it| (it.0, at(it.0))).filter(|it| !it.1.is_empty())
-        };
-        let value = |meaning| cell(meaning).map(|it| it.1.to_owned());
-        let word =
-            |meaning| cell(meaning).map(|(index, text)| (index, text.to_lowercase().replace([' ', '_', '-'], "")));
-        let unknown = |index: usize, wanted: &str| (index, format!("“{}” is not {wanted}.", clip(at(index), QUOTED)));
+    /// The cell of a column that holds one of a few words.
+    fn choice<T>(
+        &self,
+        row: &Row,
+        meaning: Column,
+        wanted: &str,
+        read: fn(&str) -> Option<T>,
+    ) -> Result<Option<T>, Mistake> {
+        let position = self.header.position(meaning);
+        let Some((column, text)) = position.zip(row.value(position)) else { return Ok(None) };
+        let unknown = || Mistake { column, cause: format!("“{}” is not {wanted}.", clip(text, QUOTED)) };
+        read(&plain(text)).map(Some).ok_or_else(unknown)
+    }
 
-        let is_group = match word(Column::MemberType) {
-            Some((_, word)) if matches!(&*word, "group" | "workgroup") => true,
-            Some((_, word)) if matches!(&*word, "customer" | "serviceaccount") => {
-                return self.skip(line, "it is no user or group");
-            }
-            Some((index, word)) if !matches!(&*word, "user" | "person") => {
-                return Err(unknown(index, "“user” or “group”"));
-            }
-            _ => false,
-        };
-        let key = self.header.position(Column::Login).or(self.header.position(Column::Email)).unwrap_or_default();
-        if at(key).is_empty() {
-            return Err((key, "The login is missing.".to_owned()));
-        }
-        let expires = cell(Column::Expires)
-            .map(|(index, text)| text.parse::<Expiry>().map_err(|error| (index, error.message)))
-            .transpose()?;
-        let state = |meaning, yes: bool| {
-            let state = |(index, word): (usize, String)| match &*word {
-                word if YES.contains(&word) => Ok(yes),
-                word if NO.contains(&word) => Ok(!yes),
-                word if ACTIVE.contains(&word) || INACTIVE.contains(&word) => Ok(ACTIVE.contains(&word)),
-                _ => Err(unknown(index, "yes, no, active or deactivated")),
-            };
-            word(meaning).map(state).transpose()
-        };
-        let states = [state(Column::Active, true)?, state(Column::Blocked, false)?];
-        let active = state(Column::NewStatus, true)?.or(states.into_iter().flatten().reduce(|one, other| one && other));
-        let kind = word(Column::Kind)
-            .map(|(index, word)| word.parse().map_err(|_| unknown(index, "“person” or “service”")))
-            .transpose()?;
-        let parts: Vec<String> = [Column::FirstName, Column::LastName].into_iter().filter_map(value).collect();
-        let name = value(Column::Name).or_else(|| (!parts.is_empty()).then(|| parts.join(" ")));
-        let email = value(Column::Email);
+    fn end(&mut self, row: &Row, meaning: Column) -> Result<Option<Expiry>, Mistake> {
+        let Some(column) = self.header.position(meaning) else { return Ok(None) };
+        self.states.end(meaning, row.at(column)).map_err(|cause| Mistake { column, cause })
+    }
 
-        let member = if is_group {
-            self.roster.groups.push(Group { line, name: at(key).to_owned(), ..Group::default() });
+    /// A new status wins. Otherwise any column that says "deactivated" does.
+    fn is_active(&mut self, row: &Row) -> Result<Option<bool>, Mistake> {
+        let mut stated = None;
+        let mut new = None;
+        for &(column, meaning) in &self.used {
+            let is_state =
+                matches!(meaning, Column::Active | Column::Blocked | Column::NewStatus | Column::AccountControl);
+            if !is_state || row.at(column).is_empty() {
+                continue;
+            }
+            let is_active = self.states.read(meaning, row.at(column)).map_err(|cause| Mistake { column, cause })?;
+            if meaning == Column::NewStatus {
+                new = Some(is_active);
+            } else {
+                stated = Some(is_active && stated != Some(false));
+            }
+        }
+        Ok(new.or(stated))
+    }
+
+    fn name(&self, row: &Row) -> Option<String> {
+        let value = |meaning: Column| row.value(self.header.position(meaning));
+        // A column headed "Name" may hold the whole of it after all.
+        let holds = |whole: &str, part: &str| format!(" {} ", whole.replace(',', " ")).contains(&format!(" {part} "));
+        match (value(Column::Name), value(Column::FirstName), value(Column::LastName)) {
+            (Some(name), ..) | (None, Some(name), None) | (None, None, Some(name)) => Some(name.to_owned()),
+            (None, Some(first), Some(last)) if first != last && holds(first, last) => Some(first.to_owned()),
+            (None, Some(first), Some(last)) if first != last && holds(last, first) => Some(last.to_owned()),
+            (None, Some(first), Some(last)) => Some(format!("{first} {last}")),
+            (None, None, None) => None,
+        }
+    }
+
+    fn row(&mut self, row: &Row) -> Result<(), Mistake> {
+        self.check_cells(row)?;
+        for &(index, _) in &self.used {
+            let column = &mut self.header.columns[index];
+            if column.sample.is_empty() {
+                column.sample = clip(row.at(index).trim_start_matches(DATE_CELL), QUOTED);
+            }
+        }
+        let is_group = self.choice(row, Column::MemberType, "“user” or “group”", |word| match word {
+            "group" | "workgroup" => Some(true),
+            "user" | "person" => Some(false),
+            _ => None,
+        })?;
+        let kind = self.choice(row, Column::Kind, "“person” or “service”", |word| word.parse().ok())?;
+        let mut active = self.is_active(row)?;
+        let mut expires = self.end(row, Column::Expires)?;
+        match self.end(row, Column::AccountEnds)?.filter(|end| *end != Expiry::NEVER) {
+            Some(end) if self.states.has_passed(end) => active = Some(false),
+            Some(end) => {
+                self.first_to_end.get_or_insert(row.line);
+                expires = Some(end.min(expires.unwrap_or(end)));
+            }
+            None => {}
+        }
+
+        let line = row.line;
+        let key = row.at(self.key).to_owned();
+        let member = if is_group == Some(true) {
+            self.roster.groups.push(Group { line, name: key, ..Group::default() });
             Member::Group(self.roster.groups.len() - 1)
         } else {
+            // A column of emails that was mapped as the login may hold other logins too.
+            let is_email = |text: &&str| self.header.position(Column::Email).is_some() || cells::is_email(text);
             self.roster.people.push(Person {
                 line,
-                external_id: String::new(),
-                login: at(key).to_owned(),
-                name,
-                email,
+                login: key,
+                name: self.name(row),
+                email: row.value(self.email).filter(is_email).map(str::to_owned),
                 active,
                 kind,
+                named_by: self.named_by,
+                ..Person::default()
             });
             Member::Person(self.roster.people.len() - 1)
         };
-        for &(index, column) in &self.used {
-            let (text, detected) = (at(index), &mut self.header.columns[index]);
-            if detected.sample.is_empty() {
-                detected.sample = clip(text, QUOTED);
-            }
-            if !matches!(column, Column::Workgroup | Column::Workgroups | Column::Roles) {
-                continue;
-            }
-            if text.ends_with("ADPropertyValueCollection") || text == "System.Object[]" {
-                if !std::mem::replace(&mut self.has_warned_of_collections, true) {
-                    let advice = "holds PowerShell's name for a list, and not the list. Export it with -join ';'";
-                    self.roster
-                        .notes
-                        .add(format!("The column “{}” {advice}. It is ignored, from row {line} on.", detected.header));
-                }
-                continue;
-            }
-            let names = text.split(|it| column != Column::Workgroup && matches!(it, ';' | '|' | '\n'));
-            for name in names.map(str::trim).filter(|name| !name.is_empty()) {
-                if column != Column::Workgroups || Dn::parse(name).is_none_or(|dn| dn.depth() < 2) {
-                    self.roster.links.push(Link { line, member, column, name: name.to_owned(), expires });
-                    continue;
-                }
-                for dn in joined_names(name) {
-                    self.distinguished.push((self.roster.links.len(), dn.to_owned()));
-                    self.roster.links.push(Link {
-                        line,
-                        member,
-                        column: Column::Workgroup,
-                        name: String::new(),
-                        expires,
-                    });
-                }
-            }
+        let holder = Holder { line, member, expires };
+        for &(column, meaning) in
+            self.used.iter().filter(|&&(index, it)| it.gives_access() && !row.at(index).is_empty())
+        {
+            let added = match self.is_grid[column] {
+                true => self.links.add_marked(holder, &self.header.columns[column].header, row.at(column)),
+                false => self.links.add(holder, meaning, row.at(column)),
+            };
+            added.map_err(|cause| Mistake { column, cause })?;
         }
         Ok(())
     }
-}
-
-/// PowerShell joins a list with spaces, and people with commas. A new name starts where a `CN=` follows a `DC=`.
-fn joined_names(text: &str) -> Vec<&str> {
-    let lower = text.to_ascii_lowercase();
-    let follows_domain = |at: &usize| {
-        lower[..*at].ends_with([',', ' ']) && lower[..*at].rsplit('=').nth(1).is_some_and(|it| it.ends_with("dc"))
-    };
-    let starts: Vec<usize> = [0]
-        .into_iter()
-        .chain(lower.match_indices("cn=").map(|it| it.0).filter(follows_domain))
-        .chain([text.len()])
-        .collect();
-    starts.windows(2).map(|part| text[part[0]..part[1]].trim_end_matches([',', ' '])).collect()
 }

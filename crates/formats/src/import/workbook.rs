@@ -13,7 +13,10 @@ use grantbook_model::{
     roster::{Column, DetectedColumn},
 };
 
-use super::{Rows, Visit, headers, is_empty, problem};
+use super::{
+    headers, other_files,
+    rows::{DATE_CELL, Rows, UNUSABLE, Visit, is_empty, problem},
+};
 use crate::csv::unguarded;
 
 const SHEETS: usize = 50;
@@ -37,6 +40,7 @@ fn check_size(bytes: &[u8], limit: u64) -> Result<(), Problem> {
     if archive.decompressed_size().is_some_and(|size| size > limit.into()) {
         return Err(too_large());
     }
+    other_files::check_archive(&archive).map_err(|message| problem(1, message))?;
     let mut left = limit;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
@@ -104,15 +108,17 @@ fn text<'c>(value: &DataRef<'c>) -> Cow<'c, str> {
         DataRef::Int(number) => number.to_string().into(),
         DataRef::Float(number) => number.to_string().into(),
         DataRef::Bool(value) => value.to_string().into(),
-        // Neither is what somebody typed, so a column that is used refuses them.
-        DataRef::DateTime(_) => format!("{UNUSABLE}a date").into(),
+        DataRef::DateTime(time) if time.is_duration() => format!("{UNUSABLE}a duration").into(),
+        DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{DATE_CELL}{year}-{month:02}-{day:02}").into(),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{DATE_CELL}{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}").into()
+            }
+        },
         DataRef::Error(error) => format!("{UNUSABLE}the error {error}").into(),
         DataRef::Empty => "".into(),
     }
 }
-
-/// Starts a cell that holds no text, and goes on to say what it holds. XML cannot carry this character.
-pub const UNUSABLE: char = '\0';
 
 impl Rows for Workbook<'_> {
     fn each(&mut self, visit: Visit) -> Result<(), Problem> {

@@ -3,7 +3,7 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
 use grantbook_model::{Error, Field, Result};
 
-use super::{Principal, cipher_of};
+use super::{Principal, cipher::Cipher};
 
 pub struct Key {
     pub principal: Principal,
@@ -17,10 +17,10 @@ pub fn read(encoded: &str) -> Result<Vec<Key>> {
     let refuse = |message: &str| Error::invalid(message).at(Field::Secret);
     let bytes = BASE64_STANDARD.decode(encoded.split_whitespace().collect::<String>()).ok();
     let mut keys = bytes.as_deref().and_then(keys).ok_or_else(|| refuse("This is not a keytab."))?;
-    keys.retain(|key| cipher_of(key.cipher).is_some_and(|cipher| cipher.key_size() == key.bytes.len()));
+    keys.retain(|key| Cipher::new(key.cipher, &key.bytes).is_some());
     if keys.is_empty() {
         return Err(refuse(
-            "The keytab has no aes256-cts-hmac-sha1-96 or aes128-cts-hmac-sha1-96 key. Export it with one.",
+            "The keytab has no aes256 or aes128 key, and RC4 and DES are not accepted. Export it with one.",
         ));
     }
     Ok(keys)

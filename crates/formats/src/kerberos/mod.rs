@@ -1,11 +1,14 @@
 //! Kerberos keytabs and tickets.
 
+mod aes_sha2;
+mod cipher;
+mod der_value;
 pub mod keytab;
+pub mod pac;
+mod reply;
 pub mod ticket;
 
 use std::fmt;
-
-use picky_krb::crypto::{Cipher, CipherSuite};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Principal {
@@ -16,14 +19,5 @@ pub struct Principal {
 impl fmt::Display for Principal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}@{}", self.parts.join("/"), self.realm)
-    }
-}
-
-/// DES and RC4 are broken, and are never accepted.
-fn cipher_of(number: u32) -> Option<Box<dyn Cipher>> {
-    match number {
-        17 => Some(CipherSuite::Aes128CtsHmacSha196.cipher()),
-        18 => Some(CipherSuite::Aes256CtsHmacSha196.cipher()),
-        _ => None,
     }
 }

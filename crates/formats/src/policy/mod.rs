@@ -65,7 +65,11 @@ fn read_toml(source: &str) -> Result<Policy, Vec<Problem>> {
     // Only the first syntax error: those after it are mostly its echoes.
     let table = DeTable::parse(source).map_err(|error| {
         let line = Reader::new(source).line_at(error.span().map_or(0, |span| span.start));
-        vec![Problem { line, message: format!("This is not valid TOML: {}.", error.message()) }]
+        let text = source.lines().nth(line as usize - 1).unwrap_or_default();
+        let key = text.split('=').next().unwrap_or_default();
+        let needs_quotes = key.contains(['@', ':', '\\']) && !key.contains(['"', '\'']);
+        let advice = if needs_quotes { " A name with signs such as @ or : needs quotes." } else { "" };
+        vec![Problem { line, message: format!("This is not valid TOML: {}.{advice}", error.message()) }]
     })?;
     let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
     read_tree(Reader::new(source), Node::Toml(&root))

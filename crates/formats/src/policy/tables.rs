@@ -2,7 +2,10 @@
 
 use grantbook_model::{
     Action, Expiry, Field, Fields, OwnerProperty, SettingsEdit, Share, names,
-    policy::{AssignmentEntry, Entry, Expectation, Name, PermissionEntry, Policy, Reference, TypeEntry},
+    policy::{
+        AssignmentEntry, DirectoryMark, Entry, Expectation, Name, PermissionEntry, Policy, Reference, TypeEntry,
+        unknown,
+    },
 };
 
 use super::{
@@ -29,8 +32,8 @@ const SETTINGS: [&str; 6] =
 /// Each table of named things, its type, and the keys of an entry.
 pub const NAMED: [(&str, &str, &[&str]); 5] = [
     ("roles", names::ROLE, &["description", "active", "permissions", "in_workspace", "shares"]),
-    ("users", names::USER, &["name", "description", "email", "kind", "active", "roles", "shares"]),
-    ("workgroups", names::WORKGROUP, &["description", "members", "roles", "shares"]),
+    ("users", names::USER, &["name", "description", "email", "kind", "active", "directory", "roles", "shares"]),
+    ("workgroups", names::WORKGROUP, &["description", "directory", "members", "roles", "shares"]),
     ("workspaces", names::WORKSPACE, &["description", "active", "provider", "credential_reference", "shares"]),
     ("budget_codes", names::BUDGET_CODE, &["name", "description", "active", "soft_quota", "hard_quota", "shares"]),
 ];
@@ -140,6 +143,7 @@ impl<'a> Reader<'a> {
     }
 
     fn entry(&mut self, reference: Reference, node: Node<'a>, keys: &[&str]) -> Option<Entry> {
+        self.check_is_not_dotted(&reference.key, node, keys)?;
         let record = &self.record(node, keys)?;
         let fields = Fields {
             name: self.optional(record, "name", Self::text),
@@ -165,6 +169,7 @@ impl<'a> Reader<'a> {
                 .iter()
                 .filter_map(|&(field, key)| Some((field, self.line(record.get(key)?))))
                 .collect(),
+            directory: self.optional(record, "directory", Self::directory_mark).map(Box::new),
             workspace: self.optional(record, "workspace", Self::name),
             environment: self.optional(record, "environment", Self::name),
             permissions: self.optional(record, "permissions", |it, node| it.list(node, Self::permission)),
@@ -172,6 +177,31 @@ impl<'a> Reader<'a> {
             members: self.optional(record, "members", |it, node| it.list(node, Self::member)),
             roles: self.optional(record, "roles", |it, node| it.list(node, Self::assignment)),
             shares: self.optional(record, "shares", |it, node| it.table(node, Self::share)),
+        })
+    }
+
+    /// In TOML, `[users.kim.park]` is a table `park` inside the user `kim`.
+    fn check_is_not_dotted(&mut self, name: &Name, node: Node<'a>, keys: &[&str]) -> Option<()> {
+        let (Node::Toml(_), Shape::Table(members)) = (node, self.shape(node)) else { return Some(()) };
+        for (key, inner) in members.into_iter().filter(|(key, _)| !keys.contains(&&*key.text)) {
+            let Shape::Table(inner_members) = self.shape(inner) else { continue };
+            // A misspelt `shares` has references for its keys.
+            if inner_members.iter().all(|(inner_key, _)| !inner_key.text.contains(':')) {
+                let whole = format!("{}.{}", name.text, key.text);
+                let cause = unknown("key", &key.text, keys.iter().copied());
+                return self.fail(inner, format!("{cause} A name with a dot needs quotes, as in {whole:?}."));
+            }
+        }
+        Some(())
+    }
+
+    fn directory_mark(&mut self, node: Node<'a>) -> Option<DirectoryMark> {
+        let record = self.record(node, &["name", "id", "uid", "active"])?;
+        Some(DirectoryMark {
+            directory: self.required(&record, "name", Self::text)?,
+            external_id: self.optional(&record, "id", Self::text).unwrap_or_default(),
+            uid: self.optional(&record, "uid", Self::parsed),
+            active: self.optional(&record, "active", Self::flag).unwrap_or(true),
         })
     }
 

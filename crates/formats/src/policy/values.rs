@@ -3,8 +3,9 @@
 use std::{collections::HashSet, str::FromStr};
 
 use grantbook_model::{
-    Error, Expiry, Timestamp,
+    Error, Expiry,
     policy::{Name, Problems, Reference, unknown},
+    typed_time::{Purpose, Typing, UTC},
 };
 use strum::VariantNames;
 
@@ -85,9 +86,10 @@ impl<'a> Reader<'a> {
     /// The record's `expires`, or never.
     pub fn expiry(&mut self, record: &Record<'a>) -> Option<Expiry> {
         let Some(node) = record.get("expires") else { return Some(Expiry::NEVER) };
+        let typing = Typing { purpose: Purpose::Expiry, now: None, zone: UTC };
         let parsed = match self.shape(node) {
-            Shape::Time(text) => text.parse::<Timestamp>(),
-            Shape::Text(text) => text.parse(),
+            Shape::Time(text) => typing.read(&text),
+            Shape::Text(text) => typing.read(&text),
             other => return self.mismatch(node, "a time such as 2030-01-01T00:00:00Z", &other),
         };
         parsed.map_or_else(|error| self.fail(node, error), |at| Some(Expiry::at(at)))

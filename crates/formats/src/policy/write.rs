@@ -2,7 +2,7 @@
 
 use grantbook_model::{
     Expiry, Fields, Quota, SettingsEdit,
-    policy::{AssignmentEntry, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
+    policy::{AssignmentEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
 };
 
 use super::{
@@ -114,6 +114,7 @@ fn entry(entry: &Entry) -> Table {
         reference: _,
         fields,
         field_lines: _,
+        directory,
         workspace,
         environment,
         permissions,
@@ -154,6 +155,7 @@ fn entry(entry: &Entry) -> Table {
         ("email", email.as_ref().map(text)),
         ("kind", kind.map(text)),
         ("active", active.map(Value::Flag)),
+        ("directory", directory.as_deref().map(directory_mark)),
         ("provider", provider.as_ref().map(text)),
         ("credential_reference", credential_reference.as_ref().map(text)),
         ("soft_quota", soft_quota.map(quota)),
@@ -166,6 +168,15 @@ fn entry(entry: &Entry) -> Table {
         ("roles", roles.as_ref().map(|roles| list(roles, role))),
         ("shares", shares),
     ])
+}
+
+fn directory_mark(DirectoryMark { directory, external_id, uid, active }: &DirectoryMark) -> Value {
+    Value::Table(given([
+        ("name", Some(text(directory))),
+        ("id", (!external_id.is_empty()).then(|| text(external_id))),
+        ("uid", uid.map(|uid| text(uid.to_string()))),
+        ("active", (!active).then_some(Value::Flag(false))),
+    ]))
 }
 
 fn permission(PermissionEntry { type_name, actions, reach, environments }: &PermissionEntry) -> Value {

@@ -34,6 +34,7 @@ pub fn patch(kind: Kind, document: &mut Document, request: &Value) -> Result<(),
         .filter(|it| (1..=limits::SCIM_OPERATIONS).contains(&it.len()));
     let missing =
         || Fault::bad("invalidSyntax", format!("Operations is a list of 1 to {} operations.", limits::SCIM_OPERATIONS));
+    let mut is_any_applied = false;
     for operation in operations.ok_or_else(missing)? {
         let op = match get(operation, "op").and_then(Value::as_str).unwrap_or_default().to_ascii_lowercase().as_str() {
             "add" => Op::Add,
@@ -47,12 +48,15 @@ pub fn patch(kind: Kind, document: &mut Document, request: &Value) -> Result<(),
             .map(|it| it.1)
             .or((op == Op::Remove).then_some(&Value::Null));
         let value = value.ok_or_else(|| Fault::bad("invalidValue", "add and replace take a value."))?;
-        match get(operation, "path").filter(|path| **path != "") {
+        is_any_applied |= match get(operation, "path").filter(|path| **path != "") {
             Some(Value::String(path)) => edit(kind, document, op, path, value)?,
             Some(_) => return Err(Fault::bad("invalidPath", "path is text.")),
             None if op == Op::Remove => return Err(Fault::bad("noTarget", "remove takes a path.")),
             None => merge(kind, document, op, value)?,
-        }
+        };
+    }
+    if !is_any_applied {
+        return Err(Fault::bad("invalidPath", "No path of this request names an attribute that can be written."));
     }
     if document.contains_key(kind.key()) {
         Ok(())
@@ -61,16 +65,28 @@ pub fn patch(kind: Kind, document: &mut Document, request: &Value) -> Result<(),
     }
 }
 
-/// Takes each key of the object as a path.
-pub(super) fn merge(kind: Kind, document: &mut Document, op: Op, object: &Value) -> Result<(), Fault> {
+/// Takes each key of the object as a path. False if it has keys, and all were passed over.
+pub(super) fn merge(kind: Kind, document: &mut Document, op: Op, object: &Value) -> Result<bool, Fault> {
     let object = object.as_object().ok_or_else(|| Fault::bad("invalidSyntax", "Expected an object."))?;
-    object.iter().try_for_each(|(path, value)| edit(kind, document, op, path, value))
+    let mut is_any_applied = object.is_empty();
+    for (path, value) in object {
+        is_any_applied |= edit(kind, document, op, path, value)?;
+    }
+    Ok(is_any_applied)
 }
 
-/// What is unknown or read-only is passed over, or one such mapping would hold up a deactivation beside it.
-fn edit(kind: Kind, document: &mut Document, op: Op, path: &str, value: &Value) -> Result<(), Fault> {
+/// What is unknown or read-only is passed over with false, or one such mapping would hold up a deactivation beside it.
+fn edit(kind: Kind, document: &mut Document, op: Op, path: &str, value: &Value) -> Result<bool, Fault> {
+    // Some clients wrap the core attributes as the RFC wraps an extension's.
+    if path.trim().eq_ignore_ascii_case(&kind.urn()) && op != Op::Remove && value.is_object() {
+        return merge(kind, document, op, value);
+    }
+    // Providers send one whether it is wanted or not, and stop provisioning if it is refused.
+    if path.eq_ignore_ascii_case("password") {
+        return Ok(true);
+    }
     let (head, selection) = path.split_once('[').map_or((path, None), |(head, rest)| (head, Some(rest)));
-    let Some(mut chain) = kind.resolve(head.trim()).filter(|chain| chain[0].is_writable) else { return Ok(()) };
+    let Some(mut chain) = kind.resolve(head.trim()).filter(|chain| chain[0].is_writable) else { return Ok(false) };
     let mut edit = Edit { op, filter: None, part: None, value };
     if chain.len() > 1 && matches!(chain[0].shape, Shape::List(_)) {
         edit.part = chain.pop();
@@ -81,11 +97,11 @@ fn edit(kind: Kind, document: &mut Document, op: Op, path: &str, value: &Value) 
         let (filter, tail) = selection.rsplit_once(']').filter(|_| is_list).ok_or_else(malformed)?;
         edit.filter = Some(Filter::within(kind, Some(chain[0]), filter)?);
         if !tail.is_empty() {
-            let Some(part) = chain[0].part(tail.strip_prefix('.').ok_or_else(malformed)?) else { return Ok(()) };
+            let Some(part) = chain[0].part(tail.strip_prefix('.').ok_or_else(malformed)?) else { return Ok(false) };
             edit.part = Some(part);
         }
     }
-    edit.apply(document, &chain)
+    edit.apply(document, &chain).map(|()| true)
 }
 
 impl Edit<'_> {

@@ -96,6 +96,14 @@ pub enum Edit {
     Adopted {
         directory: String,
     },
+    /// Its directory now knows it by another id.
+    MatchedAgain {
+        directory: String,
+    },
+    /// A directory is to take it over.
+    Awaited {
+        directory: String,
+    },
     Detached,
     Deactivated,
     Reactivated,

@@ -23,6 +23,8 @@ pub fn edit(item: &Thing, edit: &Edit) -> Prose {
         Edit::ReplacementAdded { workspace } => prose!["Gave it a set of its own for ", workspace],
         Edit::ReplacementRemoved { workspace } => prose!["Returned it to the usual set for ", workspace],
         Edit::Adopted { directory } => format!("Handed it over to “{directory}”").into(),
+        Edit::MatchedAgain { directory } => prose!["Matched ", item, format!(" again with an entry of “{directory}”")],
+        Edit::Awaited { directory } => format!("Marked it for the directory “{directory}” to take over").into(),
         Edit::Detached => "Detached it from its directory".into(),
         Edit::Deactivated => prose!["Deactivated ", item],
         Edit::Reactivated => prose!["Reactivated ", item],

@@ -11,9 +11,3 @@ mod second_factor;
 pub mod sessions;
 mod sign_in;
 pub mod takeovers;
-
-use grantbook_model::Resource;
-
-fn can_sign_in(user: &&Resource) -> bool {
-    user.active && user.is_person()
-}

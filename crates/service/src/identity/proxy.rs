@@ -1,7 +1,6 @@
 use grantbook_model::{Door, Error, Result, names};
 use sea_orm::ConnectionTrait;
 
-use super::can_sign_in;
 use crate::{
     core::{caller::Caller, service::Service},
     store::database::{Stored, sql},
@@ -14,7 +13,7 @@ impl Service {
         let state = self.tenant(organization).fresh().await?;
         // No more than ASCII letter case may differ: the proxy may well have both "admin" and "ａdmin".
         let user =
-            state.graph.find(names::USER, login).filter(can_sign_in).filter(|it| it.key.eq_ignore_ascii_case(login));
+            state.graph.find(names::USER, login).filter(|it| it.can_sign_in() && it.key.eq_ignore_ascii_case(login));
         let user = user.ok_or_else(Error::signed_out)?.id;
         // There is no moment of signing in, and without this they would count as dormant.
         const SEEN: &str = "

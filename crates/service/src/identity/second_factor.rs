@@ -1,4 +1,4 @@
-//! Time-based codes (RFC 6238) and recovery codes, for local passwords.
+//! Time-based codes (RFC 6238) and recovery codes, after a local password or a directory's.
 
 use grantbook_engine::Graph;
 use grantbook_model::{
@@ -10,7 +10,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, sea_query:
 use tower_sessions::Session;
 
 use super::{
-    credentials::second_factors::find,
+    credentials::{passwords, requires_second_factor, second_factors::find},
     sessions::{self, Client, Proof},
 };
 use crate::{
@@ -76,7 +76,7 @@ impl Service {
         Ok(match (factor, code) {
             (Some(_), None) => (Step::NeedsCode, false),
             (Some(factor), Some(code)) => self.spend_code(&factor, code).await.map(|()| (Step::SignedIn, true))?,
-            (None, _) if !graph.settings().require_second_factor => (Step::SignedIn, false),
+            (None, _) if !requires_second_factor(graph, user.id) => (Step::SignedIn, false),
             (None, None) => (Step::MustEnrol(self.start_enrolment(graph, user).await?), false),
             (None, Some(code)) => (Step::Enrolled(self.finish_enrolment(organization, user.id, code).await?), true),
         })
@@ -161,6 +161,19 @@ impl Service {
 }
 
 impl Caller {
+    async fn confirm_any_password(&self, guess: &str) -> Result<Proof> {
+        let account = self.account()?;
+        if self.graph().password_checker(account).is_none() {
+            return Ok(Proof::Password {
+                id: self.confirm_password(guess).await?.id.into(),
+                with_second_factor: false,
+            });
+        }
+        self.service.count_guess(&self.confirmations()).await?;
+        let proof = self.service.check_with_directory(self.graph(), account, guess, &self.confirmations()).await?;
+        proof.ok_or_else(passwords::not_current)
+    }
+
     /// With no code it starts setting up, and with the first code it finishes.
     pub async fn set_up_second_factor(
         &self,
@@ -169,18 +182,17 @@ impl Caller {
         password: &str,
         code: Option<&str>,
     ) -> Result<Step> {
-        let id = self.confirm_password(password).await?.id.into();
+        let proof = self.confirm_any_password(password).await?.with_second_factor(true);
         let Some(code) = code else {
             return self.service.start_enrolment(self.graph(), self.account()?).await.map(Step::MustEnrol);
         };
         let codes = self.service.finish_enrolment(self.organization(), self.user, code).await?;
-        let proof = Proof::Password { id, with_second_factor: true };
         self.service.start_session(session, client, (self.organization(), self.user), proof).await?;
         Ok(Step::Enrolled(codes))
     }
 
     pub async fn remove_own_second_factor(&self, password: &str, code: &str) -> Result<()> {
-        self.confirm_password(password).await?;
+        self.confirm_any_password(password).await?;
         let factor =
             find(self.service.database(), self.organization(), self.user).await?.ok_or_else(Error::not_found)?;
         self.service.spend_code(&factor, code).await?;

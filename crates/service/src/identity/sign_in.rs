@@ -1,6 +1,6 @@
 //! Signing in with a password.
 
-use grantbook_engine::{Graph, text::fold};
+use grantbook_engine::{Graph, identity, text::fold};
 use grantbook_model::{
     Error, ErrorKind, Field, Id, Resource, Result, facts::SignInMethod, limits, names, sign_in::Step,
 };
@@ -10,6 +10,7 @@ use tower_sessions::Session;
 
 use super::{
     credentials::passwords,
+    directories::entries,
     sessions::{Client, Proof},
 };
 use crate::{
@@ -47,16 +48,17 @@ impl Service {
             None => None,
         };
         let graph = state.as_ref().map(|state| &state.graph);
-        let person =
-            graph.and_then(|graph| graph.find(names::USER, &login)).filter(|user| user.active && user.is_person());
-        let stored = passwords::find(
-            self.database(),
-            organization.unwrap_or(Id::NEW),
-            person.map_or(Id::NEW, |person| person.id),
-        )
-        .await?;
+        let user = match graph {
+            Some(graph) => self.user_called(graph, &login).await?,
+            None => None,
+        };
+        let person = user.filter(|user| user.can_sign_in());
+        let has_own_password = |person: &&Resource| graph.is_some_and(|graph| graph.password_checker(person).is_none());
+        let owner = person.filter(has_own_password).map_or(Id::NEW, |person| person.id);
+        let stored = passwords::find(self.database(), organization.unwrap_or(Id::NEW), owner).await?;
 
-        let account = format!("{organization:?} {}", fold(&login));
+        // All of a user's names share one allowance.
+        let account = format!("{organization:?} {}", fold(user.map_or(&login, |user| &user.key)));
         let browser = known_browsers::Entity::find_by_id((
             stored.as_ref().map_or(0, |it| it.id),
             secrets::digest(&client.browser_token),
@@ -79,11 +81,18 @@ impl Service {
             (Err(error), Some(graph)) if error.kind == ErrorKind::Invalid => {
                 let method =
                     if error.field == Some(Field::Code) { SignInMethod::SecondFactor } else { SignInMethod::Password };
-                self.record_failure(graph.organization(), graph.find(names::USER, &login), client, method, "").await?;
+                self.record_failure(graph.organization(), user, client, method, "").await?;
                 Err(error)
             }
             (passed, _) => passed.map(|it| it.0),
         }
+    }
+
+    /// By their login or, for a directory's user, as `kim@corp.example.com` or `CORP\kim`.
+    async fn user_called<'g>(&self, graph: &'g Graph, typed: &str) -> Result<Option<&'g Resource>> {
+        // Also for a known login, so that the time taken does not show that it is one.
+        let entries = entries::called(self.database(), graph.organization(), typed).await?;
+        Ok(graph.find(names::USER, typed).or_else(|| graph.get(identity::user_called(&entries, typed)?)))
     }
 
     /// What follows, and the proof if that is all. `checked` is the local password, if the guess matched it.
@@ -95,17 +104,13 @@ impl Service {
         (guess, code): (&str, Option<&str>),
         counters: &Counters,
     ) -> Result<(Step, Option<Proof>)> {
-        if let Some(stored) = checked {
-            let (step, with_second_factor) = self.pass_second_factor(graph, person, code).await?;
-            let is_done = matches!(step, Step::SignedIn | Step::Enrolled(_));
-            return Ok((step, is_done.then_some(Proof::Password { id: stored.id.into(), with_second_factor })));
-        }
-        let answer = self.ask_directory(graph, person, guess).await;
-        if answer.is_err() {
-            self.refund_guess(counters).await?;
-        }
-        let connection = answer?.ok_or_else(mismatch)?;
-        self.forgive_guess(counters).await.map(|()| (Step::SignedIn, Some(Proof::Connection(connection))))
+        let proof = match checked {
+            Some(stored) => Proof::Password { id: stored.id.into(), with_second_factor: false },
+            None => self.check_with_directory(graph, person, guess, counters).await?.ok_or_else(mismatch)?,
+        };
+        let (step, with_second_factor) = self.pass_second_factor(graph, person, code).await?;
+        let is_done = matches!(step, Step::SignedIn | Step::Enrolled(_));
+        Ok((step, is_done.then_some(proof.with_second_factor(with_second_factor))))
     }
 }
 

@@ -252,6 +252,49 @@ entity! { sync_runs, "sync_runs",
 entity! { identities, "identities",
     key { organization_id: i64, issuer: String, subject: String }
     user_id: i64,
+    connection_id: Option<i64>,
+    login: Option<String>,
+    lasting_id: Option<String>,
+    matches_until: Option<TimeDateTimeWithTimeZone>,
+}
+
+entity! { former_sources, "former_sources",
+    key { organization_id: i64, id: i64 }
+    directory: String,
+    external_id: String,
+    active: bool,
+    tie: String,
+}
+
+entity! { directory_entries, "directory_entries",
+    key { organization_id: i64, connection_id: i64, digest: Vec<u8> }
+    external_id: String,
+    login: String,
+    account_name: Option<String>,
+    principal_name: Option<String>,
+    domain: Option<String>,
+    short_domain: Option<String>,
+    sid: Option<String>,
+}
+
+entity! { ticket_users, "ticket_users",
+    key { organization_id: i64, user_id: i64 }
+    realm: Option<String>,
+    sid: Option<String>,
+    needs_no_link: bool,
+}
+
+entity! { troubles, "troubles",
+    key { organization_id: i64, id: i64 }
+    connection_id: Option<i64>,
+    kind: String,
+    subject: String,
+    message: String,
+    user_id: Option<i64>,
+    noticed_at: TimeDateTimeWithTimeZone,
+    seen_at: TimeDateTimeWithTimeZone,
+    is_dismissed: bool,
+    is_unannounced: bool,
 }
 
 entity! { spent_tickets, "spent_tickets",

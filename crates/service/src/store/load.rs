@@ -6,7 +6,7 @@ use grantbook_engine::Loading;
 use grantbook_model::{
     Action, Amount, ApiKey, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType,
     Result, Role, Settings, Share, Timestamp, User, Workspace,
-    connection::{Connection, Directory, Source},
+    connection::{Connection, Directory, FormerSource, Source},
 };
 use sea_orm::{
     ConnectionTrait, EntityTrait, QueryFilter,
@@ -133,6 +133,13 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
         let directory = connection_id.map_or(Directory::Scim, |id| Directory::Connection(id.into()));
         sources.insert(id, Box::new(Source { directory, external_id, active }));
     }
+    let mut marks = HashMap::new();
+    for former_sources::Model { id, directory, external_id, active, tie, .. } in
+        all::<former_sources::Entity>(from, graph).await?
+    {
+        marks
+            .insert(id, Box::new(FormerSource { directory, external_id, active, tie: tie.parse().map_err(internal)? }));
+    }
     let created = |row: resources::Model| {
         let resource = Resource {
             id: row.id.into(),
@@ -146,6 +153,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
             creator: row.creator_id.map(Id::from),
             details: details.remove(&row.id).unwrap_or(Details::Plain),
             source: sources.remove(&row.id),
+            former_source: marks.remove(&row.id),
         };
         Ok(Change::Resource { before: None, after: Some(Box::new(resource)) })
     };

@@ -3,7 +3,7 @@
 use grantbook_engine::{Graph, text};
 use grantbook_model::{
     ApiKey, BudgetCode, Details, Expiry, Id, Permission, Resource, ResourceType, Role, Settings, User, Workspace,
-    connection::{Connection, Directory, Source},
+    connection::{Connection, Directory, FormerSource, Source},
     names,
 };
 use sea_orm::{ActiveModelTrait, ActiveValue::NotSet, IntoActiveModel};
@@ -93,6 +93,7 @@ pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resour
 pub struct ResourceRows {
     pub resources: Vec<resources::Model>,
     pub sources: Vec<sources::Model>,
+    pub former_sources: Vec<former_sources::Model>,
     pub users: Vec<users::Model>,
     pub workgroups: Vec<workgroups::Model>,
     pub workspaces: Vec<workspaces::Model>,
@@ -116,6 +117,7 @@ impl ResourceRows {
             creator,
             details,
             source,
+            former_source,
         } = resource;
         let id = id.get();
         self.resources.push(resources::Model {
@@ -138,6 +140,16 @@ impl ResourceRows {
             external_id: external_id.clone(),
             active: *active,
         }));
+        if let Some(FormerSource { directory, external_id, active, tie }) = former_source.as_deref() {
+            self.former_sources.push(former_sources::Model {
+                organization_id,
+                id,
+                directory: directory.clone(),
+                external_id: external_id.clone(),
+                active: *active,
+                tie: word(tie),
+            });
+        }
         match details {
             Details::Plain if resource.is(names::WORKGROUP) => {
                 self.workgroups.push(workgroups::Model { organization_id, id })

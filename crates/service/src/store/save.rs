@@ -33,6 +33,8 @@ struct Effect<'a> {
     connections: BTreeSet<Id>,
     /// Those that a directory has stopped owning.
     released: Vec<[Id; 1]>,
+    /// Those that had a former source.
+    marked: Vec<[Id; 1]>,
 }
 
 impl<'a> Effect<'a> {
@@ -48,6 +50,7 @@ impl<'a> Effect<'a> {
                     effect
                         .released
                         .extend(before.iter().filter(|it| is_local && it.source.is_some()).map(|it| [it.id]));
+                    effect.marked.extend(before.iter().filter(|it| it.former_source.is_some()).map(|it| [it.id]));
                 }
                 Change::Connection { before, after, .. } => {
                     effect.connections.extend(before.iter().chain(after).map(|it| it.id))
@@ -89,6 +92,7 @@ pub async fn changes(to: &impl ConnectionTrait, graph: &Graph, changes: &[Change
     let connections = effect.connections.iter().filter_map(|&id| graph.connection(id).cloned());
     upsert::<connections::Entity>(to, connections.map(|it| rows::connection(organization, it)).collect()).await?;
     delete::<sources::Entity, 1>(to, organization, effect.released.clone()).await?;
+    delete::<former_sources::Entity, 1>(to, organization, effect.marked.clone()).await?;
     save_types(to, graph, &effect.types).await?;
     save_resources(to, graph, &effect.resources).await?;
     insert_links(to, graph, &effect).await?;
@@ -135,6 +139,7 @@ async fn save_resources(to: &impl ConnectionTrait, graph: &Graph, ids: &BTreeSet
 
     upsert::<resources::Entity>(to, rows.resources).await?;
     upsert::<sources::Entity>(to, rows.sources).await?;
+    upsert::<former_sources::Entity>(to, rows.former_sources).await?;
     upsert::<users::Entity>(to, rows.users).await?;
     upsert::<workgroups::Entity>(to, rows.workgroups).await?;
     upsert::<workspaces::Entity>(to, rows.workspaces).await?;

@@ -164,6 +164,7 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             creator: _,
             details,
             source: _,
+            former_source: _,
         } = resource;
         states.extend([
             ("name", !name.is_empty()),

@@ -2,12 +2,12 @@ use std::collections::BTreeMap;
 
 use axum::{Json, http::Method};
 use grantbook_model::{
-    Error,
+    Error, limits,
     policy::{self, Rejection},
-    roster::{Column, Detected, ImportOptions, Report},
+    roster::{Detected, ImportOptions, Report},
 };
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::ROOT;
 use crate::api::{
@@ -25,13 +25,33 @@ pub struct Importing {
     dry_run: Given<bool>,
     /// A JSON object that corrects what was detected, such as `{"Staff number": "login", "#4": "ignored"}`.
     mapping: Given<String>,
+    /// A JSON object that says what words mean as a state, such as `{"On leave": "active", "Locked": "inactive"}`.
+    values: Given<String>,
+    /// For a file that is not Unicode, such as `windows-1250`. Without it, the code page is guessed.
+    encoding: Given<String>,
+    /// Whether a table has a header. Without it, that is detected.
+    header: Given<bool>,
+}
+
+fn pairs<T: DeserializeOwned>(what: &str, json: Given<String>) -> Result<Vec<(String, T)>, Error> {
+    let pairs = json.0.map(|text| serde_json::from_str::<BTreeMap<String, T>>(&text)).transpose();
+    let pairs =
+        pairs.map_err(|error| Error::invalid(format!("The {what} is not valid: {error}.")))?.unwrap_or_default();
+    if pairs.len() > limits::IMPORT_COLUMNS {
+        return Err(Error::invalid(format!("The {what} has at most {} entries.", limits::IMPORT_COLUMNS)));
+    }
+    Ok(pairs.into_iter().collect())
 }
 
 impl Importing {
     pub fn options(self) -> Result<ImportOptions, Error> {
-        let mapping = self.mapping.0.map(|text| serde_json::from_str::<BTreeMap<String, Column>>(&text)).transpose();
-        let mapping = mapping.map_err(|error| Error::invalid(format!("The mapping is not valid: {error}.")))?;
-        Ok(ImportOptions { dry_run: self.dry_run.0 == Some(true), mapping: mapping.into_iter().flatten().collect() })
+        Ok(ImportOptions {
+            dry_run: self.dry_run.0 == Some(true),
+            mapping: pairs("mapping", self.mapping)?,
+            values: pairs("list of values", self.values)?,
+            encoding: self.encoding.0.filter(|label| !label.is_empty()),
+            has_header: self.header.0,
+        })
     }
 }
 

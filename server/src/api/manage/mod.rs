@@ -15,6 +15,7 @@ pub(super) mod policy;
 mod requests;
 pub(super) mod roles;
 pub(super) mod shares;
+mod troubles;
 
 use axum::http::header;
 use grantbook_model::{Error, ErrorKind, Id, Result, views::Named};
@@ -54,6 +55,7 @@ pub fn add(routes: &mut Routes) {
     );
     import::add(routes);
     connections::add(routes);
+    troubles::add(routes);
     routes.section("Explorer", "Why somebody may or may not, now or at a past moment.");
     explorer::add(routes);
     routes.section("History", "Changes, sign-ins and refusals. All of it takes `read_audit`.");

@@ -1,10 +1,14 @@
 //! The tests that need other people's programs besides Postgres. `make test-interop` runs whatever is in here.
 
+mod company;
 mod deploying;
 mod guide;
+mod kdc;
 mod kerberos;
 mod ldap;
 mod mail;
+mod movers;
+mod samba;
 mod scim;
 mod slapd;
 mod tools;

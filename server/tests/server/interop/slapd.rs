@@ -1,6 +1,9 @@
 //! OpenLDAP's server on loopback, with TLS.
 
-use std::{collections::HashSet, fs};
+use std::{
+    collections::{BTreeMap, HashSet},
+    fs,
+};
 
 use ldap3::{Ldap, LdapConnAsync, Mod};
 use serde_json::{Value, json};
@@ -23,7 +26,7 @@ pub struct Slapd {
 
 pub fn person(uid: &str) -> String {
     format!(
-        "dn: uid={uid},ou=People,{BASE}\nobjectClass: inetOrgPerson\nuid: {uid}\ncn: Sample {uid}\nsn: {uid}\nmail: {uid}@example.com\nuserPassword: secret of {uid}\n\n"
+        "dn: uid={uid},ou=People,{BASE}\nobjectClass: inetOrgPerson\nobjectClass: shadowAccount\nuid: {uid}\ncn: Sample {uid}\nsn: {uid}\nmail: {uid}@example.com\nuserPassword: secret of {uid}\n\n"
     )
 }
 
@@ -35,7 +38,7 @@ pub fn group(place: &str, members: &[&str]) -> String {
 }
 
 impl Slapd {
-    /// `limits` are the reader's, in slapd's words.
+    /// `limits` are the reader's, in slapd's words. Further lines of configuration can follow them.
     pub fn start(entries: &str, limits: &str) -> Slapd {
         let (folder, port, tls_port) = (TempDir::new().unwrap(), free_port(), free_port());
         let path = folder.path().display();
@@ -87,13 +90,9 @@ impl Slapd {
     pub async fn add(&self, entry: &str) {
         let mut lines = entry.lines().filter_map(|line| line.split_once(": "));
         let dn = lines.next().unwrap().1;
-        self.root()
-            .await
-            .add(dn, lines.map(|(name, value)| (name, HashSet::from([value]))).collect())
-            .await
-            .unwrap()
-            .success()
-            .unwrap();
+        let mut attributes = BTreeMap::<&str, HashSet<&str>>::new();
+        lines.for_each(|(name, value)| attributes.entry(name).or_default().extend([value]));
+        self.root().await.add(dn, attributes.into_iter().collect()).await.unwrap().success().unwrap();
     }
 
     pub async fn delete(&self, place: &str) {
@@ -109,6 +108,12 @@ impl Slapd {
             .unwrap()
             .success()
             .unwrap();
+    }
+
+    /// With no value, it is removed.
+    pub async fn set(&self, place: &str, attribute: &str, value: Option<&str>) {
+        let change = Mod::Replace(attribute, value.into_iter().collect());
+        self.root().await.modify(&format!("{place},{BASE}"), vec![change]).await.unwrap().success().unwrap();
     }
 
     pub async fn set_members(&self, place: &str, members: &[&str]) {

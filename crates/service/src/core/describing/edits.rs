@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use grantbook_engine::text;
 use grantbook_model::{
     Amount, BudgetCode, Details, Id, Permission, Resource, Right, Role, User, Workspace,
+    connection::Tie,
     facts::{Edit, RightFact},
     grid::Grid,
 };
@@ -26,6 +27,7 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
         creator: _,
         details,
         source: _,
+        former_source: _,
     } = resource;
     let mut texts =
         vec![(text::key_word(type_name), key.clone()), ("name", name.clone()), ("description", description.clone())];
@@ -57,19 +59,32 @@ impl Describer<'_> {
         if let Some((old, new)) = before.role().zip(after.role()) {
             edits.extend(self.role_edits(old, new));
         }
-        match (before.directory(), after.directory()) {
-            (None, Some(directory)) => {
-                edits.push(Edit::Adopted { directory: self.graph.directory_name(directory).to_owned() });
-            }
-            (Some(_), None) => edits.push(Edit::Detached),
-            (None, None) | (Some(_), Some(_)) => {}
-        }
+        edits.extend(self.handover(before, after));
         if before.active != after.active {
             edits.push(if after.active { Edit::Reactivated } else { Edit::Deactivated });
         }
         edits.extend(self.moved(before.workspace, after.workspace));
         edits.extend(self.moved(before.environment, after.environment));
         edits
+    }
+
+    fn handover(&self, before: &Resource, after: &Resource) -> Option<Edit> {
+        let Some(source) = &after.source else {
+            let awaiting = after.former_source.as_ref().filter(|mark| mark.tie == Tie::Expected);
+            let is_changed = before.source.is_some() || before.former_source != after.former_source;
+            return is_changed
+                .then(|| awaiting.map_or(Edit::Detached, |mark| Edit::Awaited { directory: mark.directory.clone() }));
+        };
+        let directory = self.graph.directory_name(source.directory).to_owned();
+        match before.source.as_ref().filter(|old| old.directory == source.directory) {
+            None => Some(Edit::Adopted { directory }),
+            Some(old) => {
+                let has_new_id = old.external_id != source.external_id
+                    && !old.external_id.is_empty()
+                    && !source.external_id.is_empty();
+                has_new_id.then_some(Edit::MatchedAgain { directory })
+            }
+        }
     }
 
     fn moved(&self, from: Option<Id>, to: Option<Id>) -> Option<Edit> {

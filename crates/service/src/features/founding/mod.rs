@@ -201,6 +201,10 @@ fn make_administrator(draft: &mut Draft, login: &str) -> Result<Id> {
         Some(user) => user,
         None => draft.create(names::USER, &Fields::keyed(login), None)?,
     };
+    // The directory may be why they cannot get in.
+    if draft.graph().get(user).is_some_and(|user| draft.graph().password_checker(user).is_some()) {
+        draft.make_local_for_good(user)?;
+    }
     draft.update(user, &Fields { kind: Some(UserKind::Person), ..Fields::activity(true) })?;
     let role = draft.graph().reserved(Reserved::Administrator).ok_or_else(Error::not_found)?;
     draft.set_assignment(user, role, draft.graph().organization(), Some(Expiry::NEVER))?;

@@ -6,7 +6,7 @@ use time::OffsetDateTime;
 
 use crate::{
     core::{events::KEPT_SECONDS, service::Service},
-    identity::sessions,
+    identity::{directories::troubles, sessions},
     runtime::now,
     store::{
         database::Stored,
@@ -42,6 +42,7 @@ impl Service {
             .exec(database)
             .await
             .stored()?;
+        troubles::remove_outdated(database).await?;
         self.forget_past_states();
         let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));
         browsers.exec(database).await.stored().map(drop)

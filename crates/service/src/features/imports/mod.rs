@@ -16,6 +16,7 @@ use grantbook_model::{
 use crate::{
     core::{caller::Caller, describing::Describer},
     features::policies::rejected,
+    identity::directories::entries,
 };
 
 const PROGRESS_STEP: usize = 1_000;
@@ -84,17 +85,18 @@ impl Caller {
                 reporter.say(format!("Checking the rows: {}%", done * 100 / total));
             }
         };
+        let entries = entries::all(self.service.database(), self.organization()).await?;
         let mut report = Report::default();
         // Importing uses the roster up, and the file takes less memory than a copy of that.
         let edit = |draft: &mut Draft| {
             reporter.say("Reading the file".to_owned());
             *detected = Detected::default();
-            let roster = import::read(&file, &options.mapping, unpacked_limit, detected)?;
+            let roster = import::read_with(&file, options, draft.now(), unpacked_limit, detected)?;
             if is_delegate {
                 check_delegated_size(largest_count(&roster))?;
             }
-            report =
-                roster::import(draft, roster, detected, &progress).map_err(|problems| rejected(draft, problems))?;
+            report = roster::import_knowing(draft, roster, detected, &entries, &progress)
+                .map_err(|problems| rejected(draft, problems))?;
             Ok::<(), Rejection>(())
         };
         let (write, outcome) = Caller { door: Door::Import, ..self.clone() }.prepare(options.dry_run, edit).await?;
@@ -106,6 +108,7 @@ impl Caller {
             reporter.say("Working out who gains and loses".to_owned());
             report.effect = Some(write.rehearse(self, &outcome).await?);
         } else {
+            report.people.clear();
             reporter.say(format!("Saving {}", names::counted(report.change_count, "change", "changes")));
             write.store(outcome).await?.commit().await?;
         }

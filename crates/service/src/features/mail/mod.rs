@@ -57,6 +57,7 @@ impl Service {
     pub async fn send_due_mail(&self) -> Result<()> {
         let Ok(mailer) = self.mailer() else { return Ok(()) };
         self.announce_requests().await?;
+        self.announce_troubles().await?;
         loop {
             let transaction = self.database().begin().await.stored()?;
             let due = outbox::Entity::find()

@@ -54,8 +54,11 @@ impl Service {
 impl Caller {
     /// Before a change to how they sign in, which an unattended browser must not be enough for.
     pub(crate) async fn confirm_password(&self, guess: &str) -> Result<Password> {
-        let counters = Counters::known(&format!("{:?}", self.sign_in), "change");
         let stored = find(self.service.database(), self.organization(), self.user).await?;
-        self.service.check_guess(&counters, guess, stored).await?.ok_or_else(not_current)
+        self.service.check_guess(&self.confirmations(), guess, stored).await?.ok_or_else(not_current)
+    }
+
+    pub(crate) fn confirmations(&self) -> Counters {
+        Counters::known(&format!("{:?}", self.sign_in), "change")
     }
 }

@@ -1,11 +1,14 @@
 //! Directories and identity providers, and what their protocols share: connections, their secrets, and patience.
 
 mod connections;
+pub mod entries;
 mod kerberos;
 mod ldap;
+mod linking;
 mod oidc;
 mod scim;
 mod tls;
+pub mod troubles;
 
 use std::{sync::Arc, time::Duration};
 
@@ -33,8 +36,13 @@ use crate::{
 /// How long a directory or provider may take over one answer.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// Somebody else's text, as a message or a table can hold it.
+fn one_line(text: &str) -> String {
+    clip(text, limits::DESCRIPTION).replace(char::is_control, " ")
+}
+
 fn unreachable(message: String) -> Error {
-    Error::new(ErrorKind::Unavailable, clip(&message, limits::DESCRIPTION).replace(char::is_control, " "))
+    Error::new(ErrorKind::Unavailable, one_line(&message))
 }
 
 /// HTTPS, or plain HTTP to this machine.

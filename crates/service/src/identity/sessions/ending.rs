@@ -2,7 +2,7 @@
 
 use grantbook_engine::Outcome;
 use grantbook_model::{
-    Change, Result,
+    Change, Id, Result,
     connection::{Connection, Protocol},
 };
 use sea_orm::ConnectionTrait;
@@ -19,7 +19,9 @@ pub struct SignIns;
 impl Participant for SignIns {
     /// Nobody could set up a second factor on a server that cannot encrypt one.
     async fn check(&self, write: &Pending<'_>) -> Result<()> {
-        if write.outcome.graph.settings().require_second_factor && !write.before.settings().require_second_factor {
+        let is_required =
+            write.outcome.graph.settings().require_second_factor && !write.before.settings().require_second_factor;
+        if is_required || write.outcome.changes.iter().any(|change| newly_requiring(change).is_some()) {
             write.secret_key.sealer()?;
         }
         Ok(())
@@ -30,6 +32,13 @@ impl Participant for SignIns {
         end_links_for_old_addresses(write.transaction, write.outcome).await?;
         end_for_closed_ways(write.transaction, write.outcome).await
     }
+}
+
+/// The directory that this change makes ask for a second factor.
+fn newly_requiring(change: &Change) -> Option<Id> {
+    let Change::Connection { before, after: Some(after), .. } = change else { return None };
+    let requires = |connection: &Connection| connection.password_checker().is_some_and(|it| it.require_second_factor);
+    (requires(after) && !before.as_deref().is_some_and(requires)).then_some(after.id)
 }
 
 /// Ends the sign-ins and links of those who can no longer sign in, so that reactivation revives none.
@@ -74,6 +83,9 @@ async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &Outco
         let identity = match change {
             Change::Connection { before: Some(before), after, .. } if !after.as_deref().is_some_and(is_open) => {
                 json!({ "connection": before.id })
+            }
+            Change::Connection { .. } if newly_requiring(change).is_some() => {
+                json!({ "connection": newly_requiring(change), "with_second_factor": false })
             }
             Change::Settings { before, after } if after.require_second_factor && !before.require_second_factor => {
                 json!({ "connection": null, "with_second_factor": false })

@@ -47,7 +47,20 @@ pub struct Client {
 #[derive(Clone, Copy)]
 pub enum Proof {
     Password { id: Id, with_second_factor: bool },
+    DirectoryPassword { connection: Id, with_second_factor: bool },
     Connection(Id),
+}
+
+impl Proof {
+    pub fn with_second_factor(mut self, was_shown: bool) -> Proof {
+        match &mut self {
+            Proof::Password { with_second_factor, .. } | Proof::DirectoryPassword { with_second_factor, .. } => {
+                *with_second_factor = was_shown;
+            }
+            Proof::Connection(_) => {}
+        }
+        self
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,7 +96,10 @@ impl Service {
             session.get(IDENTITY).await.map_err(|_| unavailable())?.ok_or_else(Error::signed_out)?;
         let caller = self.caller(identity.organization, identity.user, Door::Console).await?;
         let still_counts = match identity.connection {
-            Some(id) => caller.graph().connection(id).is_some_and(|it| it.enabled),
+            Some(id) => caller.graph().connection(id).is_some_and(|connection| {
+                let requires_more = connection.password_checker().is_some_and(|it| it.require_second_factor);
+                connection.enabled && (identity.with_second_factor || !requires_more)
+            }),
             None => identity.with_second_factor || !caller.graph().settings().require_second_factor,
         };
         if !caller.account()?.is_person() || !still_counts {
@@ -116,6 +132,7 @@ impl Service {
     ) -> Result<()> {
         let (password, with_second_factor, connection) = match proof {
             Proof::Password { id, with_second_factor } => (Some(id), with_second_factor, None),
+            Proof::DirectoryPassword { connection, with_second_factor } => (None, with_second_factor, Some(connection)),
             Proof::Connection(id) => (None, false, Some(id)),
         };
         let identity = Identity {

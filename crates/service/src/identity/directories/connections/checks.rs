@@ -79,6 +79,19 @@ fn clean_oidc(it: &mut Oidc) -> Result<()> {
     words(&mut it.scopes, Field::Scopes)?;
     trim(&mut it.login_claim, Field::Login)?;
     trim(&mut it.groups_claim, Field::GroupsClaim)?;
+    trim(&mut it.link_claim, Field::LinkClaim)?;
+    trim(&mut it.required_claim, Field::RequiredClaim)?;
+    words(&mut it.required_values, Field::RequiredValues)?;
+    require(
+        it.required_claim.is_empty() || !it.required_values.is_empty(),
+        Field::RequiredValues,
+        "Enter what the claim has to say.",
+    )?;
+    require(
+        !it.required_claim.is_empty() || it.required_values.is_empty(),
+        Field::RequiredClaim,
+        "Enter the claim that has to have one of these values.",
+    )?;
     certificates(&mut it.ca_certificate)
 }
 

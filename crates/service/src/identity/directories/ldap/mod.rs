@@ -1,6 +1,8 @@
 //! LDAP and Active Directory: reading them, and checking a password against them.
 
+mod holding;
 mod passwords;
+mod runs;
 mod session;
 mod sync;
 
@@ -8,7 +10,8 @@ use grantbook_formats::directory::{Entry, GROUP_ATTRIBUTES, Gathering, PERSON_AT
 use grantbook_model::{Result, connection::Ldap, names::counted, roster::Roster};
 
 use self::session::Session;
-use crate::runtime::heavy;
+use super::unreachable;
+use crate::runtime::{heavy, now};
 
 /// How many entries the test reads of each search.
 const TEST_ENTRIES: usize = 500;
@@ -19,9 +22,22 @@ fn person_attributes(settings: &Ldap) -> Vec<&str> {
 
 /// Everybody or an error, unless it is told to stop after so many.
 async fn read(settings: &Ldap, password: &str, stop_after: Option<usize>) -> Result<Roster> {
-    let (mut session, mut gathering) = (Session::open(settings, password).await?, Gathering::default());
-    let add = |entry: Entry| gathering.add_person(&entry, &settings.login_attribute);
+    let mut session = Session::open(settings, password).await?;
+    let mut gathering = Gathering::at(now());
+    let mut unreadable = None;
+    let add = |entry: Entry| {
+        if entry.hides_state() && !entry.is_no_account_of_a_person() {
+            unreadable.get_or_insert_with(|| entry.dn.clone());
+        }
+        gathering.add_person(&entry, &settings.login_attribute);
+    };
     session.search(&settings.user_base, &settings.user_filter, &person_attributes(settings), stop_after, add).await?;
+    if let Some(dn) = unreadable {
+        return Err(unreachable(format!(
+            "The reading account cannot see userAccountControl of “{dn}”, so disabled accounts would pass for active. \
+             Give it the right “Read account restrictions” on all users."
+        )));
+    }
     let mut groups = Vec::new();
     if !settings.group_base.is_empty() {
         session
@@ -32,7 +48,33 @@ async fn read(settings: &Ldap, password: &str, stop_after: Option<usize>) -> Res
         session.follow_ranges(&mut group).await?;
         gathering.add_group(group);
     }
-    Ok(heavy(|| gathering.finish()))
+    let by_place = gathering.without_lasting_id();
+    let mut roster = heavy(|| gathering.finish());
+    name_domains(&mut session, &mut roster).await;
+    if by_place > 0 {
+        roster.notes.add_first(format!(
+            "No lasting id can be read for {}, so only the DN tells them apart. Whoever is moved loses their access, and a \
+             new entry in a leaver's place gets theirs. Let the account read entryUUID, nsUniqueId or objectGUID.",
+            counted(by_place, "entry", "entries")
+        ));
+    }
+    Ok(roster)
+}
+
+/// Samba does not say on an entry what stands before the backslash in `CORP\kim`.
+async fn name_domains(session: &mut Session, roster: &mut Roster) {
+    let accounts = roster.people.iter_mut().filter_map(|person| Some(&mut person.entry.as_mut()?.account));
+    let mut accounts = accounts.filter(|account| !account.sid.is_empty()).peekable();
+    if accounts.peek().is_none() {
+        return;
+    }
+    // An account that may not read the list still syncs, with the first part of each DNS name.
+    let short_domains = session.short_domains().await.unwrap_or_default();
+    for account in accounts {
+        if let Some(name) = short_domains.get(&account.domain) {
+            account.short_domain.clone_from(name);
+        }
+    }
 }
 
 pub async fn test(settings: &Ldap, password: &str) -> Result<Vec<String>> {

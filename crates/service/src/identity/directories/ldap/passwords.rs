@@ -2,37 +2,45 @@
 
 use grantbook_engine::Graph;
 use grantbook_formats::directory::Entry;
-use grantbook_model::{
-    Id, Resource, Result,
-    connection::{Connection, Directory, Ldap, Protocol},
-    limits,
-};
+use grantbook_model::{Resource, Result, connection::Ldap, limits};
 use ldap3::ldap_escape;
 
 use super::{person_attributes, session::Session};
-use crate::{core::service::Service, identity::directories::unreachable};
+use crate::{
+    core::{service::Service, throttle::Counters},
+    identity::{directories::unreachable, sessions::Proof},
+    runtime::now,
+};
 
 impl Service {
-    /// The person's own directory, if it takes the password.
-    pub(crate) async fn ask_directory(&self, graph: &Graph, person: &Resource, guess: &str) -> Result<Option<Id>> {
-        let Some(Directory::Connection(id)) = person.directory() else { return Ok(None) };
-        let Some(connection @ Connection { enabled: true, protocol: Protocol::Ldap(settings), .. }) =
-            graph.connection(id)
-        else {
-            return Ok(None);
-        };
-        if !settings.password_sign_in || guess.chars().count() > limits::PASSWORD_MAX {
-            return Ok(None);
-        }
+    /// If the person's own directory takes the password. The guess has been counted.
+    pub(crate) async fn check_with_directory(
+        &self,
+        graph: &Graph,
+        person: &Resource,
+        guess: &str,
+        counters: &Counters,
+    ) -> Result<Option<Proof>> {
+        let checker = graph.password_checker(person).filter(|_| guess.chars().count() <= limits::PASSWORD_MAX);
+        let Some((connection, settings)) = checker else { return Ok(None) };
         let asked = async {
             let _turn = self.turn_to_ask().await?;
             check_password(settings, &self.secret_of(graph.organization(), connection).await?, person, guess).await
         };
-        let is_right = asked.await.map_err(|error| {
-            tracing::warn!(connection = connection.key, cause = ?error.message, "cannot check a password");
-            unreachable("The directory that checks your password cannot be reached. Try again shortly.".to_owned())
-        })?;
-        Ok(is_right.then_some(id))
+        match asked.await {
+            Ok(false) => Ok(None),
+            Ok(true) => {
+                self.forgive_guess(counters).await?;
+                Ok(Some(Proof::DirectoryPassword { connection: connection.id, with_second_factor: false }))
+            }
+            Err(error) => {
+                tracing::warn!(connection = connection.key, cause = ?error.message, "cannot check a password");
+                self.refund_guess(counters).await?;
+                Err(unreachable(
+                    "The directory that checks your password cannot be reached. Try again shortly.".to_owned(),
+                ))
+            }
+        }
     }
 }
 
@@ -48,10 +56,10 @@ async fn check_password(settings: &Ldap, password: &str, user: &Resource, guess:
         attribute => format!("(&{}({attribute}={login}))", settings.user_filter),
     };
     let (mut session, mut found) = (Session::open(settings, password).await?, None);
-    let is_them = |entry: &Entry| user.source.as_ref().is_some_and(|it| it.external_id == entry.external_id());
+    let is_them = |entry: &Entry| user.source.as_ref().is_some_and(|it| entry.has_id(&it.external_id));
     let keep = |entry: Entry| found = found.take().or(Some(entry).filter(is_them));
     session.search(&settings.user_base, &filter, &person_attributes(settings), None, keep).await?;
-    match found.filter(|entry| entry.is_active() != Some(false)) {
+    match found.filter(|entry| entry.is_active_at(now()) != Some(false)) {
         Some(entry) => session.accepts(&entry.dn, guess).await,
         None => Ok(false),
     }

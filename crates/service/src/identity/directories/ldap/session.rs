@@ -1,6 +1,6 @@
 //! One connection to an LDAP server. Whatever cuts a read short is an error.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use grantbook_formats::directory::Entry;
 use grantbook_model::{Error, Result, connection::Ldap, limits};
@@ -123,6 +123,24 @@ impl Session {
             }
         }
         stream.finish().await.success().map(drop).map_err(failed)
+    }
+
+    /// Each domain's NetBIOS name by its DNS name, in small letters. Empty for what is not Active Directory.
+    pub async fn short_domains(&mut self) -> Result<HashMap<String, String>> {
+        const CONFIGURATION: &str = "configurationNamingContext";
+        let search = self.ldap.with_timeout(PATIENCE).search("", Scope::Base, "(objectClass=*)", [CONFIGURATION]);
+        let (found, _) = search.await.and_then(|result| result.success()).map_err(failed)?;
+        let root = found.into_iter().next().and_then(entry).unwrap_or_default();
+        let mut names = HashMap::new();
+        if let Some(configuration) = root.text(CONFIGURATION) {
+            let add = |partition: Entry| {
+                let name = |attribute: &str| partition.text(attribute).map(str::to_lowercase);
+                names.extend(name("dnsRoot").zip(name("nETBIOSName")));
+            };
+            let base = format!("CN=Partitions,{configuration}");
+            self.search(&base, "(nETBIOSName=*)", &["dnsRoot", "nETBIOSName"], None, add).await?;
+        }
+        Ok(names)
     }
 
     /// Active Directory gives a large group's members in parts, such as `member;range=0-1499`.

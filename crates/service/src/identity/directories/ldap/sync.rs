@@ -1,63 +1,35 @@
-//! Runs of a sync, by hand and on schedule, and their reports.
+//! Runs of a sync, by hand and on schedule.
 
 use std::time::Duration;
 
-use grantbook_engine::{Graph, roster};
+use grantbook_engine::{
+    Outcome,
+    roster::{self, SyncRules, Synced},
+};
 use grantbook_model::{
     Door, Error, ErrorKind, Id, Result, Timestamp,
     connection::{Connection, Directory, Ldap, Protocol, Run, RunResult, SyncOptions},
     names,
-    roster::Report,
+    roster::{Report, Roster},
     wording::texts,
 };
-use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select,
-    TransactionTrait,
-};
+use sea_orm::{ConnectionTrait, TransactionTrait};
 
+use super::{
+    holding::{Hold, hold_of},
+    runs::{self, is_due},
+};
 use crate::{
-    core::{caller::Caller, describing::Describer, service::Service},
-    identity::directories::unreachable,
-    runtime::{heavy, now},
-    store::{
-        database::{Stored, internal, sql},
-        entities::sync_runs,
-        save,
+    core::{caller::Caller, describing::Describer, service::Service, write::Write},
+    identity::{
+        credentials::remove_local_passwords,
+        directories::{entries, unreachable},
     },
+    runtime::{heavy, now},
+    store::database::{Stored, internal, sql},
 };
 
 const LONGEST_READ: Duration = Duration::from_secs(30 * 60);
-const FEW_MEMBERSHIPS: usize = 10;
-const KEPT_RUNS: u64 = 100;
-
-fn runs(organization: Id, connection: Id) -> Select<sync_runs::Entity> {
-    let all = sync_runs::Entity::find().filter(sync_runs::Column::OrganizationId.eq(organization.get()));
-    all.filter(sync_runs::Column::ConnectionId.eq(connection.get())).order_by_desc(sync_runs::Column::StartedAt)
-}
-
-async fn is_due(from: &impl ConnectionTrait, organization: Id, connection: Id, minutes: u32) -> Result<bool> {
-    let last = runs(organization, connection).select_only().column(sync_runs::Column::StartedAt);
-    let last: Option<time::OffsetDateTime> = last.into_tuple().one(from).await.stored()?;
-    Ok(last.is_none_or(|last| now().seconds_since(Timestamp::from(last)) >= i64::from(minutes) * 60))
-}
-
-/// How many of a run's losses want confirming, and why. A directory that hides entries looks just like one that lost them.
-fn losses(graph: &Graph, directory: Directory, report: &Report) -> (u32, String) {
-    let active = graph.owned_by(directory).filter(|it| it.active && it.is(names::USER)).count();
-    let memberships: usize = graph.owned_by(directory).map(|it| graph.members_of(it.id).count()).sum();
-    let (stopped, removed) = (report.users_deactivated, report.memberships_removed);
-    let losses = [
-        (stopped * 10 > active)
-            .then(|| (stopped, format!("deactivate {stopped} of {active} users, which is over a tenth"))),
-        (removed * 2 > memberships && removed > FEW_MEMBERSHIPS)
-            .then(|| (removed, format!("remove {removed} of {memberships} memberships, which is over half"))),
-    ];
-    let (counts, words): (Vec<usize>, Vec<String>) = losses.into_iter().flatten().unzip();
-    (
-        counts.iter().sum::<usize>() as u32,
-        format!("It would {}, so nothing changes until somebody confirms it.", words.join(", and ")),
-    )
-}
 
 /// Who starts a run, and on what.
 struct Job<'a> {
@@ -93,16 +65,6 @@ impl Caller {
         });
         let busy = || Error::new(ErrorKind::InUse, "A sync of this directory is running. Try again when it has ended.");
         run.await.map_err(internal)??.ok_or_else(busy)
-    }
-
-    /// The newest first. Dry runs are not kept.
-    pub async fn sync_runs(&self, key: &str, count: u64) -> Result<Vec<Run>> {
-        let rows = runs(self.organization(), self.connection(key)?.id)
-            .limit(count)
-            .all(self.service.database())
-            .await
-            .stored()?;
-        rows.iter().map(|row| serde_json::from_str(&row.run).map_err(internal)).collect()
     }
 }
 
@@ -145,16 +107,13 @@ impl Job<'_> {
             return Ok(None);
         }
         let started = now();
-        let run = match self.attempt(started).await {
-            Ok(run) => run,
+        let (run, synced) = match self.attempt(started).await {
+            Ok((run, synced)) => (run, Some(synced)),
             Err(error) if matches!(error.kind, ErrorKind::SignedOut | ErrorKind::Forbidden) => return Err(error),
-            Err(error) => Run {
-                started,
-                result: RunResult::Failed,
-                message: format!("{error} Nothing was changed."),
-                to_confirm: 0,
-                report: Report::default(),
-            },
+            Err(error) => {
+                let message = format!("{error} Nothing was changed.");
+                (Run { started, result: RunResult::Failed, message, to_confirm: 0, report: Report::default() }, None)
+            }
         };
         if !self.options.dry_run {
             tracing::info!(
@@ -163,13 +122,17 @@ impl Job<'_> {
                 changes = run.report.change_count,
                 "synced a directory"
             );
-            self.keep(&lease, &run).await?;
+            let graph = &self.service.tenant(self.organization).fresh().await?.graph;
+            if graph.connection(self.connection.id).is_some() {
+                runs::keep(&lease, graph, self.connection.id, &run, synced.as_ref()).await?;
+            }
         }
         lease.commit().await.stored()?;
         Ok(Some(run))
     }
 
-    async fn attempt(&self, started: Timestamp) -> Result<Run> {
+    /// With what it applied, which for a held run is less than its report tells of.
+    async fn attempt(&self, started: Timestamp) -> Result<(Run, Synced)> {
         let password = self.service.secret_of(self.organization, self.connection).await?;
         let read = tokio::time::timeout(LONGEST_READ, super::read(self.settings, &password, None)).await;
         let roster = read.map_err(|_| {
@@ -192,49 +155,42 @@ impl Job<'_> {
         if write.graph().connection(self.connection.id) != Some(self.connection) {
             return Err(Error::new(ErrorKind::Stale, "The connection was changed during the run."));
         }
-        let (directory, mut report) = (Directory::Connection(self.connection.id), Report::default());
-        let outcome = heavy(|| {
-            write.draft(|draft| roster::sync(draft, directory, &roster, self.settings.adopt).map(|made| report = made))
-        })?;
+        let (mut outcome, mut synced) = self.draft(&write, &roster, false)?;
+        let hold = hold_of(write.graph(), Directory::Connection(self.connection.id), &synced);
+        let is_held = hold.count > self.options.confirm;
+        let Hold { count: to_confirm, mut message } = if is_held { hold } else { Hold::default() };
+        let mut report = std::mem::take(&mut synced.report);
         report.change_facts = Describer::first(&outcome.graph, None, &outcome.changes);
         report.changes = texts(&report.change_facts);
 
-        let (to_confirm, hold) = losses(write.graph(), directory, &report);
-        let is_held = to_confirm > self.options.confirm;
-        let result = match (self.options.dry_run, is_held) {
-            (true, _) => {
-                if let Some(caller) = self.caller {
-                    report.effect = Some(write.rehearse(caller, &outcome).await?);
-                }
-                RunResult::DryRun
+        if self.options.dry_run {
+            if let Some(caller) = self.caller {
+                report.effect = Some(write.rehearse(caller, &outcome).await?);
             }
-            (false, true) => RunResult::Held,
-            (false, false) => write.store(outcome).await?.commit().await.map(|_| RunResult::Applied)?,
-        };
-        let (message, to_confirm) = if is_held { (hold, to_confirm) } else { Default::default() };
-        Ok(Run { started, result, message, to_confirm, report })
+            return Ok((Run { started, result: RunResult::DryRun, message, to_confirm, report }, synced));
+        }
+        if is_held {
+            (outcome, synced) = self.draft(&write, &roster, true)?;
+            if !outcome.changes.is_empty() {
+                let stated = Report { users_unchanged: 0, skipped: 0, ..synced.report.clone() };
+                message += &format!(" What the directory states outright was applied: {}.", stated.summary());
+            }
+        }
+        let written = write.store(outcome).await?;
+        entries::replace(written.transaction(), self.organization, self.connection.id, &roster.people, is_held).await?;
+        // Also those that were kept beside the directory's by an earlier release.
+        remove_local_passwords(written.transaction(), &written.state().graph).await?;
+        written.commit().await?;
+        let result = if is_held { RunResult::Held } else { RunResult::Applied };
+        Ok((Run { started, result, message, to_confirm, report }, synced))
     }
 
-    async fn keep(&self, lease: &DatabaseTransaction, run: &Run) -> Result<()> {
-        if self.service.tenant(self.organization).fresh().await?.graph.connection(self.connection.id).is_none() {
-            return Ok(());
-        }
-        let (organization_id, connection_id) = (self.organization.get(), self.connection.id.get());
-        let mut kept = run.clone();
-        kept.report.change_facts.clear();
-        let row = sync_runs::Model {
-            organization_id,
-            connection_id,
-            started_at: run.started.into(),
-            run: serde_json::to_string(&kept).map_err(internal)?,
-        };
-        save::insert::<sync_runs::Entity>(lease, vec![row]).await?;
-        for old in runs(self.organization, self.connection.id).offset(KEPT_RUNS).all(lease).await.stored()? {
-            sync_runs::Entity::delete_by_id((organization_id, connection_id, old.started_at))
-                .exec(lease)
-                .await
-                .stored()?;
-        }
-        Ok(())
+    fn draft(&self, write: &Write, roster: &Roster, absence_waits: bool) -> Result<(Outcome, Synced)> {
+        let rules = SyncRules { adopt: self.settings.adopt, match_again: self.options.match_again, absence_waits };
+        let directory = Directory::Connection(self.connection.id);
+        let mut synced = Synced::default();
+        let outcome =
+            heavy(|| write.draft(|draft| roster::sync_by(draft, directory, roster, rules).map(|made| synced = made)))?;
+        Ok((outcome, synced))
     }
 }

@@ -10,16 +10,15 @@ use openidconnect::{
     RedirectUrl, RequestTokenError, Scope, TokenResponse,
     core::{CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreProviderMetadata},
 };
-use serde_json::Value;
+use serde_json::{Map, Value};
 
+use super::claims::{Claims, EMAIL_PROOFS, UserInfo};
 use crate::{
     core::secrets,
     identity::directories::{PATIENCE, is_safe_url, tls, unreachable},
     store::database::internal,
 };
 
-/// The claims that say an email is verified. The second is Entra's.
-pub const EMAIL_PROOFS: [&str; 2] = ["email_verified", "xms_edov"];
 const ANSWER_BYTES: usize = 1024 * 1024;
 
 type Client =
@@ -135,7 +134,7 @@ pub async fn start(settings: &Oidc, return_url: &str) -> Result<(String, String)
 }
 
 /// The verified claims.
-pub async fn finish(settings: &Oidc, secret: String, answer: OidcAnswer) -> Result<Value> {
+pub async fn finish(settings: &Oidc, secret: String, answer: OidcAnswer) -> Result<Claims> {
     let [state, nonce, verifier] = derived(&answer.kept);
     if answer.kept.is_empty() || answer.state != state || answer.issuer.is_some_and(|issuer| issuer != settings.issuer)
     {
@@ -171,35 +170,37 @@ pub async fn finish(settings: &Oidc, secret: String, answer: OidcAnswer) -> Resu
         .and_then(|json| serde_json::from_slice(&json).ok())
         .ok_or_else(|| failed("its ID token is not valid"))?;
 
-    // Many providers keep the ID token small. Without their user info, missing groups would read as none.
-    let lacks = |name: &str| !name.is_empty() && claim(&claims, name).is_null();
-    let is_needed = lacks(&settings.groups_claim)
-        || (settings.create_users && lacks(&settings.login_claim))
-        || (settings.link_by_email && lacks("email"));
-    let Some(url) = user_info.filter(|_| is_needed || lacks("email") || lacks("name")) else { return Ok(claims) };
-    let completed = with_user_info(&http, url, tokens.access_token().secret(), claims.clone()).await;
-    if is_needed { completed } else { Ok(completed.unwrap_or(claims)) }
+    let signed = Claims { values: claims, user_info: UserInfo::Complete };
+    // Many providers keep the ID token small.
+    let Some(url) = user_info.filter(|_| signed.lacks_any(settings)) else { return Ok(signed) };
+    Ok(match read_user_info(&http, url, tokens.access_token().secret(), signed.subject()).await {
+        Ok(Some(info)) => Claims { values: merged(signed.values, info), ..signed },
+        Ok(None) => Claims { user_info: UserInfo::Refused, ..signed },
+        Err(error) => Claims { user_info: UserInfo::Failed(error), ..signed },
+    })
 }
 
-/// By its whole name, which may be a URL, or else as a dotted path such as `realm_access.roles`.
-pub fn claim<'c>(claims: &'c Value, name: &str) -> &'c Value {
-    claims.get(name).unwrap_or_else(|| name.split('.').fold(claims, |value, part| &value[part]))
-}
-
-async fn with_user_info(http: &Http, url: url::Url, token: &str, claims: Value) -> Result<Value> {
+/// None if the provider does not take its own token there, as AD FS does not.
+async fn read_user_info(http: &Http, url: url::Url, token: &str, subject: &str) -> Result<Option<Map<String, Value>>> {
     let request = http.0.get(url).bearer_auth(token).build().map_err(|_| failed("its access token is not valid"))?;
     let response = http.send(request).await.map_err(failed)?;
-    let info = serde_json::from_slice::<Value>(response.body())
-        .ok()
-        .filter(|info| response.status().is_success() && info["sub"] == claims["sub"]);
-    let (Some(Value::Object(mut info)), Value::Object(signed)) = (info, claims) else {
-        return Err(failed("its user info is not valid"));
-    };
+    if matches!(response.status().as_u16(), 401 | 403) {
+        return Ok(None);
+    }
+    let info = serde_json::from_slice::<Map<String, Value>>(response.body()).ok();
+    let is_theirs = |info: &Map<String, Value>| info.get("sub").and_then(Value::as_str) == Some(subject);
+    info.filter(|info| response.status().is_success() && is_theirs(info))
+        .map(Some)
+        .ok_or_else(|| failed("its user info is not valid"))
+}
+
+fn merged(signed: Value, mut info: Map<String, Value>) -> Value {
+    let Value::Object(signed) = signed else { return signed };
     // One source's word that an email is verified says nothing of the other's email.
     let has_email = signed.contains_key("email");
     if has_email && signed.get("email") != info.get("email") {
         info.retain(|name, _| !EMAIL_PROOFS.contains(&name.as_str()));
     }
     info.extend(signed.into_iter().filter(|(name, _)| has_email || !EMAIL_PROOFS.contains(&name.as_str())));
-    Ok(info.into())
+    info.into()
 }

@@ -27,7 +27,7 @@ impl ScimSearch {
 }
 
 impl Scim {
-    /// What was sent, with the members and the groups as the graph has them.
+    /// What was sent, with the state, the members and the groups as the graph has them.
     pub(super) fn document(&self, graph: &Graph, row: &scim_documents::Model, with_members: bool) -> Document {
         let mut document: Document = serde_json::from_str(&row.document).unwrap_or_default();
         let Some(resource) = graph.get(row.id.into()) else { return document };
@@ -40,6 +40,9 @@ impl Scim {
         let (name, links): (_, Vec<Value>) =
             if kind == Kind::User { ("groups", groups.collect()) } else { ("members", members.collect()) };
         document.extend((!links.is_empty()).then(|| (name.to_owned(), links.into())));
+        if kind == Kind::User && (document.contains_key("active") || !resource.active) {
+            document.insert("active".to_owned(), resource.active.into());
+        }
 
         let schemas = [kind.urn()].into_iter().chain(document.contains_key(ENTERPRISE).then(|| ENTERPRISE.to_owned()));
         let [created, modified] = [row.created_at, row.modified_at].map(Timestamp::from);

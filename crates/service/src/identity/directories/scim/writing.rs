@@ -1,14 +1,25 @@
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Draft, text};
+use grantbook_engine::{
+    Draft, Graph,
+    identity::{Arrival, Arrivals, Known},
+    text,
+};
 use grantbook_formats::scim::{Document, Fault, Kind, clean, patch};
-use grantbook_model::{Error, ErrorKind, Expiry, Fields, Id, Result, connection::Directory, limits, names};
+use grantbook_model::{
+    Error, ErrorKind, Expiry, Fields, Id, Result,
+    connection::Directory,
+    limits,
+    names::{self, counted},
+    trouble::TroubleKind,
+};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::Value;
 
 use super::{Scim, ScimSearch, own, stored, type_name};
 use crate::{
     core::write::Write,
+    identity::directories::troubles::{Notice, Troubles},
     runtime::{heavy, now},
     store::{database::Stored, entities::scim_documents, save},
 };
@@ -35,9 +46,7 @@ impl Scim {
         let row = stored(&write.transaction, write.graph(), kind, id).await?;
         let mut document = clean(kind, sent)?;
         // Leaving it out must reactivate nobody.
-        if let Some(active) = self.document(write.graph(), &row, false).remove("active") {
-            document.entry("active").or_insert(active);
-        }
+        keep_state(&row, &mut document);
         self.put(write, kind, Some(row), document, wanted).await
     }
 
@@ -46,7 +55,20 @@ impl Scim {
         let row = stored(&write.transaction, write.graph(), kind, id).await?;
         let mut document = self.document(write.graph(), &row, true);
         document.retain(|name, _| !matches!(name.as_str(), "id" | "schemas" | "meta" | "groups"));
+        // Not valid as a state, so that it shows whether the request says anything of it.
+        let unstated = Value::from(0);
+        document.insert("active".to_owned(), unstated.clone());
         heavy(|| patch(kind, &mut document, request))?;
+        let is_shut_out_here =
+            own(write.graph(), row.id.into()).is_some_and(|user| !user.active && !user.has_left_directory());
+        if is_shut_out_here && document.get("active") == Some(&true.into()) {
+            let detail = "This user was deactivated in Grantbook. Reactivate them there, or deactivate them at the provider first.";
+            return Err(Fault { status: 409, kind: None, detail: detail.to_owned() });
+        }
+        if document.get("active") == Some(&unstated) {
+            document.remove("active");
+            keep_state(&row, &mut document);
+        }
         self.put(write, kind, Some(row), document, wanted).await
     }
 
@@ -60,8 +82,8 @@ impl Scim {
             if kind == Kind::Group {
                 return draft.delete(id, None);
             }
-            let external_id = graph.get(id).and_then(|it| it.source.as_ref()).map_or("", |it| &it.external_id);
-            draft.provide(names::USER, Some(id), external_id, &Fields::activity(false))?;
+            // The id may go to somebody else, and must lead to them alone.
+            draft.provide(names::USER, Some(id), "", &Fields::activity(false))?;
             let mut groups = graph.groups_of(id).iter().filter(|it| own(graph, it.0).is_some());
             groups.try_for_each(|it| draft.set_membership(it.0, id, None))
         })?;
@@ -107,35 +129,28 @@ impl Scim {
         let members = members.as_array().into_iter().flatten().filter_map(|it| it["value"].as_str()?.parse().ok());
         let (mut members, new): (BTreeSet<Id>, BTreeSet<Id>) =
             members.partition(|&id| present.is_some_and(|group| graph.membership(group, id).is_some()));
-        members.extend(self.seen(&write, new.into_iter().collect()).await?);
-        let namesake = graph.find(type_name(kind), key).filter(|it| Some(it.id) != present);
-        let is_deleted = self.seen(&write, namesake.iter().map(|it| it.id).collect()).await?.is_empty();
+        let seen = self.seen(&write, new.iter().copied().collect()).await?;
+        let unseen = new.len() - seen.len();
+        members.extend(seen);
+        let arrival = Arrival { type_name: type_name(kind), external_id, key, is_active: fields.active != Some(false) };
+        let known = self.known_as(&write, &arrival, present).await?;
+        if let Known::Namesake(namesake) = known {
+            let state = write.state();
+            drop(write);
+            return Err(self.refuse_name(&state.graph, kind, &arrival, namesake, present.is_none()).await?);
+        }
 
         let mut id = Id::NEW;
         let edit = |draft: &mut Draft| {
             draft.act_for(Directory::Scim);
-            match namesake.map(|it| (it, it.source.as_deref().filter(|source| source.directory == Directory::Scim))) {
-                None => {}
-                Some((user, Some(source))) if is_deleted => {
-                    if present.is_none() && !external_id.is_empty() && source.external_id == external_id {
-                        present = Some(user.id);
-                    } else {
-                        // Somebody else, who gets the login and none of the access.
-                        draft.update(user.id, &Fields::keyed(&user.former_key()))?;
-                    }
+            match known {
+                Known::Same(same) => {
+                    draft.take_over(same, external_id)?;
+                    present = Some(same);
                 }
-                Some(_) => {
-                    let adopted = draft
-                        .adoptable(type_name(kind), key)
-                        .filter(|_| present.is_none() && graph.settings().scim_adopt);
-                    let taken = || {
-                        Error::new(
-                            ErrorKind::Duplicate,
-                            format!("Another {} has this {}.", type_name(kind), kind.key()),
-                        )
-                    };
-                    present = Some(adopted.ok_or_else(taken)?);
-                }
+                // Somebody else gets the login, and none of the access.
+                Known::Departed(departed) => draft.retire_login(departed)?,
+                Known::Nobody | Known::Namesake(_) => {}
             }
             id = draft.provide(type_name(kind), present, external_id, &fields)?;
             let mut leavers = graph.members_of(id).filter(|it| !members.contains(&it.0));
@@ -154,7 +169,60 @@ impl Scim {
         };
         let written = write.store(outcome).await?;
         save::upsert::<scim_documents::Entity>(written.transaction(), vec![row.clone()]).await?;
+        let troubles = Troubles::of(self.caller.graph(), Directory::Scim);
+        if let Known::Same(user) = known {
+            troubles.settle_for(written.transaction(), TroubleKind::SkippedUser, user).await?;
+        }
+        if unseen > 0 {
+            let members = counted(unseen, "member was", "members were");
+            let message = format!("{members} left out of “{key}”, as SCIM has no user or group with their id.");
+            let notice = Notice { kind: TroubleKind::SkippedUser, subject: id.to_string(), message, user: None };
+            troubles.raise(written.transaction(), notice).await?;
+        }
         Ok(self.shown(&written.commit().await?.graph, kind, &row, wanted))
+    }
+
+    /// Who else has the name. `present` is the one that is being changed, which can take over no other.
+    async fn known_as(&self, write: &Write, arrival: &Arrival<'_>, present: Option<Id>) -> Result<Known> {
+        let graph = write.graph();
+        let arrivals = Arrivals::new(graph, Directory::Scim, graph.settings().scim_adopt, now());
+        Ok(match arrivals.by_name(graph, arrival) {
+            Known::Same(id) | Known::Namesake(id) if Some(id) == present => Known::Nobody,
+            Known::Same(id) if present.is_some() => Known::Namesake(id),
+            Known::Namesake(id) if own(graph, id).is_some() && self.seen(write, vec![id]).await?.is_empty() => {
+                Known::Departed(id)
+            }
+            known @ (Known::Nobody | Known::Same(_) | Known::Departed(_) | Known::Namesake(_)) => known,
+        })
+    }
+
+    /// Among SCIM's own, a taken name is the provider's to sort out. Otherwise somebody is kept out, or kept in.
+    async fn refuse_name(
+        &self,
+        graph: &Graph,
+        kind: Kind,
+        arrival: &Arrival<'_>,
+        namesake: Id,
+        is_new: bool,
+    ) -> Result<Fault> {
+        if kind == Kind::User && own(graph, namesake).is_none() {
+            let what = if is_new { "is skipped" } else { "is not renamed" };
+            let notice = Notice {
+                kind: TroubleKind::SkippedUser,
+                subject: arrival.external_id.to_owned(),
+                message: format!("The user “{}” {what}. Another user here has that name.", arrival.key),
+                user: is_new.then_some(namesake),
+            };
+            Troubles::of(graph, Directory::Scim).raise(self.caller.service.database(), notice).await?;
+        }
+        Ok(Error::new(ErrorKind::Duplicate, format!("Another {} has this {}.", type_name(kind), kind.key())).into())
+    }
+}
+
+/// What the provider last said, and not what was read back: that may be a deactivation by hand.
+fn keep_state(row: &scim_documents::Model, document: &mut Document) {
+    if let Some(active) = serde_json::from_str::<Document>(&row.document).unwrap_or_default().remove("active") {
+        document.entry("active").or_insert(active);
     }
 }
 
