@@ -63,16 +63,16 @@ async fn read(settings: &Ldap, password: &str, stop_after: Option<usize>) -> Res
 
 /// Samba does not say on an entry what stands before the backslash in `CORP\kim`.
 async fn name_domains(session: &mut Session, roster: &mut Roster) {
-    let accounts = roster.people.iter_mut().filter_map(|person| Some(&mut person.entry.as_mut()?.account));
-    let mut accounts = accounts.filter(|account| !account.sid.is_empty()).peekable();
-    if accounts.peek().is_none() {
+    let has_sids =
+        roster.people.iter().any(|person| person.entry.as_ref().is_some_and(|it| !it.account.sid.is_empty()));
+    if !has_sids {
         return;
     }
     // An account that may not read the list still syncs, with the first part of each DNS name.
     let short_domains = session.short_domains().await.unwrap_or_default();
-    for account in accounts {
-        if let Some(name) = short_domains.get(&account.domain) {
-            account.short_domain.clone_from(name);
+    for entry in roster.people.iter_mut().filter_map(|person| person.entry.as_mut()) {
+        if let Some(name) = short_domains.get(&entry.account.domain) {
+            entry.account.short_domain.clone_from(name);
         }
     }
 }
