@@ -18,7 +18,7 @@ const INACTIVE: &str = "inactive disabled deactivated suspended deprovisioned ar
     left leaver former resigned retired expired offboarded separated dismissed deceased banned removed inaktiv \
     deaktiviert gesperrt ausgeschieden ausgetreten geloscht inactif desactive desactivee suspendu suspendue bloque \
     bloquee sorti sortie inactivo inactiva desactivado desactivada deshabilitado suspendido bloqueado baja inativo \
-    inativa desativado desativada suspenso desligado desligada demitido demitida";
+    inativa desativado desativada suspenso desligado desligada demitido demitida cesado cesada parti partie";
 
 /// In `userAccountControl`.
 const DISABLED: i64 = 0x2;
@@ -49,21 +49,9 @@ pub fn status(text: &str) -> Option<bool> {
     (is_among(ACTIVE, &word) || is_among(INACTIVE, &word)).then(|| is_among(ACTIVE, &word))
 }
 
-/// For any column: a word that is a state wherever it stands, and no name of a person or a place.
-pub fn is_plainly_inactive(text: &str) -> bool {
-    [
-        "inactive",
-        "disabled",
-        "deactivated",
-        "suspended",
-        "deprovisioned",
-        "terminated",
-        "offboarded",
-        "inaktiv",
-        "inactif",
-    ]
-    .iter()
-    .any(|word| word.eq_ignore_ascii_case(text))
+/// For a column about anything at all: a word that is only said of somebody's employment.
+pub fn says_has_left(text: &str) -> bool {
+    is_among("terminated resigned offboarded dismissed ausgeschieden ausgetreten demitido desligado", &plain(text))
 }
 
 /// Whether `userAccountControl` says that the account is enabled.
@@ -84,6 +72,8 @@ pub enum Sign {
     Blocked,
     /// A word such as "active".
     Status,
+    /// As `Status`, where each site has words of its own. One that is not known says nothing.
+    LooseStatus,
     LockedTime,
     /// `[UD         ]`, where D is for disabled.
     SambaFlags,
@@ -95,7 +85,7 @@ pub enum Sign {
     EndsAtTime,
 }
 
-pub const SIGNS: [(&str, Sign); 15] = [
+pub const SIGNS: [(&str, Sign); 18] = [
     ("userAccountControl", Sign::Control),
     ("msDS-UserAccountDisabled", Sign::Blocked),
     ("accountExpires", Sign::EndsAtFileTime),
@@ -111,6 +101,9 @@ pub const SIGNS: [(&str, Sign); 15] = [
     ("loginExpirationTime", Sign::EndsAtTime),
     ("inetUserStatus", Sign::Status),
     ("orclIsEnabled", Sign::Status),
+    ("accountStatus", Sign::LooseStatus),
+    ("employeeStatus", Sign::LooseStatus),
+    ("zimbraAccountStatus", Sign::LooseStatus),
 ];
 
 impl Sign {
@@ -121,6 +114,9 @@ impl Sign {
             Sign::Control => Some(control_allows(value) == Some(true)),
             Sign::Blocked => Some(flag(value) == Some(false)),
             Sign::Status => Some(status(value) == Some(true)),
+            Sign::LooseStatus => {
+                (status(value) == Some(false) || is_among("closed locked noaccess", &plain(value))).then_some(false)
+            }
             Sign::LockedTime => value.starts_with(LOCKED_FOR_GOOD).then_some(false),
             Sign::SambaFlags => Some(!value.contains('D')),
             Sign::EndsAtFileTime => has_ended(file_time(value)),

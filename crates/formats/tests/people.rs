@@ -219,3 +219,51 @@ fn a_file_of_another_kind_is_named_as_such() {
         assert!(attempt(file, &ImportOptions::default()).unwrap_err().contains(kind), "{kind}");
     }
 }
+
+#[test]
+fn a_column_that_could_mark_a_leaver_is_never_only_ignored() {
+    let dated = "Last Day Worked,Term Date,Separation Date,Date Left,Valid To,Deactivation Date,Austritt am,\
+                 Letzter Arbeitstag,Date de départ,Fecha de cese,Data de demissão,Soft deletion time stamp";
+    let dated = dated.split(',').map(|header| (header, "2020-01-31"));
+    let others = [
+        ("Status", "T"),
+        ("Left", "Yes"),
+        ("Ausgeschieden", "ja"),
+        ("Situation", "Sorti"),
+        ("Sign-in allowed", "False"),
+        ("Pay Status", "Terminated"),
+        ("Directory Status", "Disabled"),
+        ("Exit date", "1970-01-01"),
+    ];
+    for (header, value) in dated.chain(others) {
+        let read = attempt(format!("login,{header}\nkim,{value}"), &ImportOptions::default());
+        assert!(read.is_err_and(|refusal| refusal.contains(header)), "{header}");
+    }
+    for file in [
+        "kim@example.com,false\nlee@example.com,false",
+        "DN,objectClass,sAMAccountName,accountExpires\n\"CN=k,DC=corp\",user,kim,9.22337E+18",
+        "dn: uid=kim,dc=corp\nchangetype: modify\nreplace: nsAccountLock\nnsAccountLock: TRUE",
+        "dn: uid=kim,dc=corp\nuid: kim\n\ndn: uid=kim,dc=corp\nchangetype: delete",
+    ] {
+        assert!(attempt(file, &ImportOptions::default()).is_err(), "{file}");
+    }
+    reads(&[
+        ("login,Estado\nkim,Cesado", "kim -"),
+        ("login,Austrittsdatum\nkim,01.04.2026", "kim -"),
+        ("DN,objectClass,sAMAccountName,Disabled\n\"CN=k,DC=corp\",user,kim,True", "kim -"),
+        (
+            "dn: uid=kim,dc=corp\nuid: kim\nemployeeStatus: Terminated\n\ndn: uid=lee,dc=corp\nuid: lee\naccountStatus: A",
+            "kim -; lee",
+        ),
+        ("login,Leave balance,Gender,MFA status,Department\nkim,1,X,Disabled,R2\nTotal,1 user,,,", "kim"),
+    ]);
+}
+
+#[test]
+fn mapping_a_second_state_or_end_keeps_the_first() {
+    let states = "login,Status,Contract\nkim,Terminated,Active\nlee,Active,Expired\nmax,Active,Active";
+    assert_eq!(summary(states, &mapped(&[("Contract", Column::Active)])), "kim -; lee -; max");
+    let ends = "login,Termination Date,Contract End\nkim,2020-01-31,\nlee,2090-01-31,2020-01-31\nmax,,";
+    assert_eq!(summary(ends, &mapped(&[("Contract End", Column::AccountEnds)])), "kim -; lee -; max");
+    assert!(attempt("login,Sales\nkim,x\nlee,o", &mapped(&[("*", Column::Workgroup)])).is_err());
+}

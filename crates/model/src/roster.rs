@@ -167,7 +167,7 @@ impl Column {
 
     /// Whether several columns can have this meaning.
     pub fn may_repeat(self) -> bool {
-        matches!(self, Column::Ignored | Column::Active | Column::Blocked) || self.gives_access()
+        matches!(self, Column::Ignored | Column::Active | Column::Blocked | Column::AccountEnds) || self.gives_access()
     }
 
     pub fn gives_access(self) -> bool {

@@ -52,6 +52,7 @@ impl Typing<'_> {
         }
         // Spreadsheets and browsers put a narrow space before "PM".
         let text = text.replace(char::is_whitespace, " ").to_ascii_lowercase();
+        let text = text.replace("a.m.", "am").replace("p.m.", "pm");
         if let Some(seconds) = span(&text) {
             let now = self.now.ok_or_else(|| {
                 Error::invalid("A span would start anew each time that this file is applied. Write the date.")
@@ -191,7 +192,7 @@ fn offset_of(zone: &str) -> Option<i64> {
         None if digits.len() == 4 => digits.split_at_checked(2)?,
         None => (digits, "0"),
     };
-    let hours = number(hours).filter(|hours| *hours < 24)?;
+    let hours = number(hours).filter(|hours| *hours <= 14)?;
     let minutes = number(minutes).filter(|minutes| *minutes < 60)?;
     Some(sign * (hours * HOUR + minutes * MINUTE))
 }
@@ -249,6 +250,7 @@ mod tests {
             ("2030-01-31 17:00 CST", "Names can mean several"),
             ("2030-10-27 02:30", "twice or not at all"),
             ("2030-03-31 02:30", "twice or not at all"),
+            ("2030-01-31 9:00-17:00", "Write the zone"),
             ("47514", "Write a time"),
             ("", "Write a time"),
         ] {

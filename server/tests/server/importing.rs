@@ -122,6 +122,24 @@ async fn a_row_means_the_user_whom_its_names_point_to_or_is_an_error() {
 }
 
 #[tokio::test]
+async fn a_leaver_under_another_name_is_found_or_stops_the_import() {
+    let users = "users = { 'eve@corp.example' = {}, 'CORP\\max' = {}, kim = { email = 'kim@example.com' } }";
+    let (_database, _server, admin) = installation(users).await;
+    for (file, cause) in [
+        ("login,active\nmax,no", "would leave"),
+        ("login,mail,active\nCORP\\kim,k.lee@example.com,no", "would leave “kim” active"),
+        ("login,email,active\nzed,zed@example.com,yes\nzed@example.com,,no", "disagree on being active"),
+    ] {
+        says(import(&admin, file, &[]), 2, &[cause]);
+    }
+    says(
+        import(&admin, "SamAccountName,UserPrincipalName,Enabled\neve,eve@corp.example,False", &[]),
+        0,
+        &["1 user deactivated"],
+    );
+}
+
+#[tokio::test]
 async fn the_command_takes_the_options_that_a_refusal_names_and_times_as_they_are_typed() {
     let (_database, _server, admin) = installation("resources.'application:ledger' = {}").await;
     let file = b"lw;\xa3ucja;Away\n";

@@ -31,6 +31,18 @@ fn email_of(user: &Resource) -> &str {
     user.user().map_or("", |user| &user.email)
 }
 
+fn principal_name(person: &Person) -> Option<&str> {
+    person.entry.as_ref().map(|entry| entry.account.principal_name.as_str()).filter(|name| !name.is_empty())
+}
+
+fn would_stay_active(name: &str, user: &Resource) -> Error {
+    Error::invalid(format!(
+        "Nobody here is called “{}”, so deactivating them would leave “{}” active. Give that login, or leave the row out.",
+        clip(name, QUOTED),
+        user.key
+    ))
+}
+
 impl<'g> RowNames<'g> {
     pub fn new(graph: &'g Graph, entries: &[KnownEntry], people: &[Person]) -> RowNames<'g> {
         let mut by_email = FxHashMap::<_, Vec<Id>>::default();
@@ -70,8 +82,9 @@ impl<'g> RowNames<'g> {
     /// Whether the login alone settles it, which spares gathering the other names.
     pub fn is_plain(graph: &Graph, person: &Person) -> bool {
         let is_named = graph.id_of(names::USER, person.login.trim()).is_some();
-        let has_other_name = person.email.is_some() || split_qualified(&person.login).is_some();
-        if is_named { person.named_by != NamedBy::Email } else { !has_other_name }
+        let has_other_name =
+            person.email.is_some() || principal_name(person).is_some() || split_qualified(&person.login).is_some();
+        if is_named { person.named_by != NamedBy::Email } else { !has_other_name && person.active != Some(false) }
     }
 
     fn users(&self, index: &FxHashMap<String, Vec<Id>>, name: &str) -> impl Iterator<Item = &'g Resource> {
@@ -100,6 +113,10 @@ impl<'g> RowNames<'g> {
         if let Some(user) = one_of(&mut named)? {
             return Ok(Some(user));
         }
+        let by_principal_name = principal_name(person).and_then(|name| self.graph.find(names::USER, name));
+        if let Some(user) = by_principal_name.filter(|user| sees(user.id) && !self.listed.contains(&user.id)) {
+            return Ok(Some(user));
+        }
         // A leaver's address is often given to somebody new, and a service's is often its keeper's.
         let may_be_them = |user: &&Resource| {
             (user.active || person.active == Some(false)) && user.is_person() && !self.listed.contains(&user.id)
@@ -109,7 +126,13 @@ impl<'g> RowNames<'g> {
             return Ok(Some(user));
         }
 
-        let Some((account, domain)) = split_qualified(name) else { return Ok(None) };
+        let would_stay = |user: &&Resource| {
+            user.active && person.active == Some(false) && sees(user.id) && !self.listed.contains(&user.id)
+        };
+        let Some((account, domain)) = split_qualified(name) else {
+            let namesake = self.users(&self.by_account_name, name).find(would_stay);
+            return namesake.map_or(Ok(None), |user| Err(would_stay_active(name, user)));
+        };
         let is_windows_name = name.contains('\\');
         let is_of_domain = |user: &&Resource| {
             split_qualified(&user.key).is_some_and(|(_, own)| {
@@ -119,21 +142,16 @@ impl<'g> RowNames<'g> {
             })
         };
         let has_other_email = |user: &Resource| !email.is_empty() && !email_of(user).is_empty();
-        let bare = self
-            .graph
-            .find(names::USER, account)
-            .filter(|user| !self.placed.contains(&user.id) && !has_other_email(user));
+        let namesake = self.graph.find(names::USER, account).filter(|user| !self.placed.contains(&user.id));
+        let bare = namesake.filter(|user| !has_other_email(user));
         let is_principal_name = is_windows_name
             || person.named_by == NamedBy::PrincipalName
             || self.realms.iter().any(|realm| realm.eq_ignore_ascii_case(domain));
         let qualified = self.users(&self.by_account_name, account).filter(is_of_domain);
         let found = one_of(&mut qualified.chain(bare.filter(|_| is_principal_name)))?;
-        match bare.filter(|user| found.is_none() && user.active && person.active == Some(false) && sees(user.id)) {
-            Some(user) => Err(Error::invalid(format!(
-                "Nobody here is called “{}”, so deactivating them would leave “{}” active. Give that login, or leave the row out.",
-                clip(name, QUOTED),
-                user.key
-            ))),
+        // Another email can be a second address of theirs, so it does not make a principal name somebody else's.
+        match bare.or(namesake.filter(|_| is_principal_name)).filter(|user| found.is_none() && would_stay(user)) {
+            Some(user) => Err(would_stay_active(name, user)),
             None => Ok(found),
         }
     }

@@ -1,7 +1,7 @@
 //! A file's people before and after they are imported: whom each row means, and what becomes of them.
 
 use grantbook_model::{
-    Id, Resource, limits,
+    Id, Resource, limits, names,
     policy::Problems,
     roster::{Column, Detected, NamedBy, Notes, Person, PersonState, State, clip},
 };
@@ -99,6 +99,20 @@ pub fn use_logins(
         // The name that led to them is no new address of theirs.
         if person.named_by == NamedBy::Email {
             person.email = None;
+        }
+    }
+    join_by_email(graph, people);
+}
+
+/// A row that names somebody new by the email which another row gives them means the same person.
+fn join_by_email(graph: &Graph, people: &mut [Person]) {
+    let with_own_login = people.iter().filter(|person| !person.login.contains('@'));
+    let logins: FxHashMap<String, String> = with_own_login
+        .filter_map(|person| Some((person.email.as_ref()?.to_lowercase(), person.login.clone())))
+        .collect();
+    for person in people.iter_mut().filter(|person| graph.id_of(names::USER, person.login.trim()).is_none()) {
+        if let Some(login) = logins.get(&person.login.trim().to_lowercase()) {
+            person.login.clone_from(login);
         }
     }
 }

@@ -124,6 +124,20 @@ impl Reader {
                 self.entries.push(Entry { line: *line, dn, ..Entry::default() });
                 self.fill(self.entries.len() - 1, rest)
             }
+            ("delete", Some(&index)) => {
+                let earlier = self.entries[index].line;
+                Err((
+                    *line,
+                    format!("This deletes the entry of line {earlier}. Leave both out, or mark that one as disabled."),
+                ))
+            }
+            ("modify", None) if rest.iter().any(|it| standing::SIGNS.iter().any(|(name, _)| starts(&it.1, name))) => {
+                Err((
+                    *line,
+                    "This changes the state of an entry that is not in the file. Export the whole entry instead."
+                        .to_owned(),
+                ))
+            }
             _ => {
                 self.skipped += 1;
                 self.notes.add(format!(

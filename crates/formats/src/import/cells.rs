@@ -7,14 +7,34 @@ use crate::{
 
 /// Where the letter case tells them from names, such as Nan and Null.
 const EXACT_PLACEHOLDERS: [&str; 9] = ["NULL", "null", "NaN", "None", "NONE", "none", "nil", "undefined", "\\N"];
-const PLACEHOLDERS: [&str; 12] =
-    ["n/a", "#n/a", "n.a.", "n/d", "k.a.", "(none)", "(null)", "(blank)", "(empty)", "(leer)", "<null>", "<none>"];
+const PLACEHOLDERS: [&str; 19] = [
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "n/d",
+    "k.a.",
+    "(none)",
+    "(null)",
+    "(blank)",
+    "(empty)",
+    "(leer)",
+    "<null>",
+    "<none>",
+    "#ref!",
+    "#value!",
+    "#name?",
+    "#nv",
+    "tbd",
+    "keine",
+    "no groups",
+];
 const CROSSES: [&str; 8] = ["x", "X", "×", "✓", "✔", "✔\u{fe0f}", "✅", "☑"];
 const TOTALS: &str = "total totals subtotal grandtotal totaux totalgeneral totalgeral summe gesamt gesamtsumme \
     gesamtergebnis anzahl";
 const COUNTED: &str = "row rows record records user users entries zeilen lignes filas linhas";
 const NO_PERSON: &str = "group securitygroup distributiongroup distributionlist groupofnames posixgroup computer \
-    device contact mailcontact organizationalunit foreignsecurityprincipal gruppe groupe grupo";
+    device contact mailcontact organizationalunit foreignsecurityprincipal roommailbox equipmentmailbox \
+    groupmailbox mailuniversaldistributiongroup mailuniversalsecuritygroup dynamicdistributiongroup gruppe groupe grupo";
 
 /// Whether it only says that there is no value.
 pub fn is_placeholder(text: &str) -> bool {
@@ -41,7 +61,11 @@ pub fn is_total<'c>(cells: impl Iterator<Item = &'c str>) -> bool {
     let mut filled = cells.filter(|cell| !cell.is_empty());
     let Some(first) = filled.next() else { return false };
     let is_number = |text: &str| !text.contains(char::is_alphabetic);
-    if !filled.all(|cell| is_number(cell) || (first.contains(':') && !cell.contains('@'))) || first.contains('@') {
+    let is_count =
+        |text: &str| matches!(words(text).as_slice(), [count, noun] if is_number(count) && is_among(COUNTED, noun));
+    if !filled.all(|cell| is_number(cell) || is_count(cell) || (first.contains(':') && !cell.contains('@')))
+        || first.contains('@')
+    {
         return false;
     }
     let is_phrase = first.contains([' ', ':']);

@@ -5,11 +5,17 @@ use std::{borrow::Cow, ops::ControlFlow};
 use grantbook_model::{
     Timestamp, limits,
     policy::Problem,
-    roster::{Notes, Roster},
+    roster::{Column, Notes, Roster, clip},
 };
 
-use super::rows::{Rows, problem};
-use crate::directory::{Dn, Entry, file_attribute, roster_of};
+use super::{
+    rows::{Rows, problem},
+    vocabulary::recognize,
+};
+use crate::{
+    directory::{Dn, Entry, file_attribute, roster_of},
+    standing,
+};
 
 /// The others may hold a semicolon of their own.
 const MANY_VALUED: [&str; 3] = ["objectClass", "member", "memberOf"];
@@ -19,7 +25,10 @@ pub fn is_csvde(rows: &mut dyn Rows) -> bool {
     let read = rows.each(&mut |_, cells| {
         let has = |name: &str| cells.iter().any(|cell| cell.trim().eq_ignore_ascii_case(name));
         // With a column of another tool's, it is a table like any other.
-        let is_attribute = |cell: &Cow<str>| !cell.trim().contains(' ') && !cell.trim().eq_ignore_ascii_case("enabled");
+        let is_attribute = |cell: &Cow<str>| {
+            let is_state = matches!(recognize(cell), Some((Column::Active | Column::Blocked | Column::AccountEnds, _)));
+            !cell.trim().contains(' ') && (!is_state || file_attribute(cell.trim()).is_some())
+        };
         is_it = has("DN")
             && has("sAMAccountName")
             && (has("objectClass") || has("userAccountControl"))
@@ -69,6 +78,12 @@ fn entry(line: u32, headers: &[String], cells: &[Cow<str>]) -> Result<Entry, Str
         for value in cell.split(separates).filter(|value| !value.trim().is_empty()) {
             entry.values.push((attribute.to_owned(), bytes(value)?));
         }
+    }
+    if let Some(end) = entry.text("accountExpires").filter(|end| standing::file_time(end).is_none()) {
+        let end = clip(end, 40);
+        return Err(format!(
+            "The accountExpires “{end}” is no whole number. A spreadsheet may have rounded it; use the file as csvde wrote it."
+        ));
     }
     if Dn::parse(&entry.dn).is_none() {
         return Err("The DN is missing, or is no distinguished name.".to_owned());

@@ -18,12 +18,21 @@ const STATES: &str = "status active enabled disabled blocked locked suspended te
     mitarbeiterstatus";
 const ENDS: &str = "expire expires expired expiry expiration until end ends termination leaving ablauf ablaufdatum bis \
     enddatum vertragsende fin caducidad vencimiento hasta fim termino expiracao";
+/// These count only with a date or a "yes", as they also head balances, terms of office and the like.
+const LEAVING: &str = "term left leave separation resignation offboarding deactivation deletion departure exit lock \
+    validto lastdayworked lastworkingdate lastdateofemployment austritt ausgeschieden arbeitstag befristung blockieren \
+    depart sortie cese baja demissao saida desligamento";
+/// With a "no", these shut somebody out.
+const PERMITS: &str = "allowed permitted erlaubt autorise permitido";
 const GROUPS: &str = "group groups workgroup workgroups memberof membership memberships teams gruppe gruppen groupe \
     groupes grupo grupos";
 /// With one of these, a header is about something other than the account.
 const OTHER_MATTERS: &str = "mfa 2fa 2sv otp totp factor sync dirsync invitation invite license licence licenses \
     marital civil verification verified enrollment enrolment mailbox out age pay tax visa probation last by reason \
-    primary count id directory delegation";
+    primary count id delegation gender sex geschlecht";
+
+/// As in `1 May 2030`.
+const DATE_DIGITS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Seems {
@@ -31,9 +40,13 @@ enum Seems {
     /// Or the state of an address.
     PerhapsState,
     End,
+    PerhapsEnd,
+    Permit,
     Memberships,
     /// Only its values can give it away.
     Unremarkable,
+    /// Its words for states are about that other matter.
+    OtherMatter,
 }
 
 pub struct Doubts {
@@ -51,9 +64,13 @@ fn seems(column: &DetectedColumn, reads_workgroups: bool) -> Option<Seems> {
         Some(Column::Expires | Column::AccountEnds) => Seems::End,
         Some(Column::Workgroups) => Seems::Memberships,
         Some(_) => return None,
-        None if column.secret || has(OTHER_MATTERS) => return None,
+        None if column.secret => return None,
+        None if is_among(LEAVING, &plain(&column.header)) => Seems::PerhapsEnd,
+        None if has(OTHER_MATTERS) => Seems::OtherMatter,
         None if has(ENDS) => Seems::End,
         None if has(STATES) => Seems::State,
+        None if has(LEAVING) => Seems::PerhapsEnd,
+        None if has(PERMITS) || column.header.is_empty() => Seems::Permit,
         None if has(STATE) => Seems::PerhapsState,
         None if has(GROUPS) && !reads_workgroups => Seems::Memberships,
         None => Seems::Unremarkable,
@@ -92,16 +109,23 @@ fn worry(seems: Seems, value: &str) -> Option<(&'static str, &'static [Column])>
     if value.is_empty() || cells::is_placeholder(value) {
         return None;
     }
-    let has_digit = || value.starts_with(DATE_CELL) || value.contains(|character: char| character.is_ascii_digit());
+    const AN_END: (&str, &[Column]) = ("an expiry", &[Column::AccountEnds, Column::Expires]);
+    let digits = value.chars().filter(char::is_ascii_digit).count();
+    let is_date_cell = value.starts_with(DATE_CELL);
+    let is_inactive = standing::status(value) == Some(false);
     match seems {
         Seems::State => (standing::status(value) != Some(true)).then_some(A_STATE),
-        Seems::PerhapsState => (standing::status(value) == Some(false)).then_some(A_STATE),
-        Seems::End if has_digit() => Some(("an expiry", &[Column::Expires, Column::AccountEnds])),
-        Seems::End => (standing::flag(value) == Some(true)).then_some(A_STATE),
+        Seems::End if is_date_cell || digits > 0 => Some(AN_END),
+        Seems::PerhapsEnd if is_date_cell || digits >= DATE_DIGITS => Some(AN_END),
+        Seems::End | Seems::PerhapsEnd => {
+            (is_inactive || (digits == 0 && standing::flag(value) == Some(true))).then_some(A_STATE)
+        }
         Seems::Memberships => Some(("memberships", &[Column::Workgroups])),
-        Seems::Unremarkable if cells::is_cross(value) => {
+        Seems::Unremarkable | Seems::Permit if cells::is_cross(value) => {
             Some(("a workgroup with crosses for its members", &[Column::Workgroup]))
         }
-        Seems::Unremarkable => standing::is_plainly_inactive(value).then_some(A_STATE),
+        Seems::Permit => (is_inactive || standing::flag(value) == Some(false)).then_some(A_STATE),
+        Seems::PerhapsState | Seems::Unremarkable => is_inactive.then_some(A_STATE),
+        Seems::OtherMatter => standing::says_has_left(value).then_some(A_STATE),
     }
 }

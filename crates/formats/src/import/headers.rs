@@ -103,13 +103,16 @@ impl Header {
         self.position(Column::Login).or(self.position(Column::Email)).is_some()
     }
 
-    /// A meaning that is given to one column is taken from those that were detected to have it.
+    /// A meaning that is given to one column is taken from those that were detected to have it. States and ends stay,
+    /// as any of them may be the one that says "left".
     pub fn remap(&mut self, mapping: &[(String, Column)]) -> Result<(), Problem> {
         let row = self.row.max(1);
         let refuse = |message: String| problem(row, format!("Row {row}: {message}"));
         let (rest, named): (Vec<_>, Vec<_>) = mapping.iter().partition(|(name, _)| name == THE_REST);
         for (column, is_settled) in self.columns.iter_mut().zip(&mut self.is_settled) {
-            if column.meaning != Column::Ignored && named.iter().any(|(_, meaning)| *meaning == column.meaning) {
+            let stays =
+                matches!(column.meaning, Column::Ignored | Column::Active | Column::Blocked | Column::AccountEnds);
+            if !stays && named.iter().any(|(_, meaning)| *meaning == column.meaning) {
                 column.meaning = Column::Ignored;
                 *is_settled = true;
             }

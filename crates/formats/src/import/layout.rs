@@ -162,7 +162,8 @@ impl Layout {
             matches!(column.meaning, Column::Workgroup | Column::Workgroups)
                 && !column.header.is_empty()
                 && vocabulary::recognize(&column.header).is_none_or(|(meaning, _)| !meaning.gives_access())
-                && sample.values(index, header.row).all(|value| cells::mark(value).is_some())
+                && (sample.values(index, header.row).all(|value| cells::mark(value).is_some())
+                    || sample.values(index, header.row).any(cells::is_cross))
         };
         let is_grid = header.columns.iter().enumerate().map(is_grid).collect();
         Ok((Layout { header, is_grid, is_first_row_doubtful: first_row == FirstRow::LikelyPerson }, mapped))

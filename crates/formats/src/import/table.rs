@@ -5,7 +5,7 @@ use std::{borrow::Cow, ops::ControlFlow};
 use grantbook_model::{
     Expiry, Timestamp, limits,
     policy::{Problem, Problems},
-    roster::{Column, Detected, Group, ImportOptions, Member, NamedBy, Person, Roster, clip},
+    roster::{Account, Column, Detected, Group, ImportOptions, Member, NamedBy, Person, PersonEntry, Roster, clip},
 };
 
 use super::{
@@ -34,6 +34,8 @@ struct Reader<'o> {
     named_by: NamedBy,
     /// The column of emails, which is the key's too where that was mapped as the login.
     email: Option<usize>,
+    /// A column of principal names beside the logins. It is only read to find a user.
+    principal_name: Option<usize>,
     classes: Vec<usize>,
     doubts: Doubts,
     states: States<'o>,
@@ -62,6 +64,11 @@ impl<'r> Row<'r> {
     fn value(&self, index: Option<usize>) -> Option<&'r str> {
         Some(self.at(index?)).filter(|text| !text.is_empty() && !cells::is_placeholder(text))
     }
+}
+
+fn entry_called(principal_name: &str) -> Box<PersonEntry> {
+    let account = Account { principal_name: principal_name.to_owned(), ..Account::default() };
+    Box::new(PersonEntry { account, weaker_ids: Vec::new(), places: Vec::new() })
 }
 
 pub fn read(
@@ -116,6 +123,9 @@ impl<'o> Reader<'o> {
             key,
             named_by: if is_email { NamedBy::Email } else { vocabulary::named_by(&header.name_of(key)) },
             email: header.position(Column::Email).or(is_email.then_some(key)),
+            principal_name: columns().position(|(index, it)| {
+                index != key && !header.is_settled[index] && is_one_of("userprincipalname upn", &it.header)
+            }),
             classes: columns()
                 .filter(|&(index, it)| !header.is_settled[index] && is_one_of(CLASSES, &it.header))
                 .map(|(index, _)| index)
@@ -222,8 +232,12 @@ impl<'o> Reader<'o> {
     }
 
     fn end(&mut self, row: &Row, meaning: Column) -> Result<Option<Expiry>, Mistake> {
-        let Some(column) = self.header.position(meaning) else { return Ok(None) };
-        self.states.end(meaning, row.at(column)).map_err(|cause| Mistake { column, cause })
+        let mut earliest = None;
+        for &(column, _) in self.used.iter().filter(|(_, used_as)| *used_as == meaning) {
+            let end = self.states.end(meaning, row.at(column)).map_err(|cause| Mistake { column, cause })?;
+            earliest = earliest.into_iter().chain(end).min();
+        }
+        Ok(earliest)
     }
 
     /// A new status wins. Otherwise any column that says "deactivated" does.
@@ -236,7 +250,10 @@ impl<'o> Reader<'o> {
             if !is_state || row.at(column).is_empty() {
                 continue;
             }
-            let is_active = self.states.read(meaning, row.at(column)).map_err(|cause| Mistake { column, cause })?;
+            let is_active = self
+                .states
+                .read(&self.header.columns[column], row.at(column))
+                .map_err(|cause| Mistake { column, cause })?;
             if meaning == Column::NewStatus {
                 new = Some(is_active);
             } else {
@@ -300,6 +317,7 @@ impl<'o> Reader<'o> {
                 active,
                 kind,
                 named_by: self.named_by,
+                entry: row.value(self.principal_name).map(entry_called),
                 ..Person::default()
             });
             Member::Person(self.roster.people.len() - 1)

@@ -38,7 +38,7 @@ const KNOWN: [(Column, &str); 16] = [
         Column::Blocked,
         "blockcredential blocksignin blocked isblocked disabled isdisabled accountdisabled deactivated suspended \
          issuspended inactive terminated gesperrt deaktiviert inaktiv bloque desactive inactif bloqueado \
-         desactivado inactivo desativado inativo",
+         desactivado inactivo desativado inativo nsaccountlock",
     ),
     (Column::NewStatus, "newstatus"),
     (Column::AccountControl, "useraccountcontrol"),
