@@ -163,3 +163,17 @@ async fn whoever_signs_in_before_scim_comes_under_it_and_an_export_brings_them_e
         other.read("users/lee").await["source"] == "Portal" && other.read("workgroups/ops").await["source"] == "Portal"
     );
 }
+
+#[tokio::test]
+async fn whoever_signed_in_under_another_login_is_taken_over_by_their_email() {
+    let (_database, server, admin, scim) = Scim::start().await;
+    admin.change(Method::PATCH, "/api/v1/settings", json!({ "scim_adopt": true })).await;
+    let provider = Provider::start().await;
+    provider.connect(&admin, json!({ "create_users": true, "link_by_email": true })).await;
+    let claims = json!({ "sub": "1", "email": "noor@example.com", "email_verified": true });
+    assert_eq!(provider.sign_in(&server, claims.clone()).await, login("noor@example.com"));
+    let id = scim.create("/Users", json!({ "userName": "noor", "emails": [{ "value": "noor@example.com" }] })).await;
+    assert_eq!(provider.sign_in(&server, claims.clone()).await, login("noor"));
+    scim.send(Method::DELETE, &format!("/Users/{id}"), "").await;
+    assert_eq!(provider.sign_in(&server, claims).await, None);
+}

@@ -87,8 +87,8 @@ impl Provider {
     pub async fn begin(&self, browser: &Browser) -> Flow {
         let answer = browser.get("/sso/default/portal").await;
         let address = url::Url::parse(answer.header("location")).unwrap_or_else(|_| panic!("{answer:?}"));
-        let cookies = answer.headers.get_all("set-cookie").iter().map(|value| value.to_str().unwrap());
-        let cookie = cookies.filter(|cookie| cookie.contains("_oidc")).next_back().unwrap();
+        let mut cookies = answer.headers.get_all("set-cookie").iter().map(|value| value.to_str().unwrap());
+        let cookie = cookies.rfind(|cookie| cookie.contains("_oidc")).unwrap();
         Flow {
             cookie: cookie.split(';').next().unwrap().to_owned(),
             asked: address.query_pairs().into_owned().collect(),

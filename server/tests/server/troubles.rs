@@ -83,3 +83,43 @@ async fn scim_gets_an_administrator_only_on_another_administrators_word() {
     scim.send(Method::DELETE, &format!("/Users/{id}"), "").await;
     assert!(!admin.may("boss", "manage_access", "organization:default").await);
 }
+
+#[tokio::test]
+async fn a_leavers_record_does_not_pass_to_somebody_with_another_id() {
+    let (_database, _server, admin, scim) = Scim::start().await;
+    let user =
+        |external_id: &str, active: bool| json!({ "userName": "jsmith", "externalId": external_id, "active": active });
+    let path = format!("/Users/{}", scim.create("/Users", user("john", true)).await);
+    for (external_id, active, status) in
+        [("john", false, 200), ("jane", true, 409), ("jane", false, 200), ("jane", true, 409)]
+    {
+        assert_eq!(scim.send(Method::PUT, &path, user(external_id, active)).await.status, status);
+    }
+    assert_eq!(admin.troubles("skipped_user").await[0]["user"], "jsmith");
+    admin
+        .change(Method::PUT, "/api/v1/users/jsmith/source", json!({ "connection": null, "external_id": "jane" }))
+        .await;
+    assert_eq!(scim.send(Method::PUT, &path, user("jane", true)).await.status, 200);
+    assert_eq!(admin.read("users/jsmith").await["active"], true);
+}
+
+#[tokio::test]
+async fn what_scim_leaves_out_or_has_yet_to_claim_shows() {
+    let (_database, _server, admin, scim) = Scim::start().await;
+    let exported = |id: &str| json!({ "directory": { "name": "SCIM", "id": id } });
+    let users = json!({ "gone": { "active": false }, "stays": exported("1"), "left": exported("2") });
+    admin
+        .change(
+            Method::POST,
+            "/api/v1/policy",
+            json!({ "version": 1, "settings": { "scim_adopt": true }, "users": users }),
+        )
+        .await;
+    assert_eq!(scim.send(Method::POST, "/Users", json!({ "userName": "gone" })).await.status, 409);
+    scim.create("/Users", json!({ "userName": "stays", "externalId": "1" })).await;
+    scim.create("/Groups", json!({ "displayName": "new", "members": [{ "value": "00u-other" }] })).await;
+    let troubles = Value::from(admin.troubles("skipped_user").await).to_string();
+    for words in ["“gone” is skipped", "such as “left”", "1 member was left out"] {
+        assert!(troubles.contains(words), "{words}: {troubles}");
+    }
+}

@@ -71,6 +71,12 @@ impl Draft<'_> {
             return Err(Error::invalid("A directory takes over people, and no service."));
         }
         if directory == Directory::Scim {
+            if before.directory() == Some(directory) && before.has_left_directory() {
+                return self.set_source(
+                    user,
+                    Source { directory, external_id: text::external_id(external_id)?, active: false },
+                );
+            }
             if before.directory() == Some(directory) {
                 return Err(Error::new(ErrorKind::InUse, "This user comes from SCIM already."));
             }

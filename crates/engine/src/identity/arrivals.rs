@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use grantbook_model::{
     Id, Resource, Timestamp,
-    connection::{Directory, FormerSource, Tie},
+    connection::{Directory, FormerSource, Protocol, Tie},
     names,
 };
 use rustc_hash::FxHashMap;
@@ -15,6 +15,8 @@ pub struct Arrival<'a> {
     pub type_name: &'a str,
     pub external_id: &'a str,
     pub key: &'a str,
+    /// Empty if it has none.
+    pub email: &'a str,
     pub is_active: bool,
 }
 
@@ -44,6 +46,8 @@ pub struct Arrivals<'g> {
     now: Timestamp,
     /// By type and external id, what other directories own or have owned. It is gathered on first use.
     elsewhere: OnceCell<FxHashMap<(&'g str, &'g str), Vec<&'g Resource>>>,
+    /// Likewise: by verified email, the users of providers that link by it. None where two have the same.
+    early: OnceCell<FxHashMap<String, Option<&'g Resource>>>,
 }
 
 /// Only a DN can pass from one LDAP entry to another.
@@ -54,7 +58,7 @@ fn is_lasting(external_id: &str) -> bool {
 impl<'g> Arrivals<'g> {
     /// `adopt` is the directory's setting "Take over".
     pub fn new(graph: &'g Graph, directory: Directory, adopt: bool, now: Timestamp) -> Arrivals<'g> {
-        Arrivals { graph, directory, adopt, now, elsewhere: Default::default() }
+        Arrivals { graph, directory, adopt, now, elsewhere: OnceCell::new(), early: OnceCell::new() }
     }
 
     fn is_own_mark(&self, mark: &FormerSource) -> bool {
@@ -97,9 +101,35 @@ impl<'g> Arrivals<'g> {
         self.elsewhere(arrival).into_iter().find(|resource| is_same(resource) && is_kind_of_directories(resource))
     }
 
+    /// Somebody who signed in before they were provisioned, and got another login then.
+    fn by_email(&self, graph: &Graph, arrival: &Arrival) -> Option<Id> {
+        if !self.adopt || arrival.email.is_empty() || self.graph.is_provider(self.directory) {
+            return None;
+        }
+        let early = self.early.get_or_init(|| {
+            let linking = self
+                .graph
+                .connections()
+                .filter(|it| matches!(&it.protocol, Protocol::Oidc(oidc) if oidc.link_by_email));
+            let mut early = FxHashMap::default();
+            for user in linking.flat_map(|provider| self.graph.owned_by(Directory::Connection(provider.id))) {
+                early.entry(email_of(user).to_lowercase()).and_modify(|only| *only = None).or_insert(Some(user));
+            }
+            early
+        });
+        let user = early.get(&arrival.email.to_lowercase()).copied().flatten()?;
+        let is_unclaimed = graph.get(user.id)?.directory() == user.directory();
+        (user.active && is_unclaimed && !graph.has_full_control(user.id, self.now)).then_some(user.id)
+    }
+
     /// `graph` has the edits so far.
     pub fn by_name(&self, graph: &Graph, arrival: &Arrival) -> Known {
-        let Some(holder) = graph.find(arrival.type_name, arrival.key.trim()) else { return Known::Nobody };
+        let Some(holder) = graph.find(arrival.type_name, arrival.key.trim()) else {
+            return self.by_email(graph, arrival).map_or(Known::Nobody, Known::Same);
+        };
+        let email = email_of(holder);
+        let has_other_email =
+            !email.is_empty() && !arrival.email.is_empty() && !email.eq_ignore_ascii_case(arrival.email);
         let is_plain = || !graph.has_full_control(holder.id, self.now);
         let is_same = match (&holder.source, &holder.former_source) {
             _ if holder.is_built_in() || !is_kind_of_directories(holder) => false,
@@ -119,8 +149,9 @@ impl<'g> Arrivals<'g> {
             }
             // The same directory has another id for this name, so it may be somebody else.
             (None, Some(mark)) if self.is_own_mark(mark) => self.adopt && mark.active && is_plain(),
-            (None, Some(mark)) => self.adopt && mark.active,
-            (None, None) => self.adopt && is_plain(),
+            (None, Some(mark)) => self.adopt && mark.active && (is_plain() || !has_other_email),
+            // A leaver's login is often given to somebody new.
+            (None, None) => self.adopt && is_plain() && (holder.active || !arrival.is_active),
         };
         if is_same { Known::Same(holder.id) } else { Known::Namesake(holder.id) }
     }
@@ -145,6 +176,10 @@ impl<'g> Arrivals<'g> {
         awaited.sort_by_cached_key(|resource| text::fold(&resource.key).into_owned());
         awaited.into_iter().map(|resource| resource.id).collect()
     }
+}
+
+fn email_of(resource: &Resource) -> &str {
+    resource.user().map_or("", |user| &user.email)
 }
 
 /// A service is never a directory's.

@@ -37,7 +37,7 @@ pub fn follow_groups(draft: &mut Draft, directory: Directory, user: Id, groups: 
 }
 
 fn arrive(draft: &mut Draft, arrivals: &Arrivals, directory: Directory, claim: &str) -> Result<Id> {
-    let arrival = Arrival { type_name: names::WORKGROUP, external_id: claim, key: claim, is_active: true };
+    let arrival = Arrival { type_name: names::WORKGROUP, external_id: claim, key: claim, email: "", is_active: true };
     if let Some(id) =
         arrivals.by_id(&arrival).map(|known| known.id).or(arrivals.by_name(draft.graph(), &arrival).same())
     {

@@ -29,6 +29,7 @@ impl Listed for Person {
             type_name: Self::TYPE,
             external_id: &self.external_id,
             key: &self.login,
+            email: self.email.as_deref().unwrap_or_default(),
             is_active: self.active != Some(false),
         }
     }
@@ -42,7 +43,7 @@ impl Listed for Group {
     const TYPE: &str = names::WORKGROUP;
 
     fn arrival(&self) -> Arrival<'_> {
-        Arrival { type_name: Self::TYPE, external_id: &self.external_id, key: &self.name, is_active: true }
+        Arrival { type_name: Self::TYPE, external_id: &self.external_id, key: &self.name, email: "", is_active: true }
     }
 
     fn weaker_ids(&self) -> &[String] {

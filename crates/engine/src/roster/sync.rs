@@ -58,6 +58,8 @@ struct Sync<'a, 'g> {
     before: &'a Graph,
     arrivals: &'a Arrivals<'a>,
     rules: SyncRules,
+    /// Folded. A disabled entry gives way to an active one with its login.
+    active_logins: FxHashSet<String>,
     notes: Notes,
     skipped: usize,
     synced: Synced,
@@ -89,7 +91,10 @@ pub fn sync_by(draft: &mut Draft, directory: Directory, roster: &Roster, rules: 
     let notes = roster.notes.clone();
     let active_users = draft.graph().owned_by(directory).filter(|it| it.active && it.is(names::USER)).count();
     let synced = Synced { active_users, without_login: roster.skipped, ..Synced::default() };
-    let mut sync = Sync { draft, directory, before, arrivals, rules, notes, skipped: roster.skipped, synced };
+    let active = roster.people.iter().filter(|person| person.active != Some(false));
+    let active_logins = active.map(|person| text::fold(&person.login).into_owned()).collect();
+    let mut sync =
+        Sync { draft, directory, before, arrivals, rules, active_logins, notes, skipped: roster.skipped, synced };
     sync.vacate(&roster.people, &known_people)?;
     let people = place(&roster.people, &known_people, |person, present| sync.person(person, present));
     let listed_groups: FxHashSet<Id> = known_groups.iter().flatten().copied().collect();
@@ -134,6 +139,10 @@ fn place<T>(items: &[T], known: &[Option<Id>], mut put: impl FnMut(&T, Option<Id
 }
 
 impl Sync<'_, '_> {
+    fn gives_way(&self, person: &Person) -> bool {
+        person.active == Some(false) && self.active_logins.contains(&*text::fold(&person.login))
+    }
+
     /// Frees each login and email that the directory has passed on, so that two people can swap theirs.
     fn vacate(&mut self, people: &[Person], known: &[Option<Id>]) -> Result<()> {
         let entries: FxHashMap<Id, &Person> =
@@ -142,7 +151,7 @@ impl Sync<'_, '_> {
             let holder = self.draft.graph().find(names::USER, &person.login);
             let Some(holder) = holder.filter(|holder| holder.directory() == Some(self.directory)) else { continue };
             let has_given_it_up = match entries.get(&holder.id) {
-                Some(entry) => text::fold(&entry.login) != text::fold(&holder.key),
+                Some(entry) => self.gives_way(entry) || text::fold(&entry.login) != text::fold(&holder.key),
                 None => !self.rules.absence_waits || holder.has_left_directory(),
             };
             self.synced.replaced_users += usize::from(holder.active && !entries.contains_key(&holder.id));
@@ -184,10 +193,14 @@ impl Sync<'_, '_> {
         };
         let name = usable(&person.name, "name", text::line);
         let email = usable(&person.email, "email", text::email);
+        let login = match self.gives_way(person) {
+            true => self.draft.graph().get(present?)?.former_key(),
+            false => person.login.clone(),
+        };
         let present = present.or_else(|| self.arrive(person));
         // Deactivations wait until the end.
         let active = Some(person.active != Some(false)).filter(|&active| active || present.is_none());
-        let fields = Fields { key: Some(person.login.clone()), name, email, active, ..Fields::default() };
+        let fields = Fields { key: Some(login), name, email, active, ..Fields::default() };
         let id = self.provide(names::USER, present, &person.external_id, fields.clone())?;
         if self.draft.graph().get(id)?.user().map(|user| &user.email) != fields.email.as_ref() {
             self.notes.add(format!(

@@ -8,6 +8,7 @@ use crate::{
     browser::{Answer, Browser},
     process::{PASSWORD, Server, grantbook, succeed},
     program::{Program, installation},
+    provider::Provider,
     second_factor::code_of,
     syncing::{CONNECTION, READER_PASSWORD, apply, connect, sync},
 };
@@ -223,4 +224,29 @@ async fn a_directorys_password_replaces_the_local_one_and_takes_a_second_factor(
         "signed_in",
         "recovery does not need the directory"
     );
+}
+
+#[tokio::test]
+async fn a_new_hire_never_becomes_the_leaver_whose_login_they_have() {
+    let slapd = Slapd::start(&staff(), UNLIMITED);
+    let (_database, server, admin) = installation(LEDGER).await;
+    connect(&admin, slapd.settings(), json!({})).await;
+    apply(&admin).await;
+    share(&admin, "user:p5").await;
+    let provider = Provider::start().await;
+    provider.connect(&admin, json!({ "link_claim": "preferred_username", "link_to": "login" })).await;
+
+    // The leaver's entry stays, expired, beside the one that has their login now.
+    slapd.set("uid=p5,ou=People", "shadowExpire", Some("1")).await;
+    slapd.set("uid=p7,ou=People", "mail", Some("p5@example.com")).await;
+    connect(&admin, slapd.settings(), json!({ "login_attribute": "mail" })).await;
+    apply(&admin).await;
+    assert_eq!(admin.read("users/p5@example.com").await["name"], "Sample p7");
+    assert!(!admin.may("p5@example.com", "view", "application:ledger").await);
+    assert!(admin.troubles("skipped_user").await.is_empty());
+
+    let rebuilt = Slapd::start(&staff(), UNLIMITED);
+    connect(&admin, rebuilt.settings(), json!({ "login_attribute": "mail" })).await;
+    assert_eq!(sync(&admin, json!({})).await["result"], "held");
+    assert_eq!(provider.sign_in(&server, json!({ "sub": "1", "preferred_username": "p6@example.com" })).await, None);
 }

@@ -149,3 +149,12 @@ pub(super) async fn is_gone(from: &impl ConnectionTrait, organization: Id, user:
     let entry = Entity::find_by_id((organization.get(), connection.get(), secrets::digest(&source.external_id)));
     Ok(entry.one(from).await.stored()?.is_none())
 }
+
+/// Whether another entry of their directory waits for the user's login, as it does while a run is held.
+pub(super) async fn is_contested(from: &impl ConnectionTrait, organization: Id, user: &Resource) -> Result<bool> {
+    let Some(source) = &user.source else { return Ok(false) };
+    let Directory::Connection(connection) = source.directory else { return Ok(false) };
+    let condition = "e.connection_id = $2 AND lower(e.login) = lower($3) AND u.id IS NULL";
+    let values = vec![connection.get().into(), one_line(&user.key).into()];
+    Ok(!find(from, organization, condition, values).await?.is_empty())
+}

@@ -169,7 +169,9 @@ impl Admission<'_> {
             for user in identity::holders_of(graph, self.connection, self.settings, identity) {
                 let at_issuer = identities_of(organization, user).add(Column::Issuer.eq(&self.settings.issuer));
                 let other = identities::Entity::find().filter(at_issuer).one(&write.transaction).await.stored()?;
-                holders.push(Holder { user, has_other_identity: other.is_some() });
+                let holder = graph.get(user).ok_or_else(Error::not_found)?;
+                let is_contested = entries::is_contested(&write.transaction, organization, holder).await?;
+                holders.push(Holder { user, has_other_identity: other.is_some() || is_contested });
             }
         }
         identity::user_of_identity(graph, &IdentityFacts { linked, is_linked_user_gone, holders })

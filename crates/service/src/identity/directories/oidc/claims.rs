@@ -126,6 +126,10 @@ impl Claims {
                 "The ID token has no groups claim, and the provider refused its user info. Have it always send the claim.",
             ),
             Value::Null => Groups::Listed(Vec::new()),
+            // A DN has commas of its own.
+            Value::String(text) if text.contains(',') && !text.contains('=') => {
+                Groups::Unread("The groups claim is one text with commas in it. Have the provider send a list.")
+            }
             Value::Array(groups) => {
                 let names = groups.iter().map(|group| group.as_str().map(str::to_owned)).collect::<Option<_>>();
                 names.map_or(Groups::Unread(UNKNOWN_SHAPE), Groups::Listed)

@@ -3,7 +3,7 @@
 use grantbook_model::{
     Error, ErrorKind, Result,
     connection::{AwaitedLogin, Connection, Matching, Protocol},
-    limits,
+    limits, names,
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, TransactionTrait};
 
@@ -41,6 +41,10 @@ impl Caller {
             // A leaver's login may be somebody else's by now.
             let Some(user) = self.graph().get(row.user_id.into()).filter(|user| user.can_sign_in()) else { continue };
             let claim = row.login.clone().unwrap_or_else(|| user.key.clone());
+            // They have been renamed since they last signed in, and somebody else has the login.
+            if self.graph().id_of(names::USER, claim.trim()).is_some_and(|holder| holder != user.id) {
+                continue;
+            }
             people.push(AwaitedLogin { user: user.key.clone(), claim: claim.clone() });
             let connection_id = Some(connection.id.get());
             rows.push(identities::Model {

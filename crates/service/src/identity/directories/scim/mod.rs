@@ -1,6 +1,7 @@
 //! SCIM's users and groups. It sees and changes only those that it made or adopted.
 
 mod reading;
+mod refusing;
 mod writing;
 
 use grantbook_engine::Graph;

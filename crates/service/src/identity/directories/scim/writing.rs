@@ -1,13 +1,13 @@
 use std::collections::BTreeSet;
 
 use grantbook_engine::{
-    Draft, Graph,
+    Draft,
     identity::{Arrival, Arrivals, Known},
     text,
 };
 use grantbook_formats::scim::{Document, Fault, Kind, clean, patch};
 use grantbook_model::{
-    Error, ErrorKind, Expiry, Fields, Id, Result,
+    Expiry, Fields, Id, Result,
     connection::Directory,
     limits,
     names::{self, counted},
@@ -16,7 +16,11 @@ use grantbook_model::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::Value;
 
-use super::{Scim, ScimSearch, own, stored, type_name};
+use super::{
+    Scim, ScimSearch, own,
+    refusing::{id_at_leaving, report_awaited},
+    stored, type_name,
+};
 use crate::{
     core::write::Write,
     identity::directories::troubles::{Notice, Troubles},
@@ -86,7 +90,14 @@ impl Scim {
             draft.provide(names::USER, Some(id), "", &Fields::activity(false))?;
             let mut groups = graph.groups_of(id).iter().filter(|it| own(graph, it.0).is_some());
             groups.try_for_each(|it| draft.set_membership(it.0, id, None))
-        })?;
+        });
+        let outcome = match outcome {
+            Ok(outcome) => outcome,
+            Err(error) => {
+                let name = graph.get(id).map(|resource| resource.key.clone()).unwrap_or_default();
+                return Err(self.refuse_edit(write, error, &name).await?);
+            }
+        };
         let written = write.store(outcome).await?;
         scim_documents::Entity::delete_by_id((row.organization_id, row.id))
             .exec(written.transaction())
@@ -126,13 +137,25 @@ impl Scim {
         let key = fields.key.as_deref().unwrap_or_default().trim();
 
         // A member that SCIM does not see is left out, so that one stale id holds up no removal beside it.
-        let members = members.as_array().into_iter().flatten().filter_map(|it| it["value"].as_str()?.parse().ok());
+        let listed =
+            members.as_array().into_iter().flatten().map(|it| it["value"].as_str().and_then(|id| id.parse().ok()));
+        let unreadable = listed.clone().filter(Option::is_none).count();
         let (mut members, new): (BTreeSet<Id>, BTreeSet<Id>) =
-            members.partition(|&id| present.is_some_and(|group| graph.membership(group, id).is_some()));
+            listed.flatten().partition(|&id| present.is_some_and(|group| graph.membership(group, id).is_some()));
         let seen = self.seen(&write, new.iter().copied().collect()).await?;
-        let unseen = new.len() - seen.len();
+        let unseen = unreadable + new.len() - seen.len();
         members.extend(seen);
-        let arrival = Arrival { type_name: type_name(kind), external_id, key, is_active: fields.active != Some(false) };
+        let email = fields.email.as_deref().unwrap_or_default();
+        let arrival =
+            Arrival { type_name: type_name(kind), external_id, key, email, is_active: fields.active != Some(false) };
+        // A leaver keeps the id that they left with, so that a later request cannot pass their record on either.
+        let left_with = present.and_then(|id| id_at_leaving(graph, id)).filter(|&left_with| left_with != external_id);
+        if let Some(leaver) = present.filter(|_| left_with.is_some() && arrival.is_active) {
+            let state = write.state();
+            drop(write);
+            return Err(self.refuse_successor(&state.graph, &arrival, leaver).await?);
+        }
+        let external_id = left_with.unwrap_or(external_id);
         let known = self.known_as(&write, &arrival, present).await?;
         if let Known::Namesake(namesake) = known {
             let state = write.state();
@@ -157,7 +180,10 @@ impl Scim {
             leavers.try_for_each(|it| draft.set_membership(id, it.0, None))?;
             members.iter().try_for_each(|&member| draft.set_membership(id, member, Some(Expiry::NEVER)))
         };
-        let outcome = heavy(|| write.draft(edit))?;
+        let outcome = match heavy(|| write.draft(edit)) {
+            Ok(outcome) => outcome,
+            Err(error) => return Err(self.refuse_edit(write, error, key).await?),
+        };
 
         let (now, is_same) = (now().into(), outcome.changes.is_empty());
         let row = scim_documents::Model {
@@ -172,6 +198,7 @@ impl Scim {
         let troubles = Troubles::of(self.caller.graph(), Directory::Scim);
         if let Known::Same(user) = known {
             troubles.settle_for(written.transaction(), TroubleKind::SkippedUser, user).await?;
+            report_awaited(&troubles, &written).await?;
         }
         if unseen > 0 {
             let members = counted(unseen, "member was", "members were");
@@ -188,34 +215,15 @@ impl Scim {
         let arrivals = Arrivals::new(graph, Directory::Scim, graph.settings().scim_adopt, now());
         Ok(match arrivals.by_name(graph, arrival) {
             Known::Same(id) | Known::Namesake(id) if Some(id) == present => Known::Nobody,
+            Known::Same(_) if present.is_some() && graph.id_of(arrival.type_name, arrival.key).is_none() => {
+                Known::Nobody
+            }
             Known::Same(id) if present.is_some() => Known::Namesake(id),
             Known::Namesake(id) if own(graph, id).is_some() && self.seen(write, vec![id]).await?.is_empty() => {
                 Known::Departed(id)
             }
             known @ (Known::Nobody | Known::Same(_) | Known::Departed(_) | Known::Namesake(_)) => known,
         })
-    }
-
-    /// Among SCIM's own, a taken name is the provider's to sort out. Otherwise somebody is kept out, or kept in.
-    async fn refuse_name(
-        &self,
-        graph: &Graph,
-        kind: Kind,
-        arrival: &Arrival<'_>,
-        namesake: Id,
-        is_new: bool,
-    ) -> Result<Fault> {
-        if kind == Kind::User && own(graph, namesake).is_none() {
-            let what = if is_new { "is skipped" } else { "is not renamed" };
-            let notice = Notice {
-                kind: TroubleKind::SkippedUser,
-                subject: arrival.external_id.to_owned(),
-                message: format!("The user “{}” {what}. Another user here has that name.", arrival.key),
-                user: is_new.then_some(namesake),
-            };
-            Troubles::of(graph, Directory::Scim).raise(self.caller.service.database(), notice).await?;
-        }
-        Ok(Error::new(ErrorKind::Duplicate, format!("Another {} has this {}.", type_name(kind), kind.key())).into())
     }
 }
 

@@ -120,6 +120,11 @@ impl<'g> Troubles<'g> {
         let kept = notices.iter().take(limits::TROUBLES).map(|notice| self.id_of(notice));
         let settled = Entity::delete_many().filter(self.of_kind(kind)).filter(Column::Id.is_not_in(kept));
         settled.exec(to).await.stored()?;
+        // A hold that has grown is news, even if it was dismissed.
+        if let Some(held) = notices.first().filter(|_| kind == TroubleKind::HeldSync) {
+            let outdated = Entity::delete_many().filter(self.of_kind(kind)).filter(Column::IsDismissed.eq(true));
+            outdated.filter(Column::Message.ne(one_line(&held.message))).exec(to).await.stored()?;
+        }
         self.store(to, notices).await
     }
 
