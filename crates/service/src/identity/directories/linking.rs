@@ -96,9 +96,12 @@ impl Caller {
         let connection = connection.map(|key| find(write.graph(), key)).transpose()?;
         let directory = connection.map_or(Directory::Scim, |connection| Directory::Connection(connection.id));
         let outcome = write.draft(|draft| draft.hand_over(user, directory, external_id))?;
+        let stays_with_scim = outcome.graph.get(user).is_some_and(|user| user.directory() == Some(Directory::Scim));
         let written = write.store(outcome).await?;
-        let organization = self.organization().get();
-        scim_documents::Entity::delete_by_id((organization, user.get())).exec(written.transaction()).await.stored()?;
+        if !stays_with_scim {
+            let document = scim_documents::Entity::delete_by_id((self.organization().get(), user.get()));
+            document.exec(written.transaction()).await.stored()?;
+        }
         Troubles::of(self.graph(), directory).settle_for(written.transaction(), TroubleKind::SkippedUser, user).await?;
         written.commit().await.map(drop)
     }
