@@ -1,7 +1,7 @@
 //! The rule. Every answer that Grantbook gives comes from [`Access::grounds`].
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     sync::{Arc, OnceLock},
 };
 
@@ -66,6 +66,17 @@ impl<'g> Access<'g> {
             manages_any_scope: OnceLock::new(),
             offered: OnceLock::new(),
         }
+    }
+
+    /// What a deactivated user would be allowed again.
+    pub fn once_active(graph: &'g Graph, user: Id, now: Timestamp) -> Access<'g> {
+        Access { is_active: graph.get(user).is_some_and(|it| it.user().is_some()), ..Access::new(graph, user, now) }
+    }
+
+    /// The environments that the user's permissions are limited to. Naming any other in a question changes nothing.
+    pub fn named_environments(&self) -> BTreeSet<Id> {
+        let permissions = self.roles().flat_map(|held| held.definition.all_permissions());
+        permissions.flat_map(|permission| permission.environments.iter().copied()).collect()
     }
 
     pub fn allows(&self, action: &str, target: &Target) -> bool {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use grantbook_model::{Id, Reach, Resource, ResourceType, Timestamp};
+use grantbook_model::{Id, Permission, Reach, Resource, ResourceType, Timestamp};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Access, Graph, Listed, Scope, Target};
+use crate::{Access, Assignment, Graph, Listed, Scope, Target};
 
 impl<'g> Access<'g> {
     /// The stored resources of a type on which the user may do the action, in no particular order.
@@ -125,20 +125,34 @@ impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
 impl Graph {
     /// The users who may do the action on the target, in no particular order.
     pub fn who_may(&self, action: &str, target: &Target, now: Timestamp) -> Vec<&Resource> {
-        let share_holders = || target.shares.iter().map(|share| share.0);
+        let role_holders = self.role_holders(target, |permission| permission.lists(&target.resource_type.name, action));
+        let holders = target.shares.iter().map(|share| share.0).chain(role_holders);
+        self.users_within(holders, now).filter(|user| Access::new(self, user.id, now).allows(action, target)).collect()
+    }
+
+    /// The users whom a role could allow anything on the target, in no particular order.
+    pub fn candidates_by_role(&self, target: &Target, now: Timestamp) -> Vec<&Resource> {
+        let ResourceType { name, actions, .. } = target.resource_type;
+        let lists_any = |permission: &Permission| actions.iter().any(|action| permission.lists(name, &action.name));
+        self.users_within(self.role_holders(target, lists_any), now).collect()
+    }
+
+    fn users_within(&self, holders: impl Iterator<Item = Id>, now: Timestamp) -> impl Iterator<Item = &Resource> {
+        let within = self.within(holders, |expires| expires.is_live(now));
+        within.into_iter().filter_map(|id| self.get(id)).filter(|user| user.user().is_some())
+    }
+
+    /// Who was given a role with such a permission of reach `all`, in a scope that may cover the target.
+    fn role_holders(&self, target: &Target, matches: impl Fn(&Permission) -> bool) -> impl Iterator<Item = Id> {
         let scopes = [Some(self.organization()), target.home, target.placement].into_iter().flatten();
-        let role_holders = (scopes.chain(share_holders()).flat_map(|scope| self.assignments_naming(scope)))
-            .filter(|assignment| {
+        let scopes = scopes.chain(target.shares.iter().map(|share| share.0));
+        let mut by_role = FxHashMap::default();
+        let gives = move |assignment: &Assignment| {
+            *by_role.entry(assignment.role).or_insert_with(|| {
                 let role = self.get(assignment.role).and_then(Resource::role);
-                role.is_some_and(|role| {
-                    role.all_permissions()
-                        .any(|it| it.reach == Reach::All && it.lists(&target.resource_type.name, action))
-                })
+                role.is_some_and(|role| role.all_permissions().any(|it| it.reach == Reach::All && matches(it)))
             })
-            .map(|assignment| assignment.holder);
-        (self.within(share_holders().chain(role_holders), |expires| expires.is_live(now)).into_iter())
-            .filter_map(|id| self.get(id))
-            .filter(|user| user.user().is_some() && Access::new(self, user.id, now).allows(action, target))
-            .collect()
+        };
+        scopes.flat_map(|scope| self.assignments_naming(scope)).filter(gives).map(|assignment| assignment.holder)
     }
 }

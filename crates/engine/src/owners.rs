@@ -21,8 +21,13 @@ impl<'g> Owners<'g> {
 
     /// Until when an active user owns it, in person or through a workgroup, or an active workspace does.
     pub fn until(&mut self, resource: Id) -> Option<Expiry> {
+        self.until_without(resource, None)
+    }
+
+    /// As [`Owners::until`], if this holder had no share.
+    pub fn until_without(&mut self, resource: Id, leaver: Option<Id>) -> Option<Expiry> {
         let mut longest = None;
-        for &(holder, share) in self.graph.shares_on(resource) {
+        for &(holder, share) in self.graph.shares_on(resource).iter().filter(|(holder, _)| Some(*holder) != leaver) {
             if share.level == Level::Own && share.expires.is_live(self.now) && Some(share.expires) > longest {
                 longest = longest.max(self.lasts(holder).min(Some(share.expires)));
             }
@@ -127,7 +132,7 @@ impl Graph {
     }
 
     /// Those with an active user in them, at any depth. It goes upward, so a long chain is walked once.
-    fn peopled_workgroups(&self, now: Timestamp) -> FxHashSet<Id> {
+    pub fn peopled_workgroups(&self, now: Timestamp) -> FxHashSet<Id> {
         let is_user = |id: Id| self.get(id).is_some_and(|it| it.active && it.user().is_some());
         let has_user =
             |&group: &Id| self.members_of(group).any(|(member, expires)| expires.is_live(now) && is_user(member));

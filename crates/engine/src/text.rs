@@ -22,6 +22,27 @@ pub fn fold(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Folded text as somebody would type it who has no keys for its accents. It is for searching only.
+pub fn without_accents(folded: &str) -> Cow<'_, str> {
+    if folded.is_ascii() {
+        return Cow::Borrowed(folded);
+    }
+    let mut plain = String::new();
+    for character in folded.nfd() {
+        match character {
+            '\u{300}'..='\u{36f}' => {}
+            'æ' => plain.push_str("ae"),
+            'œ' => plain.push_str("oe"),
+            'ð' | 'đ' => plain.push('d'),
+            'ı' => plain.push('i'),
+            'ł' => plain.push('l'),
+            'ø' => plain.push('o'),
+            other => plain.push(other),
+        }
+    }
+    Cow::Owned(plain.nfc().collect())
+}
+
 /// The form of a key that is unique within its type.
 pub fn unique_form<'a>(type_name: &str, key: &'a str) -> Cow<'a, str> {
     if names::has_folded_keys(type_name) { fold(key) } else { Cow::Borrowed(key) }

@@ -1,6 +1,8 @@
 //! What a user may operate on, and what they may know to exist.
 
-use grantbook_model::{Error, Expiry, Id, Level, Reach, Resource, Result, explorer::Mention, names};
+use std::collections::BTreeSet;
+
+use grantbook_model::{Error, Expiry, Id, Level, Permission, Reach, Resource, Result, explorer::Mention, names};
 
 use crate::{Access, Listed, Scope, Sieve, Target};
 
@@ -52,6 +54,27 @@ impl<'g> Access<'g> {
                 && self.level(&target) == Some(Level::Own)
                 && self.allows(names::EDIT, &target)
         })
+    }
+
+    /// Whether nothing can be hidden from the user, whatever there is.
+    pub fn sees_everything(&self) -> bool {
+        let views_all = |permission: &Permission| {
+            permission.reach == Reach::All
+                && permission.environments.is_empty()
+                && permission.lists(names::ANY, names::VIEW)
+        };
+        let mut roles =
+            self.roles().filter(|held| held.scope == Scope::Organization && held.definition.replacements.is_empty());
+        self.manages_organization() && roles.any(|held| held.definition.permissions.iter().any(views_all))
+    }
+
+    /// The environments to which a role of the user's limits `create` on the type. They may place one there.
+    ///
+    /// No other action will do: a resource counts as in its own environment, whichever a question names.
+    pub fn creates_in(&self, type_name: &str) -> BTreeSet<Id> {
+        let permissions = self.roles().flat_map(|held| held.definition.all_permissions());
+        let creating = permissions.filter(|it| it.reach == Reach::All && it.lists(type_name, names::CREATE));
+        creating.flat_map(|permission| permission.environments.iter().copied()).collect()
     }
 
     /// Whether a question may name this workspace or environment: the user knows of it, or a role of theirs names it.

@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     explorer::Mention,
-    facts::{AccessFact, PreviewNote},
-    names::counted,
+    facts::{AccessFact, Granted, PreviewNote},
 };
 
 /// It counts only the users and resources that you may know of.
@@ -24,6 +23,19 @@ pub struct Effect {
     pub note_facts: Vec<PreviewNote>,
     /// False if the change was too large to follow to its end, so that the counts are the least there are.
     pub complete: bool,
+    /// True if it may also change access that you cannot see. That depends on your own access, not on what is hidden.
+    #[serde(default)]
+    pub partial: bool,
+    /// Workgroups that are given something, and whose members are not counted because you cannot see them.
+    #[serde(default)]
+    pub gaining_workgroups: Vec<Mention>,
+    #[serde(default)]
+    pub losing_workgroups: Vec<Mention>,
+    /// The first 20 of the roles that it gives, and of those workgroups' shares.
+    #[serde(default)]
+    pub given: Vec<Granted>,
+    #[serde(default)]
+    pub taken: Vec<Granted>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,19 +50,8 @@ pub struct Affected {
 }
 
 impl Effect {
+    /// The [headline](Effect::headline), as text.
     pub fn summary(&self) -> String {
-        let at_least = if self.complete { "" } else { "at least " };
-        let part = |count: usize, one: &str, many: &str| {
-            (count > 0).then(|| format!("{at_least}{}", counted(count, one, many)))
-        };
-        let parts = [
-            part(self.gainer_count, "user gains access", "users gain access"),
-            part(self.loser_count, "user loses access", "users lose access"),
-        ];
-        match parts.into_iter().flatten().collect::<Vec<_>>().join(", and ") {
-            none if none.is_empty() && self.complete => "Nobody gains or loses access.".to_owned(),
-            none if none.is_empty() => "This is too large to tell who gains or loses access.".to_owned(),
-            words => format!("{}.", crate::names::as_title(&words)),
-        }
+        self.headline().to_string()
     }
 }

@@ -81,6 +81,19 @@ pub struct Step {
     /// For a role that lets a share count.
     #[serde(default)]
     pub backs_share: bool,
+    /// For a membership, a role, a share or a loan. For another user's, it takes `read_audit`.
+    #[serde(default)]
+    pub given: Option<Giving>,
+}
+
+/// The last change to a grant.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Giving {
+    /// `null` for the server itself, for a directory, and for somebody whom you may not know of.
+    pub by: Option<Mention>,
+    pub door: crate::Door,
+    pub at: Timestamp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,11 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Permission, Reach, ResourceType, Right, names::ANY};
+use crate::{Action, Id, Permission, Reach, ResourceType, Right, names::ANY};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Grid {
     pub rights: BTreeSet<Right>,
+}
+
+/// An environment in which a cell gives more than it does everywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limit {
+    pub environment: Id,
+    pub reach: Reach,
+    /// It comes from the "every type" row, and is changed there.
+    pub is_fixed: bool,
 }
 
 impl Grid {
@@ -45,6 +54,73 @@ impl Grid {
         if self.reach(&row.name, action) < reach {
             self.write(&row.name, action, reach);
         }
+    }
+
+    /// What a cell gives in some environments only.
+    pub fn limits(&self, type_name: &str, action: &str) -> Vec<Limit> {
+        let everywhere = self.reach(type_name, action);
+        let mut limits = Vec::new();
+        for right in self.limited().filter(|right| right.lists(type_name, action) && Some(right.reach) > everywhere) {
+            let is_fixed = right.type_name != type_name;
+            limits.extend(right.environments.iter().map(|&environment| Limit {
+                environment,
+                reach: right.reach,
+                is_fixed,
+            }));
+        }
+        limits.sort_by_key(|limit| (limit.environment, limit.reach != Reach::All, !limit.is_fixed));
+        limits.dedup_by_key(|limit| limit.environment);
+        limits
+    }
+
+    pub fn add_limit(&mut self, type_name: &str, action: &str, environment: Id, reach: Reach) {
+        let is_same = |right: &&Right| right.type_name == type_name && right.action == action && right.reach == reach;
+        let present = self.limited().find(is_same).cloned();
+        let mut right = present.and_then(|right| self.rights.take(&right)).unwrap_or_else(|| Right {
+            type_name: type_name.to_owned(),
+            action: action.to_owned(),
+            reach,
+            environments: BTreeSet::new(),
+        });
+        right.environments.insert(environment);
+        self.rights.insert(right);
+    }
+
+    /// As with [`Grid::set`], the row's other cells keep what its "every action" gave them.
+    pub fn remove_limit(&mut self, row: &ResourceType, action: &str, environment: Id) {
+        let gives_it = |right: &&Right| {
+            *right.type_name == *row.name && right.lists(&row.name, action) && right.environments.contains(&environment)
+        };
+        for mut right in self.rights.iter().filter(gives_it).cloned().collect::<Vec<_>>() {
+            self.rights.remove(&right);
+            if right.action != action {
+                for other in row.actions.iter().filter(|other| other.name != action) {
+                    self.add_limit(&row.name, &other.name, environment, right.reach);
+                }
+            }
+            right.environments.remove(&environment);
+            // An emptied list would mean every environment.
+            self.rights.extend((!right.environments.is_empty()).then_some(right));
+        }
+    }
+
+    /// The actions that it limits to some environments, and that a share gives anywhere unless shares need a role.
+    pub fn shareable_limits<'t>(
+        &self,
+        types: impl IntoIterator<Item = &'t ResourceType>,
+    ) -> Vec<(&'t ResourceType, &'t Action)> {
+        let has_limits = self.limited().next().is_some();
+        let shareable = types.into_iter().filter(|row| has_limits && (row.stored || row.owner.is_some()));
+        let cells = shareable.flat_map(|row| row.actions.iter().map(move |action| (row, action)));
+        cells
+            .filter(|(row, action)| action.level.is_some() && !self.limits(&row.name, &action.name).is_empty())
+            .collect()
+    }
+
+    pub fn permissions(&self) -> Vec<Permission> {
+        let mut permissions = Vec::new();
+        self.rights.iter().for_each(|right| right.add_to(&mut permissions));
+        permissions
     }
 
     pub fn limited(&self) -> impl Iterator<Item = &Right> {
@@ -103,6 +179,19 @@ mod tests {
         let mut grid = Grid::of(&[limited.clone(), Permission::new("note", &["view"], Reach::All)]);
         grid.set(&row, "*", None);
         assert_eq!(grid, Grid::of(&[limited]));
+    }
+
+    #[test]
+    fn taking_an_environment_from_one_cell_leaves_the_others_and_widens_none() {
+        let row = ResourceType::standard("note");
+        let [one, other] = [7, 8].map(Id::from_bits);
+        let limited = Permission { environments: [one, other].into(), ..Permission::new("note", &["*"], Reach::All) };
+        let mut grid = Grid::of(&[limited]);
+        grid.remove_limit(&row, "delete", one);
+        grid.remove_limit(&row, "delete", other);
+        let counts: Vec<usize> = row.actions.iter().map(|action| grid.limits("note", &action.name).len()).collect();
+        assert_eq!(counts, [2, 2, 2, 0, 2]);
+        assert_eq!(cells(&grid, &row), [None; 5]);
     }
 
     #[test]

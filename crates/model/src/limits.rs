@@ -29,6 +29,8 @@ pub const URL: usize = 2_000;
 
 pub const PAGE_SIZE: usize = 24;
 pub const PICKER_SIZE: usize = 8;
+/// In one list that is pasted into a picker.
+pub const PASTED_NAMES: usize = 500;
 
 pub const ANONYMOUS_REQUEST_BYTES: usize = 64 << 10;
 pub const CONSOLE_REQUEST_BYTES: usize = 1024 * 1024;

@@ -38,6 +38,9 @@ pub struct LogEntry {
     pub kind: LogKind,
     /// The login at that time; `null` for the server itself, and for somebody unknown.
     pub actor: Option<String>,
+    /// Where the console shows the actor, if you may open that.
+    #[serde(default)]
+    pub actor_link: Option<String>,
     pub door: Door,
     /// For a change. A large one has several entries of the same revision.
     pub revision: Option<i64>,

@@ -72,6 +72,29 @@ pub fn as_title(name: &str) -> String {
     words
 }
 
+/// What stands between "may" and the thing: `run`, or `manage access to`.
+pub fn as_verb(action: &str) -> String {
+    let verb = match action {
+        ASSIGN_PERMISSION => "change the permissions of",
+        ASSIGN_ROLE => "assign roles to",
+        ASSIGN_WORKGROUP => "choose the workgroups of",
+        CHECK_ACCESS => "check anybody's access in",
+        MANAGE_ACCESS => "manage access to",
+        MANAGE_SETTINGS => "manage the settings of",
+        PROVISION => "provision users in",
+        READ_AUDIT => "read the history of",
+        USE_API => "use the API of",
+        other => return in_words(other),
+    };
+    verb.to_owned()
+}
+
+/// `one, two and three`.
+pub fn and_list(mut words: Vec<String>) -> String {
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
+}
+
 /// `1 user`, `2 users`.
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumDiscriminants, VariantArray};
 
-use crate::{Amount, Expiry, Id, Permission, Right, SettingsEdit, Share, UserKind, policy::TypeEntry};
+use crate::{Amount, Expiry, Id, Permission, Right, SettingsEdit, Share, UserKind, job::Job, policy::TypeEntry};
 
 /// What somebody asks to change. A batch of these is applied whole or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
@@ -74,6 +74,7 @@ pub enum Operation {
     RemoveType(String),
     Configure(SettingsEdit),
     RevokeKey(Id),
+    Job(Job),
     /// Refuses the batch if the settings or any type have changed since this version was read.
     ExpectConfiguration(String),
     /// Refuses the batch if the resource has changed since this version was read.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString};
 
-use crate::{Level, Timestamp, explorer::Mention};
+use crate::{Level, Timestamp, explorer::Mention, views::Named};
 
 /// A list of the administrator's home page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
@@ -16,11 +16,14 @@ pub enum Concern {
     Administrators,
     DormantUsers,
     DormantKeys,
+    /// Roles with a limit to some environments that a share gets round.
+    BypassedLimits,
 }
 
 impl Concern {
-    pub const ALL: [Concern; 6] = [
+    pub const ALL: [Concern; 7] = [
         Concern::OpenRequests,
+        Concern::BypassedLimits,
         Concern::EndingSoon,
         Concern::Ownerless,
         Concern::Administrators,
@@ -36,6 +39,9 @@ pub struct Finding {
     pub note: String,
     /// For what ends soon: the note as data.
     pub ending: Option<Ending>,
+    /// For what is dormant: the note as data.
+    #[serde(default)]
+    pub idle: Option<Idle>,
     /// When it ends, was last used or was asked for.
     pub at: Option<Timestamp>,
     /// The page of the console on which to deal with it.
@@ -66,4 +72,22 @@ pub enum Ending {
         name: String,
         at: Timestamp,
     },
+}
+
+/// A user or a key that has not been used for long.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Idle {
+    /// The key's name; `null` for a user.
+    pub key: Option<String>,
+    /// The last use or, if there was none, its creation.
+    pub since: Timestamp,
+    pub was_used: bool,
+}
+
+/// How far a new organization has come towards its first share.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FirstSteps {
+    pub has_colleague: bool,
+    pub application: Option<Named>,
 }

@@ -80,6 +80,11 @@ pub struct Right {
 }
 
 impl Right {
+    /// As [`Permission::lists`].
+    pub fn lists(&self, type_name: &str, action: &str) -> bool {
+        (self.type_name == type_name || self.type_name == ANY) && (self.action == action || self.action == ANY)
+    }
+
     fn belongs_in(&self, permission: &Permission) -> bool {
         permission.type_name == self.type_name
             && permission.reach == self.reach

@@ -16,6 +16,18 @@ pub struct Asking {
     pub hours: Option<u32>,
 }
 
+/// A share for a workspace that the sharer cannot see. It waits for one of that workspace's administrators.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Offer {
+    pub resource: Id,
+    /// Its exact name. It need not exist: the answer is the same.
+    pub workspace: String,
+    pub level: Level,
+    pub reason: String,
+    /// None for good.
+    pub hours: Option<u32>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
@@ -55,6 +67,9 @@ pub struct AccessRequest {
     pub warning: Option<String>,
     /// The share that `warning` tells of.
     pub replaces: Option<ShareTerms>,
+    /// If set, this is an offer to share the resource with the workspace of this name, and asks for nothing.
+    #[serde(default)]
+    pub offered_to: Option<String>,
 }
 
 /// `for 2 days`.

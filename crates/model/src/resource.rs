@@ -79,6 +79,16 @@ impl Role {
         workspace.and_then(|id| self.replacements.get(&id)).unwrap_or(&self.permissions)
     }
 
+    /// Whether it lets its holders manage access or settings, somewhere.
+    pub fn is_administrative(&self) -> bool {
+        let manages = |permission: &Permission| {
+            let scopes = [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
+            scopes.iter().any(|scope| permission.lists(scope, names::MANAGE_ACCESS))
+                || permission.lists(names::ORGANIZATION, names::MANAGE_SETTINGS)
+        };
+        self.all_permissions().any(|permission| permission.reach == crate::Reach::All && manages(permission))
+    }
+
     /// The usual permissions and those of every replacement set.
     pub fn all_permissions(&self) -> impl Iterator<Item = &Permission> {
         self.permissions.iter().chain(self.replacements.values().flatten())

@@ -71,3 +71,12 @@ pub fn path_of(organization: &str, connection: &str) -> String {
 pub fn is_local(path: &str) -> bool {
     path.starts_with('/') && !path.starts_with("//") && !path.chars().any(|it| it == '\\' || it.is_control())
 }
+
+/// Somebody of the sample organization, as whom a visitor can look around.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Persona {
+    pub login: String,
+    pub about: String,
+    /// False if the server signs them in at a click.
+    pub needs_password: bool,
+}

@@ -16,9 +16,21 @@ pub struct Named {
     pub key: String,
     pub name: String,
     pub active: bool,
+    /// Whether the viewer may open it, where the service has looked.
+    #[serde(default)]
+    pub can_open: bool,
 }
 
 impl Named {
+    /// For a sentence, in which it is a link if the viewer may open it.
+    pub fn mention(&self) -> crate::explorer::Mention {
+        crate::explorer::Mention {
+            reference: format!("{}:{}", self.type_name, self.key),
+            name: self.name.clone(),
+            link: self.can_open.then(|| path_of(&self.type_name, self.id)),
+        }
+    }
+
     pub fn is(&self, type_name: &str) -> bool {
         self.type_name == type_name
     }
@@ -32,6 +44,7 @@ impl From<&Resource> for Named {
             key: resource.key.clone(),
             name: names::in_own_direction(resource.display_name()).into_owned(),
             active: resource.active,
+            can_open: false,
         }
     }
 }
@@ -87,6 +100,7 @@ pub struct Viewer {
     /// The types of which they can see or create a resource: name and label.
     pub usable_types: Vec<(String, String)>,
     pub type_names: Vec<String>,
+    pub creatable_types: Vec<String>,
     /// Whether there is any workspace that they could choose.
     pub knows_workspaces: bool,
     pub manages_access: bool,
@@ -94,11 +108,23 @@ pub struct Viewer {
     pub currency: Currency,
     pub checks_access: bool,
     pub reads_history: bool,
+    /// Whether nothing in the organization can be hidden from them.
+    pub sees_everything: bool,
+    pub shares_need_role: bool,
 }
 
 impl Viewer {
     pub fn can_use(&self, type_name: &str) -> bool {
         self.usable_types.iter().any(|(name, _)| name == type_name)
+    }
+
+    pub fn can_create(&self, type_name: &str) -> bool {
+        self.creatable_types.iter().any(|name| name == type_name)
+    }
+
+    /// Whether [`Relation::Access`] gives them everybody, and not only the shares that they may know of.
+    pub fn sees_all_access_to(&self, card: &Card) -> bool {
+        self.checks_access || card.allows(names::SHARE)
     }
 
     /// Where the console opens for them.
@@ -177,6 +203,34 @@ pub struct Detail {
     pub last_sign_in: Option<Timestamp>,
     pub credentials: crate::sign_in::Credentials,
     pub origin: Option<crate::connection::Origin>,
+    /// For a user whose access the viewer may check.
+    pub abilities: Option<Abilities>,
+}
+
+/// What a user may do that no list of resources shows. For a deactivated one, what they would be allowed again.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Abilities {
+    /// Actions on the organization.
+    pub organization: Vec<String>,
+    /// The labels of the types that they may create somewhere.
+    pub creates: Vec<String>,
+    /// The labels of the types that are not stored, and with which they may do something.
+    pub unstored: Vec<String>,
+}
+
+/// One of a user's own lists, as far as the viewer may see it too.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TheirView {
+    /// As [`Viewer::usable_types`].
+    pub usable_types: Vec<(String, String)>,
+    pub listing: Listing,
+}
+
+/// Where a new resource starts.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Placement {
+    pub workspace: Option<Named>,
+    pub environment: Option<Named>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -186,6 +240,7 @@ pub struct RoleGiven {
     pub expires: Expiry,
     /// The workgroup that it comes through, unless it was given directly.
     pub via: Option<Named>,
+    pub is_administrative: bool,
 }
 
 /// A list that hangs off one resource.
@@ -201,7 +256,7 @@ pub enum Relation {
     Reach,
     /// Who holds a share on a resource.
     Shares,
-    /// Who can view a resource by role.
+    /// Whose roles give them more on a resource than a share of their own does.
     ThroughRoles,
     /// What is placed in an environment or at home in a workspace.
     Contents,
@@ -209,6 +264,10 @@ pub enum Relation {
     Assigned,
     /// What is at home in a workspace and shared with another.
     LentOut,
+    /// `Shares`, and then `ThroughRoles`.
+    Access,
+    /// As `Reach`, also with what holds only in some environments, and as if the user were active.
+    Effective,
 }
 
 /// A line of a related list. Which parts are set depends on the [`Relation`].
@@ -220,6 +279,8 @@ pub struct Row {
     pub inherited: bool,
     /// A workgroup whose members only its directory can change.
     pub is_synced: bool,
+    /// A workgroup to which only its directory can add.
+    pub is_from_directory: bool,
     /// A share that the viewer may give up for a workgroup of theirs.
     pub can_be_given_up: bool,
     /// The workgroup or role that it comes through, where the viewer may know.
@@ -231,6 +292,17 @@ pub struct Row {
     /// The people in a workgroup that the viewer may view.
     pub people: Option<usize>,
     pub actions: Vec<String>,
+    pub limited_actions: Vec<LimitedAction>,
+    /// Whether `role` lets its holder manage access or settings.
+    pub is_administrative: bool,
+}
+
+/// An action that is allowed only when the question names an environment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LimitedAction {
+    pub action: String,
+    /// None if the viewer may not know of it.
+    pub environment: Option<Named>,
 }
 
 impl Row {

@@ -32,7 +32,7 @@ pub use self::{
     },
     features::{
         decisions::{Decider, Found, Questioning},
-        founding::Founding,
+        founding::{Act, Founding, Scene, Story},
         history::LogFormat,
         keys::new_key,
         resources::Record,

@@ -4,7 +4,9 @@ use fastrand::Rng;
 use grantbook_engine::{Draft, Graph, built_in, configuration_version, version_of};
 use grantbook_model::{
     Amount, ApiKey, Change, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Quota, Reach,
-    Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind, names::*,
+    Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind,
+    job::{Job, Offboarding},
+    names::*,
 };
 
 const STARTING: [(&str, usize); 8] = [
@@ -106,6 +108,7 @@ impl Generator {
                 let user = self.pick(graph, &[USER]);
                 Operation::RevokeKey(graph.keys_of(user).next().map_or(user, |key| key.id))
             }
+            OperationKind::Job => Operation::Job(self.job(graph)),
             OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(configuration_version(graph)),
             OperationKind::Update => {
                 let id = self.any(graph);
@@ -178,6 +181,32 @@ impl Generator {
             }
             OperationKind::ExpectShare => {
                 Operation::ExpectShare { resource: self.any(graph), holder: self.pick(graph, &principals), share: None }
+            }
+        }
+    }
+
+    fn job(&mut self, graph: &Graph) -> Job {
+        let user = self.pick(graph, &[USER]);
+        let holder = self.pick(graph, &[USER, WORKGROUP]);
+        match self.rng.u8(..6) {
+            0 => {
+                let terms = Offboarding {
+                    heir: self.rng.bool().then_some(holder),
+                    deactivate: self.chance(20),
+                    remove_roles: self.chance(30),
+                    remove_shares: self.chance(30),
+                    revoke_keys: self.rng.bool(),
+                };
+                Job::Offboard { user, terms }
+            }
+            1 | 2 => Job::CopyAccess { from: user, to: self.pick(graph, &[USER]), with_shares: self.rng.bool() },
+            3 | 4 => {
+                let share = Share { level: self.one(&Level::ALL), expires: self.term().unwrap_or(Expiry::NEVER) };
+                Job::Share { resource: self.any(graph), holder, share }
+            }
+            _ => {
+                let former_owners = self.one(&[None, Some(Level::Edit), Some(Level::Own)]);
+                Job::Transfer { resource: self.any(graph), heir: holder, former_owners }
             }
         }
     }

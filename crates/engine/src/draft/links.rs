@@ -27,6 +27,8 @@ pub(super) enum Binding {
     /// It names an owner, as only a holder of `manage_access` may.
     RefusesOwner,
     Lifted,
+    /// As `Binds`, for a holder who has agreed to it, and whom the actor need not know.
+    Accepted,
 }
 
 impl Draft<'_> {
@@ -103,6 +105,15 @@ impl Draft<'_> {
         self.write_share(resource, holder, after, Binding::Binds)
     }
 
+    /// The actor's share for a workspace, hidden from them or not, that one of its administrators has accepted.
+    pub fn lend(&mut self, resource: Id, workspace: Id, share: Share) -> Result<()> {
+        self.authorize(|actor| actor.require(names::SHARE, resource))?;
+        if self.has_at_least(resource, workspace, share) {
+            return Ok(());
+        }
+        self.write_share(resource, workspace, Some(share), Binding::Accepted)
+    }
+
     /// As [`Draft::set_share`], but `share_with` does not bind the owner of what the actor has just created, if that is
     /// they, nor any owner whom a holder of `manage_access` names.
     pub(crate) fn declare_share(&mut self, resource: Id, holder: Id, after: Option<Share>) -> Result<()> {
@@ -126,7 +137,11 @@ impl Draft<'_> {
         let before = self.graph.share(resource, holder);
         // A share can be ended even when its holder is hidden, or one to a deactivated user would outlast its owner's wish.
         let is_ending = before.is_some() && after.is_none();
-        let recipient = if is_ending { self.existing(holder)? } else { self.known_as(holder, &RECIPIENTS)? };
+        let recipient = if is_ending || binding == Binding::Accepted {
+            self.existing(holder)?
+        } else {
+            self.known_as(holder, &RECIPIENTS)?
+        };
         self.authorize(|actor| actor.change_share(resource, holder, before, after))?;
         if shared.is(names::ORGANIZATION) {
             return Err(Error::invalid("The organization cannot be shared. Assign a role instead."));
@@ -139,7 +154,7 @@ impl Draft<'_> {
             let message = format!("This organization shares with {} only.", kinds.join(" and "));
             return Err(match binding {
                 Binding::RefusesOwner => Error::refused(Guard::Sharing, format!("{message} Ask an administrator.")),
-                Binding::Binds | Binding::Lifted => Error::invalid(message),
+                Binding::Binds | Binding::Lifted | Binding::Accepted => Error::invalid(message),
             });
         }
         self.request(Change::Share { resource, holder, before, after });

@@ -5,6 +5,7 @@ mod credentials;
 mod directories;
 mod fields;
 mod handovers;
+mod jobs;
 mod links;
 mod operations;
 mod resources;

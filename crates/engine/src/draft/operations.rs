@@ -1,6 +1,6 @@
 //! Operations, as they arrive from a console or another caller.
 
-use grantbook_model::{Change, Error, ErrorKind, Expiry, Field, Id, Operation, Result, limits, names};
+use grantbook_model::{Change, Error, ErrorKind, Expiry, Field, Id, Operation, Result, job::Job, limits, names};
 use rustc_hash::FxHashMap;
 
 use super::{Draft, PermissionSet, configuration_version, version_of};
@@ -13,6 +13,12 @@ impl Draft<'_> {
         let sets_role = |operation: &Operation| {
             if let Operation::SetPermissions { role, .. } = operation { Some(*role) } else { None }
         };
+        // Each goes through all that somebody holds.
+        let is_long =
+            |operation: &&Operation| matches!(operation, Operation::Job(Job::Offboard { .. } | Job::CopyAccess { .. }));
+        if operations.iter().filter(is_long).count() > 1 {
+            return Err(Error::invalid("Offboard one user, or copy the access of one, at a time."));
+        }
         let mut edits: FxHashMap<Id, usize> = FxHashMap::default();
         for run in operations.chunk_by(|one, next| sets_role(one).is_some() && sets_role(one) == sets_role(next)) {
             let steps = self.steps.len();
@@ -37,7 +43,7 @@ impl Draft<'_> {
         Ok(())
     }
 
-    fn real(&self, id: Id) -> Id {
+    pub(super) fn real(&self, id: Id) -> Id {
         self.last_created.filter(|_| id == Id::NEW).unwrap_or(id)
     }
 
@@ -91,6 +97,7 @@ impl Draft<'_> {
             Operation::RemoveType(name) => self.remove_type(name),
             Operation::Configure(settings) => self.configure(settings),
             Operation::RevokeKey(id) => self.revoke_key(*id),
+            Operation::Job(job) => self.do_job(job),
             Operation::ExpectConfiguration(version) => {
                 self.authorize(|actor| actor.configure())?;
                 unchanged(configuration_version(&self.graph) == *version, || "the settings or types".to_owned())

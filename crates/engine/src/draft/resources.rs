@@ -5,12 +5,12 @@ use grantbook_model::{
 };
 
 use super::{Draft, replacing};
-use crate::text;
+use crate::{Access, text};
 
 impl Draft<'_> {
     /// `owner` is recorded as the creator, and owns the result.
     pub fn create(&mut self, type_name: &str, fields: &Fields, owner: Option<Id>) -> Result<Id> {
-        self.check_places(fields, None)?;
+        self.check_places(type_name, fields, None)?;
         let (home, placement) = (fields.workspace.and_then(Place::id), fields.environment.and_then(Place::id));
         self.authorize(|actor| actor.create(type_name, home, placement))?;
         let resource_type = self.graph.resource_type(type_name).ok_or_else(Error::not_found)?;
@@ -47,7 +47,7 @@ impl Draft<'_> {
         let before = self.existing(id)?;
         let fields = &self.changed_fields(before, fields);
         self.authorize(|actor| actor.update(before, fields))?;
-        self.check_places(fields, Some(before))?;
+        self.check_places(&before.type_name, fields, Some(before))?;
         let after = self.with_fields(before.clone(), fields)?;
         let is_fixed = match before.reserved() {
             Some(_) => after != *before,
@@ -103,9 +103,9 @@ impl Draft<'_> {
     }
 
     /// Makes the heir an owner of all that `owner` owns and the actor may see.
-    fn transfer(&mut self, owner: Id, heir: Id) -> Result<()> {
+    pub(super) fn transfer(&mut self, owner: Id, heir: Id) -> Result<()> {
         if heir == owner || !self.known_as(heir, &[names::USER, names::WORKGROUP])?.active {
-            return Err(Error::invalid("Choose another active user or workgroup as the new owner."));
+            return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
         }
         let owned: Vec<(Id, Share)> = (self.graph.shared_with(owner))
             .filter(|&(id, share)| id != owner && share.level == Level::Own && share.expires.is_live(self.now))
@@ -134,14 +134,19 @@ impl Draft<'_> {
         })
     }
 
-    /// A destination must be one that the actor may view or holds a role in.
-    fn check_places(&self, fields: &Fields, present: Option<&Resource>) -> Result<()> {
+    /// A destination must be one that the actor may view or holds a role in, or that a role of theirs creates in.
+    fn check_places(&self, placed_type: &str, fields: &Fields, present: Option<&Resource>) -> Result<()> {
         let places = [
             (fields.workspace, present.and_then(|it| it.workspace), names::WORKSPACE, Field::Workspace),
             (fields.environment, present.and_then(|it| it.environment), names::ENVIRONMENT, Field::Environment),
         ];
         for (wanted, present, type_name, field) in places {
             let Some(id) = wanted.and_then(Place::id).filter(|&id| Some(id) != present) else { continue };
+            let is_named =
+                |actor: &Access| type_name == names::ENVIRONMENT && actor.creates_in(placed_type).contains(&id);
+            if self.graph.get(id).is_some() && self.limits.as_ref().is_some_and(is_named) {
+                continue;
+            }
             self.known_as(id, &[type_name]).map_err(|_| {
                 let advice = format!("That {type_name} does not exist, or you cannot see it. Choose one that you can.");
                 Error::refused(Guard::Placing, advice).at(field)

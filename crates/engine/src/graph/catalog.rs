@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grantbook_model::{Id, Resource, names};
 
-use crate::text::fold;
+use crate::text::{fold, without_accents};
 
 const CHUNK_ROWS: usize = 128;
 /// Between the parts of a row's text. No stored text holds it.
@@ -17,7 +17,8 @@ pub struct Catalog(Arc<Vec<Arc<Chunk>>>);
 #[derive(Clone, Default)]
 struct Chunk {
     rows: Vec<Row>,
-    /// For each row, folded: the display name, the key if that differs, then the description and the email.
+    /// For each row, folded: the display name, the key if that differs, either without its accents if it has any,
+    /// then the description and the email.
     text: Vec<u8>,
 }
 
@@ -29,8 +30,10 @@ struct Row {
     start: u32,
     length: u32,
     name_length: u16,
-    /// Of the name and the key together.
+    /// Of all that comes before the description.
     label_length: u16,
+    has_key: bool,
+    has_email: bool,
     active: bool,
     is_service: bool,
 }
@@ -72,7 +75,12 @@ impl<'g> Listed<'g> {
 
     #[inline]
     pub fn key(self) -> &'g [u8] {
-        self.label().get(usize::from(self.row.name_length) + 1..).unwrap_or(self.label())
+        self.label().split(|&byte| byte == SEPARATOR).nth(usize::from(self.row.has_key)).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn email(self) -> Option<&'g [u8]> {
+        self.row.has_email.then(|| self.text().rsplit(|&byte| byte == SEPARATOR).next())?
     }
 
     /// The name and the key, to search in.
@@ -105,7 +113,13 @@ impl Chunk {
             self.text.len() - start
         };
         let email = resource.user().map_or("", |user| &user.email);
-        let (name_length, label_length) = (add(&name, true) as u16, add(&key, key != name) as u16);
+        let has_key = key != name;
+        let plain_name = without_accents(&name);
+        let plain_key = without_accents(&key);
+        let name_length = add(&name, true) as u16;
+        add(&key, has_key);
+        add(&plain_name, plain_name != name);
+        let label_length = add(&plain_key, has_key && plain_key != key) as u16;
         add(&fold(&resource.description), !resource.description.is_empty());
         let length = add(&fold(email), !email.is_empty()) as u32;
         self.rows.push(Row {
@@ -116,6 +130,8 @@ impl Chunk {
             length,
             name_length,
             label_length,
+            has_key,
+            has_email: !email.is_empty(),
             active: resource.active,
             is_service: resource.user().is_some() && !resource.is_person(),
         });

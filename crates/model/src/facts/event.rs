@@ -56,4 +56,7 @@ pub struct Wish {
     pub resource: Option<Mention>,
     /// As the requester named it.
     pub asked_for: String,
+    /// For an offer to share it with a workspace: that one's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offered_to: Option<String>,
 }

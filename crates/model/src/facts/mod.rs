@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::{
     change::{ChangeFact, Conflict, ConnectionEvent, Edit, RightFact, SettingChange, SettingValue},
     event::{EventFact, SignInMethod, Wish},
-    preview::{AccessFact, Extent, PreviewNote},
+    preview::{AccessFact, Extent, Granted, PreviewNote},
     reason::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
 };
 use crate::{Expiry, Level, Share, Timestamp, explorer::Mention};

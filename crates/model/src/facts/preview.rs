@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use super::Reason;
-use crate::{Timestamp, explorer::Mention};
+use super::{Reason, RoleInScope};
+use crate::{Level, Timestamp, explorer::Mention};
 
 /// Actions that a user gains or loses, all on the same things.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +17,17 @@ pub struct AccessFact {
     pub workspace: Option<Mention>,
     /// Only where the question names this environment.
     pub environment: Option<Mention>,
+}
+
+/// Something that a change gives or takes away, whatever its effect today.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Granted {
+    /// Directly, or with a place in a workgroup.
+    Role { held: RoleInScope },
+    /// For a workgroup whose members you cannot see.
+    Share { resource: Mention, level: Level },
 }
 
 /// Which resources of a type.
@@ -55,6 +66,8 @@ pub enum PreviewNote {
     MoreLoseOwner { count: usize },
     /// You could not reverse the change yourself.
     CannotChangeBack,
+    /// A user stops being an administrator of something, and stays the owner of so many things.
+    StillOwns { user: Mention, count: usize },
 }
 
 impl PreviewNote {
@@ -62,7 +75,10 @@ impl PreviewNote {
     pub fn is_warning(&self) -> bool {
         matches!(
             self,
-            PreviewNote::LosesOwner { .. } | PreviewNote::MoreLoseOwner { .. } | PreviewNote::CannotChangeBack
+            PreviewNote::LosesOwner { .. }
+                | PreviewNote::MoreLoseOwner { .. }
+                | PreviewNote::CannotChangeBack
+                | PreviewNote::StillOwns { .. }
         )
     }
 }

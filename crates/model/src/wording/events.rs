@@ -16,7 +16,10 @@ impl Worded for EventFact {
             EventFact::Refused { guard: Some(guard) } => {
                 format!("Was refused a change by the guard “{}”.", guard.title()).into()
             }
-            EventFact::Requested { wish, hours } => prose!["Asked for ", wish.words(), ", ", duration(*hours), "."],
+            EventFact::Requested { wish, hours } => {
+                let verb = if wish.offered_to.is_some() { "Offered " } else { "Asked for " };
+                prose![verb, wish.words(), ", ", duration(*hours), "."]
+            }
             EventFact::Answered { requester, wish, state } => {
                 prose![format!("The request of “{requester}” for "), wish.words(), format!(" is {}.", state.as_ref())]
             }
@@ -37,8 +40,9 @@ fn how(method: &SignInMethod) -> String {
 impl Worded for Wish {
     fn words(&self) -> Prose {
         let what = self.resource.as_ref().map_or_else(|| format!("“{}”", self.asked_for).into(), Prose::from);
+        let borrower = self.offered_to.as_ref().map(|name| format!(" for the workspace “{name}”"));
         match self.level {
-            Some(level) => prose![level.label(), " on ", what],
+            Some(level) => prose![level.label(), " on ", what, borrower],
             None => prose!["a place in ", what],
         }
     }

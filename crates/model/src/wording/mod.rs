@@ -4,6 +4,7 @@
 mod changes;
 mod edits;
 mod events;
+mod headlines;
 mod previews;
 mod prose;
 mod reasons;
@@ -14,7 +15,7 @@ use crate::{
     explorer::Mention,
     facts::{ShareTerms, Thing},
     limits, names,
-    overview::Ending,
+    overview::{Ending, Idle},
     prose,
     roster::clip,
 };
@@ -92,6 +93,18 @@ impl Worded for Ending {
             Ending::Share { resource, level, at } => prose![level.label(), " on ", resource, until(Some(*at))],
             Ending::Key { name, at } => prose![format!("The API key “{name}”"), until(Some(*at))],
         }
+    }
+}
+
+impl Worded for Idle {
+    fn words(&self) -> Prose {
+        let lead = match (&self.key, self.was_used) {
+            (Some(key), true) => format!("“{key}”, last used "),
+            (Some(key), false) => format!("“{key}”, never used since "),
+            (None, true) => "Last seen ".to_owned(),
+            (None, false) => "Never seen since ".to_owned(),
+        };
+        prose![lead, Part::Day(self.since)]
     }
 }
 

@@ -1,9 +1,78 @@
-use super::{Prose, Worded, quoted};
+use super::{Prose, Worded, quoted, reasons};
 use crate::{
-    facts::{AccessFact, Extent, PreviewNote},
-    names::{counted, in_words},
+    effect::{Affected, Effect},
+    explorer::Mention,
+    facts::{AccessFact, Extent, Granted, PreviewNote},
+    names::{self, counted, in_words},
     prose,
 };
+
+/// Further kinds of access are left to the list of names.
+const GIST_LINES: usize = 3;
+
+impl Effect {
+    /// Who gains and who loses. It says "nobody" only if the viewer could see that anybody did.
+    pub fn headline(&self) -> Prose {
+        let users = |count: usize, one: &str, many: &str| {
+            (count > 0).then(|| prose![(!self.complete).then_some("at least "), Prose::counted(count, one, many)])
+        };
+        let members = |workgroups: &[Mention], verb: &str| {
+            let named = Prose::join(workgroups.iter().map(quoted), ", ");
+            (!workgroups.is_empty()).then(|| prose!["the members of ", named, verb])
+        };
+        let parts = [
+            members(&self.gaining_workgroups, " gain access"),
+            users(self.gainer_count, "user gains access", "users gain access"),
+            members(&self.losing_workgroups, " lose access"),
+            users(self.loser_count, "user loses access", "users lose access"),
+        ];
+        match Prose::join(parts.into_iter().flatten(), ", and ") {
+            none if none.is_empty() && !self.complete => "This is too large to tell who gains or loses access.".into(),
+            none if none.is_empty() && self.partial => "This may change access that you cannot see.".into(),
+            none if none.is_empty() => "Nobody gains or loses access.".into(),
+            words => prose![words.capitalized(), self.partial.then_some(", as far as you can see"), "."],
+        }
+    }
+
+    /// What is gained, the most powerful first. It is empty if nothing is.
+    pub fn gains(&self) -> Prose {
+        gist(&self.given, &self.gainers)
+    }
+
+    /// As [`Effect::gains`].
+    pub fn losses(&self) -> Prose {
+        gist(&self.taken, &self.losers)
+    }
+}
+
+fn gist(granted: &[Granted], users: &[Affected]) -> Prose {
+    let mut facts: Vec<&AccessFact> = users.iter().flat_map(|user| &user.access_facts).collect();
+    facts.sort_by_key(|fact| (!fact.is_control(), std::cmp::Reverse(fact.actions.len())));
+    let has_full_control = facts.iter().any(|fact| fact.is_control() && fact.type_name == names::ORGANIZATION);
+    let control = has_full_control.then(|| Prose::from("full control of the organization"));
+    let mut lines: Vec<Prose> = Vec::new();
+    for line in control.into_iter().chain(granted.iter().map(Worded::words)).chain(facts.into_iter().map(Worded::words))
+    {
+        if lines.contains(&line) {
+            continue;
+        }
+        if lines.len() == GIST_LINES {
+            lines.push("and more".into());
+            break;
+        }
+        lines.push(line);
+    }
+    Prose::join(lines, "; ")
+}
+
+impl Worded for Granted {
+    fn words(&self) -> Prose {
+        match self {
+            Granted::Role { held } => reasons::role(held),
+            Granted::Share { resource, level } => prose![level.label(), " on ", resource],
+        }
+    }
+}
 
 /// `view, run on 2 applications (“Cart”, “Ledger”)`.
 impl Worded for AccessFact {
@@ -13,6 +82,10 @@ impl Worded for AccessFact {
 }
 
 impl AccessFact {
+    fn is_control(&self) -> bool {
+        self.actions.iter().any(|action| action == names::MANAGE_ACCESS || action == names::MANAGE_SETTINGS)
+    }
+
     /// What follows the actions.
     pub fn object(&self) -> Prose {
         let label = self.label.to_lowercase();
@@ -54,6 +127,14 @@ impl Worded for PreviewNote {
                 format!("It also leaves {} with no active owner.", counted(*count, "other", "others")).into()
             }
             PreviewNote::CannotChangeBack => "You could not change this back yourself.".into(),
+            PreviewNote::StillOwns { user, count } => {
+                prose![
+                    quoted(user),
+                    " still owns ",
+                    Prose::counted(*count, "thing", "things"),
+                    ", and keeps control of that."
+                ]
+            }
         }
     }
 }

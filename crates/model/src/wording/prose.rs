@@ -11,6 +11,9 @@ pub enum Part {
     Text(String),
     Name(Mention),
     Time(Timestamp),
+    /// A time of which only the day matters.
+    Day(Timestamp),
+    Number(usize),
 }
 
 /// Joins text, times, things, other prose, and options of any of them.
@@ -45,6 +48,28 @@ impl Prose {
         whole
     }
 
+    /// `1 user`, `2 users`.
+    pub fn counted(count: usize, one: &str, many: &str) -> Prose {
+        prose![Part::Number(count), " ", if count == 1 { one } else { many }]
+    }
+
+    pub fn without_full_stop(mut self) -> Prose {
+        if let Some(Part::Text(text)) = self.0.last_mut() {
+            text.truncate(text.strip_suffix('.').unwrap_or(text).len());
+        }
+        self
+    }
+
+    /// With a capital first letter.
+    pub fn capitalized(mut self) -> Prose {
+        if let Some(Part::Text(text)) = self.0.first_mut()
+            && let Some(first) = text.get_mut(..1)
+        {
+            first.make_ascii_uppercase();
+        }
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -72,6 +97,13 @@ impl From<&str> for Prose {
     }
 }
 
+/// The name alone.
+impl From<&crate::views::Named> for Prose {
+    fn from(item: &crate::views::Named) -> Prose {
+        Part::Name(item.mention()).into()
+    }
+}
+
 impl From<Timestamp> for Prose {
     fn from(at: Timestamp) -> Prose {
         Part::Time(at).into()
@@ -90,6 +122,8 @@ impl fmt::Display for Prose {
             Part::Text(text) => f.write_str(&in_own_direction(text)),
             Part::Name(item) => f.write_str(&in_own_direction(&item.name)),
             Part::Time(at) => f.write_str(&at.day_and_time()),
+            Part::Day(at) => f.write_str(&at.day()),
+            Part::Number(number) => write!(f, "{number}"),
         })
     }
 }

@@ -35,7 +35,7 @@ impl Worded for Reason {
     }
 }
 
-fn role(RoleInScope { role, scope, place }: &RoleInScope) -> Prose {
+pub(super) fn role(RoleInScope { role, scope, place }: &RoleInScope) -> Prose {
     let named = |item: &Option<Mention>, otherwise: &str| item.as_ref().map_or_else(|| otherwise.into(), Prose::from);
     let place = match scope {
         ScopeKind::Organization => "the organization".into(),

@@ -5,6 +5,7 @@ pub mod describing;
 mod drafting;
 pub mod dry_run;
 pub mod events;
+mod granting;
 pub mod known_keys;
 pub mod mailer;
 mod organizations;

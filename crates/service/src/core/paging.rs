@@ -1,41 +1,65 @@
 //! Searching and paging, in one total order.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 
-use grantbook_engine::{Graph, Listed, text::fold};
+use grantbook_engine::{
+    Graph, Listed,
+    text::{fold, without_accents},
+};
 use grantbook_model::{
-    Resource, limits,
-    views::{Few, Named, Page, clamp_page},
+    Id, Resource, limits,
+    views::{Page, clamp_page},
 };
 use memchr::memmem::Finder;
+
+/// A loose search ignores further words.
+const WORDS: usize = 8;
 
 pub struct Search {
     folded: String,
     finder: Finder<'static>,
+    /// For a loose search: its words without their accents, unless that is the text itself.
+    words: Vec<Finder<'static>>,
 }
 
 impl Search {
     pub fn new(text: &str) -> Search {
         // The catalog keeps the parts of a text apart with NUL.
         let folded = fold(&text.trim().chars().take(limits::NAME).collect::<String>()).replace('\0', "\u{1}");
-        Search { finder: Finder::new(&folded).into_owned(), folded }
+        Search { finder: Finder::new(&folded).into_owned(), folded, words: Vec::new() }
+    }
+
+    /// As people search for a name: its words in any order, with or without their accents.
+    pub fn loose(text: &str) -> Search {
+        let search = Search::new(text);
+        let plain = without_accents(&search.folded).into_owned();
+        let words: Vec<&str> = plain.split([' ', ',']).filter(|word| !word.is_empty()).take(WORDS).collect();
+        if words == [&search.folded] {
+            return search;
+        }
+        Search { words: words.into_iter().map(|word| Finder::new(word).into_owned()).collect(), ..search }
     }
 
     /// By what a picker may show.
     pub fn matches(&self, resource: &Resource) -> bool {
-        self.matches_text(&resource.key) || self.matches_text(&resource.name)
+        self.folded.is_empty() || {
+            let label = fold(&format!("{}\0{}", resource.name, resource.key)).into_owned();
+            self.finds(label.as_bytes()) || self.finds(without_accents(&label).as_bytes())
+        }
     }
 
     pub fn finds(&self, folded: &[u8]) -> bool {
-        self.folded.is_empty() || self.finder.find(folded).is_some()
+        let has_every_word = || !self.words.is_empty() && self.words.iter().all(|word| word.find(folded).is_some());
+        self.folded.is_empty() || self.finder.find(folded).is_some() || has_every_word()
     }
 
     pub fn is_exactly(&self, listed: Listed) -> bool {
-        listed.order().0 == self.folded.as_bytes() || listed.key() == self.folded.as_bytes()
+        listed.order().0 == self.folded.as_bytes() || listed.key() == self.folded.as_bytes() || self.is_email_of(listed)
     }
 
-    fn matches_text(&self, text: &str) -> bool {
-        self.folded.is_empty() || self.finds(fold(text).as_bytes())
+    /// Only a whole address counts, so that nobody can spell out one that they may not see.
+    pub fn is_email_of(&self, listed: Listed) -> bool {
+        self.folded.contains('@') && listed.email() == Some(self.folded.as_bytes())
     }
 }
 
@@ -51,6 +75,12 @@ impl<'g> Marked<'g> {
         let mut marks = Vec::new();
         graph.listed(type_name).for_each(|it| marks.push(is_in(it)));
         Marked { graph, type_name, marks }
+    }
+
+    pub fn retain(&mut self, mut stays: impl FnMut(Listed<'g>) -> bool) {
+        for (listed, mark) in self.graph.listed(self.type_name).zip(&mut self.marks) {
+            *mark = *mark && stays(listed);
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -100,30 +130,38 @@ fn page_in_order<'g>(
 
 /// One page, ordered by rank, then name, then id. Ties beyond that keep the order given.
 pub fn page_by<'g, T, R: Ord>(items: Vec<T>, page: usize, key: impl Fn(&T) -> (R, &'g Resource)) -> Page<T> {
-    let (total, page) = (items.len(), clamp_page(page, items.len()));
-    let mut keyed: Vec<_> = (items.into_iter().enumerate())
+    let keyed: Vec<_> = (items.into_iter().enumerate())
         .map(|(given, item)| {
             let (rank, resource) = key(&item);
             ((rank, fold(resource.display_name()), resource.id, given), item)
         })
         .collect();
-    // Only the page itself is sorted.
-    let start = page * limits::PAGE_SIZE;
-    if start + limits::PAGE_SIZE < total {
-        keyed.select_nth_unstable_by(start + limits::PAGE_SIZE, |a, b| a.0.cmp(&b.0));
-        keyed.truncate(start + limits::PAGE_SIZE);
-    }
-    if start > 0 {
-        keyed.select_nth_unstable_by(start, |a, b| a.0.cmp(&b.0));
-        keyed.drain(..start);
-    }
-    keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    Page { items: keyed.into_iter().map(|(_, item)| item).collect(), total, page }
+    page_in_key_order(keyed, page, |one, other| one.0.cmp(&other.0)).map(|(_, item)| item)
 }
 
-pub fn few<R: Ord>(resources: Vec<&Resource>, count: usize, rank: impl Fn(&Resource) -> R) -> Few {
-    let page = page_by(resources, 0, |&resource| (rank(resource), resource));
-    Few { first: page.items.into_iter().take(count).map(Named::from).collect(), total: page.total }
+/// One page of a list, by rank and then by name.
+pub fn page_ranked<'g, R: Ord>(list: &Marked<'g>, page: usize, rank: impl Fn(Id) -> R) -> Page<&'g Resource> {
+    let ranked = list.iter().enumerate().map(|(place, listed)| (rank(listed.id()), place, listed.id()));
+    let ids = page_in_key_order(ranked.collect(), page, |one, other| one.cmp(other));
+    let items = ids.items.iter().filter_map(|&(.., id)| list.graph.get(id)).collect();
+    Page { items, total: ids.total, page: ids.page }
+}
+
+/// Only the page itself is sorted.
+fn page_in_key_order<T>(mut items: Vec<T>, page: usize, order: impl Fn(&T, &T) -> Ordering) -> Page<T> {
+    let total = items.len();
+    let page = clamp_page(page, total);
+    let start = page * limits::PAGE_SIZE;
+    if start + limits::PAGE_SIZE < total {
+        items.select_nth_unstable_by(start + limits::PAGE_SIZE, &order);
+        items.truncate(start + limits::PAGE_SIZE);
+    }
+    if start > 0 {
+        items.select_nth_unstable_by(start, &order);
+        items.drain(..start);
+    }
+    items.sort_unstable_by(order);
+    Page { items, total, page }
 }
 
 /// One page of what is in order already.

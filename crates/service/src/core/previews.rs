@@ -20,7 +20,7 @@ use grantbook_model::{
     wording::{short_texts, texts},
 };
 
-use super::caller::Caller;
+use super::{caller::Caller, granting::Granting};
 use crate::runtime::heavy;
 
 const SAMPLES: usize = 3;
@@ -52,6 +52,8 @@ impl Caller {
         let given_up = changes.iter().filter_map(|change| given_up(&before, change)).collect();
         heavy(|| {
             let mut effect = Narrator { before, after, sees_into_all, given_up }.effect(&changes, &closed);
+            let granting = Granting { viewer: &self.access(), after: &outcome.graph, sees_into_all, closed: &closed };
+            granting.add_to(&mut effect, &outcome.changes);
             effect.note_facts.splice(..0, self.warnings(outcome));
             Effect { notes: short_texts(&effect.note_facts), ..effect }
         })
@@ -132,7 +134,7 @@ impl<'g> Narrator<'g> {
         let unseen = closed.iter().filter_map(|&id| self.name(id)).take(NOTED_REMOVALS);
         notes.extend(unseen.map(|workgroup| PreviewNote::MembersUnseen { workgroup: self.mention(workgroup) }));
         notes.extend(is_partial.get().then_some(PreviewNote::OthersUnseen));
-        let mut effect = Effect { complete: true, note_facts: notes, ..Effect::default() };
+        let mut effect = Effect { complete: true, partial: is_partial.get(), note_facts: notes, ..Effect::default() };
         for user in users {
             if comparison.work > limits::PREVIEW_CHECKS {
                 effect.complete = false;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Outcome, OwnerLoss, Reversal, owner_losses};
-use grantbook_model::{Change, Error, Id, explorer::Mention, facts::PreviewNote, names};
+use grantbook_engine::{Access, Graph, Outcome, OwnerLoss, Reversal, owner_losses};
+use grantbook_model::{Change, Error, Grant, Id, Level, explorer::Mention, facts::PreviewNote, limits, names};
 
 use super::{caller::Caller, drafting::draft_on};
 
@@ -14,8 +14,33 @@ impl Caller {
     /// For an outcome drafted on the caller's own graph.
     pub(super) fn warnings(&self, outcome: &Outcome) -> Vec<PreviewNote> {
         let mut notes = self.lost_owners(outcome);
+        notes.extend(self.still_owning(outcome));
         notes.extend(self.cannot_change_back(outcome).then_some(PreviewNote::CannotChangeBack));
         notes
+    }
+
+    /// Whoever loses an administrator's role keeps what they own, which is easily forgotten.
+    fn still_owning(&self, outcome: &Outcome) -> Vec<PreviewNote> {
+        let access = self.access();
+        let administers = |graph: &Graph, user: Id| {
+            Access::new(graph, user, self.now)
+                .roles()
+                .filter(|held| held.definition.is_administrative() && access.may_name(held.role.id))
+                .count()
+        };
+        let ended = outcome.changes.iter().filter_map(Change::grant).filter(|change| change.after.is_none());
+        let ended = ended.filter(|change| !matches!(change.grant, Grant::Share { .. }));
+        let holders: BTreeSet<Id> = ended.map(|change| change.grant.holder()).take(limits::PREVIEWED_USERS).collect();
+        let note = |id: Id| {
+            let user =
+                outcome.graph.get(id).filter(|user| user.is(names::USER) && user.active && access.may_view(id))?;
+            let owned = outcome.graph.shared_with(id).filter(|&(resource, share)| {
+                share.level == Level::Own && share.expires.is_live(self.now) && access.may_view(resource)
+            });
+            let count = (administers(&outcome.graph, id) < administers(self.graph(), id)).then(|| owned.count())?;
+            (count > 0).then(|| PreviewNote::StillOwns { user: Mention::of(user, true), count })
+        };
+        holders.into_iter().filter_map(note).take(NAMED_RESOURCES).collect()
     }
 
     /// Users and roles mostly have no owner anyway.

@@ -9,6 +9,7 @@ mod housekeeping;
 mod imports;
 pub mod keys;
 mod mail;
+mod offboarding;
 mod policies;
 mod requests;
 pub mod resources;

@@ -345,6 +345,8 @@ entity! { access_requests, "access_requests",
     answer: String,
     expires_at: Option<TimeDateTimeWithTimeZone>,
     is_unannounced: bool,
+    offered_to: Option<String>,
+    workspace_id: Option<i64>,
 }
 
 entity! { outbox, "outbox",

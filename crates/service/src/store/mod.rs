@@ -1,5 +1,6 @@
 //! Postgres: the connections, and the graph and its history as tables.
 
+pub mod activity;
 pub mod database;
 pub mod entities;
 pub mod former_names;

@@ -6,8 +6,10 @@ use grantbook_model::{
     views::{Card, Tile},
 };
 
-use super::{related::people_assigned, rows::name};
-use crate::core::paging::few;
+use super::{
+    related::people_assigned,
+    rows::{few, name, named, place_name},
+};
 
 const NAMES_ON_A_CARD: usize = 3;
 
@@ -17,14 +19,14 @@ pub fn card(access: &Access, resource: &Resource) -> Card {
         let shares = access.graph.shares_on(resource.id).iter().filter(|(_, share)| share.expires.is_live(access.now));
         let holders =
             shares.filter(|(id, share)| wanted(*id, share.level)).filter_map(|(id, _)| access.named(*id).ok());
-        few(holders.collect(), NAMES_ON_A_CARD, |holder| holder.id != access.user)
+        few(access, holders.collect(), NAMES_ON_A_CARD, |holder| holder.id != access.user)
     };
     Card {
-        item: resource.into(),
+        item: named(access, resource),
         description: resource.description.clone(),
         version: version_of(resource),
         workspace: resource.workspace.and_then(|id| name(access, id)),
-        environment: resource.environment.and_then(|id| name(access, id)),
+        environment: resource.environment.and_then(|id| place_name(access, id)),
         level: target.as_ref().and_then(|target| access.level(target)),
         owners: holders(&|_, level| level == Level::Own),
         others: holders(&|holder, level| level != Level::Own && holder != access.user),
@@ -45,7 +47,7 @@ fn tile(access: &Access, workspace: &Resource) -> Option<Tile> {
 }
 
 /// The type's own actions that are allowed, and the standard operations that it lacks an action for.
-fn operable(access: &Access, target: &Target) -> Vec<String> {
+pub fn operable(access: &Access, target: &Target) -> Vec<String> {
     let own = target.resource_type.actions.iter().map(|action| action.name.as_str());
     let lacking =
         [names::EDIT, names::DELETE, names::SHARE].into_iter().filter(|it| target.resource_type.action(it).is_none());

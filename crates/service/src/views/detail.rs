@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use grantbook_engine::{Access, text::fold};
 use grantbook_model::{
-    Details, Expiry, Id, Level, Resource, Result, limits,
+    Details, Expiry, Id, Level, Resource, Result, Share,
+    job::Belongings,
+    limits,
     names::{self, counted},
     views::{Deletion, Detail, Named, RoleGiven, Row},
 };
@@ -12,12 +14,15 @@ use sea_orm::EntityTrait;
 
 use super::{
     cards::card,
-    rows::{name, row},
+    rows::{few, name, named, place_name, row},
+    their_view::abilities,
 };
 use crate::{
-    core::{caller::Caller, paging::few},
+    core::caller::Caller,
     store::{database::Stored, entities::last_sign_ins},
 };
+
+const NAMED_BELONGINGS: usize = 3;
 
 impl Caller {
     pub async fn detail(&self, id: Id) -> Result<Detail> {
@@ -49,6 +54,27 @@ impl Caller {
         Ok(describe(&access, access.viewed(id)?))
     }
 
+    /// What offboarding a user takes from them, and what copying their access gives.
+    pub fn belongings(&self, user: Id) -> Result<Belongings> {
+        let access = self.access();
+        let account = access.viewed(user)?;
+        let subject = Access::new(self.graph(), user, self.now);
+        let shares =
+            self.graph().shared_with(user).filter(|&(id, share)| id != user && share.expires.is_live(self.now));
+        let (owned, shared): (Vec<_>, Vec<_>) = shares.partition(|(_, share)| share.level == Level::Own);
+        let first = |shares: Vec<(Id, Share)>| {
+            let resources = shares.into_iter().filter_map(|(id, _)| access.viewed(id).ok()).collect();
+            few(&access, resources, NAMED_BELONGINGS, |resource| names::governs_access(&resource.type_name))
+        };
+        Ok(Belongings {
+            owned: first(owned),
+            shared: first(shared),
+            roles: roles(&access, &subject).into_iter().filter(|given| given.via.is_none()).collect(),
+            workgroups: workgroups(&access, &subject).into_iter().filter(|row| !row.inherited).collect(),
+            keys: self.graph().keys_of(account.id).map(|key| key.name.clone()).collect(),
+        })
+    }
+
     /// Counts only what the caller may know of.
     pub fn deletion(&self, id: Id) -> Result<Deletion> {
         let (access, graph) = (self.access(), self.graph());
@@ -74,7 +100,7 @@ impl Caller {
         ];
         let losses = losses.into_iter().filter(|loss| loss.0 > 0).map(|(count, one, many)| counted(count, one, many));
         let owned = owned.into_iter().filter_map(|(id, _)| graph.get(id)).collect();
-        Ok(Deletion { losses: losses.collect(), owned: few(owned, limits::PICKER_SIZE, |_| ()) })
+        Ok(Deletion { losses: losses.collect(), owned: few(&access, owned, limits::PICKER_SIZE, |_| ()) })
     }
 }
 
@@ -95,11 +121,12 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
         details,
         roles: roles(access, &subject),
         workgroups: workgroups(access, &subject),
-        budget_codes: by_name(codes.map(Named::from).collect(), |code| (false, code)),
-        places: places.into_iter().filter_map(|id| name(access, id)).collect(),
+        budget_codes: by_name(codes.map(|code| named(access, code)).collect(), |code| (false, code)),
+        places: places.into_iter().filter_map(|id| place_name(access, id)).collect(),
         last_sign_in: None,
         credentials: Default::default(),
         origin: graph.origin(resource),
+        abilities: abilities(access, resource),
     }
 }
 
@@ -110,6 +137,7 @@ fn roles(access: &Access, subject: &Access) -> Vec<RoleGiven> {
             scope: name(access, held.scope.id(access.graph))?,
             expires: held.until,
             via: name(access, held.holder).filter(|_| held.holder != subject.user),
+            is_administrative: held.definition.is_administrative(),
         })
     });
     let mut given: Vec<RoleGiven> = given.collect();

@@ -2,15 +2,15 @@
 
 use grantbook_engine::built_in;
 use grantbook_model::{
-    Error, Id, Resource, ResourceType, Result, limits, names,
-    views::{Configuration, Few, Listing, Matrix, Named, Page, Query, Viewer},
+    Error, Id, Resource, ResourceType, Result, names,
+    views::{Configuration, Listing, Matrix, Named, Page, Query, Viewer},
 };
 
-use super::{cards::card, selecting::Selection};
+use super::{cards::card, rows::named, selecting::Selection};
 use crate::{
     core::{
         caller::Caller,
-        paging::{Search, page_of},
+        paging::page_of,
         slicing::{Slice, Sliced},
     },
     features::resources::{Record, record},
@@ -19,16 +19,13 @@ use crate::{
 impl Caller {
     pub fn viewer(&self) -> Result<Viewer> {
         let (access, account) = (self.access(), self.account()?);
-        let usable =
-            self.listed_types().filter(|it| access.may_create_somewhere(&it.name) || access.may_view_any(&it.name));
-        let mut usable_types: Vec<(String, String)> =
-            usable.map(|it| (it.name.to_string(), it.label.clone())).collect();
-        usable_types.sort_by_key(|(_, label)| label.to_lowercase());
+        let creatable = self.listed_types().filter(|it| access.may_create_somewhere(&it.name));
         Ok(Viewer {
             user: account.into(),
             email: account.user().map(|user| user.email.clone()).unwrap_or_default(),
             organization: access.named(self.organization())?.into(),
-            usable_types,
+            usable_types: self.usable_types(&access),
+            creatable_types: creatable.map(|it| it.name.to_string()).collect(),
             type_names: self.graph().types().map(|it| it.name.to_string()).collect(),
             knows_workspaces: self.graph().all_of(names::WORKSPACE).any(|workspace| access.may_name(workspace.id)),
             manages_settings: access.may_in_organization(names::MANAGE_SETTINGS),
@@ -36,6 +33,8 @@ impl Caller {
             manages_access: access.manages_organization(),
             checks_access: access.may_in_organization(names::CHECK_ACCESS),
             reads_history: access.may_in_organization(names::READ_AUDIT),
+            sees_everything: access.sees_everything(),
+            shares_need_role: self.graph().settings().shares_need_role,
         })
     }
 
@@ -74,7 +73,7 @@ impl Caller {
     fn page<'s>(&self, selection: Selection<'s>, query: &'s Query) -> Result<(Page<&Resource>, usize)> {
         let access = self.access();
         query.workspace.map(|id| access.named(id)).transpose()?;
-        let selected = Selection { search: &query.search, workspace: query.workspace, ..selection }.of(&access);
+        let selected = Selection { search: &query.search, workspace: query.workspace, ..selection }.loosely_of(&access);
         Ok((page_of(self.graph(), &selected.lists, query.page), selected.unfiltered))
     }
 
@@ -87,7 +86,8 @@ impl Caller {
     }
 
     pub fn name_of(&self, id: Id) -> Result<Named> {
-        self.access().named(id).map(Named::from)
+        let access = self.access();
+        access.named(id).map(|resource| named(&access, resource))
     }
 
     /// For the pages that edit it.
@@ -107,28 +107,6 @@ impl Caller {
     /// Everything that the caller may view, of any type.
     pub fn search(&self, query: &Query) -> Result<Page<Named>> {
         Ok(self.page(Selection::default(), query)?.0.map(Named::from))
-    }
-
-    /// The best matches among the names that the caller may choose from. With no type, of any.
-    pub fn pick(&self, type_names: &[String], text: &str, with_deactivated: bool) -> Few {
-        let (access, search) = (self.access(), Search::new(text));
-        let types = self
-            .graph()
-            .types()
-            .filter(|it| type_names.is_empty() || type_names.iter().any(|wanted| **wanted == *it.name));
-        let (mut best, mut total) = (Vec::new(), 0);
-        for type_name in types.map(|it| &*it.name) {
-            let found =
-                access.list_nameable(type_name, |it| (it.is_active() || with_deactivated) && search.finds(it.label()));
-            let mut count = 0;
-            best.extend(found.inspect(|_| total += 1).filter(|&it| {
-                count += 1;
-                count <= limits::PICKER_SIZE || search.is_exactly(it)
-            }));
-        }
-        best.sort_by_key(|&it| (!search.is_exactly(it), it.id() != self.organization(), it.order()));
-        let first = best.into_iter().take(limits::PICKER_SIZE).filter_map(|it| self.graph().get(it.id()));
-        Few { first: first.map(Named::from).collect(), total }
     }
 
     pub fn compare_roles(&self, query: &Query) -> Matrix {

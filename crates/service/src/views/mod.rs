@@ -2,9 +2,14 @@
 
 mod cards;
 mod detail;
+mod first_steps;
 mod lists;
 mod overview;
+mod picking;
 mod related;
+mod role_access;
 mod rows;
 pub mod selecting;
 mod sharing;
+mod tables;
+mod their_view;

@@ -1,13 +1,14 @@
 //! What wants somebody's attention, each with the page that deals with it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use grantbook_engine::Access;
 use grantbook_model::{
-    Expiry, Id, Reserved, Resource, Result, Timestamp,
+    Expiry, Id, Permission, Reach, Reserved, Resource, Result, Timestamp,
     explorer::Mention,
+    grid::Grid,
     names,
-    overview::{Concern, Ending, Finding},
+    overview::{Concern, Ending, Finding, Idle},
     request::{AccessRequest, duration},
     views::Page,
     wording::Worded,
@@ -47,7 +48,7 @@ fn finding(
     (opens, page): (&Resource, &str),
 ) -> Finding {
     let fix = Mention::of(opens, access.may_view(opens.id)).link.map(|link| link + page);
-    Finding { item: Mention::of(item, access.may_view(item.id)), note, ending: None, at, fix }
+    Finding { item: Mention::of(item, access.may_view(item.id)), note, ending: None, idle: None, at, fix }
 }
 
 impl Caller {
@@ -65,6 +66,7 @@ impl Caller {
             Concern::EndingSoon => heavy(|| ending(&self.access())),
             Concern::Ownerless => heavy(|| ownerless(&self.access())),
             Concern::Administrators => administrators(&self.access()),
+            Concern::BypassedLimits => bypassed_limits(&self.access()),
             Concern::DormantUsers | Concern::DormantKeys => self.dormant(concern == Concern::DormantKeys).await?,
         };
         findings.sort_by(|one, other| {
@@ -79,10 +81,12 @@ impl Caller {
                 it.level.map_or("To join".to_owned(), |level| format!("{} on", level.label())),
                 it.resource.map_or(it.asked_for, |it| it.name),
             );
+            let borrower = it.offered_to.map(|name| format!(", offered to “{name}”")).unwrap_or_default();
             Finding {
                 item: it.requester,
-                note: format!("{what} “{name}”, {}", duration(it.hours)),
+                note: format!("{what} “{name}”{borrower}, {}", duration(it.hours)),
                 ending: None,
+                idle: None,
                 at: Some(it.created),
                 fix: Some("/requests".to_owned()),
             }
@@ -107,13 +111,9 @@ impl Caller {
             };
             let user = access.viewed(key.map_or(id.into(), |key| key.user)).ok().filter(|user| user.active)?;
             let at = Timestamp::from(used.unwrap_or(created));
-            let note = match (key, used) {
-                (Some(key), Some(_)) => format!("“{}”, last used {}", key.name, at.day()),
-                (Some(key), None) => format!("“{}”, never used since {}", key.name, at.day()),
-                (None, Some(_)) => format!("Last seen {}", at.day()),
-                (None, None) => format!("Never seen since {}", at.day()),
-            };
-            Some(finding(&access, user, note, Some(at), (user, if keys { "?tab=keys" } else { "" })))
+            let idle = Idle { key: key.map(|key| key.name.clone()), since: at, was_used: used.is_some() };
+            let finding = finding(&access, user, idle.text(), Some(at), (user, if keys { "?tab=keys" } else { "" }));
+            Some(Finding { idle: Some(idle), ..finding })
         };
         Ok(rows.into_iter().filter_map(finding).collect())
     }
@@ -127,28 +127,60 @@ fn ownerless(access: &Access) -> Vec<Finding> {
     all.map(|it| finding(access, it, names::as_title(&it.type_name), None, (it, "?share=open"))).collect()
 }
 
+/// Everybody with `manage_access` or `manage_settings` on the organization, by whichever role.
 fn administrators(access: &Access) -> Vec<Finding> {
-    let (graph, mut ways) = (access.graph, HashMap::<Id, &Resource>::new());
-    let assignments =
-        graph.reserved(Reserved::Administrator).into_iter().flat_map(|role| graph.assignments_naming(role));
-    for holder in assignments.filter(|it| it.expires.is_live(access.now)).filter_map(|it| graph.get(it.holder)) {
-        for id in graph.within([holder.id], |expires| expires.is_live(access.now)) {
-            let way = ways.entry(id).or_insert(holder);
-            *way = if id == holder.id { holder } else { *way };
+    struct Way<'g> {
+        holder: &'g Resource,
+        role: &'g Resource,
+    }
+    let graph = access.graph;
+    let gives_control = |permission: &Permission| {
+        let mut actions = [names::MANAGE_ACCESS, names::MANAGE_SETTINGS].into_iter();
+        permission.reach == Reach::All && actions.any(|action| permission.lists(names::ORGANIZATION, action))
+    };
+    let is_controlling =
+        |role: &&Resource| role.active && role.role().is_some_and(|it| it.permissions.iter().any(gives_control));
+    let mut ways = HashMap::<Id, Vec<Way>>::new();
+    for role in graph.all_of(names::ROLE).filter(is_controlling) {
+        let given = graph
+            .assignments_naming(role.id)
+            .filter(|it| it.scope == graph.organization() && it.expires.is_live(access.now));
+        for holder in given.filter_map(|it| graph.get(it.holder)) {
+            for id in graph.within([holder.id], |expires| expires.is_live(access.now)) {
+                ways.entry(id).or_default().push(Way { holder, role });
+            }
         }
     }
-    let finding = |(id, way): (Id, &Resource)| {
+    let finding = |(id, ways): (Id, Vec<Way>)| {
         let user = access.named(id).ok().filter(|it| it.active && it.user().is_some())?;
-        let how = if way.id == id { "Directly".to_owned() } else { format!("Through “{}”", way.key) };
-        Some(finding(
-            access,
-            user,
-            if user.is_person() { how } else { format!("{how}, as a service") },
-            None,
-            (way, ""),
-        ))
+        let is_other = |role: &Resource| role.reserved() != Some(Reserved::Administrator);
+        let Way { holder, role } = ways.into_iter().min_by_key(|way| {
+            (is_other(way.role), way.holder.id != id, way.holder.key.clone(), way.role.key.clone())
+        })?;
+        let mut how =
+            vec![if holder.id == id { "Directly".to_owned() } else { format!("Through “{}”", holder.key) }];
+        how.extend(is_other(role).then(|| format!("by the role “{}”", role.key)));
+        how.extend((!user.is_person()).then(|| "as a service".to_owned()));
+        Some(finding(access, user, how.join(", "), None, (holder, "")))
     };
     ways.into_iter().filter_map(finding).collect()
+}
+
+fn bypassed_limits(access: &Access) -> Vec<Finding> {
+    let graph = access.graph;
+    let finding = |role: &Resource| {
+        let definition = role.role()?;
+        let sets = definition.replacements.values().chain([&definition.permissions]);
+        let limited = sets.filter(|set| set.iter().any(|permission| !permission.environments.is_empty()));
+        let cells = limited.flat_map(|set| Grid::of(set).shareable_limits(graph.types()));
+        let labels: BTreeSet<String> = cells.map(|(row, _)| row.label.to_lowercase()).collect();
+        let note = format!("Limits what its holders do with {}", names::and_list(labels.iter().cloned().collect()));
+        (!labels.is_empty()).then(|| finding(access, role, note, None, (role, "")))
+    };
+    let roles = graph
+        .all_of(names::ROLE)
+        .filter(|role| !graph.settings().shares_need_role && role.active && access.may_view(role.id));
+    roles.filter_map(finding).collect()
 }
 
 /// The caller's own, and whatever hangs on something that they may view.

@@ -1,14 +1,17 @@
 //! The lists that hang off one resource.
 
-use grantbook_engine::{Access, Ground, Target};
+use grantbook_engine::{Access, Target};
 use grantbook_model::{
-    Error, Expiry, Id, Level, Resource, Result, Share, names,
-    views::{Page, Query, Relation, Row},
+    Error, Expiry, Id, Level, Resource, Result, Role, Share, names,
+    views::{LimitedAction, Page, Query, Relation, Row},
 };
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rows::{name, row};
+use super::{
+    role_access,
+    rows::{name, named, row},
+};
 use crate::core::{
     caller::Caller,
     paging::{Marked, Search, page_by, page_of},
@@ -41,9 +44,12 @@ impl<'g> Entry<'g> {
 
     fn into_row(self, access: &Access, subject: &Access, relation: Relation) -> Row {
         let can_be_given_up = relation == Relation::SharedWith && access.owns_workgroup(subject.user);
+        let is_named_anyway = can_be_given_up || relation == Relation::Effective;
         let row = row(access, self.resource);
+        let (actions, limited_actions) = self.actions(access, subject, relation);
+        let role = self.role.and_then(|id| access.graph.get(id)).and_then(Resource::role);
         Row {
-            item: if can_be_given_up { self.resource.into() } else { row.item },
+            item: if is_named_anyway { named(access, self.resource) } else { row.item },
             can_be_given_up,
             inherited: self.inherited,
             via: self.via.and_then(|id| name(access, id)),
@@ -51,9 +57,35 @@ impl<'g> Entry<'g> {
             role: self.role.and_then(|id| name(access, id)),
             level: self.level,
             expires: self.expires,
-            actions: if relation == Relation::Reach { actions(subject, self.resource) } else { Vec::new() },
+            actions,
+            limited_actions,
+            is_administrative: role.is_some_and(Role::is_administrative),
             ..row
         }
+    }
+
+    /// For the lines that tell what a user can do. `subject` is what the list hangs off.
+    fn actions(&self, access: &Access, subject: &Access, relation: Relation) -> (Vec<String>, Vec<LimitedAction>) {
+        let of = |user: &Access, resource: Id| {
+            let target = Target::stored(access.graph, resource)?;
+            Some((role_access::allowed(user, &target), role_access::limited(access, user, &target)))
+        };
+        let actions = match relation {
+            Relation::Reach | Relation::Effective => of(subject, self.resource.id),
+            Relation::Access | Relation::ThroughRoles if self.inherited => {
+                of(&Access::new(access.graph, self.resource.id, access.now), subject.user)
+            }
+            Relation::Access
+            | Relation::ThroughRoles
+            | Relation::Members
+            | Relation::Holders
+            | Relation::SharedWith
+            | Relation::Shares
+            | Relation::Contents
+            | Relation::Assigned
+            | Relation::LentOut => None,
+        };
+        actions.unwrap_or_default()
     }
 
     /// With a workgroup's head count, which is too dear for the long parts that the API lists.
@@ -64,12 +96,13 @@ impl<'g> Entry<'g> {
 
 impl Caller {
     pub fn related(&self, id: Id, relation: Relation, query: &Query) -> Result<Page<Row>> {
-        let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
+        let access = &self.access();
+        let subject = &self.subject(id, relation);
         if let Some(lists) = self.in_catalog(access, subject, relation, &query.search)? {
             let row = |it| Entry::listed(it, relation).into_counted_row(access, subject, relation);
             return Ok(page_of(self.graph(), &lists, query.page).map(row));
         }
-        let is_shares = relation == Relation::Shares;
+        let is_shares = matches!(relation, Relation::Shares | Relation::Access);
         let mut entries = self.entries(access, id, relation, &query.search)?;
         if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
             entries.extend(shares(access, id, false));
@@ -78,7 +111,8 @@ impl Caller {
             let is_late = if is_shares { entry.level != Some(Level::Own) } else { entry.inherited };
             (
                 (
-                    is_shares && !access.may_name(entry.resource.id),
+                    is_shares && entry.inherited,
+                    is_shares && !entry.inherited && !access.may_name(entry.resource.id),
                     is_late,
                     is_shares && entry.resource.id != self.user,
                 ),
@@ -90,7 +124,8 @@ impl Caller {
 
     /// As [`Caller::related`], by cursor.
     pub fn related_slice(&self, id: Id, relation: Relation, slice: &Slice) -> Result<Sliced<Row>> {
-        let (access, subject) = (&self.access(), &Access::new(self.graph(), id, self.now));
+        let access = &self.access();
+        let subject = &self.subject(id, relation);
         if let Some(lists) = self.in_catalog(access, subject, relation, "")? {
             let row = |it| Entry::listed(it, relation).into_row(access, subject, relation);
             return Ok(slice.of_marked(self.graph(), &lists)?.map(row));
@@ -98,6 +133,11 @@ impl Caller {
         let entries = self.entries(access, id, relation, "")?;
         let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope.or(entry.role), entry.via]))?;
         Ok(sliced.map(|entry| entry.into_row(access, subject, relation)))
+    }
+
+    fn subject(&self, id: Id, relation: Relation) -> Access<'_> {
+        let of = if relation == Relation::Effective { Access::once_active } else { Access::new };
+        of(self.graph(), id, self.now)
     }
 
     /// For the two lists that can hold everybody or everything.
@@ -109,9 +149,11 @@ impl Caller {
         search: &str,
     ) -> Result<Option<Vec<Marked<'g>>>> {
         Ok(match relation {
-            Relation::Reach => Some(self.reach(access, subject, &Search::new(search))?),
+            Relation::Reach | Relation::Effective => {
+                Some(self.reach(access, subject, relation, &Search::loose(search))?)
+            }
             Relation::Members if self.graph().everyone() == Some(subject.user) => {
-                Some(vec![people(access, subject.user, &Search::new(search))?])
+                Some(vec![people(access, subject.user, &Search::loose(search))?])
             }
             Relation::Members
             | Relation::Holders
@@ -120,7 +162,8 @@ impl Caller {
             | Relation::ThroughRoles
             | Relation::Contents
             | Relation::Assigned
-            | Relation::LentOut => None,
+            | Relation::LentOut
+            | Relation::Access => None,
         })
     }
 
@@ -131,7 +174,8 @@ impl Caller {
             Relation::Members => members(access, id),
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
-            Relation::Reach => Vec::new(),
+            Relation::Reach | Relation::Effective => Vec::new(),
+            Relation::Access => shares(access, id, true).into_iter().chain(through_roles(access, id)?).collect(),
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Assigned => assigned(access, id),
@@ -140,22 +184,36 @@ impl Caller {
                 self.graph().contents_of(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
             }
         };
-        let search = Search::new(search);
+        let search = Search::loose(search);
         entries.retain(|entry| search.matches(entry.resource));
         Ok(entries)
     }
 
     /// Asking about somebody else takes `check_access`, and shows only what the caller may view too.
-    fn reach<'g>(&'g self, access: &Access<'g>, subject: &Access<'g>, search: &Search) -> Result<Vec<Marked<'g>>> {
+    fn reach<'g>(
+        &'g self,
+        access: &Access<'g>,
+        subject: &Access<'g>,
+        relation: Relation,
+        search: &Search,
+    ) -> Result<Vec<Marked<'g>>> {
         if subject.user != self.user {
             access.viewed(subject.user)?;
             self.require(names::CHECK_ACCESS)?;
         }
         let reached = |type_name: &'g str| {
-            let mut reached = subject.sieve(type_name, |target| subject.allows_anything(target));
+            let mut reached = subject.sieve(type_name, |target| {
+                if relation == Relation::Effective {
+                    role_access::allows_anything(subject, target)
+                } else {
+                    subject.allows_anything(target)
+                }
+            });
+            // Their own list also has what they may act on without viewing it.
+            let is_own = relation == Relation::Effective && subject.user == self.user;
             let mut viewable = access.view_sieve(type_name);
             Marked::new(self.graph(), type_name, |it| {
-                reached.passes(it) && viewable.passes(it) && search.finds(it.label())
+                reached.passes(it) && (is_own || viewable.passes(it)) && search.finds(it.label())
             })
         };
         Ok(self.listed_types().map(|it| reached(&it.name)).collect())
@@ -167,12 +225,6 @@ fn people<'g>(access: &Access<'g>, everyone: Id, search: &Search) -> Result<Mark
     access.viewed(everyone)?;
     let mut found = access.list_nameable(names::USER, |it| !it.is_service() && search.finds(it.label())).peekable();
     Ok(Marked::new(access.graph, names::USER, |it| found.next_if(|next| next.id() == it.id()).is_some()))
-}
-
-fn actions(subject: &Access, resource: &Resource) -> Vec<String> {
-    let Some(target) = Target::stored(subject.graph, resource.id) else { return Vec::new() };
-    let all = target.resource_type.actions.iter().map(|action| &action.name);
-    all.filter(|action| *action != names::CREATE && subject.allows(action, &target)).cloned().collect()
 }
 
 /// Who is in a workgroup is for those who may view it; a picker shows its name only.
@@ -280,22 +332,15 @@ fn shares<'g>(access: &Access<'g>, resource: Id, nameable: bool) -> Vec<Entry<'g
     shares.filter_map(|&(id, share)| Some(Entry::shared(access.graph.get(id)?, share))).collect()
 }
 
-/// For those who may share it, and so need to know who can see it anyway.
+/// For those who may share it or check anybody's access, and so need to know who can reach it anyway.
 fn through_roles<'g>(access: &Access<'g>, resource: Id) -> Result<Vec<Entry<'g>>> {
     let target = Target::stored(access.graph, resource).ok_or_else(Error::not_found)?;
-    if !access.may_operate_on(names::SHARE, &target) {
+    if !access.may_operate_on(names::SHARE, &target) && !access.may_in_organization(names::CHECK_ACCESS) {
         return Ok(Vec::new());
     }
-    let users = access.graph.who_may(names::VIEW, &target, access.now).into_iter();
     let entry = |user: &'g Resource| {
-        let theirs = Access::new(access.graph, user.id, access.now);
-        let roles = theirs.grounds(names::VIEW, &target).filter_map(|ground| match ground {
-            Ground::Role { held, .. } => Some(held.role),
-            Ground::Share { .. } => None,
-        });
-        let role = roles.min_by_key(|role| (!access.may_name(role.id), &role.key))?;
-        let is_listed = access.graph.share(resource, user.id).is_some_and(|share| share.expires.is_live(access.now));
-        (!is_listed).then(|| Entry { via: Some(role.id), inherited: true, ..Entry::of(user) })
+        let role = role_access::giving_role(access, &Access::new(access.graph, user.id, access.now), &target)?;
+        Some(Entry { via: Some(role.id), inherited: true, ..Entry::of(user) })
     };
-    Ok(users.filter_map(entry).collect())
+    Ok(access.graph.candidates_by_role(&target, access.now).into_iter().filter_map(entry).collect())
 }

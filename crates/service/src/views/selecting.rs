@@ -30,6 +30,15 @@ pub struct Selected<'g> {
 }
 
 impl Caller {
+    /// The types of which the user can see or create a resource: name and label.
+    pub(super) fn usable_types(&self, user: &Access) -> Vec<(String, String)> {
+        let usable =
+            self.listed_types().filter(|it| user.may_create_somewhere(&it.name) || user.may_view_any(&it.name));
+        let mut usable: Vec<(String, String)> = usable.map(|it| (it.name.to_string(), it.label.clone())).collect();
+        usable.sort_by_key(|(_, label)| label.to_lowercase());
+        usable
+    }
+
     /// The types that have a list: stored ones, the organization aside.
     pub(super) fn listed_types(&self) -> impl Iterator<Item = &ResourceType> {
         self.graph().types().filter(|it| it.stored && *it.name != *names::ORGANIZATION)
@@ -38,7 +47,16 @@ impl Caller {
 
 impl Selection<'_> {
     pub fn of<'g>(&self, access: &Access<'g>) -> Selected<'g> {
-        let (graph, search) = (access.graph, Search::new(self.search));
+        self.matching(access, &Search::new(self.search))
+    }
+
+    /// With the search read as a person means it.
+    pub(super) fn loosely_of<'g>(&self, access: &Access<'g>) -> Selected<'g> {
+        self.matching(access, &Search::loose(self.search))
+    }
+
+    fn matching<'g>(&self, access: &Access<'g>, search: &Search) -> Selected<'g> {
+        let graph = access.graph;
         let shared = self.only_shared_with_me.then(|| {
             let by_others = access.shared().into_iter().filter(|it| it.creator != Some(access.user));
             by_others.map(|it| it.id).collect::<FxHashSet<Id>>()

@@ -6,6 +6,7 @@ use grantbook_engine::Graph;
 use grantbook_model::{
     Change, ChangeKind, ErrorKind, Expiry, Fields, Operation, OperationKind,
     connection::{ConnectionEdit, Oidc, Protocol},
+    job::Job,
 };
 use grantbook_service::now;
 use grantbook_testkit::random::Generator;
@@ -63,7 +64,7 @@ async fn every_change_is_recorded() {
         let mut kind = || if step < 40 { OperationKind::Create } else { generator.one(OperationKind::VARIANTS) };
         let kinds: Vec<OperationKind> = (0..=step % 3).map(|_| kind()).collect();
         let batch: Vec<Operation> = kinds.iter().map(|&kind| generator.operation(&replayed, kind)).collect();
-        let touches_me = |it: &Operation| matches!(*it, Operation::Update { id, .. } | Operation::Delete { id, .. } | Operation::SetAssignment { holder: id, .. } if id == me);
+        let touches_me = |it: &Operation| matches!(*it, Operation::Update { id, .. } | Operation::Delete { id, .. } | Operation::SetAssignment { holder: id, .. } | Operation::Job(Job::Offboard { user: id, .. }) if id == me);
         if batch.iter().any(touches_me) {
             continue;
         }

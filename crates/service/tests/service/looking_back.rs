@@ -1,7 +1,7 @@
 //! `as_of` and undo, on seeded random changes, against the answers that were given at the time.
 
 use grantbook_engine::Graph;
-use grantbook_model::{Change, ErrorKind, Operation, OperationKind, Timestamp, explorer::Survey, names};
+use grantbook_model::{Change, ErrorKind, Operation, OperationKind, Timestamp, explorer::Survey, job::Job, names};
 use grantbook_service::{Caller, now};
 use grantbook_testkit::random::Generator;
 use strum::VariantArray;
@@ -18,7 +18,7 @@ async fn answers(admin: &Caller, graph: &Graph, as_of: Option<Timestamp>) -> Vec
 }
 
 /// Brings the graph up to date from the history, and returns the newest revision.
-async fn catch_up(installation: &Installation, graph: &mut Graph, entries: &mut usize) -> i64 {
+pub async fn catch_up(installation: &Installation, graph: &mut Graph, entries: &mut usize) -> i64 {
     for entry in installation
         .database
         .texts(&format!("SELECT changes FROM history WHERE position > {entries} ORDER BY position"))
@@ -43,7 +43,7 @@ async fn the_past_answers_as_it_did_and_undo_brings_it_back() {
     for step in 0..400 {
         let kind = if step < 40 { OperationKind::Create } else { generator.one(OperationKind::VARIANTS) };
         let operation = generator.operation(&graph, kind);
-        let touches_me = matches!(operation, Operation::Update { id, .. } | Operation::Delete { id, .. } | Operation::SetAssignment { holder: id, .. } if id == me);
+        let touches_me = matches!(operation, Operation::Update { id, .. } | Operation::Delete { id, .. } | Operation::SetAssignment { holder: id, .. } | Operation::Job(Job::Offboard { user: id, .. }) if id == me);
         if touches_me || admin.request().await.perform(std::slice::from_ref(&operation)).await.is_err() {
             continue;
         }

@@ -1,12 +1,13 @@
 //! Why somebody may or may not do something, now or at a past moment.
 
+mod givers;
 mod surveys;
 
 use std::sync::Arc;
 
 use grantbook_engine::{Access, Decision, Graph, Ground, HeldRole, Route, Target};
 use grantbook_model::{
-    Error, Expiry, Id, Resource, Result, Share, Timestamp,
+    Error, Expiry, Grant, Id, Resource, Result, Share, Timestamp,
     explorer::{Explanation, Mention, Path, Step, StepKind, Why},
     names,
     wording::Worded,
@@ -71,23 +72,53 @@ impl Caller {
 
     pub async fn explain(&self, why: &Why) -> Result<Explanation> {
         let moment = self.moment(why.as_of).await?;
-        let lens = moment.lens();
-        let (user, resource) = (lens.subject(&why.user)?, lens.find(&why.resource)?);
+        let Traced { mut explanation, grants } = moment.lens().explain(why)?;
+        let mut wanted: Vec<Grant> = grants.iter().flatten().copied().collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        if !wanted.is_empty() {
+            let givers = self.givers(wanted, moment.at).await?;
+            for (step, grant) in explanation.paths.iter_mut().flat_map(|path| &mut path.steps).zip(grants) {
+                step.given = grant.and_then(|grant| givers.get(&grant).cloned());
+            }
+        }
+        Ok(explanation)
+    }
+}
+
+/// An explanation, and the grant behind each of its steps whose giver the caller may know.
+struct Traced {
+    explanation: Explanation,
+    grants: Vec<Option<Grant>>,
+}
+
+impl Lens<'_> {
+    fn explain(&self, why: &Why) -> Result<Traced> {
+        let (user, resource) = (self.subject(&why.user)?, self.find(&why.resource)?);
         let environment = why
             .environment
             .as_deref()
-            .map(|text| lens.find(text).ok().filter(|it| it.is(names::ENVIRONMENT)).ok_or_else(Error::not_found));
-        let mut target = Target::stored(lens.graph, resource.id).ok_or_else(Error::not_found)?;
+            .map(|text| self.find(text).ok().filter(|it| it.is(names::ENVIRONMENT)).ok_or_else(Error::not_found));
+        let mut target = Target::stored(self.graph, resource.id).ok_or_else(Error::not_found)?;
         target.named_environment = environment.transpose()?.map(|it| it.id);
         if why.action == names::CREATE {
             return Err(Error::invalid("“create” is asked of a type, and not of a resource."));
         }
-        let access = Access::new(lens.graph, user.id, moment.at);
-        let naming = |resource: &Resource| lens.knows(resource.id).then(|| lens.mention(resource));
+        let access = Access::new(self.graph, user.id, self.at);
+        let naming = |resource: &Resource| self.knows(resource.id).then(|| self.mention(resource));
         let Decision { allowed, reasons, facts } = access.explain_with(&why.action, &target, &naming);
         let (routes, complete) = access.routes(&why.action, &target);
-        let paths = routes.iter().map(|route| lens.path(user, resource, route)).collect();
-        Ok(Explanation { allowed, reasons, reason_facts: facts, paths, complete })
+        let tells_givers = user.id == self.caller.user || self.viewer.may_in_organization(names::READ_AUDIT);
+        let mut paths = Vec::new();
+        let mut grants = Vec::new();
+        for route in &routes {
+            let (steps, behind): (Vec<Step>, Vec<Option<Grant>>) =
+                self.steps(user, resource, route).into_iter().unzip();
+            let is_known = |step: &Step| tells_givers && (step.item.is_some() || step.kind == StepKind::Share);
+            grants.extend(steps.iter().zip(behind).map(|(step, grant)| grant.filter(|_| is_known(step))));
+            paths.push(Path { steps, until: route.until().instant() });
+        }
+        Ok(Traced { explanation: Explanation { allowed, reasons, reason_facts: facts, paths, complete }, grants })
     }
 }
 
@@ -123,7 +154,7 @@ impl<'m> Lens<'m> {
     }
 
     fn knows(&self, id: Id) -> bool {
-        self.viewer.may_name(id) || self.sees(id)
+        self.viewer.may_name(id) || self.sees(id) || self.viewer.named_environments().contains(&id)
     }
 
     fn sees(&self, id: Id) -> bool {
@@ -155,41 +186,54 @@ impl<'m> Lens<'m> {
             level: None,
             until: end.and_then(Expiry::instant),
             backs_share: false,
+            given: None,
         }
     }
 
-    fn role_steps(&self, held: &HeldRole, backs_share: bool, loan: Option<Share>) -> [Step; 2] {
+    fn role_steps(
+        &self,
+        held: &HeldRole,
+        backs_share: bool,
+        loan: Option<Share>,
+        resource: Id,
+    ) -> [(Step, Option<Grant>); 2] {
         let scope = held.scope.id(self.graph);
         let end = self.graph.assignment(held.holder, held.role.id, scope);
+        let role = Step { backs_share, ..self.step(StepKind::Role, held.role.id, end) };
+        let place = Step {
+            scope: Some(held.scope.into()),
+            level: loan.map(|loan| loan.level),
+            ..self.step(StepKind::Scope, scope, loan.map(|loan| loan.expires))
+        };
         [
-            Step { backs_share, ..self.step(StepKind::Role, held.role.id, end) },
-            Step {
-                scope: Some(held.scope.into()),
-                level: loan.map(|loan| loan.level),
-                ..self.step(StepKind::Scope, scope, loan.map(|loan| loan.expires))
-            },
+            (role, Some(Grant::Assignment { holder: held.holder, role: held.role.id, scope })),
+            (place, loan.map(|_| Grant::Share { resource, holder: scope })),
         ]
     }
 
-    fn path(&self, user: &Resource, resource: &Resource, route: &Route) -> Path {
-        let mut steps = vec![self.step(StepKind::User, user.id, None)];
-        steps.extend(route.through.iter().map(|&(id, expires)| self.step(StepKind::Workgroup, id, Some(expires))));
-        match &route.ground {
-            Ground::Role { held, lent } => steps.extend(self.role_steps(held, false, *lent)),
+    /// Each with the grant that it stands for.
+    fn steps(&self, user: &Resource, resource: &Resource, route: &Route) -> Vec<(Step, Option<Grant>)> {
+        let mut steps = vec![(self.step(StepKind::User, user.id, None), None)];
+        let mut member = user.id;
+        for &(workgroup, expires) in &route.through {
+            let grant = (Some(workgroup) != self.graph.everyone()).then_some(Grant::Membership { workgroup, member });
+            steps.push((self.step(StepKind::Workgroup, workgroup, Some(expires)), grant));
+            member = workgroup;
+        }
+        match route.ground {
+            Ground::Role { held, lent } => steps.extend(self.role_steps(&held, false, lent, resource.id)),
             Ground::Share { holder, share, backing } => {
-                let end = self.graph.share(resource.id, *holder).map(|share| share.expires);
-                steps.push(Step {
-                    item: None,
-                    level: Some(share.level),
-                    ..self.step(StepKind::Share, resource.id, end)
-                });
-                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None)));
+                let end = self.graph.share(resource.id, holder).map(|share| share.expires);
+                let step =
+                    Step { item: None, level: Some(share.level), ..self.step(StepKind::Share, resource.id, end) };
+                steps.push((step, Some(Grant::Share { resource: resource.id, holder })));
+                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None, resource.id)));
             }
         }
-        steps.push(self.step(StepKind::Resource, resource.id, None));
-        for step in &mut steps {
+        steps.push((self.step(StepKind::Resource, resource.id, None), None));
+        for (step, _) in &mut steps {
             step.note = step.text();
         }
-        Path { steps, until: route.until().instant() }
+        steps
     }
 }

@@ -84,15 +84,6 @@ impl Caller {
     }
 }
 
-/// Those that the user's permissions are limited to.
-fn environments(access: &Access) -> BTreeSet<Id> {
-    access
-        .roles()
-        .flat_map(|held| held.definition.all_permissions())
-        .flat_map(|it| it.environments.iter().copied())
-        .collect()
-}
-
 impl<'m> Lens<'m> {
     fn survey(&self, survey: &Survey, search: &Search) -> Result<Found<'m>> {
         let subjects = match survey {
@@ -119,7 +110,8 @@ impl<'m> Lens<'m> {
             let differs = move |it: &Target| self.actions(user, it) != self.actions(other, it);
             return Box::new(user.sieve_beside(other, type_name, differs));
         }
-        let named: Vec<Option<Id>> = [None].into_iter().chain(environments(user).into_iter().map(Some)).collect();
+        let named: Vec<Option<Id>> =
+            [None].into_iter().chain(user.named_environments().into_iter().map(Some)).collect();
         let mut sieve =
             user.sieve(type_name, move |it| named.iter().any(|&named| user.allows_anything(&it.named_in(named))));
         Box::new(move |it| sieve.passes(it))
@@ -175,7 +167,7 @@ impl<'m> Lens<'m> {
                 allowed.push(action.clone());
                 continue;
             }
-            for id in environments(user) {
+            for id in user.named_environments() {
                 target.named_environment = Some(id);
                 let key = self.graph.get(id).filter(|_| self.knows(id)).map_or("an environment", |it| &it.key);
                 allowed.extend(user.allows(action, &target).then(|| format!("{action} in {key}")));

@@ -1,5 +1,7 @@
 //! Founding an organization, and restoring access to one.
 
+mod story;
+
 use grantbook_engine::{Draft, built_in, policy, text};
 use grantbook_model::{
     CredentialEvent, Door, Error, Expiry, Field, Fields, Id, Reserved, Result, Template, UserKind, names,
@@ -9,6 +11,7 @@ use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, Transactio
 use time::OffsetDateTime;
 use tower_sessions::Session;
 
+pub use self::story::{Act, Scene, Story};
 use crate::{
     core::{secrets, service::Service},
     features::{
@@ -62,15 +65,28 @@ impl<'a> Founding<'a> {
 impl Service {
     /// Creates the installation's first organization. False, with nothing done, if it has one.
     pub async fn found_first(&self, founding: &Founding<'_>) -> Result<bool> {
-        self.found_if(founding, true).await
+        self.found_if(founding, true, None).await
+    }
+
+    /// As [`Service::found_first`], for a sample organization that has a past.
+    pub async fn found_sample(&self, founding: &Founding<'_>, story: &Story) -> Result<bool> {
+        self.found_if(founding, true, Some(story)).await
+    }
+
+    /// Whether the installation is one organization of this name, with all of these logins.
+    pub async fn holds_sample(&self, name: &str, logins: &[&str]) -> Result<bool> {
+        let [organization] = self.organizations().await?[..] else { return Ok(false) };
+        let graph = &self.tenant(organization).fresh().await?.graph;
+        let has_name = graph.get(organization).is_some_and(|it| it.name == name);
+        Ok(has_name && logins.iter().all(|login| graph.find(names::USER, login).is_some()))
     }
 
     /// Creates another organization. False, with nothing done, if its key is taken.
     pub async fn found(&self, founding: &Founding<'_>) -> Result<bool> {
-        self.found_if(founding, false).await
+        self.found_if(founding, false, None).await
     }
 
-    async fn found_if(&self, founding: &Founding<'_>, must_be_first: bool) -> Result<bool> {
+    async fn found_if(&self, founding: &Founding<'_>, must_be_first: bool, story: Option<&Story>) -> Result<bool> {
         text::identifier(founding.key).map_err(|_| {
             Error::invalid("An organization's id is a letter and then up to 63 letters, digits, \"_\", \"-\" or \".\".")
         })?;
@@ -116,8 +132,16 @@ impl Service {
         }
         save::insert::<organizations::Entity>(&transaction, vec![rows::organization(&outcome.graph, &key)]).await?;
         save::changes(&transaction, &outcome.graph, &changes).await?;
-        let author = Author { actor: None, login: String::new(), door: Door::Setup, at: now() };
-        history::append(&transaction, organization, Head::default(), &author, &changes).await?;
+        let author = Author {
+            actor: None,
+            login: String::new(),
+            door: Door::Setup,
+            at: story.map_or_else(now, Story::beginning),
+        };
+        let head = history::append(&transaction, organization, Head::default(), &author, &changes).await?;
+        if let Some(story) = story {
+            story.play(&transaction, outcome.graph, head).await?;
+        }
         for (user, hash) in accounts {
             passwords::replace(&transaction, organization, user, hash).await?;
         }
@@ -126,6 +150,9 @@ impl Service {
         }
         setup_links::Entity::delete_many().exec(&transaction).await.stored()?;
         transaction.commit().await.stored()?;
+        if let Some(story) = story {
+            story.ask(self, organization).await?;
+        }
         Ok(true)
     }
 

@@ -7,7 +7,7 @@ use grantbook_model::{
     Change, Door, Id, Result,
     facts::{ChangeFact, EventFact},
     log::{LogEntry, LogKind},
-    names::in_own_direction,
+    names::{self, in_own_direction},
     wording::{Prose, Worded},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, Select};
@@ -30,6 +30,10 @@ pub fn readable(entry: &history::Model) -> Result<Vec<Change>> {
 /// None for the server itself.
 pub fn actor(login: &str) -> Option<String> {
     (!login.is_empty()).then(|| in_own_direction(login).into_owned())
+}
+
+fn link(access: &Access, user: Option<i64>) -> Option<String> {
+    access.mention(access.graph.get(user?.into())?)?.link
 }
 
 pub fn is_undoable(door: Door) -> bool {
@@ -138,6 +142,7 @@ impl Selection<'_> {
             at: row.recorded_at.into(),
             kind: LogKind::Change,
             actor: actor(&row.actor_login),
+            actor_link: link(access, row.actor_id),
             door,
             revision: Some(row.revision),
             undoable: is_undoable(door) && !Reversal::of(all).is_empty(),
@@ -166,6 +171,11 @@ fn event(access: &Access, row: &events::Model) -> Result<(LogEntry, Vec<Change>)
         at: row.recorded_at.into(),
         kind: row.kind.parse().map_err(internal)?,
         actor: actor(&row.actor_login),
+        // An event has no id of its actor, but is mostly about them.
+        actor_link: link(
+            access,
+            row.subject_id.filter(|&id| access.graph.id_of(names::USER, &row.actor_login) == Some(id.into())),
+        ),
         door: row.door.parse().map_err(internal)?,
         revision: None,
         undoable: false,

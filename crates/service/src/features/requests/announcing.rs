@@ -33,6 +33,8 @@ fn approvers<'g>(graph: &'g Graph, row: &Row, now: Timestamp) -> Vec<&'g Resourc
     );
     let joiner = Target::stored(graph, row.requester_id.into()).filter(|_| row.level.is_none());
     users.extend(joiner.iter().flat_map(|joiner| graph.who_may(names::ASSIGN_WORKGROUP, joiner, now)));
+    let borrower = row.workspace_id.and_then(|id| Target::stored(graph, id.into()));
+    users.extend(borrower.iter().flat_map(|borrower| graph.who_may(names::MANAGE_ACCESS, borrower, now)));
     users.sort_by_key(|user| &user.key);
     users.dedup_by_key(|user| user.id);
     let (sharers, others): (Vec<_>, Vec<_>) =
@@ -62,12 +64,13 @@ impl Service {
             let wish = wish(&row, row.resource_id.and_then(|id| graph.get(id.into()))).text();
             let (name, login) = requester.map_or(("", ""), |it| (it.display_name(), &it.key));
             let (term, url) = (duration(row.hours.map(|hours| hours as u32)), &self.mailer()?.public_url);
+            let verb = if row.offered_to.is_some() { "offers" } else { "asks for" };
             let body = format!(
-                "{name} ({login}) asks for {wish}, {term}. In their words:\n\n> {}\n\nApprove or decline it at {url}/requests\n",
+                "{name} ({login}) {verb} {wish}, {term}. In their words:\n\n> {}\n\nApprove or decline it at {url}/requests\n",
                 row.reason.replace('\n', "\n> ")
             );
             for address in heavy(|| approvers(graph, &row, now())).into_iter().filter_map(email) {
-                self.queue_mail(&transaction, address, &format!("{name} asks for {wish}"), &body).await?;
+                self.queue_mail(&transaction, address, &format!("{name} {verb} {wish}"), &body).await?;
             }
             save::upsert::<access_requests::Entity>(&transaction, vec![Row { is_unannounced: false, ..row }]).await?;
             transaction.commit().await.stored()?;

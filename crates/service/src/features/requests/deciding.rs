@@ -6,7 +6,7 @@ use grantbook_model::{
 };
 use sea_orm::{ConnectionTrait, EntityTrait};
 
-use super::{Row, could_grant, grant, state, wish};
+use super::{Row, could_grant, grant, offers, state, wish};
 use crate::{
     core::{caller::Caller, events::Event},
     store::{
@@ -33,6 +33,10 @@ impl Caller {
 
         let asked_end = row.hours.map(|hours| caller.now.plus_seconds(i64::from(hours) * 60 * 60));
         let (state, expires) = match verdict {
+            // The sharer chose for how long, and the workspace can only take less.
+            Verdict::Approve(Some(until)) if row.offered_to.is_some() => {
+                (RequestState::Approved, Some(until.min(asked_end.into())))
+            }
             Verdict::Approve(until) => (RequestState::Approved, Some(until.unwrap_or(asked_end.into()))),
             Verdict::Decline => (RequestState::Declined, None),
             Verdict::Withdraw => (RequestState::Withdrawn, None),
@@ -40,7 +44,8 @@ impl Caller {
         if expires.is_some_and(|expires: Expiry| !expires.is_live(caller.now)) {
             return Err(Error::invalid("That expiry has already passed. Choose a later one.").at(Field::Expires));
         }
-        let operations: Vec<_> = expires.and_then(|expires| grant(graph, &row, expires)).into_iter().collect();
+        let asked = expires.filter(|_| row.offered_to.is_none());
+        let operations: Vec<_> = asked.and_then(|expires| grant(graph, &row, expires)).into_iter().collect();
         if let [Operation::SetShare { resource, holder, share: Some(new) }] = operations[..]
             && let Some(held) =
                 graph.share(resource, holder).filter(|it| it.expires.is_live(caller.now) && it.level > new.level)
@@ -49,7 +54,12 @@ impl Caller {
                 format!("They hold {}, which this would lower. Change their share instead.", held.level.label());
             return Err(Error::new(ErrorKind::InUse, message));
         }
-        let outcome = write.draft(|draft| draft.perform_all(&operations))?;
+        let outcome = match expires.filter(|_| row.offered_to.is_some()) {
+            Some(expires) => {
+                write.draft_as(Some(row.requester_id.into()), |draft| offers::accept(draft, &row, expires))?
+            }
+            None => write.draft(|draft| draft.perform_all(&operations))?,
+        };
         let row = Row {
             state: word(state),
             decider_login: Some(caller.account()?.key.clone()),

@@ -2,6 +2,7 @@
 
 mod announcing;
 mod deciding;
+mod offers;
 
 use grantbook_engine::{Access, Draft, Graph, text};
 use grantbook_model::{
@@ -41,6 +42,13 @@ fn state(row: &Row, now: Timestamp) -> RequestState {
     }
 }
 
+fn check_hours(hours: Option<u32>) -> Result<()> {
+    if hours.is_some_and(|hours| !(1..=limits::REQUEST_HOURS).contains(&hours)) {
+        return Err(Error::invalid("Ask for an hour to ten years, or for no end.").at(Field::Expires));
+    }
+    Ok(())
+}
+
 fn level(row: &Row) -> Option<Level> {
     row.level.as_deref().and_then(|level| level.parse().ok())
 }
@@ -50,6 +58,7 @@ fn wish(row: &Row, resource: Option<&Resource>) -> Wish {
         level: level(row),
         resource: resource.map(|resource| Mention::of(resource, false)),
         asked_for: row.asked_for.clone(),
+        offered_to: row.offered_to.clone(),
     }
 }
 
@@ -74,6 +83,9 @@ fn grant(graph: &Graph, row: &Row, expires: Expiry) -> Option<Operation> {
 fn could_grant(graph: &Graph, approver: Id, row: &Row, now: Timestamp) -> bool {
     let is_for_another =
         approver.get() != row.requester_id && graph.get(row.requester_id.into()).is_some_and(|it| it.active);
+    if row.offered_to.is_some() {
+        return is_for_another && offers::could_accept(graph, approver, row, now);
+    }
     // Past the end of what they hold, or it would change nothing and try no guard.
     let held = row.resource_id.and_then(|id| match level(row) {
         Some(level) => {
@@ -90,6 +102,9 @@ fn could_grant(graph: &Graph, approver: Id, row: &Row, now: Timestamp) -> bool {
 
 /// What every approver has. It spares most requests the guards.
 fn is_in_reach(access: &Access, row: &Row) -> bool {
+    if row.offered_to.is_some() {
+        return offers::is_addressed_to(access, row);
+    }
     let action = if row.level.is_some() { names::SHARE } else { names::EDIT };
     access.manages_organization()
         || row.resource_id.is_some_and(|id| access.may_operate(action, id.into()))
@@ -103,7 +118,7 @@ fn shown(access: &Access, row: Row, is_approver: bool) -> Option<AccessRequest> 
     let present = resource
         .zip(level(&row))
         .and_then(|(it, _)| graph.share(it.id, requester.id))
-        .filter(|it| is_approver && it.expires.is_live(now));
+        .filter(|it| is_approver && row.offered_to.is_none() && it.expires.is_live(now));
     let replaces = present.map(ShareTerms::from);
     Some(AccessRequest {
         id: row.id.into(),
@@ -120,6 +135,7 @@ fn shown(access: &Access, row: Row, is_approver: bool) -> Option<AccessRequest> 
         reason: row.reason,
         decider: row.decider_login,
         answer: row.answer,
+        offered_to: row.offered_to,
     })
 }
 
@@ -151,21 +167,35 @@ impl Caller {
     pub async fn ask(&self, asking: &Asking) -> Result<AccessRequest> {
         let (resource, reason) = self.check_asking(asking)?;
         let row = Row {
+            level: asking.level.map(word),
+            reason,
+            ..self.new_request(asking.resource.clone(), resource, asking.hours)
+        };
+        self.file_request(row, resource).await
+    }
+
+    fn new_request(&self, asked_for: String, resource: Option<&Resource>, hours: Option<u32>) -> Row {
+        Row {
             organization_id: self.organization().get(),
             id: secrets::new_id().get(),
             requester_id: self.user.get(),
-            asked_for: asking.resource.clone(),
+            asked_for,
             resource_id: resource.map(|it| it.id.get()),
-            level: asking.level.map(word),
-            reason,
-            hours: asking.hours.map(|hours| hours as i32),
+            level: None,
+            reason: String::new(),
+            hours: hours.map(|hours| hours as i32),
             created_at: self.now.into(),
             state: word(RequestState::Open),
             decider_login: None,
             answer: String::new(),
             expires_at: None,
             is_unannounced: self.service.mailer().is_ok(),
-        };
+            offered_to: None,
+            workspace_id: None,
+        }
+    }
+
+    async fn file_request(&self, row: Row, resource: Option<&Resource>) -> Result<AccessRequest> {
         let quota = Counters::quota("requests", self.user, REQUESTS_AT_A_TIME);
         self.service.count_guess(&quota).await?;
         // For the lock alone, so that two at once cannot both pass the checks.
@@ -175,7 +205,10 @@ impl Caller {
             .filter(is_open(self.now))
             .filter(access_requests::Column::RequesterId.eq(self.user.get()));
         let open = open.all(&write.transaction).await.stored()?;
-        if open.iter().any(|other| other.asked_for == row.asked_for && other.level == row.level) {
+        let is_same = |other: &Row| {
+            (&other.asked_for, &other.level, &other.offered_to) == (&row.asked_for, &row.level, &row.offered_to)
+        };
+        if open.iter().any(is_same) {
             return Err(Error::new(ErrorKind::Duplicate, "You have asked for this already, and it is still open."));
         }
         if open.len() >= limits::OPEN_REQUESTS {
@@ -189,7 +222,7 @@ impl Caller {
             actor: Some(self.account()?),
             door: self.door,
             subject: resource.map(|it| it.id),
-            fact: EventFact::Requested { wish: wish(&row, resource), hours: asking.hours },
+            fact: EventFact::Requested { wish: wish(&row, resource), hours: row.hours.map(|hours| hours as u32) },
             detail: &row.reason,
         };
         event.record(&write.transaction, self.organization()).await?;
@@ -230,9 +263,7 @@ impl Caller {
                 }
             }
         }
-        if asking.hours.is_some_and(|hours| !(1..=limits::REQUEST_HOURS).contains(&hours)) {
-            return Err(Error::invalid("Ask for an hour to ten years, or for no end.").at(Field::Expires));
-        }
+        check_hours(asking.hours)?;
         match text::paragraphs(&asking.reason).map_err(|error| error.at(Field::Note))? {
             reason if reason.is_empty() => Err(Error::invalid("Say why you need it.").at(Field::Note)),
             reason => Ok((resource, reason)),

@@ -150,7 +150,8 @@ impl Scim {
             Arrival { type_name: type_name(kind), external_id, key, email, is_active: fields.active != Some(false) };
         // A leaver keeps the id that they left with, so that a later request cannot pass their record on either.
         let left_with = present.and_then(|id| id_at_leaving(graph, id)).filter(|&left_with| left_with != external_id);
-        if let Some(leaver) = present.filter(|_| left_with.is_some() && arrival.is_active) {
+        let is_successor = left_with.is_some() && !external_id.is_empty() && arrival.is_active;
+        if let Some(leaver) = present.filter(|_| is_successor) {
             let state = write.state();
             drop(write);
             return Err(self.refuse_successor(&state.graph, &arrival, leaver).await?);

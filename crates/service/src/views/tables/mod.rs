@@ -1,0 +1,123 @@
+//! The tables of users, roles and workgroups. Only what is sorted or filtered by is read for every row.
+
+mod filters;
+mod lines;
+
+use std::cmp::Reverse;
+
+use grantbook_engine::Access;
+use grantbook_model::{
+    Error, Id, Resource, Result, Timestamp,
+    connection::{Directory, Protocol},
+    names,
+    table::{Sort, Source, Table, TableQuery},
+    views::Page,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{rows::name, selecting::Selection};
+use crate::{
+    core::{
+        caller::Caller,
+        paging::{Marked, page_ranked},
+    },
+    store::activity,
+};
+
+/// What the database knows of some users.
+#[derive(Default)]
+struct Activity {
+    last_seen: FxHashMap<Id, Timestamp>,
+    second_factors: FxHashSet<Id>,
+}
+
+impl Caller {
+    pub async fn table(&self, type_name: &str, query: &TableQuery) -> Result<Table> {
+        if !names::governs_access(type_name) {
+            return Err(Error::not_found());
+        }
+        let is_users = type_name == names::USER;
+        let database = self.service.database();
+        let organization = self.organization();
+        let mut everybody = Activity::default();
+        if is_users && (query.sort == Sort::LastSeen || query.seen.is_some()) {
+            everybody.last_seen = activity::last_seen(database, organization, None).await?;
+        }
+        if is_users && (query.sort == Sort::SecondFactor || query.second_factor.is_some()) {
+            everybody.second_factors = activity::with_second_factor(database, organization, None).await?;
+        }
+        let (page, unfiltered) = self.table_page(type_name, query, &everybody)?;
+
+        let mut shown = Activity::default();
+        if is_users {
+            let users: Vec<Id> = page.items.iter().map(|user| user.id).collect();
+            shown.last_seen = activity::last_seen(database, organization, Some(&users)).await?;
+            shown.second_factors = activity::with_second_factor(database, organization, Some(&users)).await?;
+        }
+        let access = self.access();
+        Ok(Table {
+            type_name: type_name.to_owned(),
+            may_create: access.may_create_somewhere(type_name),
+            unfiltered,
+            rows: page.map(|resource| lines::line(&access, resource, &shown)),
+            sources: sources(&access),
+            role: query.role.and_then(|id| name(&access, id)),
+            workgroup: query.workgroup.and_then(|id| name(&access, id)),
+        })
+    }
+
+    /// With the number that there are before the search and the filters.
+    fn table_page(&self, type_name: &str, query: &TableQuery, activity: &Activity) -> Result<(Page<&Resource>, usize)> {
+        let access = self.access();
+        let selection = Selection {
+            type_name: Some(type_name),
+            search: &query.list.search,
+            filter: query.list.filter,
+            ..Selection::default()
+        };
+        let mut selected = selection.loosely_of(&access);
+        let mut list = selected.lists.pop().ok_or_else(Error::not_found)?;
+        filters::apply(&access, &mut list, query, activity)?;
+        Ok((sorted(&access, &list, query, activity), selected.unfiltered))
+    }
+}
+
+fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activity: &Activity) -> Page<&'g Resource> {
+    let graph = access.graph;
+    let sources = sources(access);
+    let is_all_known = access.sees_everything();
+    // The catalog is in name order already.
+    let place = std::cell::Cell::new(0);
+    let rank = |id: Id| match query.sort {
+        Sort::Name => place.replace(place.get() + 1),
+        Sort::Source => {
+            let key = graph.get(id).and_then(Resource::directory).map(|directory| graph.directory_key(directory));
+            key.and_then(|key| sources.iter().position(|source| source.key == key)).map_or(-1, |place| place as i64)
+        }
+        Sort::LastSeen => activity.last_seen.get(&id).map_or(0, |at| at.micros()),
+        Sort::SecondFactor => activity.second_factors.contains(&id).into(),
+        Sort::Size if Some(id) == graph.everyone() => i64::MAX,
+        Sort::Size => lines::holders(access, list.type_name, id, is_all_known).len() as i64,
+    };
+    match query.descending {
+        true => page_ranked(list, query.list.page, |id| Reverse(rank(id))),
+        false => page_ranked(list, query.list.page, rank),
+    }
+}
+
+/// By name. Whoever may view a directory's user is told its name too.
+fn sources(access: &Access) -> Vec<Source> {
+    let graph = access.graph;
+    let owning = graph.connections().filter(|connection| !matches!(connection.protocol, Protocol::Kerberos(_)));
+    let directories = owning.map(|connection| Directory::Connection(connection.id)).chain([Directory::Scim]);
+    let has_any = access.may_view_any(names::USER) || access.may_view_any(names::WORKGROUP);
+    let mut sources: Vec<Source> = directories
+        .filter(|_| has_any)
+        .map(|directory| Source {
+            key: graph.directory_key(directory).to_owned(),
+            name: graph.directory_name(directory).to_owned(),
+        })
+        .collect();
+    sources.sort_by_key(|source| source.name.to_lowercase());
+    sources
+}
