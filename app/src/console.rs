@@ -3,9 +3,9 @@
 use std::{sync::Arc, time::Duration};
 
 use grantbook_model::{Id, views::Viewer};
-use leptos::prelude::*;
+use leptos::{ev, prelude::*};
 
-use crate::ui::{Address, Saves, close_modal, modal, use_address};
+use crate::ui::{Address, Drafts, Saves, close_modal, has_edited_dialog, modal, use_address};
 
 const TOAST_TIME: Duration = Duration::from_secs(5);
 
@@ -19,6 +19,7 @@ pub struct Console {
     /// Outlives any one page, so it is safe to use after a request.
     pub address: Address,
     pub toast: RwSignal<Option<(u32, String)>>,
+    pub drafts: Drafts,
     dialog: RwSignal<Option<Dialog>>,
 }
 
@@ -30,6 +31,7 @@ pub fn use_console() -> Console {
 impl Console {
     pub fn provide(viewer: Viewer) -> Console {
         let console = Console {
+            drafts: Drafts::provide(viewer.user.id),
             viewer: RwSignal::new(viewer),
             saves: RwSignal::new(0),
             address: use_address(),
@@ -38,7 +40,37 @@ impl Console {
         };
         provide_context(console);
         provide_context(Saves(console.saves));
+        Effect::new(move || console.watch_the_ways_out());
         console
+    }
+
+    /// Back closes a dialog. A reload asks first, if that would lose what was entered in one.
+    fn watch_the_ways_out(self) {
+        let back = window_event_listener(ev::popstate, move |_| {
+            self.drafts.leave_dialog(false);
+            self.dialog.set(None);
+        });
+        let unload = window_event_listener(ev::beforeunload, move |event| {
+            if has_edited_dialog() && !self.drafts.keeps_dialog() {
+                event.prevent_default();
+            }
+        });
+        on_cleanup(move || {
+            back.remove();
+            unload.remove();
+        });
+    }
+
+    /// Opens a dialog once, if the address has this parameter set to `open`.
+    pub fn open_if_asked(self, parameter: &'static str, open: impl Fn() + 'static) {
+        Effect::new(move || {
+            if self.address.get(parameter) == "open" {
+                untrack(|| {
+                    open();
+                    self.address.replace(self.address.with(&[(parameter, ""), ("level", "")]));
+                });
+            }
+        });
     }
 
     pub fn me(self) -> Id {
@@ -64,6 +96,7 @@ impl Console {
     }
 
     pub fn open(self, heading: String, content: impl Fn() -> AnyView + Send + Sync + 'static) {
+        self.drafts.leave_dialog(false);
         self.dialog.set(Some((heading, Arc::new(content))));
     }
 
@@ -73,6 +106,10 @@ impl Console {
 
     pub fn dialog_view(self) -> Option<AnyView> {
         let (heading, content) = self.dialog.get()?;
-        Some(untrack(|| modal(heading, content(), move || self.dialog.set(None))))
+        let close = move || {
+            self.drafts.leave_dialog(true);
+            self.dialog.set(None);
+        };
+        Some(untrack(|| modal(heading, content(), close)))
     }
 }

@@ -2,6 +2,7 @@
 
 use grantbook_model::{
     Error, ErrorKind, Id, Operation,
+    picking::{Matched, Picking, Purpose},
     views::{Detail, Few, Listing, Query, Viewer},
 };
 use leptos::{
@@ -69,8 +70,14 @@ pub async fn pick(
     type_names: Vec<String>,
     text: String,
     #[server(default)] with_deactivated: bool,
+    #[server(default)] purpose: Purpose,
 ) -> Result<Few, Failure> {
-    Ok(caller()?.pick(&type_names, &text, with_deactivated))
+    Ok(caller()?.offer(&Picking { type_names, with_deactivated, purpose }, &text))
+}
+
+#[server(prefix = "/console", endpoint = "match_names", input = Json)]
+pub async fn match_names(picking: Picking, text: String, is_list: bool) -> Result<Matched, Failure> {
+    Ok(caller()?.match_names(&picking, &text, is_list)?)
 }
 
 /// A resource that the URL names by its type and id.

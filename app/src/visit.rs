@@ -1,6 +1,6 @@
 //! On the server: the request that a page is rendered for, or a server function is called in.
 
-use grantbook_model::{Error, Result};
+use grantbook_model::{Error, Result, sign_in::Persona};
 use grantbook_service::{Caller, Client, Service};
 use leptos::prelude::use_context;
 use tower_sessions::Session;
@@ -18,6 +18,8 @@ pub struct Visit {
     pub url: String,
     /// The value of the theme cookie.
     pub theme: Option<String>,
+    /// For a demo. Each has the password that signs them in, if this visitor need not know it.
+    pub personas: Vec<(Persona, Option<String>)>,
 }
 
 /// Call before the first await: the context is gone once a request is cancelled.

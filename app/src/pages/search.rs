@@ -12,7 +12,7 @@ use crate::{
 };
 
 #[server(prefix = "/console", endpoint = "search", input = Json)]
-async fn search(query: Query) -> Result<Page<Named>, Failure> {
+pub async fn search(query: Query) -> Result<Page<Named>, Failure> {
     Ok(crate::visit::caller()?.search(&query)?)
 }
 

@@ -3,6 +3,7 @@
 use grantbook_model::{
     ApiKey, Field, Id, Operation, prose,
     views::{KeyUse, Keys},
+    wording::Part,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
@@ -90,7 +91,7 @@ fn list(console: Console, user: Id, Keys { keys, are_usable, may_manage }: Keys)
 fn row(console: Console, KeyUse { key, used, has_expired, is_stopped }: KeyUse, may_manage: bool) -> AnyView {
     let used = used.map_or("Never used".into(), |at| prose!["Last used ", at]);
     let cause = is_stopped.then_some("whoever made it no longer holds all that its user does");
-    let note = dotted([used, format!("made {}", key.created.day()).into(), until(key.expires).into(), cause.into()]);
+    let note = dotted([used, prose!["made ", Part::Day(key.created)], until(key.expires).into(), cause.into()]);
     let state = if has_expired { Some("Expired") } else { is_stopped.then_some("Stopped") };
     let (name, label) = (text(&key.name), format!("Revoke {}", key.name));
     view! {

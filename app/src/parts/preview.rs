@@ -7,14 +7,14 @@ use grantbook_model::{
     effect::{Affected, Effect as AccessEffect},
     facts::PreviewNote,
     prose,
-    wording::Worded,
+    wording::{Prose, Worded},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
 use crate::{
     console::Console,
     remote::Failure,
-    ui::{Form, FormTag, Icon, Saves, fetch, modal_actions, tag, text, unlinked},
+    ui::{Form, FormTag, Icon, Saves, fetch, linked, mention, modal_actions, number, tag, unlinked},
 };
 
 /// So that typing asks once, and not for each key.
@@ -59,7 +59,11 @@ fn follow(form: Form, names: Names, staged: Memo<Vec<Operation>>) -> AnyView {
         _ if staged.read().is_empty() || form.error.read().is_some() => ().into_any(),
         Some(Ok(Some((result, asked)))) if asked == *staged.read() => match result {
             // Saving shows it beside its input.
-            Err(error) if error.field.is_some_and(|field| field != Field::Expires) => {
+            Err(error)
+                if error.field.is_some_and(|field| {
+                    !matches!(field, Field::Expires | Field::User | Field::Workspace | Field::Environment)
+                }) =>
+            {
                 line("Fill in the form to see who gains or loses access.".to_owned())
             }
             result => of_answer(result, names),
@@ -112,9 +116,23 @@ pub fn of_answer(answer: Result<AccessEffect, Error>, names: Names) -> AnyView {
 }
 
 pub fn view(effect: AccessEffect, names: Names) -> AnyView {
+    let gist = |lead: &'static str, words: Prose| {
+        (!words.is_empty()).then(|| {
+            view! {
+                <p class="effect-note effect-gist">
+                    <strong>{lead}</strong>
+                    {linked(words.clone())}
+                </p>
+            }
+        })
+    };
+    let gists = view! {
+        {gist("Gives ", effect.gains())}
+        {gist("Takes away ", effect.losses())}
+    };
     let summary = view! {
         {Icon::WORKGROUP.view()}
-        <span>{effect.summary()}</span>
+        <span>{unlinked(effect.headline())}</span>
     };
     let people = if effect.gainer_count + effect.loser_count == 0 {
         view! { <p class="effect-summary">{summary}</p> }.into_any()
@@ -134,12 +152,13 @@ pub fn view(effect: AccessEffect, names: Names) -> AnyView {
     };
     let note = |note: &PreviewNote| {
         let class = if note.is_warning() { "effect-note warning" } else { "effect-note" };
-        view! { <p class=class>{unlinked(note.words())}</p> }
+        view! { <p class=class>{linked(note.words())}</p> }
     };
     let notes = effect.note_facts.iter().map(note).collect_view();
     view! {
         <div class="effect" role="group" aria-label="Effect on access">
             {people}
+            {gists}
             {notes}
         </div>
     }
@@ -148,14 +167,13 @@ pub fn view(effect: AccessEffect, names: Names) -> AnyView {
 
 fn side(users: Vec<Affected>, count: usize, verb: &'static str, class: &'static str) -> AnyView {
     let more = (count > users.len())
-        .then(|| view! { <li>{tag(verb, class)}<span>{format!("{} more", count - users.len())}</span></li> });
+        .then(|| view! { <li>{tag(verb, class)}<span>{number(count - users.len())}" more"</span></li> });
     let person = |it: Affected| {
-        // No link: following one would lose what is staged.
-        let name = text(&it.user.name);
+        let name = mention(&it.user);
         let access = it
             .access_facts
             .iter()
-            .map(|line| view! { <span class="note">{unlinked(line.words())}</span> })
+            .map(|line| view! { <span class="note">{linked(line.words())}</span> })
             .collect_view();
         view! {
             <li>

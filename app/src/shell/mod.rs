@@ -1,6 +1,8 @@
 //! The frame around every signed-in page.
 
+mod destinations;
 mod navigation;
+mod palette;
 mod top_bar;
 
 use grantbook_model::views::Viewer;

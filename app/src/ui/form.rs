@@ -3,9 +3,10 @@
 use std::pin::Pin;
 
 use grantbook_model::{Error, ErrorKind, Field, Id, Operation};
-use leptos::{html, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
+use leptos::{prelude::*, task::spawn_local, wasm_bindgen::JsCast};
+use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Icon, alert, element_id, escape_html, focus_soon, leave_if_signed_out, use_hydrated};
+use super::{Icon, Keeper, Restored, alert, element_id, focus_soon, leave_if_signed_out, use_hydrated, warning};
 use crate::remote::{self, Answer};
 
 /// What follows a request that succeeded. Boxed, so that all forms share the code that waits for one.
@@ -19,12 +20,41 @@ pub struct Form {
     busy: RwSignal<bool>,
     /// The fields that have an input to show an error beside.
     shown: StoredValue<Vec<Field>>,
+    keeper: Option<Keeper>,
 }
 
 impl Form {
     /// The name keeps the ids of two forms on one page apart.
     pub fn new(name: &'static str) -> Form {
-        Form { name, error: RwSignal::new(None), busy: RwSignal::new(false), shown: StoredValue::new(Vec::new()) }
+        Form {
+            name,
+            error: RwSignal::new(None),
+            busy: RwSignal::new(false),
+            shown: StoredValue::new(Vec::new()),
+            keeper: None,
+        }
+    }
+
+    /// A form on the page at this address, whose edits outlast that page until they are saved or discarded.
+    pub fn kept(name: &'static str, title: String, address: String) -> Form {
+        Form { keeper: Keeper::new(name, title, address, false), ..Form::new(name) }
+    }
+
+    /// As [`Form::kept`], in a dialog that the address opens.
+    pub fn kept_dialog(name: &'static str, title: String, address: String) -> Form {
+        Form { keeper: Keeper::new(name, title, address, true), ..Form::new(name) }
+    }
+
+    /// Makes the value part of the form's draft. The fields do this for their own, passwords aside.
+    pub fn keep<T: Serialize + DeserializeOwned + Send + Sync + 'static>(self, name: &str, value: RwSignal<T>) {
+        let Some(keeper) = self.keeper else { return };
+        let read = move || serde_json::to_string(&*value.read()).unwrap_or_default();
+        let write = move |json: &str| serde_json::from_str(json).into_iter().for_each(|kept| value.set(kept));
+        keeper.keep(name.to_owned(), Box::new(read), Box::new(write));
+    }
+
+    pub fn discard_draft(self) {
+        self.keeper.inspect(|keeper| keeper.discarding()());
     }
 
     pub fn id(self, label: &str) -> String {
@@ -54,6 +84,16 @@ impl Form {
         });
     }
 
+    /// As [`Form::run`], for the request that saves what the form holds.
+    pub fn save<T: 'static>(self, request: impl Future<Output = Answer<T>> + 'static, done: impl FnOnce(T) + 'static) {
+        // The form may be gone by the time of the answer, and its draft must go all the same.
+        let discard = self.keeper.map(Keeper::discarding);
+        self.run(request, move |value| {
+            discard.inspect(|discard| discard());
+            done(value);
+        });
+    }
+
     pub fn perform(self, operations: Vec<Operation>, done: impl FnOnce(Option<Id>) + 'static) {
         self.perform_editing(operations, None, done);
     }
@@ -74,7 +114,7 @@ impl Form {
             }
             result
         };
-        self.run(request, done);
+        self.save(request, done);
     }
 
     pub fn fail(self, error: Error) {
@@ -93,18 +133,46 @@ impl Form {
         Signal::derive(move || self.error.get().filter(|error| error.field == Some(field)).map(|error| error.message))
     }
 
-    /// The errors that belong to no input.
+    /// The errors that belong to no input, and word of a draft that is back.
     pub fn other_errors(self) -> AnyView {
         let is_shown = move |error: &Error| error.field.is_some_and(|field| self.shown.read_value().contains(&field));
         let content = move || {
             let error = self.error.get().filter(|error| !is_shown(error))?;
+            let way_on = (error.kind == ErrorKind::SignedOut).then(|| {
+                view! {
+                    <p class="note">
+                        "What you entered is still here. "<a href="/sign-in" target="_blank">
+                            "Sign in again in a new tab"
+                        </a>", and then save."
+                    </p>
+                }
+            });
             Some(view! {
                 <div id=self.id("error") class="form-error" tabindex="-1">
                     {alert(error.message)}
+                    {way_on}
                 </div>
             })
         };
-        content.into_any()
+        let draft = move || match self.keeper?.restored.get() {
+            Restored::Nothing => None,
+            Restored::AsLeft => Some(
+                view! {
+                    <p class="note" role="status">
+                        "Your unsaved changes are back."
+                    </p>
+                }
+                .into_any(),
+            ),
+            Restored::Outdated => Some(warning(
+                "Your unsaved changes are back, but somebody has changed this since. Check them before you save.",
+            )),
+        };
+        view! {
+            {draft}
+            {content}
+        }
+        .into_any()
     }
 
     /// Disabled until the page has its handlers, which also holds back the Enter key.
@@ -130,7 +198,14 @@ impl Form {
                 view! {
                     <div class="callout warning">
                         {Icon::WARNING.view()} <span>"There is a newer version. What you typed is still here."</span>
-                        <button type="button" class="button" on:click=move |_| reload.run(())>
+                        <button
+                            type="button"
+                            class="button"
+                            on:click=move |_| {
+                                self.discard_draft();
+                                reload.run(())
+                            }
+                        >
                             "Load theirs"
                         </button> <button type="button" class="button" on:click=move |_| overwrite.run(())>
                             "Save mine over it"
@@ -152,178 +227,30 @@ pub fn FormTag(
 ) -> impl IntoView {
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        // A time that was not understood must not be saved as the one before it.
-        let unread = event_target::<web_sys::Element>(&event).query_selector(".time-input > [aria-invalid=true]");
-        match unread.ok().flatten().filter(|input| input.client_width() > 0) {
-            Some(input) => drop(input.unchecked_into::<web_sys::HtmlElement>().focus()),
-            None => on_submit.run(()),
+        let form = event_target::<web_sys::Element>(&event);
+        let first =
+            |selector: &str| form.query_selector(selector).ok().flatten().filter(|input| input.client_width() > 0);
+        // Nothing is saved as other than it stands on the screen: no time that was not understood, and no picker with text left in it.
+        if let Some(time) = first(".time-input > [aria-invalid=true]") {
+            time.unchecked_into::<web_sys::HtmlElement>().focus().ok();
+        } else if let Some(picker) = first("[data-unsettled]") {
+            // It takes what the text means and submits again, or says what is wrong.
+            web_sys::Event::new("settle").and_then(|event| picker.dispatch_event(&event)).ok();
+        } else {
+            on_submit.run(());
         }
     };
+    let is_edited = RwSignal::new(false);
     view! {
-        <form class=class method="post" novalidate on:submit=submit>
+        <form
+            class=class
+            method="post"
+            novalidate
+            on:submit=submit
+            on:input=move |_| _ = is_edited.try_set(true)
+            data-edited=move || is_edited.get().then_some("true")
+        >
             {children()}
         </form>
     }
-}
-
-/// The label above an input, and its hint or error below.
-pub fn labelled(
-    id: String,
-    label: &'static str,
-    hint: String,
-    error: Signal<Option<String>>,
-    input: AnyView,
-) -> AnyView {
-    let below = format!("{id}-message");
-    let message = move || match error.get() {
-        Some(message) => view! {
-            <span class="field-error" role="alert">
-                {message}
-            </span>
-        }
-        .into_any(),
-        None => view! { <span class="note">{hint.clone()}</span> }.into_any(),
-    };
-    view! {
-        <div class="field">
-            <label for=id>{label}</label>
-            {input}
-            <div id=below class="field-message">
-                {message}
-            </div>
-        </div>
-    }
-    .into_any()
-}
-
-#[component]
-pub fn TextField(
-    form: Form,
-    label: &'static str,
-    value: RwSignal<String>,
-    field: Field,
-    #[prop(default = "text")] kind: &'static str,
-    #[prop(default = "off")] autocomplete: &'static str,
-    #[prop(optional, into)] hint: String,
-    /// Why it cannot be edited.
-    #[prop(optional_no_strip)]
-    locked: Option<&'static str>,
-    #[prop(optional)] autofocus: bool,
-) -> impl IntoView {
-    let (id, error) = (form.id(label), form.message_for(field));
-    let node = NodeRef::<html::Input>::new();
-    mirror(value, move || node.get().map(|it| it.value()), move |text| node.get().map(|it| it.set_value(text)));
-    let input = view! {
-        <input
-            id=id.clone()
-            node_ref=node
-            type=kind
-            dir=(kind == "text").then_some("auto")
-            value=value.get_untracked()
-            autocomplete=autocomplete
-            autofocus=autofocus
-            readonly=locked.is_some()
-            aria-invalid=move || error.read().is_some().to_string()
-            aria-describedby=format!("{id}-message")
-            on:input:target=move |event| value.set(event.target().value())
-        />
-    };
-    labelled(id, label, locked.map_or(hint, str::to_owned), error, input.into_any())
-}
-
-#[component]
-pub fn DescriptionField(
-    form: Form,
-    value: RwSignal<String>,
-    #[prop(optional)] readonly: bool,
-    #[prop(default = "Description")] label: &'static str,
-    #[prop(default = Field::Description)] field: Field,
-    #[prop(optional, into)] hint: String,
-) -> impl IntoView {
-    let (id, error) = (form.id(label), form.message_for(field));
-    let node = NodeRef::<html::Textarea>::new();
-    mirror(value, move || node.get().map(|it| it.value()), move |text| node.get().map(|it| it.set_value(text)));
-    let input = view! {
-        <textarea
-            id=id.clone()
-            node_ref=node
-            rows="2"
-            dir="auto"
-            inner_html=escape_html(&value.get_untracked())
-            readonly=readonly
-            aria-invalid=move || error.read().is_some().to_string()
-            aria-describedby=format!("{id}-message")
-            on:input:target=move |event| value.set(event.target().value())
-        ></textarea>
-    };
-    labelled(id, label, hint, error, input.into_any())
-}
-
-/// Keeps an input showing the signal. What was typed or autofilled before hydration wins, once.
-fn mirror(
-    value: RwSignal<String>,
-    read: impl Fn() -> Option<String> + 'static,
-    write: impl Fn(&str) -> Option<()> + 'static,
-) {
-    let was_served = !use_hydrated().get_untracked();
-    Effect::new(move |previous: Option<()>| {
-        let wanted = value.get();
-        match read() {
-            Some(typed) if typed != wanted && previous.is_none() && was_served => value.set(typed),
-            Some(shown) if shown != wanted => drop(write(&wanted)),
-            _ => {}
-        }
-    });
-}
-
-#[component]
-pub fn Checkbox(value: RwSignal<bool>, #[prop(into)] label: String) -> impl IntoView {
-    view! {
-        <label class="check">
-            <input
-                type="checkbox"
-                checked=value.get_untracked()
-                prop:checked=value
-                on:change:target=move |event| value.set(event.target().checked())
-            />
-            <span>{label}</span>
-        </label>
-    }
-}
-
-/// A drop-down over labelled values.
-pub fn select<T>(label: String, options: Vec<(T, String)>, value: Signal<T>, choose: impl Fn(T) + 'static) -> AnyView
-where
-    T: Clone + PartialEq + Send + Sync + 'static,
-{
-    let option = |(option, label): (T, String)| (Signal::derive(move || value.with(|value| *value == option)), label);
-    let shown = options.iter().cloned().map(option).collect();
-    let choose_at = move |index: usize| {
-        if let Some((option, _)) = options.get(index) {
-            choose(option.clone());
-        }
-    };
-    select_by_position(label, shown, Box::new(choose_at))
-}
-
-/// Each option has whether it is chosen, and its label.
-fn select_by_position(label: String, options: Vec<(Signal<bool>, String)>, choose: Box<dyn Fn(usize)>) -> AnyView {
-    let option = |(is_chosen, label): (Signal<bool>, String)| {
-        view! {
-            <option selected=is_chosen prop:selected=is_chosen>
-                {label}
-            </option>
-        }
-    };
-    view! {
-        <select aria-label=label on:change:target=move |event| choose(event.target().selected_index() as usize)>
-            {options.into_iter().map(option).collect_view()}
-        </select>
-    }
-    .into_any()
-}
-
-/// The new text, if it differs from the old.
-pub fn changed(value: RwSignal<String>, old: &str) -> Option<String> {
-    Some(value.get()).filter(|new| new != old)
 }

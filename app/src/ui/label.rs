@@ -1,15 +1,15 @@
 //! How a resource is shown wherever it is mentioned.
 
 use grantbook_model::{
-    Expiry,
+    Door, Expiry,
     explorer::Mention,
     names, prose,
     views::{Few, Named},
-    wording::Prose,
+    wording::{Part, Prose},
 };
 use leptos::prelude::*;
 
-use super::{Icon, link_to, linked, mention, text, unlinked};
+use super::{Icon, link_to, linked, mention, text};
 
 const TINTS: i64 = 6;
 
@@ -47,7 +47,7 @@ pub fn identity(item: &Named, is_link: bool, note: Prose) -> AnyView {
                     .then(|| {
                         view! {
                             <span class="note">
-                                <bdi>{unlinked(note.clone())}</bdi>
+                                <bdi>{linked(note.clone())}</bdi>
                             </span>
                         }
                     })}
@@ -101,10 +101,24 @@ pub fn dotted(parts: impl IntoIterator<Item = Prose>) -> Prose {
 }
 
 /// `Ana, Ben and 3 more`.
-pub fn listed(few: &Few, name: impl Fn(&Named) -> String) -> String {
-    let shown: Vec<String> = few.first.iter().map(|item| format!("\u{2068}{}\u{2069}", name(item))).collect();
-    match few.total - shown.len() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
+pub fn listed(few: &Few, name: impl Fn(&Named) -> Prose) -> Prose {
+    let more = few.total - few.first.len();
+    prose![
+        Prose::join(few.first.iter().map(name), ", "),
+        (more > 0).then(|| prose![" and ", Part::Number(more), " more"])
+    ]
+}
+
+pub fn by_way_of(door: Door) -> &'static str {
+    match door {
+        Door::Console => "in the console",
+        Door::Api => "through the API",
+        Door::Policy => "with a policy file",
+        Door::Import => "by importing a file",
+        Door::Ldap => "by a directory sync",
+        Door::Scim => "through SCIM",
+        Door::Oidc => "at an OpenID sign-in",
+        Door::Setup => "at first start",
+        Door::Recovery => "by the recover command",
     }
 }

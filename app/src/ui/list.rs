@@ -3,7 +3,7 @@
 use grantbook_model::views::Page;
 use leptos::prelude::*;
 
-use super::{FILTER, INNER_LIST, Icon, ListKeys, MAIN_LIST, TAB, use_address, use_hydrated};
+use super::{FILTER, INNER_LIST, Icon, ListKeys, MAIN_LIST, TAB, number, use_address, use_hydrated};
 
 #[component]
 pub fn SearchBox(keys: ListKeys, #[prop(into)] label: Signal<String>) -> impl IntoView {
@@ -42,9 +42,21 @@ pub fn SearchBox(keys: ListKeys, #[prop(into)] label: Signal<String>) -> impl In
 
 /// A drop-down that sets the main list's filter. The options are values and labels.
 pub fn filter_select(options: Vec<(&'static str, &'static str)>) -> AnyView {
+    parameter_select(
+        "Show",
+        FILTER,
+        options.into_iter().map(|(value, label)| (value.to_owned(), label.to_owned())).collect(),
+    )
+}
+
+/// As [`filter_select`], for any parameter of the URL. The first option has the empty value.
+pub fn parameter_select(label: &'static str, name: &'static str, options: Vec<(String, String)>) -> AnyView {
     let address = use_address();
-    let option = move |(value, label): (&'static str, &'static str)| {
-        let is_chosen = move || address.get(FILTER) == value;
+    let option = move |(value, label): (String, String)| {
+        let is_chosen = Signal::derive({
+            let value = value.clone();
+            move || address.get(name) == value
+        });
         view! {
             <option value=value selected=is_chosen prop:selected=is_chosen>
                 {label}
@@ -53,9 +65,11 @@ pub fn filter_select(options: Vec<(&'static str, &'static str)>) -> AnyView {
     };
     view! {
         <select
-            aria-label="Show"
+            aria-label=label
+            class:set=move || !address.get(name).is_empty()
             on:change:target=move |event| {
-                address.go(address.with(&[(FILTER, &event.target().value()), (MAIN_LIST.page, "")]))
+                address
+                    .go(address.with(&[(name, &event.target().value()), (MAIN_LIST.page, ""), (INNER_LIST.page, "")]))
             }
         >
             {options.into_iter().map(option).collect_view()}
@@ -94,7 +108,7 @@ fn pager_at(page: usize, shown: usize, total: usize, keys: ListKeys) -> AnyView 
     };
     view! {
         <nav class="pager" aria-label=if keys == MAIN_LIST { "Pages" } else { "Pages of this list" }>
-            <span>{format!("{}–{} of {total}", first + 1, first + shown)}</span>
+            <span>{number(first + 1)}"–"{number(first + shown)}" of "{number(total)}</span>
             {step((page > 0).then_some(page), "Previous page", Icon::BACK)}
             {step((first + shown < total).then_some(page + 2), "Next page", Icon::FORWARD)}
         </nav>

@@ -1,14 +1,19 @@
 //! The parts that pages are built from.
 
 mod browser;
+mod choices;
+mod drafts;
+mod fields;
 mod form;
 mod icon;
 mod label;
 mod list;
 mod loading;
+mod locale;
 mod menu;
 mod modal;
 mod name;
+mod options;
 mod page;
 mod picker;
 mod prose;
@@ -18,6 +23,6 @@ mod time;
 mod url;
 
 pub use self::{
-    browser::*, form::*, icon::*, label::*, list::*, loading::*, menu::*, modal::*, name::*, page::*, picker::*,
-    prose::*, secret::*, theme::*, time::*, url::*,
+    browser::*, choices::*, drafts::*, fields::*, form::*, icon::*, label::*, list::*, loading::*, locale::*, menu::*,
+    modal::*, name::*, options::*, page::*, picker::*, prose::*, secret::*, theme::*, time::*, url::*,
 };

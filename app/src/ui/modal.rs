@@ -20,7 +20,7 @@ pub fn modal(heading: String, content: AnyView, on_close: impl Fn() + 'static) -
         }
     };
     view! {
-        <dialog node_ref=node aria-labelledby="dialog-heading" on:close=closed>
+        <dialog node_ref=node aria-labelledby="dialog-heading" on:close=closed on:click=open_links_beside>
             <h2 id="dialog-heading" title=heading.clone()>
                 {heading.clone()}
             </h2>
@@ -36,6 +36,13 @@ pub fn modal(heading: String, content: AnyView, on_close: impl Fn() + 'static) -
         </dialog>
     }
     .into_any()
+}
+
+/// Following a link must not cost what the dialog holds.
+fn open_links_beside(event: leptos::ev::MouseEvent) {
+    if let Ok(Some(link)) = event_target::<web_sys::Element>(&event).closest("a[href]:not([download])") {
+        link.set_attribute("target", "_blank").ok();
+    }
 }
 
 pub fn close_modal() {

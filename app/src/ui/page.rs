@@ -39,8 +39,23 @@ pub fn notice(icon: Icon, message: impl IntoView + 'static) -> AnyView {
     view! { <div class="callout">{icon.view()}<span>{message}</span></div> }.into_any()
 }
 
+pub fn warning(message: impl IntoView + 'static) -> AnyView {
+    view! {
+        <div class="callout warning" role="status">
+            {Icon::WARNING.view()}
+            <span>{message}</span>
+        </div>
+    }
+    .into_any()
+}
+
+pub fn has_edited_dialog() -> bool {
+    document().query_selector("dialog[open] [data-edited]").is_ok_and(|form| form.is_some())
+}
+
+/// A dialog that has been filled in stays, and offers to sign in beside it. A page's form has its draft.
 pub fn leave_if_signed_out(error: &Error) {
-    if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") {
+    if error.kind == ErrorKind::SignedOut && !cfg!(feature = "ssr") && !has_edited_dialog() {
         load_page(&url("/sign-in", [("next".to_owned(), current_address())]));
     }
 }

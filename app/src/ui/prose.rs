@@ -3,21 +3,21 @@
 use grantbook_model::wording::{Part, Prose};
 use leptos::prelude::*;
 
-use super::{local_time, mention, text};
+use super::{local_day, local_time, mention, number, text};
 
 /// With each name a link, where the viewer may open it.
 pub fn linked(words: Prose) -> AnyView {
     draw(words, true)
 }
 
-/// With no links, for where following one would lose what is staged.
+/// With no links, for within something that is one.
 pub fn unlinked(words: Prose) -> AnyView {
     draw(words, false)
 }
 
 /// A list that scrolls, within a dialog or a report.
 pub fn lines(label: &'static str, lines: Vec<Prose>) -> AnyView {
-    let lines = lines.into_iter().map(|line| view! { <li>{unlinked(line)}</li> }).collect_view();
+    let lines = lines.into_iter().map(|line| view! { <li>{linked(line)}</li> }).collect_view();
     view! {
         <ul class="bullets report-lines" aria-label=label tabindex="0">
             {lines}
@@ -32,6 +32,8 @@ fn draw(words: Prose, has_links: bool) -> AnyView {
         Part::Name(item) if has_links => mention(&item),
         Part::Name(item) => text(&item.name),
         Part::Time(at) => local_time(at),
+        Part::Day(at) => local_day(at),
+        Part::Number(count) => number(count),
     };
     words.into_parts().into_iter().map(part).collect_view().into_any()
 }

@@ -1,4 +1,4 @@
-//! Times in the reader's zone, which only the browser knows.
+//! Inputs for times, in the reader's zone, which only the browser knows.
 
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use grantbook_model::{
 use leptos::{html, prelude::*};
 use web_sys::{HtmlInputElement, js_sys::Date};
 
-use super::{Icon, MAIN_LIST, focus_soon, select, use_address, use_hydrated};
+use super::{Icon, MAIN_LIST, focus_soon, local_time, select, use_address, use_hydrated};
 
 const HOUR: i64 = 60 * 60;
 const DAY: i64 = 24 * HOUR;
@@ -24,13 +24,6 @@ pub fn from_now(seconds: i64) -> Timestamp {
 
 fn seconds_ahead(at: Timestamp) -> i64 {
     (Date::new(&(at.micros() as f64 / 1000.0).into()).get_timezone_offset() * -60.0) as i64
-}
-
-/// In UTC as the server draws it, and in the reader's zone once the page is live.
-pub fn local_time(at: Timestamp) -> AnyView {
-    let hydrated = use_hydrated();
-    let words = move || at.day_and_time_in(if hydrated.get() { seconds_ahead(at) } else { 0 });
-    view! { <time datetime=at.to_string()>{words}</time> }.into_any()
 }
 
 fn wall_clock(at: Timestamp) -> String {

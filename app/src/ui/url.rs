@@ -21,6 +21,9 @@ pub const INNER_LIST: ListKeys = ListKeys { search: "find", page: "part" };
 pub const FILTER: &str = "show";
 pub const WORKSPACE: &str = "workspace";
 pub const TAB: &str = "tab";
+/// What a table of users, roles or workgroups is sorted by, and its filters.
+pub const TABLE_ORDER: [&str; 2] = ["sort", "order"];
+pub const TABLE_FILTERS: [&str; 6] = ["role", "workgroup", "source", "seen", "factor", "held"];
 
 #[derive(Clone, Copy)]
 pub struct Address {
@@ -78,7 +81,9 @@ impl Address {
 
     /// Another path, with the main list as it is now.
     pub fn keeping_list(self, path: &str) -> String {
-        url(path, [MAIN_LIST.search, MAIN_LIST.page, FILTER, WORKSPACE].map(|name| (name.to_owned(), self.get(name))))
+        let names =
+            [MAIN_LIST.search, MAIN_LIST.page, FILTER, WORKSPACE].into_iter().chain(TABLE_ORDER).chain(TABLE_FILTERS);
+        url(path, names.map(|name| (name.to_owned(), self.get(name))))
     }
 
     pub fn go(self, url: String) {

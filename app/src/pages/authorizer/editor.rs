@@ -6,7 +6,7 @@ use grantbook_model::{
 };
 use leptos::prelude::*;
 
-use super::Kind;
+use super::{Kind, NEW};
 use crate::{
     console::{Console, use_console},
     pages::resources::first_edited,
@@ -31,10 +31,16 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn new(kind: Kind, original: Option<&Card>) -> Editor {
+    /// `query` is what else the address has to hold for this very form to open.
+    pub fn new(kind: Kind, original: Option<&Card>, query: &str) -> Editor {
+        let type_name = kind.type_name();
+        let (title, path) = match original {
+            Some(card) => (card.item.name.clone(), path_of(type_name, card.item.id)),
+            None => (format!("New {type_name}"), format!("{}/{NEW}", path_of_list(type_name))),
+        };
         Editor {
             console: use_console(),
-            form: Form::new(kind.type_name()),
+            form: Form::kept(type_name, title, path + query),
             kind,
             original: StoredValue::new(original.cloned()),
         }
@@ -99,6 +105,7 @@ impl Editor {
         let is_dirty = move || edits.with(|edits| !edits.fields.is_empty() || !edits.operations.is_empty());
         let cancel = move || {
             form.error.set(None);
+            form.discard_draft();
             reset.run(());
             if self.is_new() {
                 console.address.go(console.address.keeping_list(&path_of_list(self.kind.type_name())));
@@ -143,6 +150,11 @@ impl Text {
 
     pub fn changed(self) -> Option<String> {
         crate::ui::changed(self.value, &self.original.read_value())
+    }
+
+    /// What to save. Over a newer edit that is all that the input shows, changed here or not.
+    pub fn to_save(self, overwrites: bool) -> Option<String> {
+        if overwrites { Some(self.value.get()) } else { self.changed() }
     }
 
     pub fn reset(self) {

@@ -8,12 +8,11 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::grid::{reach_class, reach_label};
+use super::role::{reach_class, reach_label};
 use crate::{
+    console::use_console,
     remote::Failure,
-    ui::{
-        MAIN_LIST, SearchBox, deactivated_tag, link_to, load, loaded, nothing_matches, pager, text, title, use_address,
-    },
+    ui::{MAIN_LIST, SearchBox, deactivated_tag, link_to, load, loaded, nothing_matches, pager, text, title},
 };
 
 #[server(prefix = "/console", endpoint = "compare_roles", input = Json)]
@@ -23,7 +22,8 @@ async fn compare_roles(query: Query) -> Result<Matrix, Failure> {
 
 #[component]
 pub fn MatrixPage() -> impl IntoView {
-    let address = use_address();
+    let console = use_console();
+    let address = console.address;
     let matrix = load(move || address.list_query(MAIN_LIST), compare_roles);
     view! {
         {title("Compare roles")}
@@ -32,13 +32,13 @@ pub fn MatrixPage() -> impl IntoView {
                 <div class="toolbar">
                     <SearchBox keys=MAIN_LIST label="Search roles" />
                 </div>
-                {loaded(matrix, table)}
+                {loaded(matrix, move |matrix| table(matrix, console.viewer.read().shares_need_role))}
             </div>
         </div>
     }
 }
 
-fn table(Matrix { types, roles }: Matrix) -> AnyView {
+fn table(Matrix { types, roles }: Matrix, shares_need_role: bool) -> AnyView {
     if roles.total == 0 {
         return nothing_matches();
     }
@@ -54,7 +54,7 @@ fn table(Matrix { types, roles }: Matrix) -> AnyView {
                         {headings.collect_view()}
                     </tr>
                 </thead>
-                {types.iter().map(|it| rows(it, &grids)).collect_view()}
+                {types.iter().map(|it| rows(it, &grids, shares_need_role)).collect_view()}
             </table>
         </div>
         {pager(&roles, MAIN_LIST)}
@@ -62,18 +62,15 @@ fn table(Matrix { types, roles }: Matrix) -> AnyView {
     .into_any()
 }
 
-fn rows(resource_type: &ResourceType, grids: &[Grid]) -> AnyView {
+fn rows(resource_type: &ResourceType, grids: &[Grid], shares_need_role: bool) -> AnyView {
     let rows = resource_type.actions.iter().map(|action| {
         let cells = grids.iter().map(|grid| {
             let reach =
                 grid.reach(&resource_type.name, &action.name).filter(|&it| it == Reach::All || action.level.is_some());
-            let lists = |listed: &str, name: &str| listed == name || listed == names::ANY;
-            let is_limited = grid.limited().any(|it| {
-                Some(it.reach) > reach && lists(&it.type_name, &resource_type.name) && lists(&it.action, &action.name)
-            });
+            let is_limited = !grid.limits(&resource_type.name, &action.name).is_empty();
             let limited = is_limited.then(|| view! { <span class="reach limited">"Some environments"</span> });
             let everywhere = (reach.is_some() || !is_limited)
-                .then(|| view! { <span class=reach_class(reach)>{reach_label(reach)}</span> });
+                .then(|| view! { <span class=reach_class(reach)>{reach_label(reach, action.level.is_some() && !shares_need_role)}</span> });
             view! { <td>{everywhere}{limited}</td> }
         });
         view! {

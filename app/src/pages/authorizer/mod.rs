@@ -1,26 +1,26 @@
-//! Configuration → Authorizer: a list of users, roles or workgroups, and the selected one's form.
+//! The Authorizer: a table of users, roles or workgroups, and the selected one's form.
 
-mod bulk;
+mod access;
 mod editor;
-mod grid;
 mod held;
-mod limits;
+mod invite;
 mod link;
-mod list;
 mod matrix;
 mod origin;
 mod pane;
-mod replacement;
 mod role;
+mod staged;
+mod table;
 mod user;
-mod vocabulary;
 mod workgroup;
 
 use grantbook_model::{Error, names, views::path_of_list};
 use leptos::prelude::*;
 
 pub use self::{
+    access::abilities,
     held::{Held, held_list},
+    invite::open_invite,
     matrix::MatrixPage,
 };
 use crate::{
@@ -39,6 +39,10 @@ enum Kind {
 }
 
 impl Kind {
+    fn of(type_name: &str) -> Kind {
+        Kind::ALL.into_iter().find(|kind| kind.type_name() == type_name).unwrap_or(Kind::User)
+    }
+
     const ALL: [Kind; 3] = [Kind::User, Kind::Role, Kind::Workgroup];
 
     fn type_name(self) -> &'static str {
@@ -64,7 +68,7 @@ pub fn AuthorizerPage() -> impl IntoView {
     let kind = Memo::new(move |_| Kind::ALL.into_iter().find(|kind| kind.label().to_lowercase() == *tab.read()));
     let is_known = Memo::new(move |_| kind.read().is_some());
     let kind = Memo::new(move |_| kind.get().unwrap_or(Kind::User));
-    let (list, pane) = (list::Data::load(kind), pane::Data::load(kind, selected));
+    let (list, pane) = (table::Data::load(kind), pane::Data::load(kind, selected));
     move || match is_known.get() {
         false => problem(Error::not_found()),
         true => untrack(|| {
@@ -72,10 +76,10 @@ pub fn AuthorizerPage() -> impl IntoView {
                 <div class="authorizer" class:has-selection=move || !selected.read().is_empty()>
                     {header()}
                     <div class="split">
-                        <section class="split-list" aria-label=move || kind.get().label()>
-                            {list.view(selected)}
+                        <section class="split-list" aria-label=move || kind.get().label() on:keydown=table::move_focus>
+                            {list.view(kind, selected)}
                         </section>
-                        <section class="split-pane" aria-label="Selection">
+                        <section class="split-pane" aria-label="Selection" tabindex="-1">
                             {pane.view()}
                         </section>
                     </div>

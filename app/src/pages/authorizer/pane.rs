@@ -7,7 +7,14 @@ use grantbook_model::{
 use leptos::{prelude::*, server_fn::codec::Json};
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, NEW, link, origin, replacement::IN_WORKSPACE, role, user, workgroup};
+use super::{
+    Kind, NEW,
+    access::{self, TheirLists},
+    invite::open_invite,
+    link, origin,
+    role::{self, COPY_OF, IN_WORKSPACE},
+    user, workgroup,
+};
 use crate::{
     console::{Console, use_console},
     pages::{
@@ -15,13 +22,13 @@ use crate::{
         resources::{activity_item, delete_item, share_item},
         sharing::open_if_asked,
     },
-    parts::{keys::KeyList, places::name_of, related::RelatedList},
+    parts::{keys::KeyList, offboarding::open_offboard, places::name_of, related::RelatedList},
     remote::{self, Answer, Failure},
-    ui::{Icon, MenuItem, TAB, badge, dotted, empty, load, loaded, menu, tabs, tag, text, title, unlinked, url},
+    ui::{Icon, MenuItem, TAB, badge, dotted, load, loaded, menu, tabs, tag, text, title, unlinked, url},
 };
 
-/// The parameter that names the role which a new one starts as a copy of.
-const COPY_OF: &str = "copy";
+const ACCESS_TAB: (&str, &str) = ("access", "Effective access");
+const LISTS_TAB: (&str, &str) = ("sees", "What they see");
 const KEYS_TAB: (&str, &str) = ("keys", "API keys");
 
 #[server(prefix = "/console", endpoint = "types", input = Json)]
@@ -46,12 +53,13 @@ pub struct Data {
     related: RelatedList,
     history: HistoryTab,
     keys: KeyList,
+    lists: TheirLists,
     tab: Memo<String>,
 }
 
 fn relation_of(kind: Kind, tab: &str) -> Option<Relation> {
     match (kind, tab) {
-        (Kind::User, "access") => Some(Relation::Reach),
+        (Kind::User, "access") => Some(Relation::Effective),
         (Kind::Role, "holders") => Some(Relation::Holders),
         (Kind::Workgroup, "shared") => Some(Relation::SharedWith),
         (Kind::Workgroup, "") => Some(Relation::Members),
@@ -97,6 +105,7 @@ impl Data {
             related: RelatedList::load(move || selected.read().parse().ok().zip(relation_of(kind.get(), &tab.read()))),
             history: HistoryTab::load(selected),
             keys: KeyList::load(move || selected.read().parse().ok().filter(|_| *tab.read() == KEYS_TAB.0)),
+            lists: TheirLists::load(move || selected.read().parse().ok().filter(|_| *tab.read() == LISTS_TAB.0)),
             tab,
         }
     }
@@ -104,19 +113,19 @@ impl Data {
     pub fn view(self) -> AnyView {
         let console = use_console();
         loaded(self.selection, move |selection: Selection| {
-            let kind = Kind::ALL.into_iter().find(|kind| kind.type_name() == selection.type_name).unwrap_or(Kind::User);
+            let kind = Kind::of(&selection.type_name);
             let back = move || console.address.keeping_list(&path_of_list(kind.type_name()));
             let content = match selection {
                 Selection { is_new: true, detail, types, .. } => self.creating(kind, detail, types),
                 Selection { detail: Some(detail), types, workspace, .. } => {
                     self.showing(console, kind, detail, types, workspace)
                 }
-                _ => nothing_selected(kind),
+                _ => return title(kind.label()),
             };
             view! {
-                <a class="back narrow-only" href=back>
+                <a class="back" href=back>
                     {Icon::BACK.view()}
-                    {kind.label()}
+                    {format!("All {}", kind.label().to_lowercase())}
                 </a>
                 {content}
             }
@@ -156,9 +165,8 @@ impl Data {
         let viewer = console.viewer.get();
         open_if_asked(console, detail.card.item.clone());
         let mut sections = match kind {
-            Kind::User if viewer.checks_access || detail.card.item.id == viewer.user.id => {
-                vec![("", "Details"), ("access", "Effective access")]
-            }
+            Kind::User if viewer.checks_access => vec![("", "Details"), ACCESS_TAB, LISTS_TAB],
+            Kind::User if detail.card.item.id == viewer.user.id => vec![("", "Details"), ACCESS_TAB],
             Kind::User => vec![("", "Details")],
             Kind::Role => vec![("", "Permissions"), ("holders", "Holders")],
             Kind::Workgroup => vec![("", "Details"), ("shared", "Shared with it")],
@@ -167,6 +175,7 @@ impl Data {
         sections.extend(viewer.reads_history.then_some(HISTORY_TAB));
         let id = detail.card.item.id;
         let (page_title, header) = (title(&detail.card.item.name), header(console, kind, &detail));
+        let shown = detail.clone();
         let form = match kind {
             Kind::User => user::form(Some(detail)),
             Kind::Role => role::form(Some(detail), None, types, workspace),
@@ -175,6 +184,8 @@ impl Data {
         let other_tab = move || match self.tab.read().as_str() {
             "" => ().into_any(),
             tab if tab == KEYS_TAB.0 => self.keys.view(),
+            tab if tab == ACCESS_TAB.0 => untrack(|| access::effective(console, &shown, self.related)),
+            tab if tab == LISTS_TAB.0 => untrack(|| self.lists.view(console, &shown)),
             "shared" => self.related.view_with(Relation::SharedWith, move |row| workgroup::give_up(console, id, row)),
             tab => relation_of(kind, tab).map_or_else(|| self.history.view(), |relation| self.related.view(relation)),
         };
@@ -190,20 +201,6 @@ impl Data {
         }
         .into_any()
     }
-}
-
-fn nothing_selected(kind: Kind) -> AnyView {
-    let advice = match kind {
-        Kind::User => "Choose a user to see their roles and workgroups, or tick several to change them at once.",
-        Kind::Role => "A role is a set of permissions. Choose one to see what it gives and who holds it.",
-        Kind::Workgroup => "What a workgroup is given, all of its members hold. Choose one to see who they are.",
-    };
-    let state = empty(Icon::of_type(kind.type_name()), format!("No {} selected", kind.type_name()), advice);
-    view! {
-        {title(kind.label())}
-        {state}
-    }
-    .into_any()
 }
 
 fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
@@ -233,6 +230,20 @@ fn header(console: Console, kind: Kind, detail: &Detail) -> AnyView {
     }
     items.extend(origin::menu_items(console, detail));
     items.extend((kind != Kind::Workgroup).then(|| activity_item(console, card)));
+    if kind == Kind::User {
+        let colleague = item.clone();
+        let leaver = item.clone();
+        let invite = MenuItem::new("Invite somebody like them", Icon::PLUS, move || {
+            open_invite(console, Some(colleague.clone()))
+        });
+        if !is_service && console.viewer.read().can_create(names::USER) {
+            items.insert(1, invite);
+        }
+        items.push(
+            MenuItem::new("Offboard", Icon::SIGN_OUT, move || open_offboard(console, &leaver))
+                .only_if(card.allows(names::EDIT), "You can only view this user"),
+        );
+    }
     items.push(delete_item(console, card));
     view! {
         <header class="pane-header">

@@ -4,38 +4,40 @@ use leptos::prelude::*;
 use super::{
     Kind,
     editor::{Editor, Edits, Text},
-    held::{Link, Staged},
     link::open_link,
     origin,
+    staged::{Link, Staged},
 };
 use crate::ui::{Checkbox, FormTag, TextField};
 
 pub fn form(detail: Option<Detail>) -> AnyView {
     let detail = detail.as_ref();
-    let editor = Editor::new(Kind::User, detail.map(|detail| &detail.card));
+    let editor = Editor::new(Kind::User, detail.map(|detail| &detail.card), "");
     let (console, form, id) = (editor.console, editor.form, editor.id());
     let email =
         detail.and_then(|detail| if let Details::User(user) = &detail.details { Some(&user.email) } else { None });
     let texts @ [login, name, email] =
         [detail.map(|it| &it.card.item.key), detail.map(|it| &it.name), email].map(Text::new);
     let lists @ [roles, workgroups, codes] =
-        [Link::Roles, Link::Workgroups, Link::BudgetCodes].map(|it| Staged::new(it, detail));
+        [Link::Roles, Link::Workgroups, Link::BudgetCodes].map(|it| Staged::new(form, it, detail));
     let (invites, is_service) = (RwSignal::new(true), RwSignal::new(false));
 
-    let edits = Signal::derive(move || Edits {
+    form.keep("invites", invites);
+    form.keep("is a service", is_service);
+    let edits = move |overwrite: bool| Edits {
         fields: Fields {
-            key: login.changed(),
-            name: name.changed(),
-            email: email.changed(),
+            key: login.to_save(overwrite),
+            name: name.to_save(overwrite),
+            email: email.to_save(overwrite),
             kind: is_service.get().then_some(UserKind::Service),
             ..Fields::default()
         },
         operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
-    });
+    };
     let save = Callback::new(move |overwrite: bool| {
         let invitee =
             (invites.get() && !is_service.get()).then(|| name.changed().or(login.changed()).unwrap_or_default());
-        editor.save(edits.get(), overwrite, move |created| {
+        editor.save(edits(overwrite), overwrite, move |created| {
             if let (Some(user), Some(name)) = (created, invitee) {
                 open_link(console, user, &name);
             }
@@ -83,7 +85,8 @@ pub fn form(detail: Option<Detail>) -> AnyView {
             </div> {invitation}
             // Who may assign also depends on the scope or the workgroup, so the server has the last word.
             {roles.view(form, "Roles", None, None)} {workgroups.view(form, "Workgroups", None, None)}
-            {shows_codes.then(|| codes.view(form, "Budget codes", None, None))} {editor.footer(edits, save, reset)}
+            {shows_codes.then(|| codes.view(form, "Budget codes", None, None))}
+            {editor.footer(Signal::derive(move || edits(false)), save, reset)}
         </FormTag>
     }
     .into_any()

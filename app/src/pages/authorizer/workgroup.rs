@@ -7,8 +7,9 @@ use leptos::prelude::*;
 use super::{
     Kind,
     editor::{Editor, Edits, Text},
-    held::{Held, Link, Staged},
+    held::Held,
     origin,
+    staged::{Link, Staged},
 };
 use crate::{
     console::Console,
@@ -18,19 +19,23 @@ use crate::{
 
 pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     let detail = detail.as_ref();
-    let editor = Editor::new(Kind::Workgroup, detail.map(|detail| &detail.card));
+    let editor = Editor::new(Kind::Workgroup, detail.map(|detail| &detail.card), "");
     let (form, id) = (editor.form, editor.id());
     let texts @ [name, description] =
         [detail.map(|it| &it.card.item.key), detail.map(|it| &it.card.description)].map(Text::new);
     let lists @ [members, roles, parents] =
-        [Link::Members, Link::Roles, Link::Workgroups].map(|it| Staged::new(it, detail));
+        [Link::Members, Link::Roles, Link::Workgroups].map(|it| Staged::new(form, it, detail));
 
-    let edits = Signal::derive(move || Edits {
-        fields: Fields { key: name.changed(), description: description.changed(), ..Fields::default() },
+    let edits = move |overwrite: bool| Edits {
+        fields: Fields {
+            key: name.to_save(overwrite),
+            description: description.to_save(overwrite),
+            ..Fields::default()
+        },
         operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
-    });
+    };
     // The member list reloads apart from the form, and would show a new member beside the staged one.
-    let save = Callback::new(move |overwrite: bool| editor.save(edits.get(), overwrite, move |_| members.reset()));
+    let save = Callback::new(move |overwrite: bool| editor.save(edits(overwrite), overwrite, move |_| members.reset()));
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);
         lists.into_iter().for_each(Staged::reset);
@@ -63,7 +68,7 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
                 <DescriptionField form value=description.value readonly=locked.is_some() />
             </div> {members.view(form, "Members", members_locked, present_members)}
             {roles.view(form, "Roles", None, None)} {parents.view(form, "Member of", None, None)}
-            {editor.footer(edits, save, reset)}
+            {editor.footer(Signal::derive(move || edits(false)), save, reset)}
         </FormTag>
     }
     .into_any()

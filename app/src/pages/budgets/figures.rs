@@ -8,7 +8,7 @@ use grantbook_model::{
 use leptos::prelude::*;
 
 use super::MONTH;
-use crate::ui::{INNER_LIST, Icon, dotted, pager, text, unlinked, url, use_address};
+use crate::ui::{INNER_LIST, Icon, amount, decimal, dotted, pager, text, unlinked, url, use_address};
 
 const LINES_OF_A_SPLIT: usize = 8;
 
@@ -48,7 +48,7 @@ pub fn view(code: Option<Id>, spending: &Spending, charges: &Page<Charge>) -> An
             <div class="toolbar">
                 <div class="figure">
                     <h2 class="note">{spending.month.in_words()}</h2>
-                    <p>{currency.show(spending.total)}</p>
+                    <p>{amount(currency, spending.total)}</p>
                 </div>
                 {export("CSV of this month", Some(spending.month))}
                 {export("CSV of all", None)}
@@ -70,8 +70,17 @@ fn quota(Spending { currency, total, quotas, .. }: &Spending) -> Option<AnyView>
     let limit = quotas.hard_quota.or(quotas.soft_quota)?;
     let is_past = quotas.soft_quota.is_some_and(|soft| *total > soft);
     let words = [("Soft quota", quotas.soft_quota), ("Hard quota", quotas.hard_quota)];
-    let words = dotted(words.map(|(name, quota)| quota.map(|quota| format!("{name} {}", currency.show(quota))).into()))
-        .to_string();
+    let set = words.into_iter().filter_map(|(name, quota)| Some((name, quota?))).enumerate();
+    let words = set
+        .map(|(place, (name, quota))| {
+            view! {
+                {(place > 0).then_some(" · ")}
+                {name}
+                " "
+                {amount(*currency, quota)}
+            }
+        })
+        .collect_view();
     let warning = is_past.then(|| view! { <div class="callout warning">{Icon::WARNING.view()}<span>"This month is past the soft quota."</span></div> });
     Some(
         view! {
@@ -128,7 +137,7 @@ fn split(heading: &'static str, parts: &[(String, Amount)], currency: Currency) 
     let rest =
         (!rest.is_empty()).then(|| (format!("{} more", rest.len()), Amount(rest.iter().map(|(_, sum)| sum.0).sum())));
     let largest = shown.iter().chain(&rest).map(|(_, sum)| *sum).max().unwrap_or_default();
-    let line = |(name, sum): &(String, Amount)| view! { <li>{text(name)}<span class="amount">{currency.plain(*sum)}</span>{bar(percent(*sum, largest))}</li> };
+    let line = |(name, sum): &(String, Amount)| view! { <li>{text(name)}<span class="amount">{decimal(currency.plain(*sum))}</span>{bar(percent(*sum, largest))}</li> };
     view! {
         <div>
             <h3>{heading}</h3>
@@ -149,7 +158,7 @@ fn charge_list(charges: &Page<Charge>, currency: Currency, shows_code: bool) -> 
                     <span class="identity-name">{text(&it.user)}" in "{text(&it.workspace)}</span>
                     <span class="note">{unlinked(note)}</span>
                 </span>
-                <span class="amount">{currency.plain(it.amount)}</span>
+                <span class="amount">{decimal(currency.plain(it.amount))}</span>
             </li>
         }
     };

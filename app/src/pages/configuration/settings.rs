@@ -5,7 +5,7 @@ use super::{configuration, templates};
 use crate::{
     console::{Console, use_console},
     parts::preview::{self, Names},
-    ui::{Checkbox, DescriptionField, Form, FormTag, TextField, changed, load, loaded, section, title},
+    ui::{Checkbox, DescriptionField, Form, FormTag, TextField, changed, load, loaded, option_card, section, title},
 };
 
 const RECIPIENTS: [(Recipient, &str); 3] =
@@ -31,11 +31,14 @@ pub fn SettingsPage() -> impl IntoView {
 }
 
 fn form(console: Console, Configuration { settings, version, .. }: Configuration) -> AnyView {
-    let (form, organization) = (Form::new("settings"), console.viewer.get().organization);
+    let (form, organization) =
+        (Form::kept("settings", "Settings".to_owned(), "/settings".to_owned()), console.viewer.get().organization);
     let [name, currency, urls] =
         [organization.name.clone(), settings.currency.to_string(), settings.return_urls.join("\n")].map(RwSignal::new);
     let needs_role = RwSignal::new(settings.shares_need_role);
     let recipients = RECIPIENTS.map(|(kind, label)| (kind, label, RwSignal::new(settings.share_with.contains(&kind))));
+    form.keep("needs a role", needs_role);
+    recipients.iter().for_each(|&(_, label, value)| form.keep(label, value));
     let sign_in_id =
         format!("Its id, which people give when they sign in to a server with several, is “{}”.", organization.key);
 
@@ -59,15 +62,19 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
         }
         let return_urls: Vec<String> = urls.get().split_whitespace().map(str::to_owned).collect();
         let edit = SettingsEdit {
-            shares_need_role: Some(needs_role.get()).filter(|new| *new != settings.shares_need_role),
-            share_with: Some(share_with).filter(|new| *new != settings.share_with),
-            return_urls: Some(return_urls).filter(|new| *new != settings.return_urls),
-            currency: Some(currency).filter(|new| *new != settings.currency),
+            shares_need_role: Some(needs_role.get())
+                .filter(|new| !expects_version || *new != settings.shares_need_role),
+            share_with: Some(share_with).filter(|new| !expects_version || *new != settings.share_with),
+            return_urls: Some(return_urls).filter(|new| !expects_version || *new != settings.return_urls),
+            currency: Some(currency).filter(|new| !expects_version || *new != settings.currency),
             ..SettingsEdit::default()
         };
         let rename = Operation::Update {
             id: organization.id,
-            fields: Fields { name: changed(name, &organization.name), ..Fields::default() },
+            fields: Fields {
+                name: if expects_version { changed(name, &organization.name) } else { Some(name.get()) },
+                ..Fields::default()
+            },
         };
         let expectation = expects_version.then(|| Operation::ExpectConfiguration(version.clone()));
         form.perform(expectation.into_iter().chain([Operation::Configure(edit), rename]).collect(), move |_| {
@@ -75,18 +82,9 @@ fn form(console: Console, Configuration { settings, version, .. }: Configuration
         });
     });
     let choice = move |value: bool, label: &'static str, about: &'static str| {
-        view! {
-            <label class="option-card">
-                <input
-                    type="radio"
-                    name="needs-role"
-                    checked=needs_role.get_untracked() == value
-                    prop:checked=move || needs_role.get() == value
-                    on:change=move |_| needs_role.set(value)
-                />
-                <span>{label}<span class="note">{about}</span></span>
-            </label>
-        }
+        option_card("needs-role", label, about, Signal::derive(move || needs_role.get() == value), move || {
+            needs_role.set(value)
+        })
     };
     view! {
         <FormTag on_submit=move |()| save.run(true)>

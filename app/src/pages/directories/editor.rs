@@ -65,6 +65,7 @@ impl Entered {
                 view! { <TextField form label value field hint /> }.into_any()
             }
             Input::Choice(options) => {
+                form.keep(label, value);
                 let chosen = Signal::derive(move || options.iter().position(|it| it.0 == *value.read()).unwrap_or(0));
                 let labels = options.iter().map(|(_, label)| (*label).to_owned()).enumerate().collect();
                 let choice =
@@ -80,13 +81,16 @@ impl Entered {
             Input::Certificates => {
                 view! { <DescriptionField form label value field=Field::Certificate hint /> }.into_any()
             }
-            Input::Flag => view! {
-                <div>
-                    <Checkbox value=self.flag label />
-                    <p class="note under-check">{hint}</p>
-                </div>
+            Input::Flag => {
+                form.keep(label, self.flag);
+                view! {
+                    <div>
+                        <Checkbox value=self.flag label />
+                        <p class="note under-check">{hint}</p>
+                    </div>
+                }
+                .into_any()
             }
-            .into_any(),
             Input::Secret => view! {
                 <TextField
                     form
@@ -128,13 +132,19 @@ async fn base64(file: Option<web_sys::File>) -> Option<String> {
 
 /// `url` is what this server's addresses start with.
 pub fn form(console: Console, protocol: &Protocol, present: Option<&ConnectionStatus>, url: String) -> AnyView {
-    let (form, kind, is_new) = (Form::new("connection"), protocol.key(), present.is_none());
+    let kind = protocol.key();
+    let is_new = present.is_none();
+    let form = match present.map(|status| &status.connection) {
+        Some(saved) => Form::kept("connection", saved.name.clone(), format!("{}/{}", paths::DIRECTORIES, saved.key)),
+        None => Form::kept("connection", "New connection".to_owned(), format!("{}/add/{kind}", paths::DIRECTORIES)),
+    };
     let (saved, version) = (present.map(|it| &it.connection), present.map(|it| it.version.clone()).unwrap_or_default());
     let key = RwSignal::new(saved.map_or(kind, |it| &it.key).to_owned());
     let name = RwSignal::new(saved.map(|it| it.name.clone()).unwrap_or_default());
     let (enabled, has_secret) =
         (RwSignal::new(saved.is_none_or(|it| it.enabled)), present.is_some_and(|it| it.has_secret));
 
+    form.keep("enabled", enabled);
     let (stored, mut all) = (json!(protocol), Vec::new());
     let mut input = |&setting: &Setting| {
         let entered = Entered::new(setting, &stored[kind]);
@@ -169,7 +179,7 @@ pub fn form(console: Console, protocol: &Protocol, present: Option<&ConnectionSt
             expected: expects_version.then(|| version.clone()),
         });
         let address = format!("{}/{}", paths::DIRECTORIES, key.get());
-        form.run(async move { save_connection(edit?).await }, move |()| {
+        form.save(async move { save_connection(edit?).await }, move |()| {
             secret.map(|secret| secret.try_set(String::new()));
             console.saved("Connection saved.");
             if is_new {
@@ -206,7 +216,7 @@ pub fn form(console: Console, protocol: &Protocol, present: Option<&ConnectionSt
                     label="ID"
                     value=key
                     field=Field::Key
-                    hint="Names it in addresses, for good."
+                    hint="Part of its web address. It cannot be changed later."
                     locked=(!is_new).then_some("It cannot be changed.")
                 />
             </div>

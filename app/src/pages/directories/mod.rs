@@ -130,7 +130,9 @@ fn switch(
     is_on: bool,
     edit: fn(Option<bool>) -> SettingsEdit,
 ) -> AnyView {
-    let (form, value) = (Form::new(name), RwSignal::new(is_on));
+    let form = Form::kept(name, label.to_owned(), paths::DIRECTORIES.to_owned());
+    let value = RwSignal::new(is_on);
+    form.keep("value", value);
     let save = move |()| {
         form.perform(vec![Operation::Configure(edit(Some(value.get())))], move |_| console.saved("Settings saved."))
     };

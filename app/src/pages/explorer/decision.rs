@@ -1,17 +1,17 @@
 //! A decision, with each path drawn from the user to the resource.
 
 use grantbook_model::{
-    explorer::{Explanation, Path, Step, StepKind},
-    names,
-    wording::Worded,
+    explorer::{Explanation, Giving, Path, Step, StepKind},
+    names, prose,
+    wording::{Part, Prose, Worded},
 };
 use leptos::prelude::*;
 
 use super::Explored;
-use crate::ui::{Icon, linked, mention, text, until};
+use crate::ui::{Icon, by_way_of, linked, mention, text, until};
 
 pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, complete, .. }: Explanation) -> AnyView {
-    let name = |index: usize| text(asked.named[index].as_ref().map_or("", |it| &it.name));
+    let name = |index: usize| asked.named[index].as_ref().map(mention);
     let (class, icon, word, may) = if allowed {
         ("verdict allowed", Icon::CHECK, "Allowed", "may")
     } else {
@@ -36,7 +36,16 @@ pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, comple
                 {icon.view()}
                 <div>
                     <h2>{word}</h2>
-                    <p>{name(0)}{format!(" {may} {} ", names::in_words(&asked.action))}{name(2)}"."</p>
+                    <p>
+                        {name(0)}{format!(" {may} {} ", names::as_verb(&asked.action))}{name(2)}
+                        {name(3)
+                            .map(|place| {
+                                view! {
+                                    " in "
+                                    {place}
+                                }
+                            })}"."
+                    </p>
                 </div>
             </div>
             {drawn}
@@ -58,7 +67,8 @@ fn path((index, path): (usize, Path)) -> AnyView {
 
 fn step(step: Step) -> AnyView {
     let note = step.words();
-    let Step { kind, item, level, until: end, .. } = step;
+    let Step { kind, item, level, until: end, given, .. } = step;
+    let given = given.map(|given| view! { <span class="note given">{linked(giving(given))}</span> });
     let type_name = item.as_ref().map(|it| it.type_and_key().0);
     let (label, icon) = match kind {
         StepKind::User => ("User".to_owned(), Icon::USER),
@@ -80,7 +90,13 @@ fn step(step: Step) -> AnyView {
             <span class="step-kind">{icon.view()}{label}</span>
             <strong>{name}</strong>
             {(!note.is_empty()).then(|| view! { <span class="note">{linked(note.clone())}</span> })}
+            {given}
         </li>
     }
     .into_any()
+}
+
+fn giving(Giving { by, door, at }: Giving) -> Prose {
+    let by = by.map_or_else(|| by_way_of(door).into(), |giver| prose!["by ", Part::Name(giver)]);
+    prose!["Given ", by, " on ", Part::Day(at)]
 }

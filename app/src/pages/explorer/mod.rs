@@ -6,7 +6,7 @@ mod surveys;
 
 use std::collections::HashMap;
 
-use grantbook_model::{explorer::Mention, names, prose, views::Named};
+use grantbook_model::{explorer::Mention, names, picking::Purpose, prose, views::Named};
 use leptos::prelude::*;
 
 use self::answer::{Explored, Outcome, Question, Tab, explore};
@@ -117,7 +117,8 @@ fn inputs(address: Address, it: Explored, asks_about_others: bool, searches: &Se
                             resting
                             placeholder
                             with_deactivated=true
-                            search=searches[name]
+                            purpose=Purpose::Asking
+                            typed=searches[name]
                             on_pick=move |item: Named| set(name, &item.id.to_string())
                         />
                     }

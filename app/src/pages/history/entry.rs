@@ -1,18 +1,18 @@
 use grantbook_model::{
-    Door,
+    explorer::Mention,
     log::{LogEntry, LogKind},
     prose,
-    wording::{Prose, Worded},
+    wording::{Part, Prose, Worded},
 };
 use leptos::prelude::*;
 
 use super::undo::open_undo;
 use crate::{
     console::Console,
-    ui::{dotted, linked, tag, text},
+    ui::{by_way_of, dotted, linked, tag},
 };
 
-const SENTENCES_SHOWN: usize = 6;
+const SENTENCES_SHOWN: usize = 3;
 
 #[derive(Clone, Copy)]
 pub enum About {
@@ -23,20 +23,6 @@ pub enum About {
 
 pub fn timeline(console: Console, entries: &[LogEntry], about: About) -> AnyView {
     view! { <ol class="timeline">{entries.iter().map(|it| entry(console, it, about)).collect_view()}</ol> }.into_any()
-}
-
-fn door(door: Door) -> &'static str {
-    match door {
-        Door::Console => "in the console",
-        Door::Api => "through the API",
-        Door::Policy => "with a policy file",
-        Door::Import => "by importing a file",
-        Door::Ldap => "by a directory sync",
-        Door::Scim => "through SCIM",
-        Door::Oidc => "at an OpenID sign-in",
-        Door::Setup => "at first start",
-        Door::Recovery => "by the recover command",
-    }
 }
 
 fn sentences(entry: &LogEntry, about: About) -> Vec<Prose> {
@@ -51,8 +37,12 @@ fn sentences(entry: &LogEntry, about: About) -> Vec<Prose> {
 fn entry(console: Console, entry: &LogEntry, about: About) -> AnyView {
     let actor =
         entry.actor.as_deref().unwrap_or(if entry.kind == LogKind::Change { "The server" } else { "Somebody unknown" });
-    let note =
-        dotted([door(entry.door).into(), entry.at.into(), entry.revision.map(|it| format!("revision {it}")).into()]);
+    let actor = Mention { reference: String::new(), name: actor.to_owned(), link: entry.actor_link.clone() };
+    let note = dotted([
+        prose![Part::Name(actor), " ", by_way_of(entry.door)],
+        entry.at.into(),
+        entry.revision.map(|it| format!("revision {it}")).into(),
+    ]);
     let mark = match entry.kind {
         LogKind::FailedSignIn => Some(tag("Failed", "tag danger")),
         LogKind::Refusal => Some(tag("Refused", "tag danger")),
@@ -71,7 +61,11 @@ fn entry(console: Console, entry: &LogEntry, about: About) -> AnyView {
         }
     });
     let list = |sentences: &[Prose]| view! { <ul>{sentences.iter().map(|it| view! { <li>{linked(it.clone())}</li> }).collect_view()}</ul> };
-    let sentences = sentences(entry, about);
+    let mut sentences = sentences(entry, about);
+    let headline =
+        entry.headline().unwrap_or_else(|| sentences.first().cloned().unwrap_or_default().without_full_stop());
+    // What the headline has said in full is not said again.
+    sentences.retain(|sentence| sentence.clone().without_full_stop() != headline);
     let (first, rest) = sentences.split_at(sentences.len().min(SENTENCES_SHOWN));
     let untold = entry.untold.map(|count| {
         view! { <p class="note">{format!("And {count} more. Search the history for a name, or export it.")}</p> }
@@ -89,13 +83,8 @@ fn entry(console: Console, entry: &LogEntry, about: About) -> AnyView {
     view! {
         <li class:event=entry.kind != LogKind::Change>
             <div class="timeline-text">
-                <p>
-                    <strong>{text(actor)}</strong>
-                    " "
-                    <span class="note">{linked(note)}</span>
-                    " "
-                    {mark}
-                </p>
+                <p class="headline">{linked(headline)}" "{mark}</p>
+                <p class="note">{linked(note)}</p>
                 {list(first)}
                 {rest}
             </div>

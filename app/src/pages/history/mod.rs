@@ -15,8 +15,8 @@ use crate::{
     console::use_console,
     remote::{Answer, Failure},
     ui::{
-        FILTER, INNER_LIST, Icon, MAIN_LIST, SearchBox, TAB, filter_select, load, loaded, nothing_matches, pager,
-        time_filter, title, url, use_address,
+        Address, FILTER, INNER_LIST, Icon, MAIN_LIST, SearchBox, TAB, filter_select, from_now, load, loaded,
+        nothing_matches, pager, time_filter, title, url, use_address, use_hydrated,
     },
 };
 
@@ -75,9 +75,9 @@ pub fn HistoryPage() -> impl IntoView {
                 <div class="toolbar wrapping">
                     <SearchBox keys=MAIN_LIST label="Search by login or name" />
                     {filter_select(KINDS.to_vec())}
-                    {time_filter("From", "from")}
-                    {time_filter("Until", "until")}
+                    {period(address)}
                 </div>
+                <div class="toolbar wrapping">{time_filter("From", "from")} {time_filter("Until", "until")}</div>
             }
         })
     };
@@ -85,6 +85,39 @@ pub fn HistoryPage() -> impl IntoView {
         {title("History")}
         <div class="page">{untrack(heading)}{list}</div>
     }
+}
+
+/// Each sets From to so many days ago.
+fn period(address: Address) -> AnyView {
+    const DAY: i64 = 24 * 60 * 60;
+    let hydrated = use_hydrated();
+    let preset = move |(label, days): (&'static str, Option<i64>)| {
+        let start = move || days.map(|days| from_now(-days * DAY));
+        let is_current = move || {
+            let from = address.get("from").parse::<Timestamp>().ok();
+            let is_near = || {
+                from.zip(start()).map_or(from == start(), |(from, start)| from.seconds_since(start).abs() < DAY / 24)
+            };
+            hydrated.get() && address.get("until").is_empty() && is_near()
+        };
+        let choose = move |_| {
+            let from = start().map(|at| at.to_string()).unwrap_or_default();
+            address.go(address.with(&[("from", &from), ("until", ""), (MAIN_LIST.page, "")]));
+        };
+        view! {
+            <button type="button" class="button" aria-pressed=move || is_current().to_string() on:click=choose>
+                {label}
+            </button>
+        }
+    };
+    let presets =
+        [("Any time", None), ("Last 24 hours", Some(1)), ("Last 7 days", Some(7)), ("Last 30 days", Some(30))];
+    view! {
+        <div class="presets" role="group" aria-label="Period">
+            {presets.map(preset).collect_view()}
+        </div>
+    }
+    .into_any()
 }
 
 #[derive(Clone, Copy)]

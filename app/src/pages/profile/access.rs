@@ -4,7 +4,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use super::frame;
 use crate::{
     console::use_console,
-    pages::authorizer::{Held, held_list},
+    pages::authorizer::{Held, abilities, held_list},
     parts::related::RelatedList,
     remote::Failure,
     ui::{load, loaded, section},
@@ -19,18 +19,23 @@ pub async fn own_detail() -> Result<Detail, Failure> {
 pub fn MyAccessPage() -> impl IntoView {
     let me = use_console().me();
     let detail = load(|| (), |()| own_detail());
-    let reach = RelatedList::load(move || Some((me, Relation::Reach)));
+    let reach = RelatedList::load(move || Some((me, Relation::Effective)));
     let holdings = loaded(detail, |detail: Detail| {
-        let roles = held_list(Held::roles(&detail), "You hold no role. You can still use what others share with you.");
-        let workgroups = held_list(Held::workgroups(&detail), "You are in no workgroup.");
-        view! { <div class="columns even">{section("Roles", roles)}{section("Workgroups", workgroups)}</div> }
-            .into_any()
+        let abilities = abilities(&detail).map(|facts| section("Beyond single resources", facts));
+        let roles =
+            held_list(Held::roles(&detail), "Roles", "You hold no role. You can still use what others share with you.");
+        let workgroups = held_list(Held::workgroups(&detail), "Workgroups", "You are in no workgroup.");
+        view! {
+            <div class="columns even">{section("Roles", roles)}{section("Workgroups", workgroups)}</div>
+            {abilities}
+        }
+        .into_any()
     });
     frame(
         "My access",
         view! {
             {holdings}
-            {section("What you can reach", reach.view(Relation::Reach))}
+            {section("What you can reach", reach.view(Relation::Effective))}
         }
         .into_any(),
     )

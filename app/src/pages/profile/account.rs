@@ -53,7 +53,7 @@ pub fn ProfilePage() -> impl IntoView {
 }
 
 fn details(directory: Option<String>) -> AnyView {
-    let (console, form) = (use_console(), Form::new("profile"));
+    let (console, form) = (use_console(), Form::kept("profile", "Your name".to_owned(), "/profile".to_owned()));
     let viewer = console.viewer.get_untracked();
     let [name, login, email] = [viewer.user.name, viewer.user.key, viewer.email].map(RwSignal::new);
     let submit = move |()| {

@@ -1,20 +1,19 @@
 use grantbook_model::{
     Error, Expiry, Field, Id,
     effect::Effect as AccessEffect,
-    explorer::Mention,
     request::{AccessRequest, Verdict},
     wording::replacement_warning,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::wish;
+use super::{verb, wish};
 use crate::{
     console::Console,
     parts::preview::{self, Names},
     remote::Failure,
     ui::{
-        DescriptionField, Form, FormTag, Icon, confirmation, expiry_input, fetch, fetched, from_now, modal_actions,
-        text, unlinked,
+        DescriptionField, Form, FormTag, Icon, confirmation, expiry_input, fetch, fetched, from_now, mention,
+        modal_actions, unlinked,
     },
 };
 
@@ -29,6 +28,10 @@ async fn preview_approval(id: Id, until: Expiry) -> Result<Result<AccessEffect, 
     let stopped =
         crate::visit::caller()?.in_dry_run(dry_run.clone()).decide(id, Verdict::Approve(Some(until)), "").await;
     Ok(dry_run.effect().ok_or_else(|| stopped.err().unwrap_or_else(Error::not_found)))
+}
+
+fn yes(request: &AccessRequest) -> &'static str {
+    if request.offered_to.is_some() { "Accept" } else { "Approve" }
 }
 
 pub fn buttons(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
@@ -66,7 +69,7 @@ pub fn buttons(console: Console, request: &AccessRequest, is_own: bool) -> AnyVi
     };
     view! {
         {button("Decline", "button", false)}
-        {button("Approve", "button primary", true)}
+        {button(yes(&request.read_value()), "button primary", true)}
     }
     .into_any()
 }
@@ -91,15 +94,16 @@ fn dialog(console: Console, request: &AccessRequest, approves: bool) -> AnyView 
             <div hidden=move || form.error.read().is_some()>{effect}</div>
         }
     });
-    let unlinked = request.resource.clone().map(|it| Mention { link: None, ..it });
-    let (name, wish) = (text(&request.requester.name), wish(&AccessRequest { resource: unlinked, ..request.clone() }));
+    let name = mention(&request.requester);
+    let verb = verb(request);
+    let wish = wish(request);
     let button =
-        if approves { form.submit("Approve", "button primary") } else { form.submit("Decline", "button danger") };
+        if approves { form.submit(yes(request), "button primary") } else { form.submit("Decline", "button danger") };
     view! {
         <FormTag on_submit=submit>
             <p>
                 <strong>{name}</strong>
-                " asks for "
+                {verb}
                 {wish}
                 "."
             </p>

@@ -123,28 +123,35 @@ fn dialog(console: Console, wanted: Wanted) -> AnyView {
             console.address.go(format!("{}?tab=own", paths::REQUESTS));
         });
     };
-    let levels = (!joins).then(|| {
-        let options = Level::ALL.map(|it| (it, it.label().to_owned())).to_vec();
+    let levels = Level::ALL.into_iter().filter(|_| !joins).map(|it| (it, it.label().to_owned())).collect();
+    view! {
+        <FormTag on_submit=submit>
+            {what} {terms(levels, level, hours)}
+            <DescriptionField form value=reason label="Reason" field=Field::Note hint="Whoever answers reads this." />
+            {form.other_errors()} {modal_actions(form.submit("Send request", "button primary"))}
+        </FormTag>
+    }
+    .into_any()
+}
+
+/// The level, unless there is none to choose, and for how long.
+pub fn terms(levels: Vec<(Level, String)>, level: RwSignal<Level>, hours: RwSignal<Option<u32>>) -> AnyView {
+    let levels = (!levels.is_empty()).then(|| {
         view! {
             <label class="field">
                 <span>"Level"</span>
-                {select("Level".to_owned(), options, level.into(), move |it| level.set(it))}
+                {select("Level".to_owned(), levels, level.into(), move |it| level.set(it))}
             </label>
         }
     });
     let durations = DURATIONS.map(|(hours, label)| (hours, label.to_owned())).to_vec();
     view! {
-        <FormTag on_submit=submit>
-            {what}
-            <div class="field-row">
-                {levels} <label class="field">
-                    <span>"For"</span>
-                    {select("For".to_owned(), durations, hours.into(), move |it| hours.set(it))}
-                </label>
-            </div>
-            <DescriptionField form value=reason label="Reason" field=Field::Note hint="Whoever answers reads this." />
-            {form.other_errors()} {modal_actions(form.submit("Send request", "button primary"))}
-        </FormTag>
+        <div class="field-row">
+            {levels} <label class="field">
+                <span>"For"</span>
+                {select("For".to_owned(), durations, hours.into(), move |it| hours.set(it))}
+            </label>
+        </div>
     }
     .into_any()
 }

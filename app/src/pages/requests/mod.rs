@@ -10,7 +10,7 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-pub use self::asking::{Wanted, ask_button, open_ask};
+pub use self::asking::{Wanted, ask_button, open_ask, terms};
 use crate::{
     console::{Console, use_console},
     remote::Failure,
@@ -68,6 +68,10 @@ pub fn RequestsPage() -> impl IntoView {
     }
 }
 
+fn verb(request: &AccessRequest) -> &'static str {
+    if request.offered_to.is_some() { " offers " } else { " asks for " }
+}
+
 /// `Can edit on Ledger`, or `to join Ops`.
 fn wish(request: &AccessRequest) -> AnyView {
     let what = match (&request.resource, request.asked_for.split_once(':')) {
@@ -80,6 +84,15 @@ fn wish(request: &AccessRequest) -> AnyView {
     view! {
         {request.level.map_or("a place in ".to_owned(), |level| format!("{} on ", level.label()))}
         <strong>{what}</strong>
+        {request
+            .offered_to
+            .as_ref()
+            .map(|name| {
+                view! {
+                    " to the workspace "
+                    <strong>{text(name)}</strong>
+                }
+            })}
     }
     .into_any()
 }
@@ -93,10 +106,11 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
         RequestState::Lapsed => ("Not answered", "tag muted"),
     };
     let who = match is_own {
+        true if request.offered_to.is_some() => "You offered ".into_any(),
         true => "You asked for ".into_any(),
         false => view! {
             <strong>{mention(&request.requester)}</strong>
-            " asks for "
+            {verb(request)}
         }
         .into_any(),
     };
@@ -123,7 +137,9 @@ fn row(console: Console, request: &AccessRequest, is_own: bool) -> AnyView {
         <li>
             <div class="request-text">
                 <p>{who}{wish(request)}{format!(", {}", duration(request.hours))}</p>
-                <blockquote dir="auto">{request.reason.clone()}</blockquote>
+                <blockquote dir="auto" hidden=request.reason.is_empty()>
+                    {request.reason.clone()}
+                </blockquote>
                 {answer}
                 <p class="note">{unlinked(note)}</p>
             </div>

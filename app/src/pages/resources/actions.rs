@@ -16,7 +16,9 @@ use crate::{
 
 pub fn card_menu(console: Console, card: &Card) -> AnyView {
     let mut items = vec![edit_item(console, card), share_item(console, card)];
-    if names::can_have_home(&card.item.type_name) && console.viewer.read_untracked().knows_workspaces {
+    if names::can_have_home(&card.item.type_name)
+        && (console.viewer.read_untracked().knows_workspaces || card.environment.is_some())
+    {
         let moved = card.clone();
         items.push(
             MenuItem::new("Move", Icon::MOVE, move || open_move(console, &moved))

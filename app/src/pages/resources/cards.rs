@@ -9,10 +9,11 @@ use leptos::prelude::*;
 use super::actions::card_menu;
 use crate::{
     console::Console,
-    ui::{Icon, badge, deactivated_tag, identity, link_to, listed, tag, text},
+    parts::selection::Selection,
+    ui::{Icon, badge, deactivated_tag, identity, link_to, linked, listed, mention, number, tag, text},
 };
 
-pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
+pub fn cards(console: Console, cards: &[Card], shows_type: bool, selection: Selection) -> AnyView {
     let card = |card: &Card| {
         let subtitle = subtitle(card, shows_type);
         view! {
@@ -26,7 +27,9 @@ pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
                     </header>
                     <p class="card-description">{text(&card.description)}</p>
                     {facts(console, card)}
-                    <footer class="tags">{level_tag(card)}{deactivated_tag(&card.item)}{places(card)}</footer>
+                    <footer class="tags">
+                        {level_tag(card)}{deactivated_tag(&card.item)}{places(card)}{selection.tick(&card.item)}
+                    </footer>
                 </article>
             </li>
         }
@@ -34,18 +37,26 @@ pub fn cards(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
     view! { <ul class="cards">{cards.iter().map(card).collect_view()}</ul> }.into_any()
 }
 
-pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
+pub fn table(console: Console, cards: &[Card], shows_type: bool, selection: Selection) -> AnyView {
+    draw_table(console, cards, shows_type, Some(selection))
+}
+
+/// Another user's list, with their levels and no controls.
+pub fn read_only_table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
+    draw_table(console, cards, shows_type, None)
+}
+
+fn draw_table(console: Console, cards: &[Card], shows_type: bool, selection: Option<Selection>) -> AnyView {
+    let is_own = selection.is_some();
     let row = |card: &Card| {
         view! {
             <tr>
+                {selection.map(|selection| view! { <td class="tick-cell">{selection.tick(&card.item)}</td> })}
                 <th scope="row">{identity(&card.item, true, subtitle(card, shows_type).into())}</th>
-                <td class="wide-only">{people(console, &card.owners, "Nobody")}</td>
-                <td>{level_tag(card)}</td>
-                <td class="wide-only">{people(console, &card.others, "Nobody else")}</td>
-                <td class="wide-only">
+                <td class="wide-only">{people(console, &card.owners, "Nobody")}</td> <td>{level_tag(card)}</td>
+                <td class="wide-only">{people(console, &card.others, "Nobody else")}</td> <td class="wide-only">
                     <span class="tags">{places(card)}</span>
-                </td>
-                <td class="menu-cell">{card_menu(console, card)}</td>
+                </td> {is_own.then(|| view! { <td class="menu-cell">{card_menu(console, card)}</td> })}
             </tr>
         }
     };
@@ -54,24 +65,32 @@ pub fn table(console: Console, cards: &[Card], shows_type: bool) -> AnyView {
             <table class="table">
                 <thead>
                     <tr>
-                        <th scope="col" class="name-column">
+                        {is_own
+                            .then(|| {
+                                view! {
+                                    <th scope="col" class="tick-cell">
+                                        <span class="visually-hidden">"Selected"</span>
+                                    </th>
+                                }
+                            })} <th scope="col" class="name-column">
                             "Name"
-                        </th>
-                        <th scope="col" class="wide-only">
+                        </th> <th scope="col" class="wide-only">
                             "Owner"
-                        </th>
-                        <th scope="col" class="level-column">
-                            "Your level"
-                        </th>
-                        <th scope="col" class="wide-only">
+                        </th> <th scope="col" class="level-column">
+                            {if is_own { "Your access" } else { "Their access" }}
+                        </th> <th scope="col" class="wide-only">
                             "Shared with"
-                        </th>
-                        <th scope="col" class="wide-only">
+                        </th> <th scope="col" class="wide-only">
                             "Place"
                         </th>
-                        <th scope="col" class="menu-cell">
-                            <span class="visually-hidden">"Actions"</span>
-                        </th>
+                        {is_own
+                            .then(|| {
+                                view! {
+                                    <th scope="col" class="menu-cell">
+                                        <span class="visually-hidden">"Actions"</span>
+                                    </th>
+                                }
+                            })}
                     </tr>
                 </thead>
                 <tbody>{cards.iter().map(row).collect_view()}</tbody>
@@ -97,7 +116,7 @@ fn facts(console: Console, card: &Card) -> AnyView {
     let count = |count: usize, one: &'static str, many: &'static str| {
         view! {
             <p>
-                <strong>{count}</strong>
+                <strong>{number(count)}</strong>
                 {if count == 1 { one } else { many }}
             </p>
         }
@@ -122,14 +141,23 @@ pub fn people(console: Console, few: &Few, when_none: &'static str) -> AnyView {
     if few.total == 0 {
         return view! { <span class="quiet-text">{when_none}</span> }.into_any();
     }
-    listed(few, |item| if item.id == console.me() { "You".to_owned() } else { item.name.clone() }).into_any()
+    linked(listed(few, |item| if item.id == console.me() { "You".into() } else { item.into() }))
 }
 
+/// By a share or by a role, whichever gives more.
 pub fn level_tag(card: &Card) -> AnyView {
     match card.level {
         Some(Level::Own) => tag(Level::Own.label(), "tag accent"),
-        Some(level) => tag(level.label(), "tag"),
-        None => tag("By role", "tag muted"),
+        _ if card.allows(names::DELETE) => tag("Can manage", "tag"),
+        _ if card.allows(names::EDIT) => tag(Level::Edit.label(), "tag"),
+        level => {
+            let most = card.allowed.iter().find(|action| *action != names::VIEW && !card.item.is(names::BUDGET_CODE));
+            let label = most.map_or_else(
+                || level.unwrap_or(Level::View).label().to_owned(),
+                |action| format!("Can {}", names::in_words(action)),
+            );
+            tag(&label, "tag")
+        }
     }
 }
 
@@ -143,7 +171,7 @@ fn place_tag(place: &Named) -> AnyView {
         <span class="tag outline" title=format!("{kind}: {}", place.name)>
             {Icon::of_type(&place.type_name).view()}
             <span class="visually-hidden">{format!("{kind} ")}</span>
-            {text(&place.name)}
+            {mention(&place.mention())}
         </span>
     }
     .into_any()

@@ -1,8 +1,9 @@
 //! The dialog that deletes, after naming what will be lost.
 
 use grantbook_model::{
-    Id, Operation, names,
+    Field, Id, Operation, names, prose,
     views::{Deletion, Named, path_of, path_of_list},
+    wording::Prose,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
@@ -10,7 +11,7 @@ use crate::{
     console::Console,
     parts::preview::{self, Names},
     remote::Failure,
-    ui::{ChoiceField, Form, FormTag, close_modal, fetch, fetched, listed, modal_actions},
+    ui::{ChoiceField, Form, FormTag, close_modal, fetch, fetched, linked, listed, modal_actions},
 };
 
 #[server(GetDeletion, prefix = "/console", endpoint = "deletion", input = Json)]
@@ -31,7 +32,7 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
     let noun = names::in_words(&item.type_name);
     let advice = item
         .is(names::USER)
-        .then(|| view! { <p class="note">"To stop their access and keep all this, deactivate them instead."</p> });
+        .then(|| view! { <p class="note">"For somebody who leaves, choose Offboard instead: their name then stays in the history."</p> });
     let id = item.id;
     let operations = move || vec![Operation::Delete { id, heir: heir.get().map(|heir| heir.id) }];
     let submit = move |()| {
@@ -55,10 +56,10 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
     let transfer = (owned.total > 0).then(|| {
         view! {
             <p>
-                {format!(
-                    "It owns {}: {}.",
-                    names::counted(owned.total, "resource", "resources"),
-                    listed(&owned, |it| it.name.clone()),
+                {linked(
+                    prose![
+                        "It owns ", Prose::counted(owned.total, "resource", "resources"), ": ", listed(&owned, |it| it.into()), "."
+                    ],
                 )}
             </p>
             <ChoiceField
@@ -66,6 +67,7 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
                 label="Transfer ownership to"
                 type_names=vec![names::USER, names::WORKGROUP]
                 value=heir
+                field=Field::User
                 placeholder="Nobody"
                 hint="What is left with no owner is listed for administrators."
             />

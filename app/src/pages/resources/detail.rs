@@ -9,17 +9,18 @@ use leptos::prelude::*;
 use super::{
     actions::card_menu,
     cards::{level_tag, people},
+    edit::open_edit,
 };
 use crate::{
     console::{Console, use_console},
     pages::{
         budgets::{SpendingView, open_charge},
         history::{HISTORY_TAB, HistoryTab},
-        sharing::{open_if_asked, open_share},
+        sharing::{OTHERS_MAY_HAVE_ACCESS, open_if_asked, open_share},
     },
     parts::{places::members, related::RelatedList},
-    remote,
-    ui::{Icon, TAB, badge, deactivated_tag, load, loaded, tabs, tag, text, title, use_segment},
+    paths, remote,
+    ui::{Icon, TAB, amount, badge, deactivated_tag, load, loaded, mention, tabs, text, title, use_segment},
 };
 
 /// What a tab shows.
@@ -37,17 +38,17 @@ fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
         names::WORKSPACE => vec![
             list("", "Members", Relation::Assigned),
             list("contents", "Resources", Relation::Contents),
-            list("borrowed", "Lent to it", Relation::SharedWith),
-            list("lent", "Lent by it", Relation::LentOut),
-            list("shares", "Shares", Relation::Shares),
+            list("borrowed", "Shared with it", Relation::SharedWith),
+            list("lent", "Shared with others", Relation::LentOut),
+            list("shares", "Who has access", Relation::Access),
         ],
         names::ENVIRONMENT => vec![
-            list("", "Who has access", Relation::Shares),
+            list("", "Who has access", Relation::Access),
             list("members", "Members", Relation::Assigned),
             list("contents", "Contents", Relation::Contents),
         ],
-        names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Shares)],
-        _ => vec![list("", "Who has access", Relation::Shares)],
+        names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Access)],
+        _ => vec![list("", "Who has access", Relation::Access)],
     };
     sections.push((HISTORY_TAB.0, HISTORY_TAB.1, Section::History));
     sections
@@ -75,10 +76,18 @@ pub fn DetailPage() -> impl IntoView {
     let content = loaded(detail, move |detail: Detail| {
         let (card, reads_history) = (detail.card.clone(), console.viewer.read().reads_history);
         open_if_asked(console, card.item.clone());
+        let edited = card.item.clone();
+        console.open_if_asked("edit", move || open_edit(console, &edited));
+        let is_whole = console.viewer.read().sees_all_access_to(&card);
         let shown = sections(&card.item.type_name).into_iter().filter(|it| it.2 != Section::History || reads_history);
         let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
         let section = move || match open.get() {
             Some(Section::List(Relation::Assigned)) => members(console, &card, related),
+            Some(Section::List(Relation::Access)) if !is_whole => view! {
+                {related.view(Relation::Access)}
+                <p class="note">{OTHERS_MAY_HAVE_ACCESS}</p>
+            }
+            .into_any(),
             Some(Section::List(relation)) => related.view(relation),
             Some(Section::Spending) => spending.view(),
             Some(Section::History) | None => history.view(),
@@ -135,10 +144,17 @@ fn header(console: Console, detail: &Detail) -> AnyView {
 
 fn about(console: Console, detail: &Detail) -> AnyView {
     let card = &detail.card;
-    let place = |place: &Option<Named>| place.as_ref().map(|place| text(&place.name));
+    let place = |place: &Option<Named>| place.as_ref().map(|place| mention(&place.mention()));
     let filled = |value: &str| (!value.is_empty()).then(|| text(value));
     let reference = format!("{}:{}", card.item.type_name, card.item.key);
-    let allowed = card.allowed.iter().map(|action| tag(&names::in_words(action), "tag")).collect_view();
+    let action = |action: &String| {
+        view! {
+            <a class="tag" title="Why?" href=paths::why(console.me(), action, card.item.id, None)>
+                {names::in_words(action)}
+            </a>
+        }
+    };
+    let allowed = card.allowed.iter().map(action).collect_view();
     let mut facts = vec![
         ("Reference", Some(view! { <code>{text(&reference)}</code> }.into_any())),
         ("Owner", Some(people(console, &card.owners, "Nobody"))),
@@ -152,12 +168,21 @@ fn about(console: Console, detail: &Detail) -> AnyView {
         Details::BudgetCode(it) => {
             let quotas = [("Soft quota", it.soft_quota), ("Hard quota", it.hard_quota)];
             facts.extend(quotas.map(|(label, quota)| {
-                (label, quota.map(|quota| format!("{} a month", console.viewer.read().currency.show(quota)).into_any()))
+                (
+                    label,
+                    quota.map(|quota| {
+                        view! {
+                            {amount(console.viewer.read().currency, quota)}
+                            " a month"
+                        }
+                        .into_any()
+                    }),
+                )
             }));
         }
         _ => {}
     }
-    facts.push(("Your level", Some(level_tag(card))));
+    facts.push(("Your access", Some(level_tag(card))));
     facts.push(("You can", Some(view! { <span class="tags">{allowed}</span> }.into_any())));
     let facts = facts.into_iter().filter_map(|(label, value)| {
         Some(view! {

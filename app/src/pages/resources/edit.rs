@@ -1,34 +1,35 @@
 //! The dialog that creates or edits a resource.
 
 use grantbook_model::{
-    Amount, Currency, Details, Error, Field, Fields, Operation, Quota, names,
-    views::{Detail, Named},
+    Amount, Currency, Details, Error, Field, Fields, Id, Operation, Quota, names,
+    picking::Purpose,
+    views::{Detail, Named, Placement, path_of, path_of_list},
 };
-use leptos::prelude::*;
+use leptos::{prelude::*, server_fn::codec::Json};
 
 use super::moving::{moved, moves};
 use crate::{
     console::Console,
-    parts::{
-        places::name_of,
-        preview::{self, Names},
-    },
-    remote,
+    parts::preview::{self, Names},
+    remote::{self, Failure},
     ui::{ChoiceField, DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
 };
+
+#[server(prefix = "/console", endpoint = "first_placement", input = Json)]
+async fn first_placement(type_name: String, workspace: Option<Id>) -> Result<Placement, Failure> {
+    Ok(crate::visit::caller()?.first_placement(&type_name, workspace)?)
+}
 
 pub fn open_create(console: Console, type_name: &str) {
     let type_name = type_name.to_owned();
     console.open(format!("New {}", names::in_words(&type_name)), move || {
-        let (type_name, filter) = (type_name.clone(), console.address.workspace());
+        let type_name = StoredValue::new(type_name.clone());
         // A new resource starts in the workspace that the list is filtered to.
-        match filter.filter(|_| names::can_have_home(&type_name)) {
-            None => editor(console, type_name, None, None),
-            Some(id) => fetched(fetch(move || name_of(id)), move |home| {
-                focus_soon("dialog input");
-                editor(console, type_name.clone(), None, Some(home))
-            }),
-        }
+        let filter = console.address.workspace();
+        fetched(fetch(move || first_placement(type_name.get_value(), filter)), move |placement| {
+            focus_soon("dialog input");
+            editor(console, type_name.get_value(), None, placement)
+        })
     });
 }
 
@@ -37,9 +38,23 @@ pub fn open_edit(console: Console, item: &Named) {
     console.open(format!("Edit “{}”", item.name), move || {
         fetched(fetch(move || remote::detail(id)), move |detail: Detail| {
             focus_soon("dialog input");
-            editor(console, detail.card.item.type_name.clone(), Some(detail), None)
+            editor(console, detail.card.item.type_name.clone(), Some(detail), Placement::default())
         })
     });
+}
+
+/// Without the fields that the type does not have.
+fn of_type(fields: Fields, type_name: &str) -> Fields {
+    let is_workspace = type_name == names::WORKSPACE;
+    let is_code = type_name == names::BUDGET_CODE;
+    Fields {
+        name: fields.name.filter(|_| !names::has_folded_keys(type_name)),
+        provider: fields.provider.filter(|_| is_workspace),
+        credential_reference: fields.credential_reference.filter(|_| is_workspace),
+        soft_quota: fields.soft_quota.filter(|_| is_code),
+        hard_quota: fields.hard_quota.filter(|_| is_code),
+        ..fields
+    }
 }
 
 /// The field beside which a clash with a newer edit is shown.
@@ -88,7 +103,9 @@ impl Inputs {
         }
     }
 
-    fn differences(self, from: Inputs, currency: Currency) -> Result<Fields, Error> {
+    /// With `overwrites`, also what a newer edit has changed and this one has not.
+    fn differences(self, from: Inputs, currency: Currency, overwrites: bool) -> Result<Fields, Error> {
+        let changed = |new: RwSignal<String>, old: &str| if overwrites { Some(new.get()) } else { changed(new, old) };
         let quota = |new: RwSignal<String>, old: RwSignal<String>, field: Field| match changed(new, &old.read()) {
             None => Ok(None),
             Some(text) if text.trim().is_empty() => Ok(Some(Quota::Unlimited)),
@@ -111,13 +128,23 @@ impl Inputs {
     }
 }
 
-fn editor(console: Console, type_name: String, original: Option<Detail>, home: Option<Named>) -> AnyView {
-    let form = Form::new("resource");
+fn editor(console: Console, type_name: String, original: Option<Detail>, placement: Placement) -> AnyView {
+    let form = match original.as_ref().map(|detail| &detail.card.item) {
+        Some(item) => {
+            Form::kept_dialog("resource", item.name.clone(), format!("{}?edit=open", path_of(&type_name, item.id)))
+        }
+        None => Form::kept_dialog(
+            "resource",
+            format!("New {}", names::in_words(&type_name)),
+            format!("{}?new=open", path_of_list(&type_name)),
+        ),
+    };
     let currency = console.viewer.read().currency;
     let [inputs, initial] = [(); 2].map(|()| Inputs::of(original.as_ref(), currency));
     let is_new = original.is_none();
-    if home.is_some() {
-        inputs.workspace.set(home);
+    if is_new {
+        inputs.workspace.set(placement.workspace);
+        inputs.environment.set(placement.environment);
     }
     let fields = field_views(console, form, inputs, &type_name, is_new);
     let existing = StoredValue::new(original.map(|detail| detail.card));
@@ -131,8 +158,8 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, home: O
     };
 
     let save = Callback::new(move |expects_version: bool| {
-        let fields = match inputs.differences(initial, currency) {
-            Ok(fields) => fields,
+        let fields = match inputs.differences(initial, currency, !expects_version) {
+            Ok(fields) => of_type(fields, &type_name),
             Err(error) => return form.fail(error),
         };
         let edited = first_edited(&fields);
@@ -190,6 +217,7 @@ fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is
             />
         }
     });
+    let purpose = Purpose::Placing(type_name.to_owned());
     let environment = names::can_be_placed(type_name).then(|| {
         view! {
             <ChoiceField
@@ -198,6 +226,7 @@ fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is
                 type_names=vec![names::ENVIRONMENT]
                 value=inputs.environment
                 field=Field::Environment
+                purpose
             />
         }
     });

@@ -6,12 +6,13 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{cards, edit::open_create};
+use super::{bulk, cards, edit::open_create};
 use crate::{
     console::{Console, use_console},
+    parts::selection::Selection,
     remote::{self, Answer, Failure},
     ui::{
-        Icon, MAIN_LIST, SearchBox, empty, filter_select, load, loaded, nothing_matches, pager, text, title,
+        Icon, MAIN_LIST, SearchBox, empty, filter_select, load, loaded, nothing_matches, number, pager, text, title,
         use_segment,
     },
 };
@@ -38,18 +39,24 @@ pub fn SharedPage() -> impl IntoView {
 
 fn page(listing: Resource<Answer<Listing>>) -> AnyView {
     let console = use_console();
+    let selection = Selection::of(move || console.address.path());
     let content = loaded(listing, move |listing: Listing| {
+        let type_name = listing.type_name.clone();
+        if listing.may_create {
+            console.open_if_asked("new", move || open_create(console, &type_name));
+        }
         let heading = if listing.type_name == names::APPLICATION { "My Applications" } else { &listing.label };
         let heading = heading.to_owned();
         view! {
             {title(&heading)}
             <header class="page-header">
                 <h1>{text(&heading)}</h1>
-                <span class="count">{listing.cards.total}</span>
+                <span class="count">{number(listing.cards.total)}</span>
                 {listing.may_create.then(|| create_button(console, &listing.type_name))}
             </header>
-            {(listing.unfiltered > 0).then(|| toolbar(console, &listing))}
-            {results(console, listing)}
+            {(listing.unfiltered > 0).then(|| toolbar(console, &listing, selection))}
+            {results(console, listing.clone(), selection)}
+            {selection.bar(console, bulk::actions(&listing.type_name))}
         }
         .into_any()
     });
@@ -75,7 +82,7 @@ fn shows_table(console: Console, unfiltered: usize) -> bool {
     }
 }
 
-fn toolbar(console: Console, listing: &Listing) -> AnyView {
+fn toolbar(console: Console, listing: &Listing, selection: Selection) -> AnyView {
     let mut filters = vec![("", "All"), ("owned", "Owned by me")];
     if console.viewer.read().manages_access {
         filters.push(("ownerless", "No active owner"));
@@ -96,6 +103,7 @@ fn toolbar(console: Console, listing: &Listing) -> AnyView {
     };
     view! {
         <div class="toolbar">
+            {selection.tick_all(listing.cards.items.iter().map(|card| &card.item))}
             <SearchBox keys=MAIN_LIST label="Search this list" />
             {(!listing.type_name.is_empty()).then(|| filter_select(filters))}
             <div class="segments">
@@ -106,7 +114,7 @@ fn toolbar(console: Console, listing: &Listing) -> AnyView {
     .into_any()
 }
 
-fn results(console: Console, listing: Listing) -> AnyView {
+fn results(console: Console, listing: Listing, selection: Selection) -> AnyView {
     let is_mixed = listing.type_name.is_empty();
     if listing.unfiltered == 0 {
         let (icon, heading, advice) = if is_mixed {
@@ -132,7 +140,7 @@ fn results(console: Console, listing: Listing) -> AnyView {
     let as_table = Memo::new(move |_| shows_table(console, listing.unfiltered));
     let items = move || {
         let draw = if as_table.get() { cards::table } else { cards::cards };
-        draw(console, &listing.cards.items, is_mixed)
+        draw(console, &listing.cards.items, is_mixed, selection)
     };
     view! {
         {items}

@@ -1,6 +1,7 @@
 //! The pages of any resource type, written once.
 
 mod actions;
+mod bulk;
 mod cards;
 mod delete;
 mod detail;
@@ -10,7 +11,8 @@ mod moving;
 
 pub use self::{
     actions::{activity_item, delete_item, share_item},
+    cards::read_only_table,
     detail::DetailPage,
-    edit::first_edited,
+    edit::{first_edited, open_create},
     list::{ListPage, SharedPage},
 };

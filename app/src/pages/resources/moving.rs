@@ -1,5 +1,6 @@
 use grantbook_model::{
     Field, Fields, Operation, Place, names,
+    picking::Purpose,
     views::{Card, Named},
 };
 use leptos::prelude::*;
@@ -29,6 +30,7 @@ pub fn open_move(console: Console, card: &Card) {
     console.open(format!("Move “{}”", card.item.name), move || {
         let (form, card) = (Form::new("move"), card.clone());
         let [workspace, environment] = [card.workspace.clone(), card.environment.clone()].map(RwSignal::new);
+        let purpose = Purpose::Placing(card.item.type_name.clone());
         let placement = names::can_be_placed(&card.item.type_name).then(|| {
             view! {
                 <ChoiceField
@@ -37,6 +39,7 @@ pub fn open_move(console: Console, card: &Card) {
                     type_names=vec![names::ENVIRONMENT]
                     value=environment
                     field=Field::Environment
+                    purpose
                 />
             }
         });

@@ -1,110 +1,106 @@
 //! One line of "Who has access".
 
-use grantbook_model::{Expiry, Level, names, views::Named};
+use grantbook_model::{
+    Share,
+    views::{Named, Relation, Row},
+};
 use leptos::prelude::*;
 
-use super::staged::{Entry, Staged};
-use crate::ui::{Icon, dotted, expiry_button, focus_soon, identity, kind_note, select, tag, until};
+use super::staged::Staged;
+use crate::{
+    console::Console,
+    parts::related::{row_note, why},
+    ui::{Icon, expiry_button, focus_soon, identity, select, tag},
+};
 
-pub fn view(staged: Staged, entry: Entry) -> AnyView {
-    let (before, after) = (RwSignal::from(entry.before.clone()), RwSignal::from(entry.after.clone()));
-    let warning = RwSignal::from(entry.warning.clone());
-    let (holder, people) = (entry.holder.clone(), entry.people);
-    let is_me = holder.id == staged.me;
-    let who = move || {
-        let name = if is_me { format!("{} (you)", holder.name) } else { holder.name.clone() };
-        let people = people.map(|count| names::counted(count, "person", "people"));
-        let note = dotted([
-            kind_note(&holder).into(),
-            people.into(),
-            after.get().and_then(|share| until(share.expires)).into(),
-        ]);
-        identity(&Named { name, ..holder.clone() }, false, note).into_any()
-    };
+pub fn view(console: Console, staged: Staged, row: Row) -> AnyView {
+    let Some(before) = row.share() else { return ().into_any() };
+    let holder = row.item.clone();
+    let is_me = holder.id == console.me();
+    let after = Memo::new(move |_| staged.after(holder.id, before));
     let is_removed = Memo::new(move |_| after.read().is_none());
-    let entry = StoredValue::new(entry);
+    let reason = why(console, staged.resource, Relation::Shares, &row);
+    let who = move || {
+        let name = if is_me { format!("{} (you)", row.item.name) } else { row.item.name.clone() };
+        let note = row_note(&Row { expires: after.get().unwrap_or(before).expires, ..row.clone() });
+        identity(&Named { name, ..row.item.clone() }, row.viewable, note)
+    };
     let controls = move || match is_removed.get() {
-        true => undo(entry),
-        false => untrack(|| controls(staged, entry, is_me)),
+        true => undo(staged, &holder),
+        false => untrack(|| controls(staged, &holder, before, after, is_me)),
     };
-    view! {
-        <li class:removed=is_removed class:added=move || before.read().is_none()>
-            {who}
-            {controls}
-            {move || {
-                warning
-                    .get()
-                    .map(|warning| {
-                        view! {
-                            <p class="row-warning" role="status">
-                                {Icon::WARNING.view()}
-                                {warning}
-                            </p>
-                        }
-                    })
-            }}
-        </li>
-    }
-    .into_any()
+    view! { <li class:removed=is_removed>{who} {reason} {controls}</li> }.into_any()
 }
 
-fn button_id(entry: StoredValue<Entry>) -> String {
-    format!("share-toggle-{}", entry.read_value().holder.id)
+fn button_id(holder: &Named) -> String {
+    format!("share-toggle-{}", holder.id)
 }
 
-fn undo(entry: StoredValue<Entry>) -> AnyView {
+fn undo(staged: Staged, holder: &Named) -> AnyView {
+    let id = holder.id;
+    let selector = format!("#{}", button_id(holder));
     let restore = move |_| {
-        let Entry { before, after, .. } = entry.get_value();
-        after.set(before.get_untracked());
-        focus_soon(format!("#{}", button_id(entry)));
+        focus_soon(selector.clone());
+        staged.keep(id);
     };
-    let label = format!("Keep {}", entry.read_value().holder.name);
     view! {
         {tag("Will be removed", "tag muted")}
-        <button type="button" id=button_id(entry) class="button quiet" aria-label=label on:click=restore>
+        <button
+            type="button"
+            id=button_id(holder)
+            class="button quiet"
+            aria-label=format!("Keep {}", holder.name)
+            on:click=restore
+        >
             "Keep"
         </button>
     }
     .into_any()
 }
 
-fn controls(staged: Staged, entry: StoredValue<Entry>, is_me: bool) -> AnyView {
-    let Entry { holder, after, .. } = entry.get_value();
-    let level = Signal::derive(move || after.get().map_or(Level::View, |share| share.level));
+fn controls(staged: Staged, holder: &Named, before: Share, after: Memo<Option<Share>>, is_me: bool) -> AnyView {
+    let id = holder.id;
+    let level = Signal::derive(move || after.get().unwrap_or(before).level);
+    let end = Signal::derive(move || after.get().unwrap_or(before).expires);
     let highest = staged.sharing.read_value().highest;
-    let may_change = Some(level.get()) <= highest;
+    let may_change = Some(before.level) <= highest;
+    let space = || view! { <span class="icon-space"></span> }.into_any();
     let chooser = if may_change {
-        let label = format!("Level of {}", holder.name);
-        select(label, staged.levels(), level, move |level| staged.set_level(&entry.get_value(), level))
+        select(format!("Level of {}", holder.name), staged.levels(), level, move |level| {
+            staged.set_level(id, before, level)
+        })
     } else {
         let why = highest.map(|_| "Above your own level, so you cannot change it");
         view! {
             <span class="fixed-level" title=why>
-                {level.get().label()}
+                {before.level.label()}
             </span>
         }
         .into_any()
     };
-    let remove = move |_| {
-        let is_new = entry.read_value().before.get_untracked().is_none();
-        focus_soon(if is_new { "dialog input".to_owned() } else { format!("#{}", button_id(entry)) });
-        staged.remove(&entry.get_value());
+    let ender = match may_change {
+        true => Some(expiry_button(&holder.name, false, end, move |end| staged.set_end(id, before, end))),
+        false => highest.map(|_| space()),
     };
-    let remover = if may_change || is_me {
-        let label = format!("Remove {}", holder.name);
-        view! {
-            <button type="button" id=button_id(entry) class="button quiet icon-only" aria-label=label on:click=remove>
+    let selector = format!("#{}", button_id(holder));
+    let remove = move |_| {
+        focus_soon(selector.clone());
+        staged.remove(id, before);
+    };
+    let remover = match may_change || is_me {
+        true => view! {
+            <button
+                type="button"
+                id=button_id(holder)
+                class="button quiet icon-only"
+                aria-label=format!("Remove {}", holder.name)
+                on:click=remove
+            >
                 {Icon::CLOSE.view()}
             </button>
         }
-        .into_any()
-    } else {
-        view! { <span class="icon-space"></span> }.into_any()
-    };
-    let end = Signal::derive(move || entry.read_value().after.get().map_or(Expiry::NEVER, |share| share.expires));
-    let ender = match may_change {
-        true => Some(expiry_button(&holder.name, false, end, move |end| entry.read_value().set_end(end))),
-        false => highest.map(|_| view! { <span class="icon-space"></span> }.into_any()),
+        .into_any(),
+        false => space(),
     };
     view! {
         {chooser}

@@ -1,9 +1,12 @@
 //! `/share/TYPE/ID`: where an application sends its users to share something, and gets them back from.
 
-use grantbook_model::views::{Named, path_of};
+use grantbook_model::{
+    Level,
+    views::{Named, path_of},
+};
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::open_share;
+use super::{open_share, open_share_at};
 use crate::{
     console::{Console, use_console},
     remote::Failure,
@@ -75,12 +78,9 @@ pub fn ShareLinkPage() -> impl IntoView {
     view! { <div class="page">{content}</div> }
 }
 
-/// A link to a resource's own page opens its dialog, once, with `?share=open`.
+/// A link to a resource's own page opens its dialog, once, with `?share=open`, and may give a `level`.
 pub fn open_if_asked(console: Console, item: Named) {
-    Effect::new(move || {
-        if untrack(|| console.address.get("share")) == "open" {
-            console.address.replace(untrack(|| console.address.with(&[("share", "")])));
-            open_share(console, &item);
-        }
+    console.open_if_asked("share", move || {
+        open_share_at(console, &item, console.address.get("level").parse().unwrap_or(Level::View))
     });
 }

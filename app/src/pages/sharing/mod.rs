@@ -1,12 +1,14 @@
 //! The share dialog, the same for every type. Nothing is sent until OK, and then only the differences.
 
+mod adding;
 mod entry;
 mod link;
+mod offering;
 mod staged;
 
 use grantbook_model::{
-    Id, Level, Recipient, names,
-    views::{Named, Page, Query, Relation, Row, ShareAdvice, Sharing, path_of},
+    Id, Level, names,
+    views::{Named, Page, Query, Relation, Row, Sharing, path_of},
 };
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
 
@@ -17,26 +19,29 @@ use crate::{
     pages::requests,
     parts::{
         preview::{self, Names},
-        related::{related, row_note},
+        related::{action_tags, related, row_note, why},
     },
     remote::Failure,
     ui::{
-        Form, FormTag, Icon, Picker, absolute_url, close_modal, copy_to_clipboard, fetch, fetched, focus_soon,
-        identity, select,
+        Form, FormTag, Icon, absolute_url, close_modal, copy_to_clipboard, fetch, fetched, focus_soon, identity, number,
     },
 };
+
+/// For those who are not told who has access through roles.
+pub const OTHERS_MAY_HAVE_ACCESS: &str =
+    "Others may have access too, through their roles. Whoever may share it can see who.";
 
 #[server(GetSharing, prefix = "/console", endpoint = "sharing", input = Json)]
 async fn sharing(id: Id) -> Result<Sharing, Failure> {
     Ok(crate::visit::caller()?.sharing(id)?)
 }
 
-#[server(GetShareAdvice, prefix = "/console", endpoint = "share_advice", input = Json)]
-async fn share_advice(resource: Id, holder: Id, level: Level) -> Result<ShareAdvice, Failure> {
-    Ok(crate::visit::caller()?.share_advice(resource, holder, level)?)
+pub fn open_share(console: Console, item: &Named) {
+    open_share_at(console, item, Level::View);
 }
 
-pub fn open_share(console: Console, item: &Named) {
+/// With that level chosen for those who are added.
+fn open_share_at(console: Console, item: &Named, level: Level) {
     let item = item.clone();
     console.open(format!("Share {} “{}”", names::as_title(&item.type_name), item.name), move || {
         let (item, id) = (item.clone(), item.id);
@@ -44,12 +49,21 @@ pub fn open_share(console: Console, item: &Named) {
         let facts = fetch(move || async move {
             Ok((sharing(id).await?, first(Relation::Shares).await?, first(Relation::ThroughRoles).await?))
         });
-        fetched(facts, move |(sharing, shares, by_role)| dialog(console, item.clone(), sharing, shares, by_role))
+        fetched(facts, move |(sharing, shares, by_role)| dialog(console, item.clone(), level, sharing, shares, by_role))
     });
 }
 
-fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by_role: Page<Row>) -> AnyView {
-    let form = Form::new("share");
+fn dialog(
+    console: Console,
+    item: Named,
+    level: Level,
+    sharing: Sharing,
+    shares: Page<Row>,
+    by_role: Page<Row>,
+) -> AnyView {
+    let address = format!("{}?share=open", path_of(&item.type_name, item.id));
+    let form = Form::kept_dialog("share", format!("Sharing of {}", item.name), address);
+    let is_whole = sharing.highest.is_some() || console.viewer.read().checks_access;
     focus_soon("dialog input");
     let adder = match sharing.highest {
         Some(_) => None,
@@ -71,10 +85,10 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
             )
         }
     };
-    let staged = Staged::new(item.id, console.me(), sharing, &shares.items);
-    let adder = adder.unwrap_or_else(|| recipient_picker(console, form, staged));
-    let more = show_more(form, item.id, Relation::Shares, &shares, move |rows| staged.extend(&rows));
-    let (roles, link) = (through_roles(form, item.id, by_role), copy_link(&item));
+    let staged = Staged::new(form, item.id, sharing, shares.items.clone(), level);
+    let adder = adder.unwrap_or_else(|| adding::view(console, form, staged, &item));
+    let more = show_more(form, item.id, Relation::Shares, &shares, move |rows| staged.extend(rows));
+    let (roles, link) = (through_roles(console, form, item.id, by_role), copy_link(&item));
 
     let item = StoredValue::new(item);
     let submit = move |()| match staged.operations() {
@@ -87,7 +101,14 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
     let reload = move || {
         form.is_stale().then(|| {
             view! {
-                <button type="button" class="button" on:click=move |_| open_share(console, &item.get_value())>
+                <button
+                    type="button"
+                    class="button"
+                    on:click=move |_| {
+                        form.discard_draft();
+                        open_share(console, &item.get_value())
+                    }
+                >
                     "Start again from the newer version"
                 </button>
             }
@@ -98,20 +119,21 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
             {adder} <h3 id="share-heading">"Who has access"</h3> <div class="share-lists">
                 <ul class="rows plain" aria-labelledby="share-heading">
                     <For
-                        each=move || staged.entries.get()
-                        key=|entry| entry.holder.id
-                        children=move |it| entry::view(staged, it)
+                        each=move || staged.present.get()
+                        key=|row| row.item.id
+                        children=move |row| entry::view(console, staged, row)
                     />
                 </ul>
                 {move || {
                     staged
-                        .entries
+                        .present
                         .read()
                         .is_empty()
                         .then(|| view! { <p class="rows-empty">"It is not shared with anybody yet."</p> })
                 }}
                 {more}
                 {roles}
+                {(!is_whole).then(|| view! { <p class="note">{OTHERS_MAY_HAVE_ACCESS}</p> })}
             </div> {preview::live(form, Names::Folded, move || staged.operations())} {form.other_errors()} {reload}
             <div class="actions">
                 {link} <button type="button" class="button" on:click=|_| close_modal()>
@@ -119,43 +141,6 @@ fn dialog(console: Console, item: Named, sharing: Sharing, shares: Page<Row>, by
                 </button> {form.submit("OK", "button primary")}
             </div>
         </FormTag>
-    }
-    .into_any()
-}
-
-fn recipient_picker(console: Console, form: Form, staged: Staged) -> AnyView {
-    let knows_workspaces = console.viewer.read().knows_workspaces;
-    let mut recipients = staged.sharing.read_value().recipients.clone();
-    if recipients.len() > 1 {
-        recipients.retain(|&kind| kind != Recipient::Workspace || knows_workspaces);
-    }
-    let (type_names, words): (Vec<&'static str>, Vec<&str>) = (recipients.iter())
-        .map(|kind| match kind {
-            Recipient::User => (names::USER, "people"),
-            Recipient::Workgroup => (names::WORKGROUP, "workgroups"),
-            Recipient::Workspace => (names::WORKSPACE, "workspaces"),
-        })
-        .unzip();
-    let label = match words.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("Add {} or {last}", others.join(", ")),
-        _ => format!("Add {}", words.concat()),
-    };
-    let level = RwSignal::new(Level::View);
-    view! {
-        <div class="share-adder">
-            <Picker
-                id=form.id("recipient")
-                label
-                type_names
-                on_pick=move |holder| staged.add(holder, level.get_untracked())
-            />
-            {select(
-                "Level for those you add".to_owned(),
-                staged.levels(),
-                level.into(),
-                move |chosen| level.set(chosen),
-            )}
-        </div>
     }
     .into_any()
 }
@@ -189,14 +174,21 @@ fn show_more(
     button.into_any()
 }
 
-fn through_roles(form: Form, id: Id, first: Page<Row>) -> Option<AnyView> {
+fn through_roles(console: Console, form: Form, id: Id, first: Page<Row>) -> Option<AnyView> {
     let rows = RwSignal::new(first.items.clone());
     let more = show_more(form, id, Relation::ThroughRoles, &first, move |next| rows.write().extend(next));
-    let row = |row: &Row| view! { <li>{identity(&row.item, false, row_note(row))}</li> };
+    let row = move |row: &Row| {
+        view! {
+            <li>
+                {identity(&row.item, row.viewable, row_note(row))}<span class="tags">{action_tags(row)}</span>
+                {why(console, id, Relation::ThroughRoles, row)}
+            </li>
+        }
+    };
     (first.total > 0).then(|| {
         view! {
             <details>
-                <summary>{format!("{} more through roles", first.total)}</summary>
+                <summary>{number(first.total)}" more through roles"</summary>
                 <ul class="rows plain">{move || rows.read().iter().map(row).collect_view()}</ul>
                 {more}
             </details>

@@ -1,54 +1,59 @@
-//! The shares as the dialog found them, and as they will be after OK.
+//! The shares as the dialog found them, and what it will change at OK.
 
 use grantbook_model::{
     Expiry, Id, Level, Operation, Share,
+    job::Job,
     views::{Named, Row, Sharing},
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::share_advice;
+use crate::ui::{Form, add_once};
 
-#[derive(Clone)]
-pub struct Entry {
-    pub holder: Named,
-    pub people: Option<usize>,
-    pub before: ArcRwSignal<Option<Share>>,
-    pub after: ArcRwSignal<Option<Share>>,
-    /// The expiry, once the viewer has set it.
-    end: ArcRwSignal<Option<Expiry>>,
-    pub warning: ArcRwSignal<Option<String>>,
-}
-
-impl Entry {
-    fn new(holder: Named, people: Option<usize>, share: Option<Share>) -> Entry {
-        let (before, after) = (ArcRwSignal::new(share), ArcRwSignal::new(share));
-        Entry { holder, people, before, after, end: ArcRwSignal::new(None), warning: ArcRwSignal::new(None) }
-    }
-
-    pub fn set_end(&self, expires: Expiry) {
-        self.end.set(Some(expires));
-        self.after.update(|after| *after = after.map(|share| Share { expires, ..share }));
-    }
+/// A change to a share that is there.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Edit {
+    holder: Id,
+    before: Share,
+    after: Option<Share>,
+    /// Whether the viewer set the end, which then stays when the level changes.
+    has_own_end: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Staged {
-    resource: Id,
-    pub me: Id,
+    pub resource: Id,
     pub sharing: StoredValue<Sharing>,
-    pub entries: RwSignal<Vec<Entry>>,
+    pub present: RwSignal<Vec<Row>>,
+    edits: RwSignal<Vec<Edit>>,
+    /// Those being added, who all get `level` until `end`.
+    pub added: RwSignal<Vec<Named>>,
+    pub level: RwSignal<Level>,
+    /// None until the viewer sets it.
+    pub end: RwSignal<Option<Expiry>>,
 }
 
 impl Staged {
-    pub fn new(resource: Id, me: Id, sharing: Sharing, rows: &[Row]) -> Staged {
-        let staged = Staged { resource, me, sharing: StoredValue::new(sharing), entries: RwSignal::new(Vec::new()) };
-        staged.extend(rows);
+    pub fn new(form: Form, resource: Id, sharing: Sharing, present: Vec<Row>, level: Level) -> Staged {
+        let staged = Staged {
+            resource,
+            level: RwSignal::new(sharing.highest.map_or(level, |highest| level.min(highest))),
+            sharing: StoredValue::new(sharing),
+            present: RwSignal::new(present),
+            edits: RwSignal::default(),
+            added: RwSignal::default(),
+            end: RwSignal::default(),
+        };
+        form.keep("edits", staged.edits);
+        form.keep("added", staged.added);
+        form.keep("level", staged.level);
+        form.keep("end", staged.end);
         staged
     }
 
-    pub fn extend(self, rows: &[Row]) {
-        let new: Vec<&Row> = rows.iter().filter(|row| self.find(row.item.id).is_none()).collect();
-        self.entries.write().extend(new.into_iter().map(|row| Entry::new(row.item.clone(), row.people, row.share())));
+    pub fn extend(self, mut rows: Vec<Row>) {
+        rows.retain(|row| self.present.read_untracked().iter().all(|other| other.item.id != row.item.id));
+        self.present.write().extend(rows);
     }
 
     /// The levels that the viewer can give, with their labels.
@@ -61,66 +66,83 @@ impl Staged {
             .collect()
     }
 
-    /// Adding somebody who is there already never lowers their level.
-    pub fn add(self, holder: Named, level: Level) {
-        let entry = self.find(holder.id).unwrap_or_else(|| {
-            let entry = Entry::new(holder, None, None);
-            self.entries.write().insert(0, entry.clone());
-            entry
-        });
-        self.set_level(&entry, entry.after.get_untracked().map_or(level, |share| share.level.max(level)));
+    /// What those being added get.
+    pub fn new_share(self) -> Share {
+        let level = self.level.get();
+        Share { level, expires: self.end.get().unwrap_or_else(|| self.sharing.read_value().longest(level)) }
     }
 
-    pub fn set_level(self, entry: &Entry, level: Level) {
-        let longest = self.sharing.read_value().longest(level);
-        let end = entry.end.clone();
-        let share = move |before: Option<Share>| match (end.get_untracked(), before) {
-            (Some(expires), _) => Share { level, expires },
-            (_, Some(before)) if level <= before.level => Share { level, ..before },
-            (_, Some(before)) => Share { level, expires: before.expires.min(longest) },
-            (_, None) => Share { level, expires: longest },
-        };
-        entry.after.set(Some(share(entry.before.get_untracked())));
-
-        let entry = entry.clone();
-        spawn_local(async move {
-            // Only advice: OK is checked in full, and reports what is wrong.
-            let Ok(advice) = share_advice(self.resource, entry.holder.id, level).await else { return };
-            if entry.after.get_untracked().is_none_or(|share| share.level != level) {
-                return;
-            }
-            entry.warning.set(advice.warning);
-            // They had a share on a page of the list that is not shown yet.
-            if let (None, Some(present)) = (entry.before.get_untracked(), advice.present) {
-                entry.before.set(Some(present));
-                entry.after.set(Some(if present.level > level { present } else { share(Some(present)) }));
-            }
-        });
+    pub fn add(self, holder: Named) {
+        self.keep(holder.id);
+        add_once(self.added, holder);
     }
 
-    pub fn remove(self, entry: &Entry) {
-        entry.after.set(None);
-        entry.end.set(None);
-        entry.warning.set(None);
-        if entry.before.get_untracked().is_none() {
-            self.entries.write().retain(|other| other.holder.id != entry.holder.id);
-        }
+    fn edit_of(self, holder: Id) -> Option<Edit> {
+        self.edits.read().iter().find(|edit| edit.holder == holder).copied()
+    }
+
+    /// The holder's share after OK, as far as its own line changes it.
+    pub fn after(self, holder: Id, before: Share) -> Option<Share> {
+        self.edit_of(holder).map_or(Some(before), |edit| edit.after)
+    }
+
+    /// Takes back the change to a share.
+    pub fn keep(self, holder: Id) {
+        self.edits.write().retain(|edit| edit.holder != holder);
+    }
+
+    fn stage(self, edit: Edit) {
+        self.keep(edit.holder);
+        self.added.write().retain(|holder| holder.id != edit.holder);
+        self.edits.write().extend((edit.after != Some(edit.before)).then_some(edit));
+    }
+
+    pub fn remove(self, holder: Id, before: Share) {
+        self.stage(Edit { holder, before, after: None, has_own_end: false });
+    }
+
+    pub fn set_end(self, holder: Id, before: Share, expires: Expiry) {
+        let after = self.after(holder, before).map(|share| Share { expires, ..share });
+        self.stage(Edit { holder, before, after, has_own_end: true });
+    }
+
+    pub fn set_level(self, holder: Id, before: Share, level: Level) {
+        let own_end = self.edit_of(holder).filter(|edit| edit.has_own_end).and_then(|edit| edit.after);
+        let longest = if level <= before.level { Expiry::NEVER } else { self.sharing.read_value().longest(level) };
+        let expires = own_end.map_or(before.expires.min(longest), |share| share.expires);
+        self.stage(Edit { holder, before, after: Some(Share { level, expires }), has_own_end: own_end.is_some() });
+    }
+
+    /// Only those whose line is on the screen, as a draft can hold one from a later page.
+    fn shown_edits(self) -> Vec<(Named, Edit)> {
+        let present = self.present.read();
+        let holder =
+            |edit: &Edit| present.iter().find(|row| row.item.id == edit.holder).map(|row| (row.item.clone(), *edit));
+        self.edits.read().iter().filter_map(holder).collect()
+    }
+
+    /// Everybody who gets a level that they did not have.
+    pub fn recipients(self) -> Vec<(Named, Level)> {
+        let edited = self.shown_edits().into_iter().filter_map(|(holder, edit)| {
+            Some((holder, edit.after.map(|share| share.level).filter(|&level| level != edit.before.level)?))
+        });
+        self.added.get().into_iter().map(|holder| (holder, self.level.get())).chain(edited).collect()
     }
 
     pub fn operations(self) -> Vec<Operation> {
-        let (resource, entries) = (self.resource, self.entries.get());
-        let shares = entries.iter().map(|it| (it.holder.id, it.before.get(), it.after.get()));
-        let differences = shares.filter(|(_, before, after)| before != after);
-        let operations = differences.flat_map(|(holder, before, after)| {
+        let resource = self.resource;
+        let share = self.new_share();
+        let additions = self
+            .added
+            .get()
+            .into_iter()
+            .map(|holder| Operation::Job(Job::Share { resource, holder: holder.id, share }));
+        let edits = self.shown_edits().into_iter().flat_map(|(_, Edit { holder, before, after, .. })| {
             [
-                Operation::ExpectShare { resource, holder, share: before },
+                Operation::ExpectShare { resource, holder, share: Some(before) },
                 Operation::SetShare { resource, holder, share: after },
             ]
         });
-        operations.collect()
-    }
-
-    fn find(self, holder: Id) -> Option<Entry> {
-        self.entries.read_untracked().iter().find(|entry| entry.holder.id == holder).cloned()
+        additions.chain(edits).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod code;
 mod password;
+mod personas;
 mod set_up;
 mod welcome;
 

@@ -1,10 +1,10 @@
 use grantbook_model::{
     Field,
-    sign_in::{Step, WayIn, is_local},
+    sign_in::{Persona, Step, WayIn, is_local},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::{code, gate};
+use super::{code, gate, personas};
 use crate::{
     remote::Failure,
     ui::{Address, Form, FormTag, Icon, TextField, fetch, load, load_page, loaded, notice, text, use_address},
@@ -36,10 +36,13 @@ async fn ways_in(organization: Option<String>) -> Result<Vec<WayIn>, Failure> {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let start = load(|| (), |()| async { Ok((count_organizations().await?, ways_in(None).await?)) });
-    let content = loaded(start, |(count, ways)| match count {
+    let start = load(
+        || (),
+        |()| async { Ok((count_organizations().await?, ways_in(None).await?, personas::personas().await?)) },
+    );
+    let content = loaded(start, |(count, ways, personas)| match count {
         0 => notice(Icon::KEY, "This server is not set up yet. Open the set-up link that it printed when it started."),
-        _ => form(count > 1, ways),
+        _ => form(count > 1, ways, personas),
     });
     gate(
         "Sign in",
@@ -69,7 +72,7 @@ fn buttons(address: Address, ways: Vec<WayIn>) -> Option<AnyView> {
         .then(|| view! { <div class="ways-in">{buttons}<p class="note">"or with a password"</p></div> }.into_any())
 }
 
-fn form(asks_organization: bool, ways: Vec<WayIn>) -> AnyView {
+fn form(asks_organization: bool, ways: Vec<WayIn>, personas: Vec<Persona>) -> AnyView {
     let (form, address, step) = (Form::new("sign-in"), use_address(), RwSignal::new(None::<Step>));
     let [organization, login, password, code] = [(); 4].map(|()| RwSignal::new(String::new()));
     let go_on = move || load_page(&untrack(|| destination(address)));
@@ -108,6 +111,7 @@ fn form(asks_organization: bool, ways: Vec<WayIn>) -> AnyView {
         };
         view! {
             {reason.map(|reason| notice(Icon::KEY, reason))}
+            {personas::view(personas.clone(), login, Callback::new(move |()| go_on()))}
             {organization_field}
             {move || buttons(address, ways.get())}
             <TextField

@@ -6,7 +6,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use super::{gate, password_hint};
 use crate::{
     remote::Failure,
-    ui::{Form, FormTag, TextField, load, load_page, loaded, use_segment},
+    ui::{Form, FormTag, TextField, load, load_page, loaded, option_card, use_segment},
 };
 
 #[server(prefix = "/console", endpoint = "check_setup_token", input = Json)]
@@ -37,21 +37,13 @@ fn SetUpForm(token: String) -> impl IntoView {
     let submit = move |()| {
         let (organization, login, password) = (organization.get(), login.get(), password.get());
         let request = set_up(SetUp { token: token.clone(), organization, login, password, template: template.get() });
-        form.run(request, |()| load_page("/authorizer/users"));
+        form.run(request, |()| load_page(crate::paths::OVERVIEW));
     };
     let choice = move |option: Template| {
         let (label, about) = option.words();
-        view! {
-            <label class="option-card">
-                <input
-                    type="radio"
-                    name="template"
-                    checked=option == template.get_untracked()
-                    on:change=move |_| template.set(option)
-                />
-                <span>{label}<span class="note">{about}</span></span>
-            </label>
-        }
+        option_card("template", label, about, Signal::derive(move || template.get() == option), move || {
+            template.set(option)
+        })
     };
     view! {
         <h1>"Set up Grantbook"</h1>

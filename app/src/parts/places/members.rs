@@ -9,10 +9,11 @@ use leptos::prelude::*;
 use crate::{
     console::Console,
     parts::{
+        offboarding::open_step_down,
         preview::{self, Names},
         related::RelatedList,
     },
-    ui::{Form, FormTag, Icon, Picker, expiry_input, modal_actions, text},
+    ui::{ChoicesField, Form, FormTag, Icon, expiry_input, modal_actions},
 };
 
 pub fn members(console: Console, place: &Card, list: RelatedList) -> AnyView {
@@ -47,7 +48,11 @@ fn remove_button(console: Console, scope: Id, row: &Row, role: &Named) -> AnyVie
     let label = format!("Take {} from {}", role.name, row.item.name);
     let operation = Operation::SetAssignment { holder: row.item.id, role: role.id, scope, expires: None };
     let heading = format!("Take “{}” from “{}”?", role.name, row.item.name);
+    let stepping_down = (row.is_administrative && row.item.is(names::USER)).then(|| (row.item.clone(), role.clone()));
     let open = move |_| {
+        if let Some((user, role)) = &stepping_down {
+            return open_step_down(console, user, role, scope);
+        }
         let operation = operation.clone();
         console.open(heading.clone(), move || {
             let about = "They lose what this role gives here, at once. Their other roles and shares stay.";
@@ -89,46 +94,20 @@ fn open_assign(console: Console, place: &Named) {
         };
         view! {
             <FormTag on_submit=submit>
-                {several(form, "Users and workgroups", vec![names::USER, names::WORKGROUP], holders)}
-                {several(form, "Roles", vec![names::ROLE], roles)}
+                <ChoicesField
+                    form
+                    label="Users and workgroups"
+                    type_names=vec![names::USER, names::WORKGROUP]
+                    chosen=holders
+                />
+                <ChoicesField form label="Roles" type_names=vec![names::ROLE] chosen=roles />
                 <p class="note">"Each of them gets each of the roles."</p>
                 {expiry_input("Ends", end.into(), move |it| end.set(it))}
-                {preview::live(form, Names::Folded, operations)} {form.other_errors()}
+                {preview::live(form, Names::Folded, operations)}
+                {form.other_errors()}
                 {modal_actions(form.submit("Assign", "button primary"))}
             </FormTag>
         }
         .into_any()
     });
-}
-
-fn several(form: Form, label: &'static str, type_names: Vec<&'static str>, chosen: RwSignal<Vec<Named>>) -> AnyView {
-    let add = move |item: Named| {
-        if !chosen.read_untracked().contains(&item) {
-            chosen.write().push(item);
-        }
-    };
-    let chip = move |item: Named| {
-        view! {
-            <li class="tag chip">
-                {text(&item.name)}
-                <button
-                    type="button"
-                    aria-label=format!("Remove {}", item.name)
-                    on:click=move |_| chosen.write().retain(|other| other.id != item.id)
-                >
-                    {Icon::CLOSE.view()}
-                </button>
-            </li>
-        }
-    };
-    view! {
-        <div class="field">
-            <label for=form.id(label)>{label}</label>
-            <Picker id=form.id(label) label type_names on_pick=add placeholder="Type to add…" />
-            <ul class="tags" hidden=move || chosen.read().is_empty()>
-                {move || chosen.get().into_iter().map(chip).collect_view()}
-            </ul>
-        </div>
-    }
-    .into_any()
 }

@@ -1,19 +1,23 @@
 //! The administrator's home page, and each of its lists in full.
 
+mod checklist;
+
 use grantbook_model::{
-    Error,
-    overview::{Concern, Finding},
+    Error, names,
+    overview::{Concern, Finding, FirstSteps},
+    trouble::Trouble,
     views::Page,
     wording::Worded,
 };
 use leptos::{prelude::*, server_fn::codec::Json};
+use serde::{Deserialize, Serialize};
 
 use crate::{
-    console::use_console,
-    parts::troubles,
+    console::{Console, use_console},
+    parts::{share_rule, troubles},
     paths,
     remote::Failure,
-    ui::{Icon, MAIN_LIST, alert, empty, load, loaded, mentioned, pager, title, use_address, use_segment},
+    ui::{Icon, MAIN_LIST, alert, empty, load, loaded, mentioned, number, pager, title, use_address, use_segment},
 };
 
 const FINDINGS_SHOWN: usize = 4;
@@ -32,6 +36,14 @@ async fn findings(concerns: Vec<Concern>, page: usize) -> Result<Vec<(Concern, P
 #[server(prefix = "/console", endpoint = "is_mail_waiting", input = Json)]
 async fn is_mail_waiting() -> Result<bool, Failure> {
     Ok(crate::visit::caller()?.is_mail_waiting().await?)
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Overview {
+    lists: Vec<(Concern, Page<Finding>)>,
+    steps: Option<FirstSteps>,
+    troubles: Vec<Trouble>,
+    is_mail_waiting: bool,
 }
 
 struct Words {
@@ -57,8 +69,14 @@ fn words(concern: Concern) -> Words {
             "Add owner",
         ],
         Concern::Administrators => {
-            ["Administrators", "Everybody who holds the Administrator role.", "Nobody that you can see.", "Review"]
+            ["Administrators", "Everybody with full control, by whichever role.", "Nobody that you can see.", "Review"]
         }
+        Concern::BypassedLimits => [
+            "Limits that a share gets round",
+            "These roles are limited to some environments. Shares are not: whoever creates something, or has it shared with them, can act on it in any environment.",
+            "No share gets round a limit to environments.",
+            "Review",
+        ],
         Concern::DormantUsers => ["Dormant users", "Active, but not seen for 90 days.", "Nobody is dormant.", "Review"],
         Concern::DormantKeys => ["Dormant keys", "Valid, but not used for 90 days.", "No key is dormant.", "Revoke"],
     };
@@ -68,14 +86,16 @@ fn words(concern: Concern) -> Words {
 fn rows(concern: Concern, findings: &[Finding], class: &'static str) -> AnyView {
     let Words { heading, fix, .. } = words(concern);
     let row = |it: &Finding| {
-        let fix = it.fix.clone().map(|href| {
+        let level = if concern == Concern::Ownerless { "&level=own" } else { "" };
+        let fix = it.fix.clone().map(|href| href + level).map(|href| {
             view! {
                 <a class="button" href=href aria-label=format!("{fix}: {}", it.item.name)>
                     {fix}
                 </a>
             }
         });
-        let note = it.ending.as_ref().map_or_else(|| it.note.as_str().into(), Worded::words);
+        let worded = it.ending.as_ref().map(Worded::words).or_else(|| it.idle.as_ref().map(Worded::words));
+        let note = worded.unwrap_or_else(|| it.note.as_str().into());
         view! { <li>{mentioned(&it.item, note)}{fix}</li> }
     };
     view! {
@@ -86,43 +106,71 @@ fn rows(concern: Concern, findings: &[Finding], class: &'static str) -> AnyView 
     .into_any()
 }
 
+fn panel(console: Console, concern: Concern, page: &Page<Finding>) -> AnyView {
+    let Words { heading, about, .. } = words(concern);
+    let more = (page.total > FINDINGS_SHOWN)
+        .then(|| view! { <a href=paths::findings(concern)>"See all "{number(page.total)}</a> });
+    let setting = (concern == Concern::BypassedLimits).then(|| view! { <div>{share_rule::offer(console)}</div> });
+    view! {
+        <section class="panel padded concern" aria-label=heading>
+            <header>
+                <h2>{heading}" "<span class="count">{number(page.total)}</span></h2>
+                <p class="note">{about}</p>
+            </header>
+            {rows(concern, &page.items[..page.items.len().min(FINDINGS_SHOWN)], "rows plain")}
+            {more}
+            {setting}
+        </section>
+    }
+    .into_any()
+}
+
+/// The lists that have nothing in them.
+fn all_clear(concerns: Vec<Concern>) -> Option<AnyView> {
+    let lines = concerns
+        .iter()
+        .map(|&concern| view! { <li class="all-clear">{Icon::CHECK.view()}{words(concern).when_empty}</li> })
+        .collect_view();
+    let summary = names::counted(concerns.len(), "check found nothing", "checks found nothing");
+    (!concerns.is_empty()).then(|| {
+        view! {
+            <details>
+                <summary>{summary}</summary>
+                <ul>{lines}</ul>
+            </details>
+        }
+        .into_any()
+    })
+}
+
 #[component]
 pub fn OverviewPage() -> impl IntoView {
-    let panel = |(concern, page): (Concern, Page<Finding>)| {
-        let Words { heading, about, when_empty, .. } = words(concern);
-        let content = match page.total {
-            0 => view! { <p class="all-clear">{Icon::CHECK.view()}{when_empty}</p> }.into_any(),
-            _ => rows(concern, &page.items[..page.items.len().min(FINDINGS_SHOWN)], "rows plain"),
-        };
-        let more = (page.total > FINDINGS_SHOWN)
-            .then(|| view! { <a href=paths::findings(concern)>{format!("See all {}", page.total)}</a> });
-        view! {
-            <section class="panel padded concern" aria-label=heading>
-                <header>
-                    <h2>{heading}" "<span class="count">{page.total}</span></h2>
-                    <p class="note">{about}</p>
-                </header>
-                {content}
-                {more}
-            </section>
-        }
-    };
     let console = use_console();
     let overview = load(
         || (),
         |()| async {
-            Ok((findings(Concern::ALL.to_vec(), 0).await?, troubles::troubles().await?, is_mail_waiting().await?))
+            Ok(Overview {
+                lists: findings(Concern::ALL.to_vec(), 0).await?,
+                steps: checklist::first_steps().await?,
+                troubles: troubles::troubles().await?,
+                is_mail_waiting: is_mail_waiting().await?,
+            })
         },
     );
-    let content = loaded(overview, move |(lists, troubles, is_mail_waiting): (Vec<_>, Vec<_>, bool)| {
+    let content = loaded(overview, move |Overview { lists, steps, troubles, is_mail_waiting }| {
+        let (clear, found): (Vec<_>, Vec<_>) = lists.into_iter().partition(|(_, page)| page.total == 0);
         view! {
             {title("Overview")}
             <header class="page-header">
                 <h1>"Overview"</h1>
             </header>
             {is_mail_waiting.then(|| alert(MAIL_WAITING.to_owned()))}
+            {steps.map(|steps| checklist::view(console, steps))}
             {troubles::panel(console, troubles)}
-            <div class="columns even">{lists.into_iter().map(panel).collect_view()}</div>
+            <div class="columns even">
+                {found.iter().map(|(concern, page)| panel(console, *concern, page)).collect_view()}
+            </div>
+            {all_clear(clear.into_iter().map(|(concern, _)| concern).collect())}
         }
         .into_any()
     });
@@ -154,7 +202,7 @@ pub fn FindingsPage() -> impl IntoView {
             {title(heading)}
             <header class="page-header">
                 <h1>{heading}</h1>
-                <span class="count">{page.total}</span>
+                <span class="count">{number(page.total)}</span>
             </header>
             {content}
         }

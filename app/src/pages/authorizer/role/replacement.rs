@@ -1,4 +1,4 @@
-//! Choosing which of a role's sets the grid edits: the usual one, or one workspace's replacement.
+//! Choosing which of a role's sets the grid edits: the default one, or one workspace's replacement.
 
 use grantbook_model::{Id, Operation, names, views::Named};
 use leptos::prelude::*;
@@ -24,11 +24,11 @@ pub fn chooser(
     if replaced.is_empty() && !(is_editable && console.viewer.read().knows_workspaces) {
         return None;
     }
-    let has_set = shown.as_ref().is_some_and(|shown| replaced.contains(shown));
+    let has_set = shown.as_ref().is_some_and(|shown| replaced.iter().any(|other| other.id == shown.id));
     let link = |workspace: Option<&Named>| {
         let value = workspace.map(|it| it.id.to_string()).unwrap_or_default();
         let label = workspace.map_or_else(
-            || "Usual".into_any(),
+            || "Default".into_any(),
             |it| {
                 view! {
                     {Icon::WORKSPACE.view()}
@@ -41,7 +41,7 @@ pub fn chooser(
             <a
                 class="button"
                 href=move || address.with(&[(IN_WORKSPACE, &value)])
-                aria-current=(workspace == shown.as_ref()).then_some("true")
+                aria-current=(workspace.map(|it| it.id) == shown.as_ref().map(|it| it.id)).then_some("true")
             >
                 {label}
             </a>
@@ -58,7 +58,7 @@ pub fn chooser(
         view! {
             <Picker
                 id="role-replace".to_owned()
-                label="Replace in a workspace"
+                label="Differ in a workspace"
                 type_names=vec![names::WORKSPACE]
                 on_pick=choose
             />
@@ -67,18 +67,18 @@ pub fn chooser(
     let about = shown.map(|workspace| {
         let words = match has_set {
             true => format!(
-                "In “{}” these replace the usual permissions. Each cell that differs shows the usual one below it.",
+                "In “{}” these replace the default permissions. Each action that differs shows the default below it.",
                 workspace.name
             ),
             false => format!(
-                "“{}” has the usual permissions. Change a cell and save to give it a set of its own.",
+                "“{}” has the default permissions. Change one and save to give it a set of its own.",
                 workspace.name
             ),
         };
         let restore = (has_set && is_editable).then(|| {
             view! {
                 <button type="button" class="button" on:click=move |_| open_restore(console, role, &workspace)>
-                    "Use the usual ones"
+                    "Use the default"
                 </button>
             }
         });
@@ -98,14 +98,14 @@ pub fn chooser(
 
 fn open_restore(console: Console, role: Id, workspace: &Named) {
     let id = workspace.id;
-    console.open(format!("Use the usual permissions in “{}”?", workspace.name), move || {
-        let about = "Its own set is deleted, and the role's holders get the usual permissions there at once.";
+    console.open(format!("Use the default permissions in “{}”?", workspace.name), move || {
+        let about = "Its own set is deleted, and the role's holders get the default permissions there at once.";
         let operation = Operation::SetPermissions { role, workspace: Some(id), permissions: None };
         preview::confirm(
             console,
             about,
             operation,
-            ("Use the usual ones", "button danger"),
+            ("Use the default", "button danger"),
             "Replacement removed.".to_owned(),
         )
     });

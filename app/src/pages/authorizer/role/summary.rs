@@ -1,0 +1,92 @@
+//! What a role gives, in words, and what it does not hold back.
+
+use grantbook_model::{Id, Reach, Role, grid::Grid, names, summary};
+use leptos::prelude::*;
+
+use super::vocabulary::Vocabulary;
+use crate::{
+    console::Console,
+    parts::share_rule,
+    ui::{Icon, text, warning},
+};
+
+const BY_SHARE: &str =
+    "Besides, they can use whatever they create or is shared with them, at that level: shares need no role here.";
+const NO_SHARE_ALONE: &str =
+    "Shares need a role here, so a share gives them no more than this or another of their roles.";
+const HIDDEN_SETS: &str = "A workspace that you cannot see may give it other permissions.";
+
+/// `staged` stands in for the set of `edited`, which is a workspace or none.
+pub fn view(
+    console: Console,
+    vocabulary: Vocabulary,
+    role: &Role,
+    edited: Option<Id>,
+    staged: RwSignal<Grid>,
+) -> AnyView {
+    let replacing = role.replacements.iter().map(|(&workspace, set)| (Some(workspace), Grid::of(set)));
+    let mut sets: Vec<(Option<Id>, Grid)> =
+        [(None, Grid::of(&role.permissions))].into_iter().chain(replacing).collect();
+    sets.extend(sets.iter().all(|(workspace, _)| *workspace != edited).then(|| (edited, Grid::default())));
+    let sets = Memo::new(move |_| {
+        let current = |(workspace, grid): &(Option<Id>, Grid)| {
+            (*workspace, if *workspace == edited { staged.get() } else { grid.clone() })
+        };
+        sets.iter().map(current).collect::<Vec<_>>()
+    });
+    let set = move |(workspace, grid): (Option<Id>, Grid)| {
+        let lead = workspace.map(|id| view! { <p>"In the workspace "<strong>{text(&vocabulary.place(id))}</strong>", in place of that:"</p> });
+        let sentence = |line: &summary::Line| line.sentence(&vocabulary.types.read_value(), &|id| vocabulary.place(id));
+        let mut sentences: Vec<String> = summary::lines(&grid).iter().map(sentence).collect();
+        sentences.extend(sentences.is_empty().then(|| "Nothing.".to_owned()));
+        view! {
+            {lead}
+            <ul class="bullets">
+                {sentences.into_iter().map(|sentence| view! { <li>{sentence}</li> }).collect_view()}
+            </ul>
+        }
+    };
+    let may_hide = role.reserved.is_none() && !console.viewer.read().sees_everything;
+    let is_administrator = role.reserved == Some(grantbook_model::Reserved::Administrator);
+    let shares = if vocabulary.shares_need_role { NO_SHARE_ALONE } else { BY_SHARE };
+    view! {
+        <section class="role-summary" aria-label="Summary" tabindex="0">
+            <h3>"Where it is assigned, its holders can"</h3>
+            {move || sets.get().into_iter().map(set).collect_view()}
+            <p class="note">{(!is_administrator).then_some(shares)}" "{may_hide.then_some(HIDDEN_SETS)}</p>
+        </section>
+        {move || full_control_warning(&sets.read()[0].1)}
+        {move || bypass_warning(console, vocabulary, &sets.read())}
+    }
+    .into_any()
+}
+
+pub fn full_control_warning(grid: &Grid) -> Option<AnyView> {
+    let gives = |action: &str| grid.reach(names::ORGANIZATION, action) == Some(Reach::All);
+    (gives(names::MANAGE_ACCESS) || gives(names::MANAGE_SETTINGS)).then(|| {
+        warning("“Manage access” and “manage settings” on the organization each amount to full control: whoever holds either can give themselves everything else.")
+    })
+}
+
+fn bypass_warning(console: Console, vocabulary: Vocabulary, sets: &[(Option<Id>, Grid)]) -> Option<AnyView> {
+    let types = vocabulary.types.read_value();
+    let (row, action) = sets
+        .iter()
+        .filter(|_| !vocabulary.shares_need_role)
+        .find_map(|(_, grid)| grid.shareable_limits(types.iter()).pop())?;
+    let words = format!(
+        "A share gets round this role's limit to some environments. For example, its holders can {} {} in any environment if they own them, or have a share that is high enough.",
+        names::as_verb(&action.name),
+        row.label.to_lowercase()
+    );
+    Some(
+        view! {
+            <div class="callout warning" role="status">
+                {Icon::WARNING.view()}
+                <span>{words}</span>
+                {share_rule::offer(console)}
+            </div>
+        }
+        .into_any(),
+    )
+}
