@@ -1,10 +1,18 @@
 //! Lists, searches and pickers, as the console and the API ask for them.
 
+use std::{path::Path, process::Command};
+
 use anyhow::{Result, ensure};
 use fastrand::Rng;
+use grantbook_postgres::Postgres;
 use serde_json::{Value, json};
 
-use crate::{organization::WORDS, report, seconds, server::Client, slow_end};
+use crate::{
+    organization::{Organization, WORDS},
+    report, seconds,
+    server::{Client, Server},
+    slow_end,
+};
 
 const REQUESTS: usize = 40;
 
@@ -24,6 +32,30 @@ fn searched(rng: &mut Rng) -> Value {
 }
 
 type List<'a> = (&'a str, &'a dyn Fn(&mut Rng) -> Result<Value>);
+
+/// As if nine in ten users had signed in within 60 days, and one in two had a second factor.
+pub fn add_activity(data: &Path) -> Result<()> {
+    const FILLING: &str = "
+        INSERT INTO last_sign_ins SELECT organization_id, id, now() - abs(id % 1440) * interval '1 hour' FROM users
+            WHERE id % 10 <> 0 ON CONFLICT DO NOTHING;
+        INSERT INTO second_factors SELECT organization_id, id, '', 1 FROM resources WHERE id % 2 = 0 AND key ~ '^user[0-9]+$';
+        ANALYZE last_sign_ins, second_factors";
+    let url = Postgres::join_or_start(&data.join("postgres"))?.url("grantbook");
+    ensure!(Command::new("psql").args(["--quiet", "--command", FILLING, &url]).status()?.success(), "psql failed");
+    Ok(())
+}
+
+pub fn alone(binary: &Path, users: usize) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let data = folder.path().join("data");
+    let server = Server::grantbook(binary, &data, &[])?;
+    server.client().exchange("POST", "/api/v1/policy", &Organization::new(users).policy()?)?;
+    drop(server);
+    let server = Server::grantbook(binary, &data, &[])?;
+    let clients = [server.client().as_user("admin")?, server.client().as_user("delegate")?];
+    add_activity(&data)?;
+    clients.iter().zip(["admin", "delegate"]).try_for_each(|(client, who)| run(client, who))
+}
 
 pub fn run(client: &Client, who: &str) -> Result<()> {
     let (workspace, me) = (client.id("workspace", "space0")?, client.call("viewer", json!({}))?["user"]["id"].take());
@@ -66,7 +98,29 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
         ("all that they can reach, by API", &|_| client.get(&format!("/api/v1/users/{who}/access"))),
     ];
     let everyone = client.id("workgroup", "Everyone")?;
-    let administrators: [List; 9] = [
+    let table = |type_name: &str, mut query: Value, rng: &mut Rng| {
+        query["list"] = paged(rng);
+        query["descending"] = rng.bool().into();
+        client.call("table", json!({ "type_name": type_name, "query": query }))
+    };
+    let administrators: [List; 24] = [
+        ("table of users", &|rng| table("user", json!({}), rng)),
+        ("table of users, searched", &|rng| {
+            client.call("table", json!({ "type_name": "user", "query": { "list": searched(rng) } }))
+        }),
+        ("table of users, by source", &|rng| table("user", json!({ "sort": "source" }), rng)),
+        ("table of users, by last seen", &|rng| table("user", json!({ "sort": "last_seen" }), rng)),
+        ("table of users, by second factor", &|rng| table("user", json!({ "sort": "second_factor" }), rng)),
+        ("table of users, with a role", &|rng| table("user", json!({ "role": role }), rng)),
+        ("table of users, in a workgroup", &|rng| table("user", json!({ "workgroup": group }), rng)),
+        ("table of users, local ones", &|rng| table("user", json!({ "source": "-" }), rng)),
+        ("table of users, dormant ones", &|rng| table("user", json!({ "seen": "dormant" }), rng)),
+        ("table of users, with no second factor", &|rng| table("user", json!({ "second_factor": false }), rng)),
+        ("table of roles, by holders", &|rng| table("role", json!({ "sort": "size" }), rng)),
+        ("table of roles, held by nobody", &|rng| table("role", json!({ "held": false }), rng)),
+        ("table of workgroups", &|rng| table("workgroup", json!({}), rng)),
+        ("table of workgroups, by members", &|rng| table("workgroup", json!({ "sort": "size" }), rng)),
+        ("who has access, by shares and roles", &|_| related(&application, "Access", json!({}))),
         ("a role's holders", &|rng| related(&role, "Holders", paged(rng))),
         ("a top workgroup's members", &|rng| related(&group, "Members", paged(rng))),
         ("the members of Everyone", &|rng| related(&everyone, "Members", paged(rng))),
@@ -76,7 +130,7 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
             explore("compare", json!([me, "user:delegate", "", ""]), paged(rng))
         }),
         ("the overview", &|_| {
-            client.call("findings", json!({ "concerns": ["open_requests", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
+            client.call("findings", json!({ "concerns": ["open_requests", "bypassed_limits", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
         }),
         ("an application's history", &|_| client.call("history", json!({ "id": application, "page": 0 }))),
         ("the history", &|_| client.call("history", json!({ "page": 0 }))),

@@ -1,5 +1,6 @@
 //! `grantbook-bench BINARY CERBOS [USERS...]` prints a figure on each line. Linux only.
 //! `grantbook-bench scaling BINARY [PART OF A NAME]` prints only how the cost of a request grows with its size.
+//! `grantbook-bench lists BINARY [USERS]` prints only the times of lists and tables.
 //! `grantbook-bench policy USERS` prints the organization alone, to profile with.
 
 mod in_process;
@@ -61,6 +62,7 @@ fn main() -> Result<()> {
     match &**first {
         "empty" => return load::serve_empty(second),
         "scaling" => return scaling::run(Path::new(second), sizes.first().map_or("", String::as_str)),
+        "lists" => return lists::alone(Path::new(second), sizes.first().map_or("100000", String::as_str).parse()?),
         "policy" => return Ok(std::io::stdout().write_all(Organization::new(second.parse()?).policy()?.as_bytes())?),
         _ => {}
     }
@@ -112,6 +114,7 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
     report("start to ready, Postgres included", started.elapsed().as_secs_f64(), "s");
     let (admin, delegate) = (server.client().as_user("admin")?, server.client().as_user("delegate")?);
     let past = admin.get("/api/v1/history?limit=1")?["items"][0]["at"].take();
+    lists::add_activity(&data)?;
     lists::run(&admin, "admin")?;
     lists::run(&delegate, "delegate")?;
     load::run(&server, cerbos, folder.path(), questions)?;

@@ -23,7 +23,7 @@ test("a file is dropped, its mapping corrected, previewed and imported", async (
   await expect(admin.main).toContainText("Read as CSV, Windows-1252, semicolons, headers in row 2.");
   await admin.field("Meaning of Nr").selectOption("Login");
   await expect(page.getByRole("list", { name: "Problems" })).toContainText("This column looks like memberships");
-  await admin.field("Meaning of Teams").selectOption("Workgroups");
+  await admin.field("Meaning of Teams").selectOption("Workgroups (a list)");
   const counts = page.getByRole("list", { name: "Counts" });
   await expect(counts).toContainText("2 users added");
   await page.getByText("Every change").click();

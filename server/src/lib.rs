@@ -6,6 +6,7 @@ mod api;
 mod client;
 mod commands;
 mod database;
+mod demo;
 mod first_start;
 mod http;
 mod scim;

@@ -11,6 +11,7 @@ pub use super::{
         holdings::{Link, Term},
         import::Imported,
         kinds::{User, UserEdit, Workgroup, WorkgroupEdit},
+        offboarding::Offboarding,
         policy::Applied,
         roles::{Permission, Role, RoleEdit},
         shares::ShareEdit,

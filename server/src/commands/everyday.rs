@@ -2,13 +2,13 @@
 
 use anyhow::{Context, Result};
 use grantbook_engine::text::fold;
-use grantbook_model::{Level, Reach, UserKind, names, typed_time::Purpose};
+use grantbook_model::{Level, Reach, UserKind, effect::Effect, job::Offboarded, names, typed_time::Purpose};
 use reqwest::{Method, RequestBuilder};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     people,
-    remote::{Assignment, Key, Member, Membership, Role, Share, Term, User, Workgroup},
+    remote::{Assignment, Key, Member, Membership, Offboard, Role, Share, Term, User, Workgroup},
     times,
 };
 use crate::{
@@ -18,7 +18,7 @@ use crate::{
     },
     client::{
         Client,
-        output::{Cell, Output, table, yes_or_no},
+        output::{Cell, Output, effect_lines, table, yes_or_no},
     },
 };
 
@@ -144,7 +144,30 @@ impl Everyday<'_> {
             }
             User::Deactivate { login } => activate(&login, false, "Deactivated").await,
             User::Activate { login } => activate(&login, true, "Activated").await,
+            User::Offboard(arguments) => self.offboard(arguments).await,
         }
+    }
+
+    async fn offboard(&self, arguments: Offboard) -> Result<()> {
+        let Offboard { login, heir, keep_roles, keep_shares, keep_keys, dry_run } = arguments;
+        let terms = api::Offboarding { heir: heir.as_deref().map(reference), keep_roles, keep_shares, keep_keys };
+        let path = path(&["users", &login, "offboard"])? + if dry_run { "?dry_run=true" } else { "" };
+        let request = self.client.request(Method::POST, &path).json(&terms);
+        if dry_run {
+            let answer = self.client.send::<Effect>(request).await?;
+            return self.output.show(&answer, &format!("{}Nothing was changed.", effect_lines(&answer.value)));
+        }
+        let answer = self.client.send::<Offboarded>(request).await?;
+        let Offboarded { revision, change_count, changes } = &answer.value;
+        let lines: String = changes.iter().map(|change| change.replace(char::is_control, " ") + "\n").collect();
+        let ending = match revision {
+            Some(revision) => format!(
+                "Offboarded {login}: {}, as revision {revision}.",
+                names::counted(*change_count, "change", "changes")
+            ),
+            None => format!("{login} is offboarded already."),
+        };
+        self.output.show(&answer, &(lines + &ending))
     }
 
     pub async fn role(&self, command: Role) -> Result<()> {

@@ -52,7 +52,7 @@ pub enum Command {
     /// Verify the history, or export it
     #[command(subcommand)]
     Audit(audit::Command),
-    /// Create, list, deactivate and activate users
+    /// Create, list, deactivate, activate and offboard users
     #[command(subcommand)]
     User(User),
     /// Create and list roles
@@ -130,6 +130,28 @@ pub enum User {
     Deactivate { login: String },
     /// Undo a deactivation
     Activate { login: String },
+    /// Deactivate a leaver, pass on what they own, and take their roles, workgroups, shares and keys
+    Offboard(Offboard),
+}
+
+#[derive(Args)]
+pub struct Offboard {
+    pub login: String,
+    /// Who is to own what they own: a login, or workgroup:NAME
+    #[arg(long)]
+    pub heir: Option<String>,
+    /// Leave their roles and workgroups
+    #[arg(long)]
+    pub keep_roles: bool,
+    /// Leave what is shared with them
+    #[arg(long)]
+    pub keep_shares: bool,
+    /// Leave their API keys, which no undo brings back
+    #[arg(long)]
+    pub keep_keys: bool,
+    /// Say who would gain and lose what, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
 }
 
 #[derive(Subcommand)]

@@ -133,7 +133,8 @@ async fn serve(
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     let local_url = local_url(listener.local_addr()?);
     let url = arguments.public_url.clone().unwrap_or(local_url.clone());
-    let instructions = first_start::prepare(&service, &url, arguments.demo).await?;
+    let is_loopback_only = listener.local_addr()?.ip().is_loopback();
+    let first_start::Start { instructions, demo } = first_start::prepare(&service, &url, arguments.demo).await?;
     service.warm_up().await?;
     tokio::spawn(clean_up(service.clone()));
     tokio::spawn(sync_on_schedule(service.clone()));
@@ -150,6 +151,8 @@ async fn serve(
         request_timeout: Duration::from_secs(arguments.request_timeout),
         logs_requests: arguments.log_requests,
         metrics: Default::default(),
+        demo,
+        is_loopback_only,
     });
     if let Some(listener) = metrics {
         tokio::spawn(

@@ -39,6 +39,20 @@ pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
     cookies(headers).find(|it| it.name() == name).map(|it| it.value().to_owned())
 }
 
+/// Whether the browser is on the server's own machine, with no proxy between them.
+/// The name that it used counts too, as another site's name can be made to point here.
+pub fn is_local(site: &Site, headers: &HeaderMap) -> bool {
+    let host = url::Url::parse(&site.url(headers)).ok().and_then(|url| url.host().map(|host| host.to_owned()));
+    let is_own_name = match host {
+        Some(url::Host::Domain(name)) => name == "localhost",
+        Some(url::Host::Ipv4(address)) => address.is_loopback(),
+        Some(url::Host::Ipv6(address)) => address.is_loopback(),
+        None => false,
+    };
+    let is_proxied = ["forwarded", "x-forwarded-for", "x-real-ip"].iter().any(|name| headers.contains_key(*name));
+    site.is_loopback_only && site.public_url.is_none() && site.trusted_proxies.is_empty() && is_own_name && !is_proxied
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -86,6 +86,7 @@ async fn identify(
         service: site.service.clone(),
         public_url: site.public_url.clone(),
         url: site.url(headers),
+        personas: site.demo.as_ref().map(|demo| demo.personas(client::is_local(&site, headers))).unwrap_or_default(),
         session,
         client,
     };

@@ -33,6 +33,9 @@ pub struct Site {
     pub request_timeout: Duration,
     pub logs_requests: bool,
     pub metrics: metrics::Metrics,
+    pub demo: Option<crate::demo::Demo>,
+    /// Whether it listens on a loopback address.
+    pub is_loopback_only: bool,
 }
 
 impl Site {

@@ -73,6 +73,7 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("PUT", "source") => json!({ "connection": null, "external_id": "1" }),
         ("POST", "undo" | "approve" | "decline" | "withdraw") => Value::Null,
         ("POST", "requests") => json!({ "resource": "application:it", "level": "edit", "reason": "mine" }),
+        ("POST", "offboard") => json!({ "keep_roles": true, "keep_keys": true }),
         ("POST", "import") => json!("login"),
         ("POST", "template") => json!({ "name": "streaming" }),
         ("POST", "users") => json!({ "login": "new" }),

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use grantbook_app::serve::page_paths;
 use grantbook_model::{
     Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Reach, ResourceType, SettingsEdit, Share,
-    views::Relation,
+    job::Job, views::Relation,
 };
 use grantbook_testkit::TestDatabase;
 use reqwest::Method;
@@ -137,8 +137,21 @@ impl House {
             | "set_up"
             | "link_holder"
             | "redeem_link"
+            | "personas"
+            | "sign_in_as"
             | "ways_in" => Lock::Public,
             "detail" | "deletion" | "sharing" => Lock::Refuses(vec![json!({ "id": id }), json!({ "id": self.user })]),
+            "belongings" => Lock::Refuses(vec![json!({ "user": self.user })]),
+            "their_view" => Lock::Refuses(vec![json!({ "user": self.user, "type_name": "application", "query": all })]),
+            "table" => Lock::Filters(json!({ "type_name": "role", "query": all })),
+            "match_names" => {
+                Lock::Filters(json!({ "picking": { "type_names": ["role"] }, "text": "ified-ro", "is_list": false }))
+            }
+            "first_placement" => Lock::Refuses(vec![json!({ "type_name": "application", "workspace": self.role })]),
+            "offer_share" => {
+                let offer = json!({ "resource": id, "workspace": "other", "level": "view", "reason": "" });
+                Lock::Refuses(vec![json!({ "offer": offer })])
+            }
             "history" => Lock::Refuses(vec![json!({ "id": id, "page": 0 })]),
             "explore" => {
                 let named = [self.user.to_string(), String::new(), id.to_string(), String::new()];
@@ -156,7 +169,7 @@ impl House {
             "requests" => Lock::Filters(json!({ "own": false, "page": 0 })),
             "ask" => Lock::Own(json!({ "asking": { "resource": id, "level": "edit", "reason": "mine" } })),
             "findings" => Lock::Administers(json!({ "concerns": ["ownerless", "open_requests"], "page": 0 })),
-            "is_mail_waiting" => Lock::Administers(json!({})),
+            "is_mail_waiting" | "first_steps" => Lock::Administers(json!({})),
             // This server sends none. The tests of mail try somebody else's link.
             "mail_link" => Lock::Reaches(json!({ "token": "guess" }), 409),
             "related" => Lock::Refuses(
@@ -165,7 +178,7 @@ impl House {
                     .map(|it| json!({ "id": self.workgroup, "relation": it, "query": all }))
                     .collect(),
             ),
-            "share_advice" => Lock::Refuses(vec![json!({ "resource": id, "holder": self.user, "level": "view" })]),
+            "share_advice" => Lock::Refuses(vec![json!({ "resource": id, "recipients": [[self.user, "view"]] })]),
             "keys" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "create_key" => Lock::Refuses(vec![json!({ "user": self.user, "name": "another" })]),
             "share_link" => Lock::Refuses(vec![json!({ "address": "/share/application/linked" })]),
@@ -235,6 +248,9 @@ impl House {
             OperationKind::AddMember => Operation::AddMember { workgroup: self.workgroup, member: holder },
             OperationKind::Assign => Operation::Assign { holder, role, scope: self.organization },
             OperationKind::RevokeKey => Operation::RevokeKey(self.key),
+            OperationKind::Job => {
+                Operation::Job(Job::Share { resource, holder: holder, share: Share::lasting(Level::Edit) })
+            }
             OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(self.configuration.clone()),
             OperationKind::Delete => Operation::Delete { id: self.doomed, heir: None },
             OperationKind::EditRights => {
@@ -360,7 +376,8 @@ async fn every_page_is_locked() {
                 (vec!["/authorizer/roles".to_owned(), "/authorizer/workgroups".to_owned()], 200, true)
             }
             "/authorizer/{tab}/{id}" => {
-                let mut urls = tabs(format!("/authorizer/users/{}", house.user), &["", "access", "keys", "history"]);
+                let mut urls =
+                    tabs(format!("/authorizer/users/{}", house.user), &["", "access", "sees", "keys", "history"]);
                 urls.extend(tabs(format!("/authorizer/roles/{}", house.role), &["", "holders"]));
                 urls.extend(tabs(format!("/authorizer/workgroups/{}", house.workgroup), &["", "shared"]));
                 urls.push(format!("/authorizer/roles/new?copy={}", house.role));

@@ -229,3 +229,16 @@ async fn it_is_locked_and_reaches_only_its_own() {
     admin.change(Method::PATCH, "/api/v1/settings", json!({ "scim_adopt": true })).await;
     assert_eq!([create("local").await, create("admin").await, create("idp").await], [201, 409, 409]);
 }
+
+#[tokio::test]
+async fn a_leaver_comes_back_with_their_own_external_id_or_none_and_not_with_another() {
+    let (_database, _server, admin, scim) = Scim::start().await;
+    let id = scim.create("/Users", json!({ "userName": "kim", "externalId": "first" })).await;
+    let path = format!("/Users/{id}");
+    for (external_id, status) in [(json!("second"), 409), (json!("first"), 200), (Value::Null, 200)] {
+        scim.patch(&path, json!([{ "op": "replace", "path": "active", "value": false }])).await;
+        let back = json!({ "userName": "kim", "externalId": external_id, "active": true });
+        assert_eq!(scim.send(Method::PUT, &path, back).await.status, status, "{external_id}");
+        assert_eq!(admin.read("users/kim").await["active"], status == 200);
+    }
+}

@@ -10,6 +10,7 @@ pub(super) mod holdings;
 pub(super) mod import;
 pub(super) mod kinds;
 mod log;
+pub(super) mod offboarding;
 mod overview;
 pub(super) mod policy;
 mod requests;
@@ -36,6 +37,7 @@ pub fn add(routes: &mut Routes) {
     collection::add::<Users>(routes);
     holdings::add::<Users>(routes);
     accounts::add(routes);
+    offboarding::add(routes);
     routes.section("Roles", "Named sets of permissions.");
     collection::add::<Roles>(routes);
     holdings::add_holders(routes);
