@@ -40,7 +40,7 @@ export class Builder {
   async role(name: string, cells: string[], more?: () => Promise<void>): Promise<void> {
     await this.begin("Roles", "New role");
     await this.admin.field("Name").fill(name);
-    for (const cell of cells) await this.admin.field(cell).selectOption("All");
+    for (const cell of cells) await this.admin.grant(cell, "All");
     await more?.();
     await this.admin.button("Save").click();
     await this.admin.confirm("Save role");
@@ -64,14 +64,14 @@ export class Builder {
   /** From the list that is open. */
   async share(resource: string, holder: string, level: string): Promise<void> {
     await this.admin.choose(resource, "Share");
-    await this.admin.field("Level for those you add").selectOption(level);
     await this.admin.pick(/^Add (people|workgroups)/, holder);
+    await this.admin.field("Level for those you add").selectOption(level);
     await this.admin.confirm("OK");
   }
 
   private async begin(tab: string, link: string): Promise<void> {
     await this.admin.open("Authorizer");
-    await this.admin.link(tab, this.admin.main).click();
+    await this.admin.link(tab, this.admin.page.getByRole("navigation", { name: "Authorizer" })).click();
     await this.admin.link(link).click();
     await expect(this.admin.heading(link)).toBeVisible();
   }

@@ -30,7 +30,7 @@ export const test = base.extend<Fixtures>({
   visitor: async ({ browser, server, zone }, use): Promise<void> => {
     const people: Person[] = [];
     await use(async () => {
-      const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], timezoneId: zone });
+      const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], locale: "en-GB", timezoneId: zone });
       const person = new Person(await context.newPage(), server);
       people.push(person);
       return person;

@@ -101,15 +101,30 @@ export class Person {
     return within.getByRole("listitem").filter({ has: this.page.getByText(name, { exact: true }) });
   }
 
+  /** A line of the Users, Roles or Workgroups table, by its name. */
+  tableRow(name: string): Locator {
+    return this.main.getByRole("row").filter({ has: this.page.getByRole("rowheader").getByText(name, { exact: true }) });
+  }
+
+  get menu(): Locator {
+    return this.page.getByRole("navigation", { name: "Main" });
+  }
+
+  /** Goes to an entry of the menu, also to one under "More resources". */
   async open(entry: string): Promise<void> {
-    await this.link(entry, this.page.getByRole("navigation", { name: "Main" })).click();
+    const link = this.page.locator("a").filter({ has: this.page.getByText(entry, { exact: true }) });
+    const inMenu = this.menu.locator(link);
+    await expect(inMenu).toBeAttached();
+    const folded = this.menu.locator("details:not([open])").filter({ has: link });
+    if ((await folded.count()) > 0) await folded.getByText("More resources").click();
+    await inMenu.click();
     await expect(this.page.getByRole("heading", { name: entry, level: 1 })).toBeVisible();
   }
 
   /** Opens a user, role or workgroup in the Authorizer. */
   async select(tab: "Users" | "Roles" | "Workgroups", name: string): Promise<void> {
     await this.visit(`/authorizer/${tab.toLowerCase()}?q=${encodeURIComponent(name)}`);
-    await this.row(name, this.page.getByRole("region", { name: tab })).getByRole("link").click();
+    await this.tableRow(name).getByRole("rowheader").getByRole("link").click();
     await expect(this.heading(name)).toBeVisible();
   }
 
@@ -119,6 +134,18 @@ export class Person {
     await (isLabel ? this.page.getByRole("combobox", { name: picker, exact: true }) : picker).fill(name);
     const options = this.page.getByRole("listbox").getByRole("option");
     await options.filter({ has: this.page.getByText(name, { exact: true }) }).first().click();
+  }
+
+  /** Sets a cell of the open role, such as "Applications: run". Its type is added if the role lacks it. */
+  async grant(cell: string, setting: string): Promise<void> {
+    const type = cell.slice(0, cell.lastIndexOf(": "));
+    const adder = this.button("Add a type");
+    await expect(adder).toBeVisible();
+    if ((await this.field(cell).count()) === 0) {
+      if ((await adder.getAttribute("aria-expanded")) === "false") await adder.click();
+      await this.button(`Add ${type}`).click();
+    }
+    await this.field(cell).selectOption(setting);
   }
 
   /** Chooses from the "…" menu of a resource. */
