@@ -1,4 +1,4 @@
-.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint format advisories dist screenshots
+.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint format advisories dist screenshots pictures
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
@@ -71,3 +71,8 @@ dist:
 screenshots:
 	@scripts/install build postgres npm browser interop
 	@SCREENSHOTS=1 scripts/test-browser --project console --project interop
+
+# The manual's pictures, into docs/images.
+pictures:
+	@scripts/install build postgres npm browser
+	@scripts/test-browser --config pictures/playwright.config.ts
