@@ -2,6 +2,8 @@ import { expect, type Locator, type Page, type Response } from "@playwright/test
 
 import type { Server } from "./server";
 
+type Tab = "Users" | "Roles" | "Workgroups";
+
 /** One person's browser. Any console error, CSP violation or request to another host fails the test. */
 export class Person {
   readonly problems: string[] = [];
@@ -98,12 +100,29 @@ export class Person {
 
   /** A line of a list, by the name that it starts with. */
   row(name: string, within: Locator | Page = this.page): Locator {
-    return within.getByRole("listitem").filter({ has: this.page.getByText(name, { exact: true }) });
+    const outsideNotes = this.page.locator(":not(.note *)");
+    return within.getByRole("listitem").filter({ has: this.page.getByText(name, { exact: true }).and(outsideNotes) });
   }
 
   /** A line of the Users, Roles or Workgroups table, by its name. */
   tableRow(name: string): Locator {
     return this.main.getByRole("row").filter({ has: this.page.getByRole("rowheader").getByText(name, { exact: true }) });
+  }
+
+  /** The links that open the lines of that table. */
+  names(tab: Tab): Locator {
+    return this.page.getByRole("table", { name: tab, exact: true }).getByRole("rowheader").getByRole("link");
+  }
+
+  /** Opens a line of the table that is shown. */
+  async openRow(name: string): Promise<void> {
+    await this.tableRow(name).getByRole("rowheader").getByRole("link").click();
+    await expect(this.heading(name)).toBeVisible();
+  }
+
+  /** Presses a button that acts on everything that is ticked. */
+  async changeSelected(action: string): Promise<void> {
+    await this.button(action, this.page.getByRole("group", { name: "Change the selected" })).click();
   }
 
   get menu(): Locator {
@@ -122,10 +141,9 @@ export class Person {
   }
 
   /** Opens a user, role or workgroup in the Authorizer. */
-  async select(tab: "Users" | "Roles" | "Workgroups", name: string): Promise<void> {
+  async select(tab: Tab, name: string): Promise<void> {
     await this.visit(`/authorizer/${tab.toLowerCase()}?q=${encodeURIComponent(name)}`);
-    await this.tableRow(name).getByRole("rowheader").getByRole("link").click();
-    await expect(this.heading(name)).toBeVisible();
+    await this.openRow(name);
   }
 
   /** Types in a picker and takes the match. */

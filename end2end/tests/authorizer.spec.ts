@@ -75,14 +75,14 @@ test("a role's grid is staged, reviewed, and binds its holders at once", async (
   const [admin, analyst] = [await signIn("admin"), await signIn("analyst")];
   await expect(analyst.card("Churn alerts")).toBeHidden();
   await admin.select("Roles", "Analyst");
-  await admin.field("Organization: manage access").selectOption("All");
+  await admin.grant("Organization: manage access", "All");
   await expect(admin.main).toContainText("amount to full control");
   await admin.button("Cancel").click();
   await expect(admin.field("Organization: manage access")).toHaveValue("None");
 
   await admin.field("Applications: view").selectOption("All");
-  await admin.field("Action to limit").selectOption("Run");
-  await admin.pick("Allow it in an environment", "Sandbox");
+  await admin.field("Applications: run").selectOption("Some environments");
+  await admin.pick("Environment for Applications: run", "Sandbox");
   await admin.link("Holders").click();
   await expect(admin.row("Sample Analyst")).toContainText("through Forecasting");
   await admin.link("Permissions").click();
@@ -101,7 +101,9 @@ test("a role's grid is staged, reviewed, and binds its holders at once", async (
   await admin.confirm("Save role");
   await admin.choose("Copy of Analyst", "Delete");
   await admin.confirm("Delete");
-  await expect(admin.main).toContainText("No role selected");
+  await expect(admin.page).toHaveURL(/\/authorizer\/roles(\?|$)/);
+  await expect(admin.tableRow("Analyst")).toBeVisible();
+  await expect(admin.tableRow("Copy of Analyst")).toBeHidden();
 });
 
 test("many users are changed at once, and a role is assigned in one scope", async ({ signIn }) => {
@@ -109,15 +111,13 @@ test("many users are changed at once, and a role is assigned in one scope", asyn
   await admin.visit("/authorizer/users?q=forecaster");
   await admin.field("Select all on this page").check();
   await admin.field("Select Team Forecaster 07").uncheck();
-  await admin.button("Change the selected users").click();
-  await admin.page.getByRole("menuitem", { name: "Deactivate" }).click();
+  await admin.changeSelected("Deactivate");
   await admin.confirm("Deactivate");
   await admin.field("Show").selectOption("Active");
-  await expect(admin.page.getByRole("region", { name: "Users" }).getByRole("listitem")).toHaveText([/Team Forecaster 07/]);
+  await expect(admin.names("Users")).toHaveText(["Team Forecaster 07"]);
 
   await admin.field("Select Team Forecaster 07").check();
-  await admin.button("Change the selected users").click();
-  await admin.page.getByRole("menuitem", { name: "Assign a role" }).click();
+  await admin.changeSelected("Assign a role");
   await admin.pick("Role", "Help Desk");
   await admin.confirm("Assign");
   await admin.select("Users", "Team Forecaster 07");
@@ -147,7 +147,7 @@ test("deleting a user shows what they own and transfers it, and the last adminis
 
   await admin.select("Users", "Former Colleague");
   await admin.choose("Former Colleague", "Delete");
-  await expect(admin.dialog).toContainText(/It owns 1 resource: .Legacy import/);
+  await expect(admin.dialog).toContainText("It owns 1 resource: Legacy import.");
   await admin.pick("Transfer ownership to", "Sample Teammate");
   await admin.confirm("Delete");
   await teammate.reload();
@@ -155,8 +155,8 @@ test("deleting a user shows what they own and transfers it, and the last adminis
 
   await admin.select("Users", "Sample Administrator");
   await admin.button("Remove Administrator").click();
-  await admin.button("Save").click();
-  await expect(admin.page.getByRole("alert")).toContainText("An administrator remains");
+  await admin.button("Take it away", admin.dialog).click();
+  await expect(admin.dialog.getByRole("alert")).toContainText("An administrator remains");
 });
 
 test("the URL holds the selection, tab, search and page", async ({ signIn }) => {
@@ -164,7 +164,7 @@ test("the URL holds the selection, tab, search and page", async ({ signIn }) => 
   const { page } = admin;
   await admin.open("Authorizer");
   await admin.link("Next page").click();
-  await admin.row("Visiting Contractor").getByRole("link").click();
+  await admin.openRow("Visiting Contractor");
   await admin.link("History", admin.main).click();
   await expect(admin.main).toContainText("Created the user “Visiting Contractor” (contractor).");
   await admin.reload();
@@ -174,9 +174,9 @@ test("the URL holds the selection, tab, search and page", async ({ signIn }) => 
   await expect(admin.field("Login")).toHaveValue("contractor");
 
   await admin.field("Search users").pressSequentially("help desk");
-  await expect(page.getByRole("region", { name: "Users" }).getByRole("listitem")).toHaveCount(1);
+  await expect(admin.names("Users")).toHaveCount(1);
   await expect(admin.field("Search users")).toHaveValue("help desk");
-  await admin.row("Help Desk Agent").getByRole("link").click();
+  await admin.openRow("Help Desk Agent");
   await expect(admin.field("Login")).toHaveValue("helpdesk");
   await admin.field("Search users").fill("100%41 & more");
   await expect(admin.main).toContainText("Nothing matches.");
@@ -185,6 +185,8 @@ test("the URL holds the selection, tab, search and page", async ({ signIn }) => 
 
   await page.keyboard.press("Control+k");
   await page.keyboard.type("churn");
+  await expect(page.getByRole("listbox").getByRole("option")).toHaveText([/Churn alerts/, /Churn model/, /Search everything for “churn”/]);
+  await page.keyboard.press("ArrowUp");
   await page.keyboard.press("Enter");
   await expect(page.getByRole("list", { name: "Results" }).getByRole("link")).toHaveText(["Churn alerts", "Churn model"]);
 });

@@ -29,8 +29,8 @@ test("a Workspace Administrator runs their own workspace, and sees no other", as
   expect(await server.may("two", "run", "application:invoice-export")).toBe(false);
   expect(await server.may("one", "run", "application:clickstream")).toBe(false);
 
-  await keeper.link("Lent by it").click();
-  await expect(keeper.row("Invoice export")).toContainText("lent to Partners");
+  await keeper.link("Shared with others").click();
+  await expect(keeper.row("Invoice export")).toContainText("shared with Partners");
   await expect(keeper.row("Fraud checks")).toBeVisible();
   for (const path of [keeper.page.url(), "/search", "/resources/application", "/resources/workspace", "/spending"]) {
     expect(await (await keeper.visit(path))?.text()).not.toMatch(/Growth|Clickstream/);
@@ -59,8 +59,8 @@ test("an Environment Administrator, and somebody shared a workgroup, each run ju
   await host.choosePassword(await server.linkFor("host"), PASSWORD);
   await host.open("Authorizer");
   await expect(host.page.getByRole("navigation", { name: "Authorizer" }).getByRole("link")).toHaveText(["Workgroups"]);
-  await expect(host.page.getByRole("region", { name: "Workgroups" }).getByRole("listitem")).toHaveText([/Club/]);
-  await host.row("Club").getByRole("link").click();
+  await expect(host.names("Workgroups")).toHaveText(["Club"]);
+  await host.openRow("Club");
   await host.pick("Add users or workgroups", "Sample Analyst");
   await host.save();
   await expect(host.row("Sample Analyst")).toContainText("Direct");

@@ -17,14 +17,17 @@ test("first start, then a role, a workgroup and a user who signs in by the link"
   await admin.field("Password").fill("a long sample password");
   await admin.button("Create organization").click();
   await admin.signedIn();
+  await expect(admin.page).toHaveURL(`${server.url}/overview`);
+  await expect(admin.heading("Get started")).toBeVisible();
 
+  await admin.open("Authorizer");
   await admin.link("Roles").click();
   for (const role of ["Administrator", "Application Developer", "Operations", "Analyst"]) {
-    await expect(admin.row(role)).toBeVisible();
+    await expect(admin.tableRow(role)).toBeVisible();
   }
   await admin.link("New role").click();
   await admin.field("Name").fill("Dashboard Maker");
-  await admin.field("Dashboards: create").selectOption("All");
+  await admin.grant("Dashboards: create", "All");
   await admin.field("Dashboards: view").selectOption("Own and shared");
   await admin.button("Save").click();
   await expect(admin.row("Dashboards: create", admin.dialog)).toContainText("None → All");

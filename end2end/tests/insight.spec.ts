@@ -60,8 +60,8 @@ test("an administrator previews a role change, saves it, looks back and undoes i
   const admin = await signIn("admin");
   const may = () => server.may("lead", "view", "application:churn-alerts");
   await admin.select("Roles", "Release Manager");
-  await admin.field("Applications: view").selectOption("None");
-  await admin.field("Dashboards: view").selectOption("All");
+  await admin.field("Applications: view").selectOption("By share only");
+  await admin.grant("Dashboards: view", "All");
   await admin.button("Save").click();
   await expect(admin.effect).toContainText("2 users gain access, and 2 users lose access.");
   await expect(admin.effect.getByRole("listitem").filter({ hasText: /Loses\s*Payments Lead/ })).toContainText("Churn alerts");
@@ -86,16 +86,17 @@ test("an administrator previews a role change, saves it, looks back and undoes i
   const download = admin.page.waitForEvent("download");
   await admin.link("JSON Lines").click();
   expect((await download).suggestedFilename()).toBe("history.jsonl");
-  await admin.button("Undo revision 2").click();
+  // The demo comes with eleven revisions.
+  await admin.button("Undo revision 12").click();
   await expect(admin.effect).toContainText("Payments Lead");
   await inspect(admin.page, "undo");
   await admin.button("Undo", admin.dialog).click();
-  await expect(admin.button("Undo revision 3")).toBeVisible();
+  await expect(admin.button("Undo revision 13")).toBeVisible();
   expect(await may()).toBe(true);
 
   await server.apply({ roles: { "Release Manager": { permissions: [] } } });
-  await admin.button("Undo revision 3").click();
-  await expect(admin.dialog.getByRole("list", { name: "Later changes" })).toContainText("revision 4");
+  await admin.button("Undo revision 13").click();
+  await expect(admin.dialog.getByRole("list", { name: "Later changes" })).toContainText("revision 14");
   await inspect(admin.page, "undo-conflict");
 });
 
@@ -154,12 +155,13 @@ test("the overview leads to a fix, and the share dialog says who keeps access", 
   await expect(admin.page.getByRole("region", { name: "Open requests" })).toContainText("Sample Analyst");
   await inspect(admin.page, "overview");
   await admin.link("Add owner: Legacy import").click();
-  await admin.field("Level for those you add").selectOption("Owner");
+  await expect(admin.field("Level for those you add").getByRole("option", { selected: true })).toHaveText("Owner");
   await admin.pick(/^Add people/, "Sample Author");
   await expect(admin.effect).toContainText("1 user gains access.");
   await admin.confirm("OK");
   await admin.open("Overview");
-  await expect(admin.main).toContainText("Everything has an owner.");
+  await admin.main.getByText(/checks found nothing/).click();
+  await expect(admin.main.getByText("Everything has an owner.")).toBeVisible();
 
   await server.apply({ resources: { "application:recommendations": { shares: { "user:author": "own", "user:teammate": "view", "workgroup:Streaming Team": "edit" } } } });
   const author = await signIn("author");
@@ -193,11 +195,11 @@ test.describe("in another time zone", () => {
     await inspect(admin.page, "user-expiry-ambiguous");
     await admin.field("End for Help Desk, in your time zone").fill("1 Jan 2040 9:00");
     await end("Forecasting", "2040-05-31 19:45+0100");
-    await expect(admin.main).toContainText("Read as 1 June 2040, 00:15");
+    await expect(admin.main).toContainText("Read as 1 Jun 2040, 00:15");
     await admin.effect.getByText("Who", { exact: true }).click();
     await inspect(admin.page, "user-expiry");
     await admin.save();
-    await expect(admin.row("Help Desk")).toContainText("until 1 January 2040, 09:00");
+    await expect(admin.row("Help Desk")).toContainText("until 1 Jan 2040, 09:00");
     const expires = async (list: string, name: string) => {
       const { items } = await server.get<{ items: { expires: string }[] }>(`/api/v1/users/analyst/${list}`);
       return items.find((it) => JSON.stringify(it).includes(name))?.expires;
@@ -206,7 +208,7 @@ test.describe("in another time zone", () => {
 
     await admin.open("History");
     const told = admin.main.getByRole("listitem").filter({ hasText: "Help Desk" }).first();
-    await expect(told).toContainText("until 1 January 2040, 09:00");
+    await expect(told).toContainText("until 1 Jan 2040, 09:00");
     await admin.link("Help Desk", told).click();
     await expect(admin.page).toHaveURL(/\/authorizer\/roles\//);
   });

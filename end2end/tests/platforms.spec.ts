@@ -23,9 +23,8 @@ test("middleware: deploying is allowed to DEV and TEST and not PROD", async ({ s
   await build.resources("Workspaces", "workspace", { orders: {}, retired: {} });
   await build.resources("Application blueprints", "application blueprint", { checkout: { Workspace: "orders" }, fax: { Workspace: "orders" } });
   await build.role("SOA Developer", ["Application blueprints: view", "Application blueprints: edit"], async () => {
-    await admin.field("Type to limit").selectOption("Application blueprints");
-    await admin.field("Action to limit").selectOption("Deploy");
-    for (const environment of ["DEV", "TEST"]) await admin.pick("Allow it in an environment", environment);
+    await admin.field("Application blueprints: deploy").selectOption("Some environments");
+    for (const environment of ["DEV", "TEST"]) await admin.pick("Environment for Application blueprints: deploy", environment);
   });
   await build.user("developer", ["SOA Developer", "orders"], ["SOA Developer", "retired"]);
   await admin.open("Application blueprints");
@@ -69,13 +68,13 @@ test("cloud accounts: a workgroup has different roles in two accounts, and a rol
   await build.workgroup("group1", ["user1"], ["Server Operator", "aws"], ["Observer", "openstack"]);
 
   await admin.select("Roles", "Support");
-  await admin.pick("Replace in a workspace", "openstack");
-  await expect(admin.main).toContainText("“openstack” has the usual permissions");
-  await admin.field("Servers: pause").selectOption("All");
-  await expect(admin.main).toContainText("Usual: none");
+  await admin.pick("Differ in a workspace", "openstack");
+  await expect(admin.main).toContainText("“openstack” has the default permissions");
+  await admin.grant("Servers: pause", "All");
+  await expect(admin.main).toContainText("Default: none");
   await admin.button("Save").click();
   await admin.confirm("Save role");
-  await admin.button("Use the usual ones").scrollIntoViewIfNeeded();
+  await admin.button("Use the default").scrollIntoViewIfNeeded();
   await inspect(admin.page, "replacement");
   await expectAnswers(server, {
     "user1 start server:web": true,
@@ -85,8 +84,8 @@ test("cloud accounts: a workgroup has different roles in two accounts, and a rol
     "helpdesk pause server:web": false,
     "helpdesk pause server:batch": true,
   });
-  await admin.button("Use the usual ones").click();
-  await admin.confirm("Use the usual ones");
+  await admin.button("Use the default").click();
+  await admin.confirm("Use the default");
   await expectAnswers(server, { "helpdesk pause server:batch": false, "helpdesk view server:batch": true });
 });
 

@@ -88,14 +88,14 @@ test("the dialog works by keyboard, sends nothing until OK, and then only differ
   await page.keyboard.type("operator");
   await expect(page.getByRole("listbox").getByRole("option")).toHaveText([/Sample Operator/]);
   await page.keyboard.press("Enter");
-  await expect(author.field("Level of Sample Operator")).toBeVisible();
+  await expect(author.button("Remove Sample Operator")).toBeVisible();
   await page.keyboard.press("Escape");
   await expect(author.button("Actions for Clickstream")).toBeFocused();
   expect(saves).toEqual([]);
 
   await author.choose("Clickstream", "Share");
-  await expect(author.row("Forecasting", author.dialog)).toContainText("until 3 March 2035");
-  await expect(author.field("Level of Sample Operator")).toBeHidden();
+  await expect(author.row("Forecasting", author.dialog)).toContainText("until 3 Mar 2035");
+  await expect(author.button("Remove Sample Operator")).toBeHidden();
   await author.button("Copy link").click();
   await expect(author.button("Link copied")).toBeVisible();
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain("/resources/application/");
