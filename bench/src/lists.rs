@@ -40,7 +40,7 @@ pub fn add_activity(data: &Path) -> Result<()> {
             WHERE id % 10 <> 0 ON CONFLICT DO NOTHING;
         INSERT INTO second_factors SELECT organization_id, id, '', 1 FROM resources WHERE id % 2 = 0 AND key ~ '^user[0-9]+$';
         ANALYZE last_sign_ins, second_factors";
-    let url = Postgres::join_or_start(&data.join("postgres"))?.url("grantbook");
+    let url = Postgres::join_or_start(data)?.url("postgres");
     ensure!(Command::new("psql").args(["--quiet", "--command", FILLING, &url]).status()?.success(), "psql failed");
     Ok(())
 }

@@ -46,6 +46,15 @@ pub fn focus_soon(selector: impl Into<String>) {
     });
 }
 
+/// Scrolls the first match to the top of its pane once pending changes have been drawn.
+pub fn reveal_soon(selector: &'static str) {
+    request_animation_frame(move || {
+        if let Some(element) = document().query_selector(selector).ok().flatten() {
+            element.scroll_into_view();
+        }
+    });
+}
+
 /// Call before a redraw. If the focused control is replaced by it, its successor gets the focus.
 pub fn keep_focus() {
     if cfg!(feature = "ssr") {

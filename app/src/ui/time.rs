@@ -41,6 +41,7 @@ fn time_input(
     let node = NodeRef::<html::Input>::new();
     let calendar = NodeRef::<html::Input>::new();
     let hydrated = use_hydrated();
+    let example = if matches!(purpose, Purpose::Expiry) { "2030-01-31, or 30d" } else { "2025-01-31, or 7d" };
     // What was understood of the last typing, or why nothing was.
     let reading = RwSignal::new(None::<Result<Timestamp, String>>);
     let show = move |input: &HtmlInputElement, at: Option<Timestamp>| {
@@ -85,7 +86,7 @@ fn time_input(
                 node_ref=node
                 aria-label=label
                 aria-invalid=move || matches!(*reading.read(), Some(Err(_))).to_string()
-                placeholder="2030-01-31, or 30d"
+                placeholder=example
                 autocomplete="off"
                 disabled=move || !hydrated.get()
                 on:input:target=move |event| read(event.target())

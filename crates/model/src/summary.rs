@@ -70,7 +70,9 @@ impl Line {
             Reach::All => format!("all {labels}"),
             Reach::Shared => format!("{labels} that they own or that are shared with them"),
         };
-        let places = names::and_list(self.environments.iter().map(|&id| place(id)).collect());
+        let mut places: Vec<String> = self.environments.iter().map(|&id| place(id)).collect();
+        places.sort();
+        let places = names::and_list(places);
         let limit = if places.is_empty() { places } else { format!(", only in {places}") };
         let verbs = names::as_title(&names::and_list(self.actions.iter().map(verb).collect()));
         format!("{verbs} {object}{limit}.")

@@ -16,7 +16,7 @@ const MARK: &str = "classified";
 const POLICY: &str = r#"
 types.spare = {}
 roles.it = { description = "classified" }
-users = { nobody.roles = ["API User"], it = { email = "classified@example.com", roles = ["API User"] } }
+users = { leaver.email = "classified-too@example.com", nobody.roles = ["API User"], it = { email = "classified@example.com", roles = ["API User"] } }
 workgroups = { it.description = "classified", other = {} }
 workspaces.it.description = "classified"
 budget_codes.it.description = "classified"
@@ -53,6 +53,7 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("{revision}", made),
         ("{trouble}", made),
         ("{id}/match", "portal/match"),
+        ("{login}/offboard", "leaver/offboard"),
         ("requests/{id}", &format!("requests/{made}")),
         ("/explain", "/explain?user=it&action=view&resource=application:it"),
         ("/reach.csv", "/reach.csv?resource=application:it"),
@@ -73,7 +74,7 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("PUT", "source") => json!({ "connection": null, "external_id": "1" }),
         ("POST", "undo" | "approve" | "decline" | "withdraw") => Value::Null,
         ("POST", "requests") => json!({ "resource": "application:it", "level": "edit", "reason": "mine" }),
-        ("POST", "offboard") => json!({ "keep_roles": true, "keep_keys": true }),
+        ("POST", "offboard") => json!({}),
         ("POST", "import") => json!("login"),
         ("POST", "template") => json!({ "name": "streaming" }),
         ("POST", "users") => json!({ "login": "new" }),
@@ -162,7 +163,8 @@ async fn every_route_is_locked() {
         // A route that names nothing of ours acts on the foreigner's own organization.
         let puts_connection = method == Method::PUT && route.contains("/connections/");
         let names_ours = path.split(['/', '=', ':']).any(|segment| segment == "it") && !puts_connection
-            || route.contains("/requests/");
+            || route.contains("/requests/")
+            || route.ends_with("/offboard");
         let foreign_body = if is_policy { json!({ "version": 1 }) } else { body.clone() };
         let foreign_body = serde_json::from_str(&foreign_body.to_string().replace(MARK, "their own")).unwrap();
         let foreign = foreigner.send(method.clone(), &path.replace("/undo", "/undo?dry_run=true"), foreign_body).await;

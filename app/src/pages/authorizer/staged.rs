@@ -11,7 +11,7 @@ use super::held::{Held, Key, paged};
 use crate::{
     console::use_console,
     parts::offboarding::open_step_down,
-    ui::{Form, Icon, Picker, expiry_button, identity, tag},
+    ui::{Form, Icon, Picker, expiry_button, identity, reveal_soon, tag},
 };
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -198,6 +198,8 @@ impl Staged {
         };
         let add = move |item: Named| {
             self.add(Addition { item, scope: (self.link == Link::Roles).then(|| organization.clone()) });
+            // The footer grows by a preview, and could cover the new line.
+            reveal_soon(".split-pane .section:focus-within");
         };
         let controls = Callback::new(move |held: Held| match held.inherited {
             true => tag("Inherited", "tag muted"),

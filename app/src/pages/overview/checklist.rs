@@ -41,7 +41,7 @@ pub fn view(console: Console, FirstSteps { has_colleague, application }: FirstSt
         },
         Step {
             title: "Create an application",
-            about: "You own it, and only administrators can see it until you share it.".into_any(),
+            about: "You own it, and decide who else gets a share.".into_any(),
             is_done: application.is_some(),
             action: Some(Callback::new(move |()| open_create(console, names::APPLICATION))),
         },

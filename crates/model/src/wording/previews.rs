@@ -1,3 +1,5 @@
+use std::cmp::Reverse;
+
 use super::{Prose, Worded, quoted, reasons};
 use crate::{
     effect::{Affected, Effect},
@@ -47,20 +49,27 @@ impl Effect {
 
 fn gist(granted: &[Granted], users: &[Affected]) -> Prose {
     let mut facts: Vec<&AccessFact> = users.iter().flat_map(|user| &user.access_facts).collect();
-    facts.sort_by_key(|fact| (!fact.is_control(), std::cmp::Reverse(fact.actions.len())));
+    facts.sort_by_key(|fact| (!fact.is_control(), Reverse(fact.actions.len()), Reverse(fact.count())));
+    // Of those that differ only in how many things they are on, the largest stands for all.
+    let is_largest = |fact: &AccessFact| {
+        facts.iter().find(|other| other.reads_like(fact)).is_some_and(|largest| largest.on == fact.on)
+    };
+    let (facts, lesser): (Vec<&AccessFact>, Vec<&AccessFact>) = facts.iter().partition(|fact| is_largest(fact));
     let has_full_control = facts.iter().any(|fact| fact.is_control() && fact.type_name == names::ORGANIZATION);
     let control = has_full_control.then(|| Prose::from("full control of the organization"));
     let mut lines: Vec<Prose> = Vec::new();
     for line in control.into_iter().chain(granted.iter().map(Worded::words)).chain(facts.into_iter().map(Worded::words))
     {
-        if lines.contains(&line) {
-            continue;
+        if !lines.contains(&line) {
+            lines.push(line);
         }
-        if lines.len() == GIST_LINES {
-            lines.push("and more".into());
+        if lines.len() > GIST_LINES {
             break;
         }
-        lines.push(line);
+    }
+    if lines.len() > GIST_LINES || !lesser.is_empty() {
+        lines.truncate(GIST_LINES);
+        lines.push("and more".into());
     }
     Prose::join(lines, "; ")
 }
@@ -82,6 +91,16 @@ impl Worded for AccessFact {
 }
 
 impl AccessFact {
+    fn count(&self) -> Option<usize> {
+        if let Extent::Stored { count, .. } = self.on { Some(count) } else { None }
+    }
+
+    fn reads_like(&self, other: &AccessFact) -> bool {
+        let are_stored = self.count().is_some() && other.count().is_some();
+        (&self.actions, &self.type_name, &self.environment) == (&other.actions, &other.type_name, &other.environment)
+            && (are_stored || self.on == other.on)
+    }
+
     fn is_control(&self) -> bool {
         self.actions.iter().any(|action| action == names::MANAGE_ACCESS || action == names::MANAGE_SETTINGS)
     }

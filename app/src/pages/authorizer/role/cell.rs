@@ -88,7 +88,7 @@ impl Cell {
             // For a whole row, that only means that its actions are set one by one.
             Setting::Everywhere(None) if *self.action.read_value() == names::ANY => "Set one by one",
             Setting::Everywhere(reach) => {
-                reach_label(reach, self.takes_shares && !self.cells.vocabulary.shares_need_role)
+                reach_label(reach, self.takes_shares && !self.cells.vocabulary.shares_need_role.get())
             }
         }
     }

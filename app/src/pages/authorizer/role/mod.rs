@@ -73,7 +73,8 @@ pub fn form(
     let default = StoredValue::new(in_workspace.map(|_| Grid::of(&start.permissions)));
     let places = RwSignal::new(detail.or(copy_of).map(|it| it.places.clone()).unwrap_or_default());
     form.keep("permissions", staged);
-    let vocabulary = Vocabulary::new(form, types, places, console.viewer.read().shares_need_role);
+    let shares_need_role = Memo::new(move |_| console.viewer.read().shares_need_role);
+    let vocabulary = Vocabulary::new(form, types, places, shares_need_role);
     let replaced: Vec<Named> =
         places.get().into_iter().filter(|place| start.replacements.contains_key(&place.id)).collect();
     let copied = start.replacements.iter().filter(|_| copy_of.is_some());

@@ -48,7 +48,7 @@ pub fn view(
     };
     let may_hide = role.reserved.is_none() && !console.viewer.read().sees_everything;
     let is_administrator = role.reserved == Some(grantbook_model::Reserved::Administrator);
-    let shares = if vocabulary.shares_need_role { NO_SHARE_ALONE } else { BY_SHARE };
+    let shares = move || if vocabulary.shares_need_role.get() { NO_SHARE_ALONE } else { BY_SHARE };
     view! {
         <section class="role-summary" aria-label="Summary" tabindex="0">
             <h3>"Where it is assigned, its holders can"</h3>
@@ -72,7 +72,7 @@ fn bypass_warning(console: Console, vocabulary: Vocabulary, sets: &[(Option<Id>,
     let types = vocabulary.types.read_value();
     let (row, action) = sets
         .iter()
-        .filter(|_| !vocabulary.shares_need_role)
+        .filter(|_| !vocabulary.shares_need_role.get())
         .find_map(|(_, grid)| grid.shareable_limits(types.iter()).pop())?;
     let words = format!(
         "A share gets round this role's limit to some environments. For example, its holders can {} {} in any environment if they own them, or have a share that is high enough.",

@@ -23,7 +23,7 @@ pub struct Vocabulary {
     places: RwSignal<Vec<Named>>,
     /// The environments that were chosen on the form.
     pub chosen: RwSignal<Vec<Named>>,
-    pub shares_need_role: bool,
+    pub shares_need_role: Memo<bool>,
 }
 
 impl Vocabulary {
@@ -31,7 +31,7 @@ impl Vocabulary {
         form: Form,
         types: Vec<ResourceType>,
         places: RwSignal<Vec<Named>>,
-        shares_need_role: bool,
+        shares_need_role: Memo<bool>,
     ) -> Vocabulary {
         let chosen = RwSignal::default();
         form.keep("environments", chosen);
@@ -46,7 +46,7 @@ impl Vocabulary {
     }
 
     pub fn reach_label(self, type_name: &str, action: &str, reach: Option<Reach>) -> &'static str {
-        reach_label(reach, !self.shares_need_role && self.takes_shares(type_name, action))
+        reach_label(reach, !self.shares_need_role.get() && self.takes_shares(type_name, action))
     }
 
     pub fn place(self, id: Id) -> String {
@@ -67,7 +67,8 @@ impl Vocabulary {
     }
 
     pub fn extent(self, right: &Right) -> String {
-        let places: Vec<String> = right.environments.iter().map(|&id| self.place(id)).collect();
+        let mut places: Vec<String> = right.environments.iter().map(|&id| self.place(id)).collect();
+        places.sort();
         let reach = right.reach.label();
         if places.is_empty() { reach.to_owned() } else { format!("{reach}, only in {}", places.join(", ")) }
     }
