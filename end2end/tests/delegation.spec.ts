@@ -10,7 +10,8 @@ test("a Workspace Administrator runs their own workspace, and sees no other", as
   const keeper = await visitor();
   await keeper.choosePassword(await server.linkFor("keeper"), PASSWORD);
   const menu = keeper.page.getByRole("navigation", { name: "Main" }).getByRole("link");
-  await expect(menu).toHaveText(["My Applications", "Shared with me", "Dashboards", "Explorer", "Requests", "Ending soon", "Workspaces"]);
+  // One of the demo's two open requests is for something in Payments.
+  await expect(menu).toHaveText(["My Applications", "Shared with me", "Dashboards", "Explorer", /^Requests\s*1$/, "Ending soon", "Workspaces"]);
   await expect(keeper.page.getByRole("article")).toHaveText([/Fraud checks/, /Invoice export/]);
 
   await keeper.choose("Invoice export", "Share");

@@ -209,7 +209,7 @@ test.describe("in another time zone", () => {
     await admin.open("History");
     const told = admin.main.getByRole("listitem").filter({ hasText: "Help Desk" }).first();
     await expect(told).toContainText("until 1 Jan 2040, 09:00");
-    await admin.link("Help Desk", told).click();
+    await admin.link("Help Desk", told.getByRole("listitem")).click();
     await expect(admin.page).toHaveURL(/\/authorizer\/roles\//);
   });
 });
