@@ -97,7 +97,7 @@ impl State {
                     let problem = problem_with(&matched);
                     let left = [matched.unknown, matched.ambiguous].concat().join(", ");
                     self.rest();
-                    matched.found.into_iter().for_each(|item| self.on_pick.run(item));
+                    untrack(|| matched.found.into_iter().for_each(|item| self.on_pick.run(item)));
                     let Some(problem) = problem else { return go_on() };
                     self.typed.set(Some(left));
                     refuse(problem);

@@ -18,6 +18,8 @@ use crate::{installation::Installation, looking_back::catch_up};
 
 const SEEDS: u64 = 3;
 const PREVIEWS_PER_VIEWER: usize = 10;
+/// Most of the others are told that there may be more, which leaves less to compare.
+const PREVIEWS_PER_FULL_VIEWER: usize = 25;
 
 /// A resource, an action, and the environment that the question names.
 type Allowed = BTreeSet<(Id, String, Option<Id>)>;
@@ -229,7 +231,9 @@ async fn no_viewer_is_shown_less_than_the_engine_allows() {
                 };
                 check_preview(&graph, viewer, generator.operation(&graph, kind))
             };
-            whole_previews += (0..300).filter_map(attempt).take(PREVIEWS_PER_VIEWER).filter(|&is_felt| is_felt).count();
+            let previews =
+                if viewer.viewer().unwrap().sees_everything { PREVIEWS_PER_FULL_VIEWER } else { PREVIEWS_PER_VIEWER };
+            whole_previews += (0..300).filter_map(attempt).take(previews).filter(|&is_felt| is_felt).count();
         }
     }
     assert!(listed > 1_000 && summed_up > 1_000 && whole_previews > 10, "{listed}, {summed_up}, {whole_previews}");

@@ -58,7 +58,12 @@ pub fn view(
     let lines = cells.chain(limited).collect_view();
 
     let effect = match operations {
-        Some(operations) => preview::live(Form::new("review"), Names::Listed, move || operations.clone()),
+        Some(operations) => view! {
+            {preview::live(Form::new("review"), Names::Listed, move || operations.clone())}
+            <p class="note">
+                "That counts the resources of today. For the role's holders, the change also covers those that are created later."
+            </p>
+        }.into_any(),
         None => view! { <p class="note">"Nobody holds this role yet."</p> }.into_any(),
     };
     let warning = full_control_warning(&new);
