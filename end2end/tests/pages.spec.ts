@@ -125,7 +125,7 @@ test("roles", async ({ signIn }) => {
   await inspect(page, "role-review");
   await admin.button("Close").click();
   await admin.link("Holders").click();
-  await expect(admin.link("Engineering", page.getByRole("list", { name: "Holders" }))).toBeVisible();
+  await expect(admin.row("Engineering", page.getByRole("list", { name: "Holders" }))).toBeVisible();
   await inspect(page, "role-holders");
   await admin.select("Roles", "Workspace Administrator");
   await inspect(page, "role-built-in");
