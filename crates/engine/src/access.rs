@@ -75,7 +75,7 @@ impl<'g> Access<'g> {
 
     /// The environments that the user's permissions are limited to. Naming any other in a question changes nothing.
     pub fn named_environments(&self) -> BTreeSet<Id> {
-        let permissions = self.roles().flat_map(|held| held.definition.all_permissions());
+        let permissions = self.roles().flat_map(|held| held.possible_permissions());
         permissions.flat_map(|permission| permission.environments.iter().copied()).collect()
     }
 

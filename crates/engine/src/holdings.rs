@@ -38,6 +38,14 @@ pub struct HeldRole<'g> {
 }
 
 impl<'g> HeldRole<'g> {
+    /// Those of every set that can apply in its scope.
+    pub(crate) fn possible_permissions(&self) -> Vec<&'g Permission> {
+        match self.scope {
+            Scope::Workspace(id) => self.definition.permissions_in(Some(id)).iter().collect(),
+            Scope::Organization | Scope::Environment(_) => self.definition.all_permissions().collect(),
+        }
+    }
+
     pub(crate) fn of(graph: &'g Graph, assignment: Assignment) -> Option<HeldRole<'g>> {
         let role = graph.get(assignment.role)?;
         let (scope, scope_is_active) = if assignment.scope == graph.organization() {

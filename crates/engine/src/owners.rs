@@ -35,7 +35,8 @@ impl<'g> Owners<'g> {
         longest
     }
 
-    fn lasts(&mut self, holder: Id) -> Option<Expiry> {
+    /// Until when the holder is an active user, or has one in it.
+    pub fn lasts(&mut self, holder: Id) -> Option<Expiry> {
         let resource = self.graph.get(holder)?;
         if !resource.is(names::WORKGROUP) {
             return resource.active.then_some(Expiry::NEVER);

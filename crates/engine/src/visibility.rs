@@ -72,7 +72,7 @@ impl<'g> Access<'g> {
     ///
     /// No other action will do: a resource counts as in its own environment, whichever a question names.
     pub fn creates_in(&self, type_name: &str) -> BTreeSet<Id> {
-        let permissions = self.roles().flat_map(|held| held.definition.all_permissions());
+        let permissions = self.roles().flat_map(|held| held.possible_permissions());
         let creating = permissions.filter(|it| it.reach == Reach::All && it.lists(type_name, names::CREATE));
         creating.flat_map(|permission| permission.environments.iter().copied()).collect()
     }

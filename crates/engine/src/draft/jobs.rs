@@ -1,7 +1,7 @@
 //! Jobs, as the ordinary edits that they come to. They pass over whatever the actor may not know of.
 
 use grantbook_model::{
-    Error, Expiry, Field, Fields, Id, Level, Recipient, Result, Share,
+    Error, ErrorKind, Expiry, Field, Fields, Id, Level, Recipient, Result, Share,
     job::{Job, Offboarding},
     names,
 };
@@ -31,17 +31,20 @@ impl Draft<'_> {
         }
         if let Some(heir) = heir {
             self.transfer(user, heir)?;
-        }
-        for (resource, share) in self.shares_given(user) {
-            let is_removed = match share.level {
-                Level::Own => {
-                    resource != user && (heir.is_some() || remove_shares && self.has_other_owner(resource, user, share))
-                }
-                Level::View | Level::Edit => remove_shares,
-            };
-            if is_removed {
-                self.set_share(resource, user, None)?;
+            if Owners::new(&self.graph, self.now).lasts(heir).is_none() {
+                return Err(Error::invalid("Choose an heir with an active member.").at(Field::User));
             }
+        }
+        let mut owners = Owners::new(&self.graph, self.now);
+        let is_removed = |&(resource, share): &(Id, Share)| match share.level {
+            Level::Own if resource == user => false,
+            Level::Own if heir.is_some_and(|heir| heir != resource) => true,
+            Level::Own => remove_shares && owners.until_without(resource, Some(user)) >= Some(share.expires),
+            Level::View | Level::Edit => remove_shares,
+        };
+        let removed: Vec<(Id, Share)> = self.shares_given(user).into_iter().filter(is_removed).collect();
+        for (resource, _) in removed {
+            self.set_share(resource, user, None)?;
         }
         if remove_roles {
             for Assignment { role, scope, .. } in self.roles_given(user) {
@@ -80,17 +83,34 @@ impl Draft<'_> {
     }
 
     fn raise_share(&mut self, resource: Id, holder: Id, share: Share) -> Result<()> {
-        if !self.has_at_least(resource, holder, share) {
-            return self.set_share(resource, holder, Some(share));
-        }
+        self.existing(resource)?;
         self.authorize(|actor| actor.require(names::SHARE, resource))?;
-        if self.knows(holder) { Ok(()) } else { Err(Error::not_found()) }
+        if !self.knows(holder) {
+            return Err(Error::not_found());
+        }
+        if self.would_raise(resource, holder, share)? {
+            self.set_share(resource, holder, Some(share))?;
+        }
+        Ok(())
     }
 
-    /// Whether setting the share would only take from the one that is there.
-    pub(super) fn has_at_least(&self, resource: Id, holder: Id, share: Share) -> bool {
+    /// Whether the share gives more than the holder's present one. They can have only one, so it is an error if each
+    /// has something that the other lacks.
+    pub(super) fn would_raise(&self, resource: Id, holder: Id, share: Share) -> Result<bool> {
         let present = self.graph.share(resource, holder).filter(|present| present.expires.is_live(self.now));
-        present.is_some_and(|present| present.level > share.level || present.includes(share))
+        let Some(present) = present else { return Ok(true) };
+        if present.includes(share) || share.includes(present) {
+            return Ok(!present.includes(share));
+        }
+        let (difference, loss) =
+            if present.level > share.level { ("ends sooner", "lower") } else { ("lasts longer", "shorten") };
+        let message = format!(
+            "“{}” has a share of {} as {} that {difference}, and this would {loss} it. Change that share instead.",
+            self.existing(holder)?.display_name(),
+            self.existing(resource)?.phrase(),
+            present.level.label()
+        );
+        Err(Error::new(ErrorKind::InUse, message))
     }
 
     fn hand_on(&mut self, resource: Id, heir: Id, former_owners: Option<Level>) -> Result<()> {
@@ -115,10 +135,6 @@ impl Draft<'_> {
     fn require_user(&self, user: Id) -> Result<()> {
         self.known_as(user, &[names::USER])?;
         self.authorize(|actor| actor.require(names::VIEW, user))
-    }
-
-    fn has_other_owner(&self, resource: Id, owner: Id, share: Share) -> bool {
-        Owners::new(&self.graph, self.now).until_without(resource, Some(owner)) >= Some(share.expires)
     }
 
     fn shares_given(&self, user: Id) -> Vec<(Id, Share)> {

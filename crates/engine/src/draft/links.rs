@@ -108,7 +108,7 @@ impl Draft<'_> {
     /// The actor's share for a workspace, hidden from them or not, that one of its administrators has accepted.
     pub fn lend(&mut self, resource: Id, workspace: Id, share: Share) -> Result<()> {
         self.authorize(|actor| actor.require(names::SHARE, resource))?;
-        if self.has_at_least(resource, workspace, share) {
+        if !self.would_raise(resource, workspace, share)? {
             return Ok(());
         }
         self.write_share(resource, workspace, Some(share), Binding::Accepted)

@@ -108,11 +108,18 @@ impl Draft<'_> {
             return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
         }
         let owned: Vec<(Id, Share)> = (self.graph.shared_with(owner))
-            .filter(|&(id, share)| id != owner && share.level == Level::Own && share.expires.is_live(self.now))
+            .filter(|&(id, share)| {
+                id != owner && id != heir && share.level == Level::Own && share.expires.is_live(self.now)
+            })
             .filter(|&(id, _)| self.limits.as_ref().is_none_or(|actor| actor.may_view(id)))
             .collect();
         for (resource, share) in owned {
-            if !self.graph.share(resource, heir).is_some_and(|held| held.includes(share)) {
+            // A share of the heir's that outlasts the ownership would end with it.
+            if !self
+                .graph
+                .share(resource, heir)
+                .is_some_and(|held| held.includes(share) || held.expires > share.expires)
+            {
                 self.declare_share(resource, heir, Some(share))?;
             }
         }

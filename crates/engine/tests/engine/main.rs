@@ -7,6 +7,7 @@ mod ending;
 mod exporting;
 mod giving;
 mod indexing;
+mod jobs;
 mod naming;
 mod policies;
 mod previewing;

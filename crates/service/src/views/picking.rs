@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Listed, Target, text::fold};
+use grantbook_engine::{
+    Access, Listed, Target,
+    text::{fold, without_accents},
+};
 use grantbook_model::{
     Error, Id, Result, limits, names,
     picking::{Matched, Picking, Purpose, entries},
-    views::{Few, Placement},
+    views::{Few, Named, Placement},
 };
 use rustc_hash::FxHashMap;
 
@@ -34,6 +37,16 @@ fn folded(text: &str) -> Vec<u8> {
     fold(text).as_bytes().to_vec()
 }
 
+/// "Kim" may be short for Kimberly, but is not Joakim.
+fn begins_words_of(item: &Named, text: &str) -> bool {
+    let words_in = |text: &str| -> Vec<String> {
+        let plain = without_accents(&fold(text)).into_owned();
+        plain.split(|character: char| !character.is_alphanumeric()).map(str::to_owned).collect()
+    };
+    let words = [words_in(&item.name), words_in(&item.key)].concat();
+    words_in(text).iter().all(|typed| words.iter().any(|word| word.starts_with(typed)))
+}
+
 impl Caller {
     /// The best matches among the names that the caller may choose from. With no type, of any.
     pub fn pick(&self, type_names: &[String], text: &str, with_deactivated: bool) -> Few {
@@ -57,7 +70,7 @@ impl Caller {
         Few { first: first.map(|resource| named(&access, resource)).collect(), total }
     }
 
-    /// Text alone may be part of a name, if only one thing has it. In a list, each entry is a whole name, login or email.
+    /// Text alone may be the start of a name's words, if only one thing has it. In a list, each entry is a whole name, login or email.
     pub fn match_names(&self, picking: &Picking, text: &str, is_list: bool) -> Result<Matched> {
         let whole = text.trim();
         let listed = if is_list { entries(whole) } else { Vec::new() };
@@ -72,10 +85,14 @@ impl Caller {
         let is_one_entry = listed.len() <= 1 && listed.iter().all(|&entry| entry == whole);
         let is_spaced =
             |entry: &str| meanings(entry).is_empty() && entry.split_whitespace().all(|word| word.contains('@'));
-        if meanings(whole).is_empty() && is_one_entry {
+        // An address that is part of another one is somebody else's.
+        if meanings(whole).is_empty() && is_one_entry && !whole.contains('@') {
             match self.offer(picking, whole) {
                 Few { total: 0, .. } => {}
-                Few { total: 1, first } => return Ok(Matched { found: first, ..Matched::default() }),
+                Few { total: 1, first } if first.iter().all(|only| begins_words_of(only, whole)) => {
+                    return Ok(Matched { found: first, ..Matched::default() });
+                }
+                Few { total: 1, .. } => {}
                 _ => return Ok(Matched { ambiguous: vec![whole.to_owned()], ..Matched::default() }),
             }
         }
@@ -104,7 +121,10 @@ impl Caller {
             |it: Listed| [it.order().0, it.key()].into_iter().chain(it.email()).any(|text| exact.contains_key(text));
         let found: Vec<Listed> = choices(&access, picking, &is_wanted).flatten().collect();
         for listed in found {
-            for key in [listed.key()].into_iter().chain(listed.email().filter(|&email| email != listed.key())) {
+            // A workgroup's key is a name that somebody chose, and must not outrank a person of that name.
+            let is_user = self.graph().get(listed.id()).is_some_and(|it| it.is(names::USER));
+            let key = Some(listed.key()).filter(|&key| is_user || key != listed.order().0);
+            for key in key.into_iter().chain(listed.email().filter(|&email| email != listed.key())) {
                 exact.get_mut(key).into_iter().for_each(|namesakes| namesakes.by_key.push(listed.id()));
             }
             exact.get_mut(listed.order().0).into_iter().for_each(|namesakes| namesakes.by_name.push(listed.id()));

@@ -15,11 +15,13 @@ fn keys(items: &[Named]) -> Vec<&str> {
 #[tokio::test]
 async fn names_are_found_as_people_type_and_paste_them() {
     let policy = r#"
+    workgroups."Kim Lee".shares = { "user:lee" = "view" }
     [users]
     kim = { name = "Kim Lee", email = "k.lee@example.com" }
     zoe = { name = "Zoë Łęcka", email = "zoe@example.com" }
     lee = { name = "Lee, Ana" }
     mimic = { name = "kim" }
+    "joana@example.com" = { name = "Joakim" }
     twin1 = { name = "Sam Twin" }
     twin2 = { name = "Sam Twin" }"#;
     let installation = Installation::new(policy, &["lee"]).await;
@@ -35,6 +37,9 @@ async fn names_are_found_as_people_type_and_paste_them() {
         ("Lee, Ana", &["lee"], &[]),
         ("lecka", &["zoe"], &[]),
         ("Sam Twin", &[], &["Sam Twin"]),
+        ("ana@example.com", &[], &["ana@example.com"]),
+        ("akim", &[], &["akim"]),
+        ("Lee, Zoë <zoe@example.com>", &["zoe"], &[]),
         ("kim twin2", &["kim", "twin2"], &[]),
         ("Zoë <zoe@example.com>; twin1\nnobody, zo", &["zoe", "twin1"], &["nobody", "zo"]),
     ] {
@@ -43,6 +48,8 @@ async fn names_are_found_as_people_type_and_paste_them() {
         assert_eq!([matched.unknown, matched.ambiguous].concat(), left, "{text}");
     }
     assert!(caller.match_names(&picking, &"kim,".repeat(501), true).is_err());
+    let either = Picking { type_names: vec!["user".to_owned(), "workgroup".to_owned()], ..Picking::default() };
+    assert_eq!(caller.match_names(&either, "Kim Lee", true).unwrap().ambiguous, ["Kim Lee"]);
 }
 
 /// A blueprint that is placed in DEV would count as in DEV when it is deployed to PROD.

@@ -145,9 +145,10 @@ pub fn judge(story: &Story, at: Timestamp, seed: u64) {
                     !rule.allows(user, &held, RUN, thing, Some(named.id)) || judge.allows_running(resource, named);
                 assert!(is_given, "{}", tell(user, format!("they may run {} in {}", resource.reference(), named.key)));
             }
-            // What the administrator's second apply made is theirs to give.
+            // What the administrator's second apply made, or names them as an owner of, is that administrator's to give.
             let owns_new = user == story.delegate
                 && resource.creator != story.start.id_of(USER, FIRST_ADMINISTRATOR)
+                && !story.owned_by_file.contains(&resource.id)
                 && story.start.get(resource.id).or(story.start.find(&resource.type_name, &resource.key)).is_none()
                 && rule.has_share(thing, Some(Level::Own), |holder| {
                     holder == user || (held.contains(&holder) && !story.has_administrator_added_members())

@@ -1,10 +1,10 @@
 //! One organization over time, written to as the service would: through the guards, with a history.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use grantbook_engine::{Access, Draft, Graph, Reversal, Takings, policy};
-use grantbook_model::{Change, Error, Id, Result, Timestamp, limits, names::*};
+use grantbook_model::{Change, Error, Id, Level, Result, Timestamp, limits, names::*};
 use grantbook_testkit::random;
 use serde_json::Value;
 
@@ -42,6 +42,8 @@ pub struct Story {
     pub history: Vec<Revision>,
     pub delegate: Id,
     pub credentials: Vec<Credential>,
+    /// What the second apply made the delegate an owner of, as the file names them as one.
+    pub owned_by_file: BTreeSet<Id>,
 }
 
 pub fn apply_file(draft: &mut Draft, file: &Value) -> Result<()> {
@@ -57,6 +59,7 @@ impl Story {
         let start = policy::standalone(&read, now()).unwrap().0;
         let delegate = start.id_of(USER, DELEGATE).unwrap();
         Story {
+            owned_by_file: BTreeSet::new(),
             rng,
             policy,
             graph: start.clone(),
@@ -156,7 +159,16 @@ impl Story {
             }
         } else {
             let file = organization::with_lists_left_out(&self.policy, &mut self.rng);
+            let earlier = self.history.len();
             self.write(administrator, |draft| apply_file(draft, &file));
+            for change in self.history[earlier..].iter().flat_map(|revision| &revision.changes) {
+                if let Change::Share { resource, holder, after: Some(share), .. } = *change
+                    && holder == self.delegate
+                    && share.level == Level::Own
+                {
+                    self.owned_by_file.insert(resource);
+                }
+            }
         }
     }
 }

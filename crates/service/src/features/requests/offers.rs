@@ -3,7 +3,7 @@
 
 use grantbook_engine::{Access, Draft, Graph, Target, text};
 use grantbook_model::{
-    Error, Expiry, Field, Guard, Id, Recipient, Result, Share, Timestamp, names,
+    Error, ErrorKind, Expiry, Field, Guard, Id, Recipient, Result, Share, Timestamp, names,
     request::{AccessRequest, Offer},
 };
 
@@ -62,7 +62,9 @@ pub(super) fn accept(draft: &mut Draft, row: &Row, expires: Expiry) -> Result<()
 pub(super) fn could_accept(graph: &Graph, approver: Id, row: &Row, now: Timestamp) -> bool {
     let mut new_id = secrets::new_id;
     let mut draft = Draft::new(graph, Some(row.requester_id.into()), now, &mut new_id);
+    // That it clashes with a share which the workspace has is told on accepting, so that it can be declined.
+    let is_theirs_to_give = |error: Error| error.kind == ErrorKind::InUse;
     is_addressed_to(&Access::new(graph, approver, now), row)
-        && accept(&mut draft, row, Expiry::at(now.plus_seconds(1))).is_ok()
+        && accept(&mut draft, row, Expiry::at(now.plus_seconds(1))).map_or_else(is_theirs_to_give, |()| true)
         && draft.finish().is_ok()
 }
