@@ -1,19 +1,9 @@
 // The heart of each scenario, built through the pages on a blank organization and then asked through the API.
+import { expectAnswers } from "../support/answers";
 import { Builder } from "../support/builder";
 import { expect, inspect, test } from "../support/fixtures";
-import type { Server } from "../support/server";
 
 test.use({ start: "blank" });
-
-/** Each question is "user action type:id", and optionally an environment. */
-async function expectAnswers(server: Server, answers: Record<string, boolean>) {
-  const actual: Record<string, boolean> = {};
-  for (const question of Object.keys(answers)) {
-    const [login, action, reference, environment] = question.split(" ");
-    actual[question] = await server.may(login, action, reference, { environment });
-  }
-  expect(actual).toEqual(answers);
-}
 
 test("middleware: deploying is allowed to DEV and TEST and not PROD", async ({ server, signIn }) => {
   const admin = await signIn("admin");
@@ -39,9 +29,9 @@ test("middleware: deploying is allowed to DEV and TEST and not PROD", async ({ s
   await expectAnswers(server, {
     "developer edit application_blueprint:checkout": true,
     "developer deploy application_blueprint:checkout": false,
-    "developer deploy application_blueprint:checkout dev": true,
-    "developer deploy application_blueprint:checkout test": true,
-    "developer deploy application_blueprint:checkout prod": false,
+    "developer deploy application_blueprint:checkout environment:dev": true,
+    "developer deploy application_blueprint:checkout environment:test": true,
+    "developer deploy application_blueprint:checkout environment:prod": false,
     "developer view application_blueprint:fax": false,
   });
 

@@ -1,22 +1,13 @@
 // Each role of each template does its own job from an empty database, and is then kept from what is not its job.
 import type { Locator } from "@playwright/test";
 
+import { expectAnswers } from "../support/answers";
 import { Builder } from "../support/builder";
 import { expect, test } from "../support/fixtures";
 import type { Person } from "../support/person";
 import { PASSWORD, type Server } from "../support/server";
 
 test.use({ start: "blank" });
-
-/** Each question is "user action type:id", and then any places, such as "environment:DEV". */
-async function expectAnswers(server: Server, answers: Record<string, boolean>) {
-  const actual: Record<string, boolean> = {};
-  for (const question of Object.keys(answers)) {
-    const [login, action, reference, ...places] = question.split(" ");
-    actual[question] = await server.may(login, action, reference, Object.fromEntries(places.map((it) => it.split(":") as [string, string])));
-  }
-  expect(actual).toEqual(answers);
-}
 
 /** People take turns at one browser, as a new one would have to load the console anew. */
 async function turnOf(login: string, person: Person, server: Server, job: () => Promise<void>) {
