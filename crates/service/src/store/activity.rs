@@ -6,9 +6,13 @@ use sea_orm::{ConnectionTrait, Statement};
 
 use super::database::{Stored, sql};
 
-// Each gives its columns as arrays in one row, which is several times as quick as a row for each user.
+/// When Postgres's binary times begin, which is the year 2000, in microseconds since 1970.
+const POSTGRES_EPOCH: i64 = 946_684_800_000_000;
+
+// Each gives all users in one row, which is several times as quick as a row for each. This one packs them as
+// big-endian pairs of an id and a time, which is quicker again than two arrays.
 const SEEN: &str = "
-    SELECT coalesce(array_agg(user_id), '{}'), coalesce(array_agg(date_part('epoch', at)), '{}') FROM (
+    SELECT coalesce(string_agg(int8send(user_id) || timestamptz_send(at), ''), '') FROM (
         SELECT user_id, signed_in_at AS at FROM last_sign_ins WHERE organization_id = $1
         UNION ALL
         SELECT k.user_id, s.used_at FROM api_keys k
@@ -31,11 +35,13 @@ pub async fn last_seen(
     users: Option<&[Id]>,
 ) -> Result<FxHashMap<Id, Timestamp>> {
     let row = from.query_one_raw(about(SEEN, organization, users)).await.stored()?;
-    let columns = row.map(|row| row.try_get_many_by_index::<(Vec<i64>, Vec<f64>)>()).transpose().stored()?;
-    let (users, seconds) = columns.unwrap_or_default();
-    let mut seen = FxHashMap::with_capacity_and_hasher(users.len(), Default::default());
-    for (user, seconds) in users.into_iter().zip(seconds) {
-        let at = Timestamp::from_micros((seconds * 1e6) as i64);
+    let packed = row.map(|row| row.try_get_by_index::<Vec<u8>>(0)).transpose().stored()?.unwrap_or_default();
+    let (numbers, _) = packed.as_chunks::<8>();
+    let (pairs, _) = numbers.as_chunks::<2>();
+    let mut seen = FxHashMap::with_capacity_and_hasher(pairs.len(), Default::default());
+    for pair in pairs {
+        let [user, micros] = pair.map(i64::from_be_bytes);
+        let at = Timestamp::from_micros(micros.saturating_add(POSTGRES_EPOCH));
         seen.entry(Id::from(user)).and_modify(|latest: &mut Timestamp| *latest = at.max(*latest)).or_insert(at);
     }
     Ok(seen)
