@@ -248,9 +248,7 @@ impl House {
             OperationKind::AddMember => Operation::AddMember { workgroup: self.workgroup, member: holder },
             OperationKind::Assign => Operation::Assign { holder, role, scope: self.organization },
             OperationKind::RevokeKey => Operation::RevokeKey(self.key),
-            OperationKind::Job => {
-                Operation::Job(Job::Share { resource, holder: holder, share: Share::lasting(Level::Edit) })
-            }
+            OperationKind::Job => Operation::Job(Job::Share { resource, holder, share: Share::lasting(Level::Edit) }),
             OperationKind::ExpectConfiguration => Operation::ExpectConfiguration(self.configuration.clone()),
             OperationKind::Delete => Operation::Delete { id: self.doomed, heir: None },
             OperationKind::EditRights => {
