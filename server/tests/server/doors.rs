@@ -144,9 +144,9 @@ impl House {
             "belongings" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "their_view" => Lock::Refuses(vec![json!({ "user": self.user, "type_name": "application", "query": all })]),
             "table" => Lock::Filters(json!({ "type_name": "role", "query": all })),
-            "match_names" => {
-                Lock::Filters(json!({ "picking": { "type_names": ["role"] }, "text": "ified-ro", "is_list": false }))
-            }
+            "match_names" => Lock::Filters(
+                json!({ "picking": { "type_names": ["role"] }, "text": "classif role", "is_list": false }),
+            ),
             "first_placement" => Lock::Refuses(vec![json!({ "type_name": "application", "workspace": self.role })]),
             "offer_share" => {
                 let offer = json!({ "resource": id, "workspace": "other", "level": "view", "reason": "" });
