@@ -40,7 +40,9 @@ impl Scim {
         let (name, links): (_, Vec<Value>) =
             if kind == Kind::User { ("groups", groups.collect()) } else { ("members", members.collect()) };
         document.extend((!links.is_empty()).then(|| (name.to_owned(), links.into())));
-        if kind == Kind::User && (document.contains_key("active") || !resource.active) {
+        // A provider that removes `active` from its own leaver reads it back as removed. They stay deactivated.
+        let is_shut_out_here = !resource.active && !resource.has_left_directory();
+        if kind == Kind::User && (document.contains_key("active") || is_shut_out_here) {
             document.insert("active".to_owned(), resource.active.into());
         }
 
