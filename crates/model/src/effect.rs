@@ -36,6 +36,9 @@ pub struct Effect {
     pub given: Vec<Granted>,
     #[serde(default)]
     pub taken: Vec<Granted>,
+    /// True if it gives, takes or edits a role that somebody holds, which also covers resources that are created later.
+    #[serde(default)]
+    pub covers_later: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

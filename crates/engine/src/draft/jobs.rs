@@ -31,9 +31,7 @@ impl Draft<'_> {
         }
         if let Some(heir) = heir {
             self.transfer(user, heir)?;
-            if Owners::new(&self.graph, self.now).lasts(heir).is_none() {
-                return Err(Error::invalid("Choose an heir with an active member.").at(Field::User));
-            }
+            
         }
         let mut owners = Owners::new(&self.graph, self.now);
         let is_removed = |&(resource, share): &(Id, Share)| match share.level {
@@ -116,9 +114,10 @@ impl Draft<'_> {
     fn hand_on(&mut self, resource: Id, heir: Id, former_owners: Option<Level>) -> Result<()> {
         self.existing(resource)?;
         self.authorize(|actor| actor.require(names::SHARE, resource))?;
-        if !self.known_as(heir, &[names::USER, names::WORKGROUP])?.active {
-            return Err(Error::invalid("Choose an active user or workgroup as the new owner.").at(Field::User));
-        }
+        self.check_heir(heir)?;
+if heir == resource {
+ return Err(Error::invalid("Nothing can be its own heir. Choose another new owner.").at(Field::User));
+}
         let is_former = |&(holder, share): &(Id, Share)| {
             holder != heir && share.level == Level::Own && share.expires.is_live(self.now)
         };

@@ -5,7 +5,7 @@ use grantbook_model::{
 };
 
 use super::{Draft, replacing};
-use crate::{Access, text};
+use crate::{Access, owners::Owners, text};
 
 impl Draft<'_> {
     /// `owner` is recorded as the creator, and owns the result.
@@ -104,9 +104,10 @@ impl Draft<'_> {
 
     /// Makes the heir an owner of all that `owner` owns and the actor may see.
     pub(super) fn transfer(&mut self, owner: Id, heir: Id) -> Result<()> {
-        if heir == owner || !self.known_as(heir, &[names::USER, names::WORKGROUP])?.active {
-            return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
-        }
+        if heir == owner {
+ return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
+}
+self.check_heir(heir)?;
         let owned: Vec<(Id, Share)> = (self.graph.shared_with(owner))
             .filter(|&(id, share)| {
                 id != owner && id != heir && share.level == Level::Own && share.expires.is_live(self.now)
@@ -124,6 +125,17 @@ impl Draft<'_> {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn check_heir(&self, heir: Id) -> Result<()> {
+        let problem = if !self.known_as(heir, &[names::USER, names::WORKGROUP])?.active {
+            "Choose another active user or workgroup as the new owner."
+        } else if Owners::new(&self.graph, self.now).lasts(heir).is_none() {
+            "Choose an heir with an active member."
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(problem).at(Field::User))
     }
 
     fn key_from_name(&self, type_name: &str, name: &str, id: Id) -> Result<String> {

@@ -12,7 +12,7 @@ use std::{
 };
 
 use grantbook_model::{
-    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, connection::Connection, names,
+    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, Timestamp, connection::Connection, names,
 };
 use imbl::{OrdMap, OrdSet};
 use smallvec::SmallVec;
@@ -221,6 +221,14 @@ impl Graph {
 
     pub fn members_of(&self, workgroup: Id) -> impl Iterator<Item = (Id, Expiry)> {
         self.members.of(workgroup).filter_map(move |member| Some((member, self.membership(workgroup, member)?)))
+    }
+
+    /// Of its direct members. It reads only those that have something with an end.
+    pub fn member_count(&self, workgroup: Id, now: Timestamp) -> usize {
+        let is_live = |member: &Id| {
+            !self.expiring.contains(member) || self.membership(workgroup, *member).is_some_and(|end| end.is_live(now))
+        };
+        self.members.of(workgroup).filter(is_live).count()
     }
 
     pub fn assignment(&self, holder: Id, role: Id, scope: Id) -> Option<Expiry> {

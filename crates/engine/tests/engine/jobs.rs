@@ -91,3 +91,19 @@ fn a_replacement_set_for_another_workspace_opens_no_environment() {
     assert!(world.access("kim").creates_in("application").is_empty());
     assert_eq!(world.access("lee").creates_in("application"), [world.id("environment:hidden")].into());
 }
+
+#[test]
+fn every_way_to_name_an_heir_has_the_same_rules() {
+    let mut world = World::new(OFFICE);
+    let deserted = world.id("workgroup:deserted");
+    let team = world.id("workgroup:team");
+    let transfer = |resource, heir| Operation::Job(Job::Transfer { resource, heir, former_owners: Some(Level::Own) });
+    for operation in [
+        transfer(world.id("application:ledger"), deserted),
+        transfer(team, team),
+        Operation::Delete { id: world.id("gone"), heir: Some(deserted) },
+    ] {
+        let error = fails(world.perform("admin", &[operation]), ErrorKind::Invalid);
+        assert!(error.to_string().contains("heir"), "{error}");
+    }
+}

@@ -31,7 +31,8 @@ impl Effect {
         match Prose::join(parts.into_iter().flatten(), ", and ") {
             none if none.is_empty() && !self.complete => "This is too large to tell who gains or loses access.".into(),
             none if none.is_empty() && self.partial => "This may change access that you cannot see.".into(),
-            none if none.is_empty() => "Nobody gains or loses access.".into(),
+            none if none.is_empty() && self.covers_later => "This changes no access today, but may for what is created later.".into(),
+none if none.is_empty() => "Nobody gains or loses access.".into(),
             words => prose![words.capitalized(), self.partial.then_some(", as far as you can see"), "."],
         }
     }

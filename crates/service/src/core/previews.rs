@@ -55,9 +55,18 @@ impl Caller {
             let granting = Granting { viewer: &self.access(), after: &outcome.graph, sees_into_all, closed: &closed };
             granting.add_to(&mut effect, &outcome.changes);
             effect.note_facts.splice(..0, self.warnings(outcome));
-            Effect { notes: short_texts(&effect.note_facts), ..effect }
+            effect.covers_later = outcome.changes.iter().any(|change| covers_later(self.graph(), change));
+Effect { notes: short_texts(&effect.note_facts), ..effect }
         })
     }
+}
+
+fn covers_later(graph: &Graph, change: &Change) -> bool {
+    if let Change::Resource { before: Some(before), after: Some(after) } = change {
+        let is_edited = before.role() != after.role() || before.active != after.active;
+        return before.is(names::ROLE) && is_edited && graph.assignments_naming(before.id).next().is_some();
+    }
+    matches!(change, Change::Assignment { before: None, .. } | Change::Assignment { after: None, .. })
 }
 
 fn recipient(change: &Change) -> Option<Id> {

@@ -33,7 +33,7 @@ const USERS: &str = "
     LEFT JOIN (SELECT user_id, max(used_at) AS used_at FROM api_keys k
         JOIN api_key_secrets s ON (s.organization_id, s.key_id) = (k.organization_id, k.id)
         WHERE k.organization_id = $1 GROUP BY user_id) k ON k.user_id = u.id
-    WHERE u.organization_id = $1 AND greatest(u.created_at, s.signed_in_at, k.used_at) < $2";
+    WHERE u.organization_id = $1 AND u.created_at < $2 AND greatest(u.created_at, s.signed_in_at, k.used_at) < $2";
 const KEYS: &str = "
     SELECT k.id, k.created_at, s.used_at FROM api_keys k
     JOIN api_key_secrets s ON (s.organization_id, s.key_id) = (k.organization_id, k.id)

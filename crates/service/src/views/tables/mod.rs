@@ -51,8 +51,10 @@ impl Caller {
         let mut shown = Activity::default();
         if is_users {
             let users: Vec<Id> = page.items.iter().map(|user| user.id).collect();
-            shown.last_seen = activity::last_seen(database, organization, Some(&users)).await?;
-            shown.second_factors = activity::with_second_factor(database, organization, Some(&users)).await?;
+            (shown.last_seen, shown.second_factors) = tokio::try_join!(
+ activity::last_seen(database, organization, Some(&users)),
+ activity::with_second_factor(database, organization, Some(&users)),
+)?;
         }
         let access = self.access();
         Ok(Table {
@@ -97,7 +99,8 @@ fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activi
         Sort::LastSeen => activity.last_seen.get(&id).map_or(0, |at| at.micros()),
         Sort::SecondFactor => activity.second_factors.contains(&id).into(),
         Sort::Size if Some(id) == graph.everyone() => i64::MAX,
-        Sort::Size => lines::holders(access, list.type_name, id, is_all_known).len() as i64,
+        Sort::Size if is_all_known && list.type_name == names::WORKGROUP => graph.member_count(id, access.now) as i64,
+Sort::Size => lines::holders(access, list.type_name, id, is_all_known).len() as i64,
     };
     match query.descending {
         true => page_ranked(list, query.list.page, |id| Reverse(rank(id))),
