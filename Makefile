@@ -1,9 +1,14 @@
-.PHONY: run dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint format advisories dist screenshots pictures
+.PHONY: run run-gate dev test test-interop test-samples pin-release fuzz fuzz-api bench bench-import lint format advisories dist screenshots pictures
 
 # Serves the sample organization, with new data and new passwords each time.
 run:
 	@scripts/install build postgres
 	@scripts/demo --fresh
+
+# As `run`, with a sample wiki behind nginx and the gate.
+run-gate:
+	@scripts/install build postgres nginx
+	@scripts/demo-gate
 
 # The edit loop: rebuilds what changed, and keeps its data in .data.
 dev:
@@ -14,7 +19,7 @@ test:
 	@scripts/install build postgres npm browser
 	@scripts/test
 
-# The tests against a KDC, an LDAP server, a domain controller, a proxy, a mail server and an OpenID provider.
+# The tests against a KDC, an LDAP server, a domain controller, proxies, a mail server and an OpenID provider, and the examples.
 test-interop:
 	@scripts/install build postgres npm browser interop
 	@scripts/test-interop

@@ -11,6 +11,8 @@ export GRANTBOOK_SITE=$CACHE/site
 # The first exists only where the installed Node.js is too old.
 export PATH=$CACHE/node/bin:$CACHE/tools/bin:$PATH
 export SCIM2=$CACHE/python/bin/scim2 AIOSMTPD=$CACHE/python/bin/aiosmtpd
+export TOOLS_PYTHON=$CACHE/python/bin/python EXAMPLES_PYTHON=$CACHE/examples
+export TRAEFIK=$CACHE/traefik/bin/traefik ENVOY=$CACHE/envoy/bin/envoy
 WASM_TARGET_DIR=$CACHE/wasm
 WASM_TARGET=wasm32-unknown-unknown
 # Every development build names the same packages and features, so that all share what is compiled.
@@ -21,6 +23,16 @@ DEBIAN_WASM_PACKAGES=(rustc-web cargo-web rust-web-src lld-22)
 say() { printf '==> %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
 has() { command -v "$1" >/dev/null 2>&1; }
+
+# install_from_pypi FOLDER REQUIREMENTS, into a virtual environment of the build cache.
+install_from_pypi() {
+  local venv=$CACHE/$1
+  cmp -s "$2" "$venv/installed" && return
+  say "Installing what $2 lists into the build cache"
+  python3 -m venv --clear "$venv"
+  "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$2" >&2
+  cp "$2" "$venv/installed"
+}
 
 has_wasm_target() {
   [ -d "$(rustc --print target-libdir --target "$WASM_TARGET" 2>/dev/null)" ]

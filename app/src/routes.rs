@@ -8,8 +8,8 @@ use leptos_router::{
 
 use crate::{
     pages::{
-        authorizer, budgets, configuration, directories, explorer, history, import, overview, profile, requests,
-        resources, search, sharing, sign_in,
+        authorizer, budgets, configuration, directories, explorer, gate, history, import, overview, profile, requests,
+        resources, search, sharing, sign_in, webhooks,
     },
     shell, ui,
 };
@@ -40,12 +40,15 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("findings/:concern") view=overview::FindingsPage />
                     <Route path=path!("explorer") view=explorer::ExplorerPage />
                     <Route path=path!("requests") view=requests::RequestsPage />
+                    <Route path=path!("request-access") view=gate::RequestAccessPage />
                     <Route path=path!("history") view=history::HistoryPage />
                     <Route path=path!("spending") view=budgets::SpendingPage />
                     <Route path=path!("types") view=configuration::TypesPage />
                     <Route path=path!("directories") view=directories::DirectoriesPage />
                     <Route path=path!("directories/add/:protocol") view=directories::AddPage />
                     <Route path=path!("directories/:key") view=directories::ConnectionPage />
+                    <Route path=path!("webhooks") view=webhooks::WebhooksPage />
+                    <Route path=path!("webhooks/:id") view=webhooks::WebhookPage />
                     <Route path=path!("settings") view=configuration::SettingsPage />
                     <Route path=path!("*rest") view=ui::NotFound />
                 </ParentRoute>

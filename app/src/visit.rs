@@ -16,6 +16,10 @@ pub struct Visit {
     pub public_url: Option<String>,
     /// The same, or else as this request names the server.
     pub url: String,
+    /// Where the server's own machine reaches it.
+    pub local_url: String,
+    /// Whether any proxy may ask the gate.
+    pub trusts_a_proxy: bool,
     /// The value of the theme cookie.
     pub theme: Option<String>,
     /// For a demo. Each has the password that signs them in, if this visitor need not know it.

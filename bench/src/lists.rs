@@ -1,16 +1,16 @@
 //! Lists, searches and pickers, as the console and the API ask for them.
 
-use std::{path::Path, process::Command};
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
-use grantbook_postgres::Postgres;
+
 use serde_json::{Value, json};
 
 use crate::{
     organization::{Organization, WORDS},
     report, seconds,
-    server::{Client, Server},
+    server::{Client, Server, execute},
     slow_end,
 };
 
@@ -40,9 +40,7 @@ pub fn add_activity(data: &Path) -> Result<()> {
             WHERE id % 10 <> 0 ON CONFLICT DO NOTHING;
         INSERT INTO second_factors SELECT organization_id, id, '', 1 FROM resources WHERE id % 2 = 0 AND key ~ '^user[0-9]+$';
         ANALYZE last_sign_ins, second_factors";
-    let url = Postgres::join_or_start(data)?.url("postgres");
-    ensure!(Command::new("psql").args(["--quiet", "--command", FILLING, &url]).status()?.success(), "psql failed");
-    Ok(())
+    execute(data, FILLING)
 }
 
 pub fn alone(binary: &Path, users: usize) -> Result<()> {
@@ -130,7 +128,7 @@ pub fn run(client: &Client, who: &str) -> Result<()> {
             explore("compare", json!([me, "user:delegate", "", ""]), paged(rng))
         }),
         ("the overview", &|_| {
-            client.call("findings", json!({ "concerns": ["open_requests", "bypassed_limits", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
+            client.call("findings", json!({ "concerns": ["failing_webhooks", "open_requests", "bypassed_limits", "ending_soon", "ownerless", "administrators", "dormant_users", "dormant_keys"], "page": 0 }))
         }),
         ("an application's history", &|_| client.call("history", json!({ "id": application, "page": 0 }))),
         ("the history", &|_| client.call("history", json!({ "page": 0 }))),

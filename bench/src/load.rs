@@ -1,6 +1,7 @@
 //! Checks a second over HTTP, under wrk: Grantbook quiet and with writes going on, an empty handler, and Cerbos.
 
 use std::{
+    ffi::OsStr,
     fs,
     path::Path,
     process::Command,
@@ -66,11 +67,16 @@ fn for_cerbos(question: &Question) -> Value {
     body
 }
 
-fn rate(server: &Server, bodies: &Path) -> Result<f64> {
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/questions.lua");
+pub fn rate(server: &Server, bodies: &Path) -> Result<f64> {
+    wrk(server, "questions.lua", PATH, &[KEY.as_ref(), bodies.as_os_str()])
+}
+
+/// Requests a second. `arguments` are the script's.
+pub fn wrk(server: &Server, script: &str, path: &str, arguments: &[&OsStr]) -> Result<f64> {
+    let script = format!("{}/{script}", env!("CARGO_MANIFEST_DIR"));
     let output = Command::new("wrk")
-        .args(["-t1", "-c64", "-d5s", "-s", script, &format!("{}{PATH}", server.url), "--", KEY])
-        .arg(bodies)
+        .args(["-t1", "-c64", "-d5s", "-s", &script, &format!("{}{path}", server.url), "--"])
+        .args(arguments)
         .output()?;
     let text = String::from_utf8(output.stdout)?;
     ensure!(!text.contains("Non-2xx") && !text.contains("Socket errors"), "{text}");

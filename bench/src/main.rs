@@ -1,8 +1,10 @@
 //! `grantbook-bench BINARY CERBOS [USERS...]` prints a figure on each line. Linux only.
 //! `grantbook-bench scaling BINARY [PART OF A NAME]` prints only how the cost of a request grows with its size.
 //! `grantbook-bench lists BINARY [USERS]` prints only the times of lists and tables.
+//! `grantbook-bench gate BINARY [USERS]` prints only the rate of the gate.
 //! `grantbook-bench policy USERS` prints the organization alone, to profile with.
 
+mod gate;
 mod in_process;
 mod lists;
 mod load;
@@ -63,6 +65,7 @@ fn main() -> Result<()> {
         "empty" => return load::serve_empty(second),
         "scaling" => return scaling::run(Path::new(second), sizes.first().map_or("", String::as_str)),
         "lists" => return lists::alone(Path::new(second), sizes.first().map_or("100000", String::as_str).parse()?),
+        "gate" => return gate::alone(Path::new(second), sizes.first().map_or("100000", String::as_str).parse()?),
         "policy" => return Ok(std::io::stdout().write_all(Organization::new(second.parse()?).policy()?.as_bytes())?),
         _ => {}
     }
@@ -110,7 +113,7 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
     drop(server);
 
     let started = Instant::now();
-    let server = Server::grantbook(binary, &data, &[])?;
+    let server = Server::grantbook(binary, &data, &gate::FLAGS)?;
     report("start to ready, Postgres included", started.elapsed().as_secs_f64(), "s");
     let (admin, delegate) = (server.client().as_user("admin")?, server.client().as_user("delegate")?);
     let past = admin.get("/api/v1/history?limit=1")?["items"][0]["at"].take();
@@ -151,7 +154,8 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
                 .get("/api/v1/audit")
                 .and_then(|it| (it["whole"] == true).then_some(()).context("the history is not whole"))
         })
-    })
+    })?;
+    gate::run(&server, &data, questions)
 }
 
 fn preview(admin: &Client, organization: &Organization) -> Result<f64> {

@@ -10,6 +10,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use grantbook_postgres::Postgres;
 use serde_json::{Value, json};
 use ureq::{Agent, http::Request};
 
@@ -18,6 +19,16 @@ pub const PASSWORD: &str = "a sample password";
 
 pub fn free_address() -> Result<String> {
     Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string())
+}
+
+/// Runs SQL in the private Postgres of a data directory.
+pub fn execute(data: &Path, script: &str) -> Result<()> {
+    let file = data.with_file_name("script.sql");
+    fs::write(&file, script)?;
+    let url = Postgres::join_or_start(data)?.url("postgres");
+    let status = Command::new("psql").args(["--quiet", "--set=ON_ERROR_STOP=1", &url, "--file"]).arg(file).status()?;
+    ensure!(status.success(), "psql failed");
+    Ok(())
 }
 
 pub struct Server {
@@ -130,6 +141,17 @@ impl Client {
 
     pub fn get(&self, path: &str) -> Result<Value> {
         Ok(serde_json::from_slice(&self.exchange("GET", path, "")?.1).unwrap_or_default())
+    }
+
+    /// Of a GET with these headers alone.
+    pub fn status(&self, path: &str, headers: &[(&str, &str)]) -> Result<u16> {
+        let request = self.agent.get(format!("{}{path}", self.url));
+        Ok(headers
+            .iter()
+            .fold(request, |request, &(name, value)| request.header(name, value))
+            .call()?
+            .status()
+            .as_u16())
     }
 
     /// One of the console's own requests.

@@ -1,13 +1,15 @@
 import { test as base, expect } from "@playwright/test";
 
 import { Person } from "./person";
-import { Server, type Start } from "./server";
+import { type Launch, Server, type Start } from "./server";
 
 export { expect };
 export { inspect } from "./inspect";
 
 interface Fixtures {
   start: Start;
+  /** For `grantbook serve`. */
+  launch: Launch;
   /** Of every browser. */
   zone: string;
   server: Server;
@@ -19,10 +21,11 @@ interface Fixtures {
 
 export const test = base.extend<Fixtures>({
   start: ["demo", { option: true }],
+  launch: [{}, { option: true }],
   zone: ["UTC", { option: true }],
 
-  server: async ({ start }, use): Promise<void> => {
-    const server = await Server.start(start);
+  server: async ({ start, launch }, use): Promise<void> => {
+    const server = await Server.start(start, launch);
     await use(server);
     await server.stop();
   },

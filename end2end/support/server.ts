@@ -77,7 +77,7 @@ export class Server {
     const headers = { authorization: `Bearer ${KEY}`, "content-type": "application/json" };
     const response = await fetch(this.url + path, { method, headers, body: JSON.stringify(body) });
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
-    return response.json();
+    return response.status === 204 ? undefined : response.json();
   }
 
   async get<T>(path: string): Promise<T> {

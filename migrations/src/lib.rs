@@ -4,7 +4,7 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 10] = [
+const SCRIPTS: [Script; 12] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
@@ -15,6 +15,8 @@ const SCRIPTS: [Script; 10] = [
     Script { name: "0008_makers_and_former_names", sql: include_str!("0008_makers_and_former_names.sql") },
     Script { name: "0009_people", sql: include_str!("0009_people.sql") },
     Script { name: "0010_offers", sql: include_str!("0010_offers.sql") },
+    Script { name: "0011_gate", sql: include_str!("0011_gate.sql") },
+    Script { name: "0012_feed", sql: include_str!("0012_feed.sql") },
 ];
 
 pub struct Migrator;

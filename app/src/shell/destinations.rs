@@ -4,6 +4,7 @@ use grantbook_model::{
     names,
     overview::Concern,
     views::{Viewer, path_of_list},
+    webhook,
 };
 
 use crate::{paths, ui::Icon};
@@ -69,6 +70,7 @@ pub fn configuration(viewer: &Viewer) -> Vec<Destination> {
     let settings = [
         Destination::new("Resource types", Icon::TYPES, "/types"),
         Destination::new("Directories", Icon::DIRECTORY, paths::DIRECTORIES),
+        Destination::new("Webhooks", Icon::LINK, webhook::PAGE),
         Destination::new("Settings", Icon::SETTINGS, "/settings"),
     ];
     let settings = settings.into_iter().filter(|_| viewer.manages_settings);

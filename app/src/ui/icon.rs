@@ -77,6 +77,7 @@ impl Icon {
     pub const MORE: Icon =
         Icon("M4.5 12a1 1 0 102 0 1 1 0 10-2 0M11 12a1 1 0 102 0 1 1 0 10-2 0M17.5 12a1 1 0 102 0 1 1 0 10-2 0");
     pub const MOVE: Icon = Icon("M4 12h15M14 7l5 5-5 5");
+    pub const OPEN: Icon = Icon("M14 4h6v6M20 4l-9 9M18 14v6H4V6h6");
     pub const ORGANIZATION: Icon = Icon("M5 21V4h10v17M15 10h4v11M3 21h18M9 8h2M9 12h2M9 16h2");
     pub const PAUSE: Icon = Icon("M3 12a9 9 0 1018 0 9 9 0 10-18 0M10 9v6M14 9v6");
     pub const PLUS: Icon = Icon("M12 5v14M5 12h14");

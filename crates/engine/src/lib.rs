@@ -10,6 +10,7 @@ pub mod built_in;
 pub mod compare;
 mod draft;
 mod explain;
+pub mod gate;
 mod graph;
 mod guards;
 mod holdings;

@@ -58,6 +58,11 @@ impl<'g> Access<'g> {
 
     /// Whether nothing can be hidden from the user, whatever there is.
     pub fn sees_everything(&self) -> bool {
+        self.manages_organization() && self.views_everything()
+    }
+
+    /// Whether one role gives the user `view` on every type, everywhere.
+    pub fn views_everything(&self) -> bool {
         let views_all = |permission: &Permission| {
             permission.reach == Reach::All
                 && permission.environments.is_empty()
@@ -65,7 +70,7 @@ impl<'g> Access<'g> {
         };
         let mut roles =
             self.roles().filter(|held| held.scope == Scope::Organization && held.definition.replacements.is_empty());
-        self.manages_organization() && roles.any(|held| held.definition.permissions.iter().any(views_all))
+        roles.any(|held| held.definition.permissions.iter().any(views_all))
     }
 
     /// The environments to which a role of the user's limits `create` on the type. They may place one there.

@@ -39,6 +39,9 @@ pub struct Effect {
     /// True if it gives, takes or edits a role that somebody holds, which also covers resources that are created later.
     #[serde(default)]
     pub covers_later: bool,
+    /// True if it sets, changes or clears an address. That lets people in or keeps them out, and is not counted.
+    #[serde(default)]
+    pub changes_address: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

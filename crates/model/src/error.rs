@@ -110,6 +110,8 @@ pub enum Field {
     LinkClaim,
     RequiredClaim,
     RequiredValues,
+    Address,
+    AddressWrites,
 }
 
 impl Error {

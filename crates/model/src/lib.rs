@@ -10,6 +10,8 @@ pub mod effect;
 mod error;
 pub mod explorer;
 pub mod facts;
+pub mod feed;
+pub mod gate;
 mod grant;
 pub mod grid;
 mod id;
@@ -37,6 +39,7 @@ mod timestamp;
 pub mod trouble;
 pub mod typed_time;
 pub mod views;
+pub mod webhook;
 pub mod wording;
 
 pub use access::{Level, Recipient, Settings, SettingsEdit, Share};

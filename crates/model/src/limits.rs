@@ -90,3 +90,23 @@ pub const REQUEST_HOURS: u32 = 10 * 366 * 24;
 pub const TROUBLES: usize = 500;
 /// For so long after "Match people again", a new identity with somebody's login is them.
 pub const MATCHING_DAYS: i64 = 30;
+
+/// A resource's address, in bytes, and the segments of its path.
+pub const ADDRESS: usize = 500;
+pub const ADDRESS_SEGMENTS: usize = 16;
+/// The path of a request at the gate, and the ways in which it could be read.
+pub const GATE_PATH_BYTES: usize = 8 * 1024;
+pub const PATH_READINGS: usize = 128;
+/// Of the header `Remote-Groups`, and of `Remote-Actions`. Most servers take no header over 8 KiB.
+pub const LIST_HEADER_BYTES: usize = 7_000;
+/// In one answer of the feed, which also stops once it has so many bytes.
+pub const EVENTS_PER_PAGE: usize = 100;
+pub const EVENT_PAGE_BYTES: usize = 4 * 1024 * 1024;
+pub const EVENT_BYTES: usize = 1024 * 1024;
+pub const EVENT_CHANGES: usize = 500;
+/// In an event, for each line of somebody's gains or losses.
+pub const EVENT_RESOURCES: usize = 20;
+pub const FEED_WAIT_SECONDS: u64 = 60;
+pub const WEBHOOKS: usize = 20;
+/// In the log of one webhook.
+pub const KEPT_DELIVERIES: usize = 200;

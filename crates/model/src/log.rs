@@ -19,6 +19,7 @@ pub enum LogKind {
     FailedSignIn,
     Refusal,
     Request,
+    Webhook,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

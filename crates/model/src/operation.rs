@@ -106,6 +106,8 @@ pub struct Fields {
     pub credential_reference: Option<String>,
     pub soft_quota: Option<Quota>,
     pub hard_quota: Option<Quota>,
+    pub address: Option<String>,
+    pub address_writes: Option<String>,
 }
 
 impl Fields {

@@ -18,10 +18,13 @@ pub enum Concern {
     DormantKeys,
     /// Roles with a limit to some environments that a share gets round.
     BypassedLimits,
+    /// Webhooks whose receiver does not take what it is sent.
+    FailingWebhooks,
 }
 
 impl Concern {
-    pub const ALL: [Concern; 7] = [
+    pub const ALL: [Concern; 8] = [
+        Concern::FailingWebhooks,
         Concern::OpenRequests,
         Concern::BypassedLimits,
         Concern::EndingSoon,

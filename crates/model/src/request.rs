@@ -7,7 +7,7 @@ use crate::{Id, Level, Timestamp, explorer::Mention, facts::ShareTerms, names::c
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Asking {
-    /// A reference or a `uid`. It need not exist: the answer is the same.
+    /// A reference, a `uid` or an address. It need not exist: the answer is the same.
     pub resource: String,
     /// None to join a workgroup.
     pub level: Option<Level>,

@@ -6,6 +6,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 use crate::{
     Amount, Id, Permission,
     connection::{Directory, FormerSource, Source},
+    gate::Address,
     names,
 };
 
@@ -36,6 +37,9 @@ pub struct Resource {
     pub source: Option<Box<Source>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub former_source: Option<Box<FormerSource>>,
+    /// For one that runs behind the gate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub address: Option<Box<Address>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -168,6 +172,7 @@ impl Resource {
             details,
             source: None,
             former_source: None,
+            address: None,
         }
     }
 
@@ -195,6 +200,16 @@ impl Resource {
 
     pub fn role(&self) -> Option<&Role> {
         if let Details::Role(role) = &self.details { Some(role) } else { None }
+    }
+
+    /// Empty if it has no address.
+    pub fn address_url(&self) -> &str {
+        self.address.as_ref().map_or("", |address| &address.url)
+    }
+
+    /// Empty if writing at its address requires no more than reading does.
+    pub fn address_writes(&self) -> &str {
+        self.address.as_ref().and_then(|address| address.writes.as_deref()).unwrap_or_default()
     }
 
     /// A workspace's cloud account.

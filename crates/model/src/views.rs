@@ -5,7 +5,7 @@ use strum::{AsRefStr, EnumString, VariantArray};
 
 use crate::{
     ApiKey, Currency, Details, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Settings, Share,
-    Template, Timestamp, limits, names,
+    Template, Timestamp, gate::Address, limits, names,
 };
 
 /// All that a picker may show of a resource.
@@ -155,6 +155,8 @@ pub struct Card {
     pub allowed: Vec<String>,
     /// A deactivated workspace whose own roles would let the viewer edit it.
     pub can_be_reactivated: bool,
+    /// Where it runs, behind the gate.
+    pub address: Option<Address>,
 }
 
 impl Card {

@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{
     input::Input,
+    manage,
     output::Output,
     problem::{self, Problem},
 };
@@ -104,8 +105,9 @@ impl Document {
         };
         let can_happen = |status: u16| match status {
             404 => !is_authzen,
+            409 if path == manage::EVENTS => true,
             409 | 412 => !is_authzen && method != Method::GET,
-            429 => path.ends_with("/requests") || path.ends_with("/link"),
+            429 => path.ends_with("/requests") || path.ends_with("/link") || path.contains("/webhooks/"),
             408 | 413 => body.is_some(),
             415 => body.is_some() && !is_authzen,
             _ => true,
@@ -155,7 +157,8 @@ fn path_parameter(name: &str) -> Value {
         "role" => ("A role's name", Some("API User")),
         "login" => ("A user's login", Some("admin")),
         "concern" => (
-            "One of open_requests, ending_soon, ownerless, administrators, dormant_users and dormant_keys",
+            "One of open_requests, ending_soon, ownerless, administrators, dormant_users, dormant_keys, \
+             bypassed_limits and failing_webhooks",
             Some("ending_soon"),
         ),
         _ => ("", None),

@@ -20,6 +20,7 @@ use serde_json::Value;
 use super::{
     authzen,
     input::Input,
+    manage,
     openapi::{Document, Operation, Route},
     output::Output,
     problem::Problem,
@@ -88,7 +89,13 @@ impl Routes {
         });
         self.serve(
             &route,
-            Endpoint { handler, previews, is_authzen: route.is_authzen(), is_check: path == authzen::EVALUATION },
+            Endpoint {
+                handler,
+                previews,
+                is_authzen: route.is_authzen(),
+                is_check: path == authzen::EVALUATION,
+                is_feed: path == manage::EVENTS,
+            },
         );
         let effect = previews.then(|| self.document.schema::<Effect>());
         let operation = self.document.operation::<Q, I, O>(&route);
@@ -125,6 +132,7 @@ struct Endpoint {
     is_authzen: bool,
     /// One question, which costs less than waiting for a turn would.
     is_check: bool,
+    is_feed: bool,
 }
 
 impl Endpoint {
@@ -140,7 +148,13 @@ impl Endpoint {
         let body_bytes = body.size_hint().exact();
         let work = (self.handler)(call, parts.uri, body);
         let is_quick = self.is_check && body_bytes.is_some_and(|bytes| bytes <= QUICK_CHECK_BYTES);
-        let kind = if self.is_authzen { Work::Questions } else { Work::Other { body_bytes } };
+        let kind = if self.is_authzen {
+            Work::Questions
+        } else if self.is_feed {
+            Work::Feed
+        } else {
+            Work::Other { body_bytes }
+        };
         let answer = if is_quick { work.await } else { caller.in_turn(kind, work).await };
         match (dry_run.map(|dry_run| dry_run.effect()), answer) {
             (Some(Some(effect)), _) => Ok(Json(effect).into_response()),

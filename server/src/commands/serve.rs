@@ -37,7 +37,7 @@ pub struct Arguments {
     /// Where people reach this server; with https, cookies are marked Secure
     #[arg(long, value_name = "URL", env = "GRANTBOOK_PUBLIC_URL", value_parser = origin)]
     public_url: Option<String>,
-    /// Addresses or networks of proxies whose X-Forwarded-For is believed
+    /// Addresses or networks of proxies whose X-Forwarded-For is believed, and that may ask the gate
     #[arg(long, value_name = "ADDR", env = "GRANTBOOK_TRUSTED_PROXY", value_delimiter = ',', value_parser = network)]
     trusted_proxy: Vec<IpNet>,
     /// A header in which a trusted proxy names the signed-in user
@@ -46,6 +46,9 @@ pub struct Arguments {
     /// The organization of those users, if there are several
     #[arg(long, value_name = "ID", env = "GRANTBOOK_PROXY_ORGANIZATION", requires = "proxy_user_header")]
     proxy_organization: Option<String>,
+    /// Loopback or private addresses or networks that webhooks may be sent to
+    #[arg(long, value_name = "ADDR", env = "GRANTBOOK_WEBHOOK_ALLOW", value_delimiter = ',', value_parser = network)]
+    webhook_allow: Vec<IpNet>,
     /// A file with the key that encrypts stored secrets; GRANTBOOK_SECRET_KEY gives the key itself
     #[arg(long, value_name = "FILE", env = "GRANTBOOK_SECRET_KEY_FILE")]
     secret_key_file: Option<PathBuf>,
@@ -138,6 +141,8 @@ async fn serve(
     service.warm_up().await?;
     tokio::spawn(clean_up(service.clone()));
     tokio::spawn(sync_on_schedule(service.clone()));
+    service.allow_webhooks_to(arguments.webhook_allow);
+    tokio::spawn(service.clone().deliver_webhooks());
     if arguments.mail_from.is_some() {
         tokio::spawn(send_mail(service.clone()));
     }
@@ -152,6 +157,7 @@ async fn serve(
         logs_requests: arguments.log_requests,
         metrics: Default::default(),
         demo,
+        local_url: local_url.clone(),
         is_loopback_only,
     });
     if let Some(listener) = metrics {

@@ -22,10 +22,13 @@ pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
     address
 }
 
+pub fn is_trusted(site: &Site, peer: IpAddr) -> bool {
+    site.trusted_proxies.iter().any(|network| network.contains(&peer.to_canonical()))
+}
+
 /// Whom the header names, if the peer is a trusted proxy. Of two such headers, one is the client's own.
 pub fn proxied_login<'h>(site: &Site, peer: IpAddr, headers: &'h HeaderMap) -> Option<&'h str> {
-    let is_trusted = site.trusted_proxies.iter().any(|network| network.contains(&peer.to_canonical()));
-    let mut values = headers.get_all(site.proxy_user_header.as_ref().filter(|_| is_trusted)?).iter();
+    let mut values = headers.get_all(site.proxy_user_header.as_ref().filter(|_| is_trusted(site, peer))?).iter();
     let login = values.next().filter(|_| values.next().is_none())?;
     str::from_utf8(login.as_bytes()).ok().filter(|login| !login.is_empty())
 }

@@ -6,7 +6,7 @@ use axum::{
     Extension, Json, Router,
     body::{Body, HttpBody},
     extract::{ConnectInfo, Request, State},
-    http::{Method, StatusCode, header},
+    http::{HeaderMap, Method, StatusCode, header},
     middleware::{self, Next},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
@@ -14,12 +14,13 @@ use axum::{
 use grantbook_app::serve::{self, Visit};
 use grantbook_model::{Error, ErrorKind, limits};
 use grantbook_service::{Client, Work, new_token};
+use percent_encoding::percent_decode_str;
 use tower_sessions::{
     Session, SessionManagerLayer,
     cookie::{Cookie, SameSite},
 };
 
-use super::{Site, client, defences, files, rendering, single_sign_on};
+use super::{Site, client, defences, files, gate, rendering, single_sign_on};
 use crate::api;
 
 const SESSION_COOKIE: &str = "grantbook_session";
@@ -39,6 +40,7 @@ pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
         .route("/", get(home))
         .merge(files::router())
         .merge(single_sign_on::router())
+        .merge(gate::sign_in::console_router())
         .route("/authorizer", get(Redirect::to("/authorizer/users")))
         .fallback(get(page))
         .layer(middleware::from_fn_with_state(site.clone(), identify))
@@ -48,6 +50,21 @@ pub fn router(site: &Arc<Site>) -> Router<Arc<Site>> {
 /// Over HTTPS, the prefix keeps a neighbouring subdomain from planting the cookie.
 pub(super) fn cookie_name(site: &Site, name: &str) -> String {
     if site.is_https() { format!("__Host-{name}") } else { name.to_owned() }
+}
+
+pub(super) fn has_session_cookie(site: &Site, headers: &HeaderMap) -> bool {
+    client::cookie(headers, &cookie_name(site, SESSION_COOKIE)).is_some()
+}
+
+pub(super) fn sign_in_path(next: &str) -> String {
+    // The console's router decodes values twice.
+    let next: String = url::form_urlencoded::byte_serialize(next.replace('%', "%25").as_bytes()).collect();
+    format!("/sign-in?next={next}")
+}
+
+/// An application's proxy passes on whatever path it reads as `/.grantbook/…`, with the client's own headers.
+fn could_come_from_an_application(path: &str) -> bool {
+    percent_decode_str(path).decode_utf8_lossy().to_lowercase().contains("/.grantbook")
 }
 
 async fn identify(
@@ -72,7 +89,8 @@ async fn identify(
         let cookie = Cookie::build((browser_cookie, client.browser_token.clone())).path("/").http_only(true);
         cookie.secure(site.is_https()).same_site(SameSite::Lax).max_age(BROWSER_COOKIE_LIFETIME).to_string()
     });
-    let caller = match client::proxied_login(&site, peer.ip(), headers) {
+    let proxied = client::proxied_login(&site, peer.ip(), headers);
+    let caller = match proxied.filter(|_| !could_come_from_an_application(request.uri().path())) {
         Some(login) => site.service.caller_of_proxy(site.proxy_organization.as_deref(), login).await,
         None => Err(Error::signed_out()),
     };
@@ -86,6 +104,8 @@ async fn identify(
         service: site.service.clone(),
         public_url: site.public_url.clone(),
         url: site.url(headers),
+        local_url: site.local_url.clone(),
+        trusts_a_proxy: !site.trusted_proxies.is_empty(),
         personas: site.demo.as_ref().map(|demo| demo.personas(client::is_local(&site, headers))).unwrap_or_default(),
         session,
         client,
@@ -132,9 +152,7 @@ async fn page(State(site): State<Arc<Site>>, Extension(visit): Extension<Visit>,
     match &visit.caller {
         Err(error) if !is_public => {
             let here = request.uri().path_and_query().map_or("/", |it| it.as_str());
-            // The console's router decodes values twice.
-            let next: String = url::form_urlencoded::byte_serialize(here.replace('%', "%25").as_bytes()).collect();
-            turn_away(error, &format!("/sign-in?next={next}"))
+            turn_away(error, &sign_in_path(here))
         }
         _ => rendering::in_one_task(serve::page(visit, site.files.paths(), request)).await,
     }

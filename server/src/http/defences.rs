@@ -2,7 +2,7 @@
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 
-use super::{Site, logging::REQUEST_ID};
+use super::{Site, logging::REQUEST_ID, metrics::Area};
 
 /// Each applies unless the handler set its own.
 static HEADERS: [(HeaderName, HeaderValue); 5] = [
@@ -14,11 +14,12 @@ static HEADERS: [(HeaderName, HeaderValue); 5] = [
     (HeaderName::from_static("cross-origin-opener-policy"), HeaderValue::from_static("same-origin")),
 ];
 
-pub fn add_headers(site: &Site, headers: &mut HeaderMap, request_id: HeaderValue) {
+pub fn add_headers(site: &Site, area: Area, headers: &mut HeaderMap, request_id: HeaderValue) {
     headers.reserve(HEADERS.len() + 2);
     headers.insert(REQUEST_ID, request_id);
-    let https =
-        site.is_https().then_some((header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000")));
+    // The gate's answers reach the browser from an application's host, whose policy is its own.
+    let is_pinned = site.is_https() && !matches!(area, Area::Gate);
+    let https = is_pinned.then_some((header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000")));
     for (name, value) in HEADERS.iter().cloned().chain(https) {
         headers.entry(name).or_insert(value);
     }

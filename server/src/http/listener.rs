@@ -92,7 +92,7 @@ async fn converse(
         let answer = router.call(request);
         logging::with_request_id(id.clone(), async move {
             let Ok(mut response): Result<Response, Infallible> = answer.await;
-            defences::add_headers(site, response.headers_mut(), id);
+            defences::add_headers(site, area, response.headers_mut(), id);
             let (status, elapsed) = (response.status(), started.elapsed());
             if matches!(status, StatusCode::PAYLOAD_TOO_LARGE | StatusCode::REQUEST_TIMEOUT) {
                 response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));

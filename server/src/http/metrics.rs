@@ -30,6 +30,7 @@ pub enum Area {
     Scim,
     Health,
     Console,
+    Gate,
 }
 
 impl Area {
@@ -38,6 +39,7 @@ impl Area {
             "access" => Area::Decisions,
             "api" => Area::Management,
             "scim" => Area::Scim,
+            "gate" | ".grantbook" => Area::Gate,
             "healthz" | "readyz" => Area::Health,
             _ => Area::Console,
         }
@@ -51,6 +53,7 @@ pub struct Metrics {
     registry: Registry,
     areas: Vec<([Counter; 5], Histogram)>,
     decisions: [Counter; 2],
+    entries: [Counter; 2],
     ready: Gauge,
     waiting_mail: Gauge,
     troubles: Family<Labels, Gauge>,
@@ -60,6 +63,7 @@ pub struct Metrics {
 impl Default for Metrics {
     fn default() -> Metrics {
         let (requests, decisions) = (Family::<Labels, Counter>::default(), Family::<Labels, Counter>::default());
+        let entries = Family::<Labels, Counter>::default();
         let durations = Family::<Labels, Histogram>::new_with_constructor(|| Histogram::new(SECONDS));
         let series = |area: &'static Area| {
             let counters =
@@ -70,6 +74,7 @@ impl Default for Metrics {
             registry: Registry::default(),
             areas: Area::VARIANTS.iter().map(series).collect(),
             decisions: ["denied", "allowed"].map(|answer| decisions.get_or_create(&vec![("answer", answer)]).clone()),
+            entries: ["denied", "allowed"].map(|answer| entries.get_or_create(&vec![("answer", answer)]).clone()),
             ready: Gauge::default(),
             waiting_mail: Gauge::default(),
             troubles: Family::default(),
@@ -79,6 +84,7 @@ impl Default for Metrics {
         registry.register("grantbook_requests", "Requests answered", requests);
         registry.register("grantbook_request_seconds", "Time until an answer starts", durations);
         registry.register("grantbook_decisions", "AuthZEN questions decided", decisions);
+        registry.register("grantbook_gate_decisions", "Requests let in or denied at the gate", entries);
         registry.register("grantbook_ready", "Whether the database answers", metrics.ready.clone());
         registry.register("grantbook_mail_waiting", "Emails tried and not yet taken", metrics.waiting_mail.clone());
         registry.register("grantbook_troubles", "Open troubles of directories", metrics.troubles.clone());
@@ -92,6 +98,10 @@ impl Metrics {
         let (counters, durations) = &self.areas[area as usize];
         counters[usize::from(status.as_u16() / 100).clamp(1, 5) - 1].inc();
         durations.observe(elapsed.as_secs_f64());
+    }
+
+    pub fn count_entry(&self, allowed: bool) {
+        self.entries[usize::from(allowed)].inc();
     }
 
     pub fn count_decision(&self, allowed: bool) {

@@ -5,6 +5,7 @@ mod client;
 mod console;
 mod defences;
 mod files;
+mod gate;
 pub mod listener;
 pub mod logging;
 pub mod metrics;
@@ -34,6 +35,8 @@ pub struct Site {
     pub logs_requests: bool,
     pub metrics: metrics::Metrics,
     pub demo: Option<crate::demo::Demo>,
+    /// Where this machine reaches it: a scheme and a host.
+    pub local_url: String,
     /// Whether it listens on a loopback address.
     pub is_loopback_only: bool,
 }
@@ -43,6 +46,11 @@ impl Site {
     pub fn url(&self, headers: &HeaderMap) -> String {
         let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
         self.public_url.clone().unwrap_or_else(|| format!("http://{host}"))
+    }
+
+    /// As [`Site::url`], for a request that names another host.
+    fn console_url(&self) -> &str {
+        self.public_url.as_ref().unwrap_or(&self.local_url)
     }
 
     fn is_https(&self) -> bool {
@@ -58,6 +66,7 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/assets/{name}", get(move |uri, headers| assets::serve(files, uri, headers)))
         .merge(crate::api::router(files.paths()))
         .merge(crate::scim::router())
+        .merge(gate::router())
         .merge(console::router(&site))
         .with_state(site)
 }

@@ -18,7 +18,10 @@ use grantbook_service::OidcAnswer;
 use serde::Deserialize;
 use tower_sessions::cookie::{Cookie, SameSite};
 
-use super::{Site, client, console::cookie_name};
+use super::{
+    Site, client,
+    console::{cookie_name, sign_in_path},
+};
 use crate::api::PAGE_POLICY;
 
 /// Each sign-in has its own, named with the start of its state, so that two tabs do not undo each other.
@@ -26,6 +29,8 @@ const FLOW_COOKIE: &str = "grantbook_oidc_";
 const NAMING_DIGITS: usize = 8;
 /// Beyond these, the oldest are dropped, or a page that keeps starting one would fill the browser's headers.
 const FLOWS_AT_ONCE: usize = 5;
+/// Of the page to go on to, which is kept in a cookie.
+pub const NEXT_BYTES: usize = limits::URL / 2;
 const FLOW_LIFETIME: time::Duration = time::Duration::minutes(15);
 
 pub fn router() -> Router<Arc<Site>> {
@@ -46,7 +51,7 @@ struct Parameters {
 
 /// A page of this server, short enough for a cookie and plain enough for a header.
 fn destination(next: &str) -> &str {
-    if is_local(next) && next.is_ascii() && next.len() <= limits::URL / 2 { next } else { "/" }
+    if is_local(next) && next.is_ascii() && next.len() <= NEXT_BYTES { next } else { "/" }
 }
 
 fn flow_name(site: &Site, state: &str) -> String {
@@ -112,10 +117,8 @@ async fn negotiate(
     headers: &HeaderMap,
     next: &str,
 ) -> Result<Response> {
-    // The console's router decodes values twice.
-    let encoded: String = url::form_urlencoded::byte_serialize(next.replace('%', "%25").as_bytes()).collect();
     let no_ticket = Error::new(ErrorKind::SignedOut, "Your browser sent no Kerberos ticket that this server accepts.");
-    let fallback = failure(site, &no_ticket, Some(&format!("/sign-in?ticket=none&next={encoded}")));
+    let fallback = failure(site, &no_ticket, Some(&sign_in_path(next).replacen('?', "?ticket=none&", 1)));
     let offered = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
     let Some((_, token)) = offered.filter(|it| it.0.eq_ignore_ascii_case("negotiate")) else {
         return Ok(([(header::WWW_AUTHENTICATE, "Negotiate")], fallback).into_response());

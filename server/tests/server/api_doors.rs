@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use crate::{
     browser::{Answer, Browser},
-    process::{Server, found, free_port},
+    process::{found, free_port},
     program::{Program, question},
     provider::Provider,
+    receiver::{Receiver, sending_server},
 };
 
 /// Whatever outsiders must never see has this in it. The keys in the paths do not, as errors repeat them.
@@ -29,7 +30,7 @@ fn is_filtered(method: &Method, route: &str) -> bool {
     let route = route.trim_start_matches("/api/v1/");
     method == Method::GET
         && (!route.contains('{')
-            && !["policy", "connections", "history", "audit", "explain", "reach", "troubles"]
+            && !["policy", "connections", "history", "audit", "explain", "reach", "troubles", "events", "webhooks"]
                 .iter()
                 .any(|it| route.starts_with(it))
             || ["resources/{type}", "types/{type}"].contains(&route))
@@ -52,6 +53,8 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("{concern}", "ownerless"),
         ("{revision}", made),
         ("{trouble}", made),
+        ("{webhook}/deliveries/{delivery}", made),
+        ("{webhook}", made),
         ("{id}/match", "portal/match"),
         ("{login}/offboard", "leaver/offboard"),
         ("requests/{id}", &format!("requests/{made}")),
@@ -62,9 +65,9 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
     let path = ["{id}", "{login}", "{name}"].iter().fold(path, |path, name| path.replace(name, "it"));
     let path = if route.ends_with("/reach") { path + "?user=it" } else { path };
     let body = match (method.as_str(), route.rsplit('/').next().unwrap()) {
-        ("GET" | "DELETE", _) | ("POST", "link" | "test" | "runs" | "match") | ("PUT", "{role}" | "{member}") => {
-            Value::Null
-        }
+        ("GET" | "DELETE", _)
+        | ("POST", "link" | "test" | "runs" | "match" | "secret" | "resend")
+        | ("PUT", "{role}" | "{member}") => Value::Null,
         ("POST", "evaluation" | "evaluations" | "subject" | "resource" | "action") => {
             question("admin", "view", "application:it")
         }
@@ -74,6 +77,8 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("PUT", "source") => json!({ "connection": null, "external_id": "1" }),
         ("POST", "undo" | "approve" | "decline" | "withdraw") => Value::Null,
         ("POST", "requests") => json!({ "resource": "application:it", "level": "edit", "reason": "mine" }),
+        ("POST", "webhooks") => json!({ "name": "new", "url": format!("http://127.0.0.1:{}/", free_port()) }),
+        ("PATCH", "{webhook}") => json!({ "enabled": false }),
         ("POST", "offboard") => json!({}),
         ("POST", "import") => json!("login"),
         ("POST", "template") => json!({ "name": "streaming" }),
@@ -94,12 +99,14 @@ async fn every_route_is_locked() {
     let database = TestDatabase::new().await;
     found(&database, "default", POLICY, &[]).await;
     found(&database, "other", "", &[]).await;
-    let server = Server::on(&database);
+    let server = sending_server(&database);
     let (admin, foreigner) = (Program::administrator(&server, "default"), Program::administrator(&server, "other"));
     let (nobody, browser) = (admin.as_user("nobody").await, Browser::signed_in(&server, "default", "admin").await);
     let key = admin.post("/api/v1/users/it/keys", json!({ "name": "classified" })).await.json();
     admin.change(Method::PUT, "/api/v1/connections/it", connection()).await;
     Provider::start().await.connect(&admin, json!({})).await;
+    let webhook =
+        Receiver::answering(200).await.subscribe(&admin, "classified", &[]).await["id"].as_str().unwrap().to_owned();
     let asker = Program::new(&server, key["secret"].as_str().unwrap());
     let revision = async || database.texts("SELECT revision::text FROM organizations WHERE key = 'default'").await;
 
@@ -136,6 +143,11 @@ async fn every_route_is_locked() {
                 admin.change(Method::POST, "/api/v1/workgroups", json!({ "name": "classified for a moment" })).await;
                 revision().await.remove(0)
             }
+            "resend" => {
+                let tested = admin.post(&format!("/api/v1/webhooks/{webhook}/test"), Value::Null).await.json();
+                format!("{webhook}/deliveries/{}", tested["id"].as_str().unwrap())
+            }
+            _ if route.contains("{webhook}") => webhook.clone(),
             _ => key["id"].as_str().unwrap().to_owned(),
         };
         let (path, body) = request_for(&method, route, &made);
@@ -164,6 +176,7 @@ async fn every_route_is_locked() {
         let puts_connection = method == Method::PUT && route.contains("/connections/");
         let names_ours = path.split(['/', '=', ':']).any(|segment| segment == "it") && !puts_connection
             || route.contains("/requests/")
+            || route.contains("/webhooks/")
             || route.ends_with("/offboard");
         let foreign_body = if is_policy { json!({ "version": 1 }) } else { body.clone() };
         let foreign_body = serde_json::from_str(&foreign_body.to_string().replace(MARK, "their own")).unwrap();

@@ -18,6 +18,7 @@ use crate::{
     process::{PASSWORD, Server, found, free_port},
     program::Program,
     provider::Provider,
+    receiver::{Receiver, sending_server},
 };
 
 /// Every name that outsiders must never see has this in it.
@@ -30,7 +31,7 @@ roles.classified-role.permissions = [{ type = "application", actions = ["view"],
 users = { nobody = {}, kim = { email = "classified@example.com", roles = ["classified-role", "API User"] } }
 workgroups.team = { description = "classified team", members = ["user:kim"] }
 [resources]
-"application:classified-app".shares = { "user:admin" = "view" }
+"application:classified-app" = { address = "https://app.example.com/", shares = { "user:admin" = "view" } }
 "application:doomed" = {}
 "application:linked".name = "classified link"
 "#;
@@ -63,7 +64,12 @@ struct House {
     organization: Id,
     key: Id,
     code: Id,
+    webhook: String,
     configuration: String,
+}
+
+async fn new_webhook(admin: &Program, name: &str) -> String {
+    Receiver::answering(200).await.subscribe(admin, name, &[]).await["id"].as_str().unwrap().to_owned()
 }
 
 impl House {
@@ -71,7 +77,7 @@ impl House {
         let database = TestDatabase::new().await;
         found(&database, "default", POLICY, &["nobody"]).await;
         found(&database, "other", "", &[]).await;
-        let server = Server::on(&database);
+        let server = sending_server(&database);
         let admin = Browser::signed_in(&server, "default", "admin").await;
         let id = async |reference| admin.id(reference).await.parse().unwrap();
         let program = Program::administrator(&server, "default");
@@ -87,6 +93,7 @@ impl House {
         Provider::start().await.connect(&program, json!({})).await;
         House {
             kim: Program::new(&server, key["secret"].as_str().unwrap()),
+            webhook: new_webhook(&program, "classified hook").await,
             code: id("budget_code:classified-code").await,
             key: key["id"].as_str().unwrap().parse().unwrap(),
             configuration: program.get("/api/v1/settings").await.header("etag").trim_matches('"').to_owned(),
@@ -191,7 +198,16 @@ impl House {
             "runs" | "sync" => Lock::Refuses(vec![json!({ "key": "corp", "options": {} })]),
             "test_connection" => Lock::Reaches(json!({ "key": "corp" }), 503),
             "remove_connection" => Lock::Refuses(vec![json!({ "key": "doomed" })]),
-            "troubles" => Lock::Administers(json!({})),
+            "troubles" | "webhooks" => Lock::Administers(json!({})),
+            "gate_setup" => Lock::Refuses(vec![json!({ "id": id })]),
+            "standing_at" => Lock::Reaches(json!({ "address": "https://unknown.example.com/", "level": "view" }), 404),
+            "webhook" | "send_to_webhook" | "replace_webhook_secret" | "save_webhook" => {
+                Lock::Refuses(vec![json!({ "id": self.webhook, "page": 0, "edit": {} })])
+            }
+            "remove_webhook" => {
+                let admin = Program::administrator(&self.server, "default");
+                Lock::Refuses(vec![json!({ "id": new_webhook(&admin, "doomed").await })])
+            }
             "dismiss_trouble" => {
                 let admin = Program::administrator(&self.server, "default");
                 admin.change(Method::POST, "/api/v1/connections/corp/runs", Value::Null).await;
@@ -355,7 +371,9 @@ async fn every_page_is_locked() {
                 (vec![route.clone()], 200, false)
             }
             "/types" | "/settings" => (vec![route.clone()], 403, false),
-            "/directories" | "/overview" | "/history" => (vec![route.clone()], 403, true),
+            "/request-access" => (vec!["/request-access?address=https://app.example.com/".to_owned()], 200, false),
+            "/webhooks/{id}" => (vec![format!("/webhooks/{}", house.webhook)], 403, true),
+            "/directories" | "/overview" | "/history" | "/webhooks" => (vec![route.clone()], 403, true),
             "/directories/add/{protocol}" => (vec!["/directories/add/ldap".to_owned()], 403, false),
             "/directories/{key}" => (vec!["/directories/corp".to_owned()], 403, true),
             "/findings/{concern}" => (vec!["/findings/ownerless".to_owned()], 403, true),
@@ -367,9 +385,11 @@ async fn every_page_is_locked() {
                 (vec![route.clone()], 200, true)
             }
             "/resources/{type}" => (vec!["/resources/application".to_owned()], 200, true),
-            "/resources/{type}/{id}" => {
-                (tabs(format!("/resources/application/{}", house.application), &["", "contents", "history"]), 404, true)
-            }
+            "/resources/{type}/{id}" => (
+                tabs(format!("/resources/application/{}", house.application), &["", "contents", "gate", "history"]),
+                404,
+                true,
+            ),
             "/authorizer/{tab}" => {
                 (vec!["/authorizer/roles".to_owned(), "/authorizer/workgroups".to_owned()], 200, true)
             }
@@ -387,7 +407,7 @@ async fn every_page_is_locked() {
             let anonymous = Browser::anonymous(&house.server).get(&url).await;
             assert!(anonymous.status == 303 && anonymous.header("location").starts_with("/sign-in?next="), "{url}");
             // The pages that take `manage_settings` show the foreigner their own organization.
-            let foreign = if url.ends_with("/corp") {
+            let foreign = if url.ends_with("/corp") || url.ends_with(&house.webhook) || route == "/request-access" {
                 404
             } else if status == 403 {
                 200

@@ -21,13 +21,14 @@ use crate::{
 };
 
 pub const HISTORY_TAB: (&str, &str) = ("history", "History");
-const KINDS: [(&str, &str); 6] = [
+const KINDS: [(&str, &str); 7] = [
     ("", "Everything"),
     ("change", "Changes"),
     ("sign_in", "Sign-ins"),
     ("failed_sign_in", "Failed sign-ins"),
     ("refusal", "Refusals"),
     ("request", "Requests"),
+    ("webhook", "Webhooks"),
 ];
 
 #[server(prefix = "/console", endpoint = "history", input = Json)]

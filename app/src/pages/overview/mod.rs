@@ -77,6 +77,12 @@ fn words(concern: Concern) -> Words {
             "No share gets round a limit to environments.",
             "Review",
         ],
+        Concern::FailingWebhooks => [
+            "Failing webhooks",
+            "Their events wait, in order, and are tried again.",
+            "No webhook is failing.",
+            "Review",
+        ],
         Concern::DormantUsers => ["Dormant users", "Active, but not seen for 90 days.", "Nobody is dormant.", "Review"],
         Concern::DormantKeys => ["Dormant keys", "Valid, but not used for 90 days.", "No key is dormant.", "Revoke"],
     };

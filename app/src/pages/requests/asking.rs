@@ -20,7 +20,7 @@ const DURATIONS: [(Option<u32>, &str); 7] = [
 ];
 
 #[server(prefix = "/console", endpoint = "ask", input = Json)]
-async fn ask(asking: Asking) -> Result<(), Failure> {
+pub async fn ask(asking: Asking) -> Result<(), Failure> {
     Ok(crate::visit::caller()?.ask(&asking).await.map(drop)?)
 }
 

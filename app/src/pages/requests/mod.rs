@@ -10,7 +10,7 @@ use grantbook_model::{
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-pub use self::asking::{Wanted, ask_button, open_ask, terms};
+pub use self::asking::{Wanted, ask, ask_button, open_ask, terms};
 use crate::{
     console::{Console, use_console},
     remote::Failure,

@@ -9,6 +9,7 @@ use leptos::prelude::*;
 use super::actions::card_menu;
 use crate::{
     console::Console,
+    pages::gate::open_button,
     parts::selection::Selection,
     ui::{Icon, badge, deactivated_tag, identity, link_to, linked, listed, mention, number, tag, text},
 };
@@ -23,7 +24,7 @@ pub fn cards(console: Console, cards: &[Card], shows_type: bool, selection: Sele
                         {badge(&card.item)} <div class="identity-text">
                             <h2 title=card.item.name.clone()>{link_to(&card.item)}</h2>
                             {(!subtitle.is_empty()).then(|| view! { <span class="note">{text(&subtitle)}</span> })}
-                        </div> {card_menu(console, card)}
+                        </div> {open_button(card, "button open")} {card_menu(console, card)}
                     </header>
                     <p class="card-description">{text(&card.description)}</p>
                     {facts(console, card)}
@@ -52,8 +53,12 @@ fn draw_table(console: Console, cards: &[Card], shows_type: bool, selection: Opt
         view! {
             <tr>
                 {selection.map(|selection| view! { <td class="tick-cell">{selection.tick(&card.item)}</td> })}
-                <th scope="row">{identity(&card.item, true, subtitle(card, shows_type).into())}</th>
-                <td class="wide-only">{people(console, &card.owners, "Nobody")}</td> <td>{level_tag(card)}</td>
+                <th scope="row">
+                    <div class="with-button">
+                        {identity(&card.item, true, subtitle(card, shows_type).into())}
+                        {open_button(card, "button open").filter(|_| is_own)}
+                    </div>
+                </th> <td class="wide-only">{people(console, &card.owners, "Nobody")}</td> <td>{level_tag(card)}</td>
                 <td class="wide-only">{people(console, &card.others, "Nobody else")}</td> <td class="wide-only">
                     <span class="tags">{places(card)}</span>
                 </td> {is_own.then(|| view! { <td class="menu-cell">{card_menu(console, card)}</td> })}

@@ -15,6 +15,7 @@ use crate::{
     console::{Console, use_console},
     pages::{
         budgets::{SpendingView, open_charge},
+        gate::{GATE_TAB, GateTab, open_button},
         history::{HISTORY_TAB, HistoryTab},
         sharing::{OTHERS_MAY_HAVE_ACCESS, open_if_asked, open_share},
     },
@@ -28,6 +29,7 @@ use crate::{
 enum Section {
     List(Relation),
     Spending,
+    Gate,
     History,
 }
 
@@ -50,6 +52,7 @@ fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
         names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Access)],
         _ => vec![list("", "Who has access", Relation::Access)],
     };
+    sections.extend(names::can_have_home(type_name).then_some((GATE_TAB.0, GATE_TAB.1, Section::Gate)));
     sections.push((HISTORY_TAB.0, HISTORY_TAB.1, Section::History));
     sections
 }
@@ -71,15 +74,20 @@ pub fn DetailPage() -> impl IntoView {
     });
     let spending =
         SpendingView::load(move || id.read().parse().ok().filter(|_| open.get() == Some(Section::Spending)).map(Some));
+    let gate = GateTab::load(move || id.read().parse().ok().filter(|_| open.get() == Some(Section::Gate)));
     let history = HistoryTab::load(id);
 
     let content = loaded(detail, move |detail: Detail| {
-        let (card, reads_history) = (detail.card.clone(), console.viewer.read().reads_history);
+        let card = detail.card.clone();
         open_if_asked(console, card.item.clone());
         let edited = card.item.clone();
         console.open_if_asked("edit", move || open_edit(console, &edited));
         let is_whole = console.viewer.read().sees_all_access_to(&card);
-        let shown = sections(&card.item.type_name).into_iter().filter(|it| it.2 != Section::History || reads_history);
+        let shown = sections(&card.item.type_name).into_iter().filter(|(.., section)| match section {
+            Section::History => console.viewer.read().reads_history,
+            Section::Gate => console.viewer.read().manages_settings,
+            Section::List(_) | Section::Spending => true,
+        });
         let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
         let section = move || match open.get() {
             Some(Section::List(Relation::Assigned)) => members(console, &card, related),
@@ -90,6 +98,7 @@ pub fn DetailPage() -> impl IntoView {
             .into_any(),
             Some(Section::List(relation)) => related.view(relation),
             Some(Section::Spending) => spending.view(),
+            Some(Section::Gate) => gate.view(card.clone()),
             Some(Section::History) | None => history.view(),
         };
         view! {
@@ -136,7 +145,7 @@ fn header(console: Console, detail: &Detail) -> AnyView {
         </a>
         <header class="page-header large">
             {badge(&card.item)} <h1>{text(&card.item.name)}</h1> {deactivated_tag(&card.item)}
-            <div class="actions">{charge}{share}{card_menu(console, card)}</div>
+            <div class="actions">{open_button(card, "button")}{charge}{share}{card_menu(console, card)}</div>
         </header>
     }
     .into_any()
@@ -158,6 +167,7 @@ fn about(console: Console, detail: &Detail) -> AnyView {
     let mut facts = vec![
         ("Reference", Some(view! { <code>{text(&reference)}</code> }.into_any())),
         ("Owner", Some(people(console, &card.owners, "Nobody"))),
+        ("Address", card.address.as_ref().map(|address| text(&address.url))),
         ("Workspace", place(&card.workspace)),
         ("Environment", place(&card.environment)),
     ];

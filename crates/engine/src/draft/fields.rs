@@ -5,7 +5,7 @@ use grantbook_model::{
 };
 
 use super::Draft;
-use crate::text;
+use crate::{gate::parse_address, text};
 
 impl Draft<'_> {
     /// Without the fields that say what the actor reads there already, so that what was read can be sent back.
@@ -34,6 +34,11 @@ impl Draft<'_> {
             ),
             soft_quota: fields.soft_quota,
             hard_quota: fields.hard_quota,
+            address: fields
+                .address
+                .clone()
+                .filter(|url| parse_address(url).as_deref().unwrap_or(url) != present.address_url()),
+            address_writes: fields.address_writes.clone().filter(|action| action != present.address_writes()),
         }
     }
 
@@ -51,6 +56,8 @@ impl Draft<'_> {
             credential_reference,
             soft_quota,
             hard_quota,
+            address,
+            address_writes,
         } = fields;
         let type_name = resource.type_name.clone();
         check_applicable(&type_name, fields)?;
@@ -62,6 +69,7 @@ impl Draft<'_> {
         resource.active = active.unwrap_or(resource.active);
         resource.workspace = workspace.map_or(resource.workspace, Place::id);
         resource.environment = environment.map_or(resource.environment, Place::id);
+        self.set_address(&mut resource, address.as_deref(), address_writes.as_deref())?;
         match &mut resource.details {
             Details::User(user) => {
                 let User { kind: its_kind, email: its_email } = &mut **user;
@@ -139,11 +147,14 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         credential_reference,
         soft_quota,
         hard_quota,
+        address,
+        address_writes,
     } = fields;
     let is_user = type_name == names::USER;
     let is_workspace = type_name == names::WORKSPACE;
     let has_name = name.as_ref().is_some_and(|name| !name.is_empty());
     let has_quota = soft_quota.or(*hard_quota).is_some();
+    let has_address = address.iter().chain(address_writes).any(|text| !text.is_empty());
     let rules = [
         (has_name, is_user || !names::has_folded_keys(type_name), Field::Name, "second name"),
         (*active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
@@ -154,6 +165,7 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         (provider.is_some(), is_workspace, Field::Provider, "provider"),
         (credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),
         (has_quota, type_name == names::BUDGET_CODE, Field::Quota, "quota"),
+        (has_address, names::can_have_home(type_name), Field::Address, "address"),
     ];
     match rules.into_iter().find(|&(given, applies, ..)| given && !applies) {
         Some((.., field, what)) => Err(Error::invalid(format!("The type {type_name:?} has no {what}.")).at(field)),

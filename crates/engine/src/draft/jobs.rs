@@ -31,7 +31,6 @@ impl Draft<'_> {
         }
         if let Some(heir) = heir {
             self.transfer(user, heir)?;
-            
         }
         let mut owners = Owners::new(&self.graph, self.now);
         let is_removed = |&(resource, share): &(Id, Share)| match share.level {
@@ -115,9 +114,9 @@ impl Draft<'_> {
         self.existing(resource)?;
         self.authorize(|actor| actor.require(names::SHARE, resource))?;
         self.check_heir(heir)?;
-if heir == resource {
- return Err(Error::invalid("Nothing can be its own heir. Choose another new owner.").at(Field::User));
-}
+        if heir == resource {
+            return Err(Error::invalid("Nothing can be its own heir. Choose another new owner.").at(Field::User));
+        }
         let is_former = |&(holder, share): &(Id, Share)| {
             holder != heir && share.level == Level::Own && share.expires.is_live(self.now)
         };

@@ -1,5 +1,6 @@
 //! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
 
+mod addresses;
 mod creators;
 mod credentials;
 mod directories;

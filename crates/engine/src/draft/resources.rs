@@ -13,6 +13,9 @@ impl Draft<'_> {
         self.check_places(type_name, fields, None)?;
         let (home, placement) = (fields.workspace.and_then(Place::id), fields.environment.and_then(Place::id));
         self.authorize(|actor| actor.create(type_name, home, placement))?;
+        if fields.address.as_ref().is_some_and(|url| !url.is_empty()) {
+            self.authorize(|actor| actor.configure())?;
+        }
         let resource_type = self.graph.resource_type(type_name).ok_or_else(Error::not_found)?;
         if !resource_type.stored || type_name == names::ORGANIZATION {
             return Err(Error::invalid(format!("Resources of the type {type_name:?} are not created here.")));
@@ -81,6 +84,7 @@ impl Draft<'_> {
         let resource = self.existing(id)?.clone();
         self.authorize(|actor| actor.delete(&resource))?;
         self.check_owned(&resource)?;
+        self.check_may_give_up_address(&resource)?;
         if resource.is_built_in() {
             return Err(built_in(&resource, "deleted"));
         }
@@ -105,9 +109,9 @@ impl Draft<'_> {
     /// Makes the heir an owner of all that `owner` owns and the actor may see.
     pub(super) fn transfer(&mut self, owner: Id, heir: Id) -> Result<()> {
         if heir == owner {
- return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
-}
-self.check_heir(heir)?;
+            return Err(Error::invalid("Choose another active user or workgroup as the new owner.").at(Field::User));
+        }
+        self.check_heir(heir)?;
         let owned: Vec<(Id, Share)> = (self.graph.shared_with(owner))
             .filter(|&(id, share)| {
                 id != owner && id != heir && share.level == Level::Own && share.expires.is_live(self.now)

@@ -58,7 +58,7 @@ impl Draft<'_> {
         Ok(())
     }
 
-    /// No role may list a type or action that is gone, or it would give a later one of that name.
+    /// No role or address may list a type or action that is gone, or it would give a later one of that name.
     pub(crate) fn check_roles_fit_types(&self) -> Result<()> {
         let misfit = |role: &Resource| {
             role.role()?.all_permissions().find_map(|Permission { type_name, actions, .. }| {
@@ -66,9 +66,13 @@ impl Draft<'_> {
                 Some(format!("{} ({action:?} on {type_name:?})", self.mention(role)))
             })
         };
+        let stranded = self.graph.guarded().filter_map(|guarded| {
+            let (action, _) = self.lacking_action(guarded.resource)?;
+            Some(format!("the address of {} ({action:?})", self.mention(guarded.resource)))
+        });
         in_use(
             "It is still listed by",
-            self.graph.all_of(names::ROLE).filter_map(misfit).collect(),
+            self.graph.all_of(names::ROLE).filter_map(misfit).chain(stranded).collect(),
             "Take it out there first.",
         )
     }
@@ -78,7 +82,7 @@ impl Draft<'_> {
         in_use(&format!("The type {type_name:?} still has"), resources, "Delete those first.")
     }
 
-    fn mention(&self, resource: &Resource) -> String {
+    pub(super) fn mention(&self, resource: &Resource) -> String {
         if self.knows(resource.id) { resource.phrase() } else { "something that you cannot see".to_owned() }
     }
 }

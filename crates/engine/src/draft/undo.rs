@@ -164,7 +164,7 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
     fn new<T: PartialEq + Clone>(present: &T, wanted: &T) -> Option<T> {
         (present != wanted).then(|| wanted.clone())
     }
-    // No edit changes those that are passed over.
+    // No edit changes those that are passed over, but for the address, which is read as two texts.
     let Resource {
         id: _,
         type_name: _,
@@ -178,7 +178,9 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         details,
         source: _,
         former_source: _,
+        address: _,
     } = wanted;
+    let text = |read: fn(&Resource) -> &str| new(&read(present), &read(wanted)).map(str::to_owned);
     let common = Fields {
         key: new(&present.key, key),
         name: new(&present.name, name),
@@ -186,6 +188,8 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         active: new(&present.active, active),
         workspace: new(&present.workspace, workspace).map(Place::from),
         environment: new(&present.environment, environment).map(Place::from),
+        address: text(Resource::address_url),
+        address_writes: text(Resource::address_writes),
         ..Fields::default()
     };
     match (&present.details, details) {
@@ -233,7 +237,7 @@ impl Draft<'_> {
             Change::Resource { before: Some(it), after: None } => {
                 (if is_place(it) { 2 } else { 4 }, !it.is(names::WORKSPACE))
             }
-            Change::Resource { before: Some(_), .. } => (3, false),
+            Change::Resource { before: Some(it), .. } => (3, it.address.is_some()),
             Change::Resource { after, .. } => (5, after.as_ref().is_some_and(|it| it.is(names::WORKSPACE))),
             Change::Membership { before, after, .. } => (6, before > after),
             Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, false),
@@ -290,6 +294,10 @@ impl Draft<'_> {
             return Err(changed_since());
         }
         self.check_key_is_free(deleted, "")?;
+        if deleted.address.is_some() {
+            self.authorize(|actor| actor.configure())?;
+            self.check_address(deleted)?;
+        }
         let resource = self.with_fields(self.released(deleted, Tie::Detached), &Fields::default())?;
         self.request(Change::Resource { before: None, after: Some(Box::new(resource)) });
         Ok(())

@@ -6,7 +6,7 @@ use grantbook_model::{Change, Expiry, Id, Level, Resource, ResourceType, Share, 
 use imbl::OrdSet;
 use smallvec::{Array, SmallVec};
 
-use super::{Catalog, Graph, Holds, Node, Table, TypeIndex, key_hash};
+use super::{Catalog, Graph, Holds, Node, Table, TypeIndex, key_hash, location_hash};
 use crate::text::{appearance, unique_form};
 
 const OWNING: Share = Share { level: Level::Own, expires: Expiry::NEVER };
@@ -144,6 +144,11 @@ impl Graph {
         for place in [resource.workspace, resource.environment].into_iter().flatten() {
             self.contents.set(place, resource.id, present);
         }
+        match resource.address.as_ref().map(|address| location_hash(address.location())) {
+            Some(hash) if present => self.addresses.insert((hash, resource.id)),
+            Some(hash) => drop(self.addresses.remove(hash, |entry| entry.1 == resource.id)),
+            None => {}
+        }
         let Some(index) = Arc::make_mut(&mut self.types).get_mut(&resource.type_name) else { return };
         let set = |table: &mut Table<(u64, Id)>, form: &str| {
             if present {
@@ -225,6 +230,7 @@ impl Node {
 fn is_indexed_alike(old: &Resource, new: &Resource) -> bool {
     (&old.type_name, &old.key, &old.name) == (&new.type_name, &new.key, &new.name)
         && (old.workspace, old.environment) == (new.workspace, new.environment)
+        && old.address == new.address
 }
 
 /// Returns the value that was there.

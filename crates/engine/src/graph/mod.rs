@@ -12,7 +12,8 @@ use std::{
 };
 
 use grantbook_model::{
-    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, Timestamp, connection::Connection, names,
+    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, Timestamp, connection::Connection,
+    names,
 };
 use imbl::{OrdMap, OrdSet};
 use smallvec::SmallVec;
@@ -23,7 +24,10 @@ use self::{
     pairs::Pairs,
     table::{Hashed, Table},
 };
-use crate::text::{appearance, is_overlong, unique_form};
+use crate::{
+    gate::Guarded,
+    text::{appearance, fold, is_overlong, unique_form},
+};
 
 /// A clone costs a few pointer copies and shares its memory, so readers keep a snapshot while a
 /// writer drafts the next one.
@@ -51,6 +55,8 @@ pub struct Graph {
     /// User and key.
     keys_by_user: Pairs,
     connections: OrdMap<Id, Arc<Connection>>,
+    /// By the hash of an address's host and path, in lower case.
+    addresses: Table<(u64, Id)>,
 }
 
 #[derive(Clone)]
@@ -75,6 +81,10 @@ impl Hashed for (u64, Id) {
 fn key_hash(unique_key: &str) -> u64 {
     static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
     HASHER.hash_one(unique_key)
+}
+
+fn location_hash(location: &str) -> u64 {
+    key_hash(&fold(location))
 }
 
 /// A resource with the shares on it, sorted by holder.
@@ -119,6 +129,7 @@ impl Graph {
             keys: OrdMap::new(),
             keys_by_user: Pairs::default(),
             connections: OrdMap::new(),
+            addresses: Table::default(),
         }
     }
 
@@ -179,6 +190,20 @@ impl Graph {
         let is_entry = |&(other, id): &(u64, Id)| other == hash && self.get(id).is_some_and(is_alike);
         let &(_, id) = index.by_key.find(hash, is_entry).or_else(|| index.by_appearance.find(hash, is_entry))?;
         self.get(id)
+    }
+
+    /// By an address's host and path, in any letter case.
+    pub fn at_location(&self, location: &str) -> Option<Guarded<'_>> {
+        let hash = location_hash(location);
+        let guarded =
+            |id: Id| Guarded::of(self.get(id)?).filter(|it| it.address.location().eq_ignore_ascii_case(location));
+        let &(_, id) = self.addresses.find(hash, |&(other, id)| other == hash && guarded(id).is_some())?;
+        guarded(id)
+    }
+
+    /// Every resource with an address, in no particular order.
+    pub fn guarded(&self) -> impl Iterator<Item = Guarded<'_>> {
+        self.addresses.iter().filter_map(|&(_, id)| Guarded::of(self.get(id)?))
     }
 
     pub fn reserved(&self, role: Reserved) -> Option<Id> {

@@ -93,6 +93,12 @@ impl<'a> Authority<'a> {
         if resource.is(names::ORGANIZATION) {
             return self.configure();
         }
+        if fields.address.is_some() || fields.address_writes.is_some() {
+            self.require(names::VIEW, resource.id)?;
+            self.configure()?;
+            let rest = Fields { address: None, address_writes: None, ..fields.clone() };
+            return if rest.is_empty() { Ok(()) } else { self.update(resource, &rest) };
+        }
         let is_only = |wanted: Fields| wanted == *fields;
         let is_own_name =
             resource.id == self.actor.user && is_only(Fields { name: fields.name.clone(), ..Fields::default() });

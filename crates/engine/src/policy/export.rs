@@ -154,11 +154,14 @@ fn fields(resource: &Resource) -> Fields {
         details,
         source: _,
         former_source: _,
+        address,
     } = resource;
     let common = Fields {
         name: written(name),
         description: written(description),
         active: names::can_be_deactivated(type_name).then_some(*active),
+        address: address.as_ref().map(|address| address.url.clone()),
+        address_writes: address.as_ref().and_then(|address| address.writes.clone()),
         ..Fields::default()
     };
     match details {

@@ -1,5 +1,6 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod addresses;
 mod agreement;
 mod climbing;
 mod editing;

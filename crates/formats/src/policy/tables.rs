@@ -37,9 +37,12 @@ pub const NAMED: [(&str, &str, &[&str]); 5] = [
     ("workspaces", names::WORKSPACE, &["description", "active", "provider", "credential_reference", "shares"]),
     ("budget_codes", names::BUDGET_CODE, &["name", "description", "active", "soft_quota", "hard_quota", "shares"]),
 ];
-const RESOURCE_KEYS: [&str; 5] = ["name", "description", "workspace", "environment", "shares"];
+const RESOURCE_KEYS: [&str; 7] =
+    ["name", "description", "workspace", "environment", "address", "address_writes", "shares"];
 
-const FIELD_KEYS: [(Field, &str); 9] = [
+const FIELD_KEYS: [(Field, &str); 11] = [
+    (Field::Address, "address"),
+    (Field::AddressWrites, "address_writes"),
     (Field::SoftQuota, "soft_quota"),
     (Field::Quota, "hard_quota"),
     (Field::Name, "name"),
@@ -155,6 +158,8 @@ impl<'a> Reader<'a> {
             credential_reference: self.optional(record, "credential_reference", Self::text),
             soft_quota: self.optional(record, "soft_quota", Self::parsed),
             hard_quota: self.optional(record, "hard_quota", Self::parsed),
+            address: self.optional(record, "address", Self::text),
+            address_writes: self.optional(record, "address_writes", Self::text),
             // These are names, which the entry holds.
             key: None,
             workspace: None,

@@ -136,6 +136,8 @@ fn entry(entry: &Entry) -> Table {
         credential_reference,
         soft_quota,
         hard_quota,
+        address,
+        address_writes,
     } = fields;
     let quota = |quota: Quota| text(quota.amount().map(|amount| amount.to_string()).unwrap_or_default());
     let replacements = replacements.as_ref().map(|sets| {
@@ -162,6 +164,8 @@ fn entry(entry: &Entry) -> Table {
         ("hard_quota", hard_quota.map(quota)),
         ("workspace", workspace.as_ref().map(name)),
         ("environment", environment.as_ref().map(name)),
+        ("address", address.as_ref().map(text)),
+        ("address_writes", address_writes.as_ref().map(text)),
         ("permissions", permissions.as_ref().map(|set| list(set, permission))),
         ("in_workspace", replacements),
         ("members", members.as_ref().map(|members| list(members, member))),

@@ -1,5 +1,6 @@
 use serde::{Deserialize, Serialize};
 
+use super::ConnectionEvent;
 use crate::{Guard, Level, explorer::Mention, request::RequestState};
 
 // The table of events stores these as JSON, so a released field or variant keeps its meaning for good.
@@ -30,6 +31,12 @@ pub enum EventFact {
         requester: String,
         wish: Wish,
         state: RequestState,
+    },
+    Webhook {
+        name: String,
+        /// Of its URL, whose path can be a secret.
+        host: String,
+        event: ConnectionEvent,
     },
 }
 

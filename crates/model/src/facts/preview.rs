@@ -43,7 +43,7 @@ pub enum Extent {
     Own,
     Stored {
         count: usize,
-        /// The first three, by name.
+        /// The first few, by name.
         first: Vec<Mention>,
     },
 }
@@ -68,6 +68,12 @@ pub enum PreviewNote {
     CannotChangeBack,
     /// A user stops being an administrator of something, and stays the owner of so many things.
     StillOwns { user: Mention, count: usize },
+    /// Another resource decides who gets in at this address. `resource` is `null` if you may not know of it.
+    AddressPasses { address: String, resource: Option<Mention> },
+    /// Whoever may view the resource gets in at this address.
+    AddressOpens { address: String, resource: Mention },
+    /// Nobody gets in at this address any more.
+    AddressCloses { address: String },
 }
 
 impl PreviewNote {
@@ -79,6 +85,8 @@ impl PreviewNote {
                 | PreviewNote::MoreLoseOwner { .. }
                 | PreviewNote::CannotChangeBack
                 | PreviewNote::StillOwns { .. }
+                | PreviewNote::AddressPasses { .. }
+                | PreviewNote::AddressCloses { .. }
         )
     }
 }

@@ -35,7 +35,11 @@ pub fn edit(item: &Thing, edit: &Edit) -> Prose {
 }
 
 fn field_name(field: &str) -> String {
-    if field == "id" { "ID".to_owned() } else { names::in_words(field) }
+    match field {
+        "id" => "ID".to_owned(),
+        "address_writes" => "action for writes at its address".to_owned(),
+        other => names::in_words(other),
+    }
 }
 
 fn right_in(RightFact { type_name, action, reach, environments }: &RightFact, workspace: Option<&Thing>) -> Prose {

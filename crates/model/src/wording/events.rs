@@ -1,6 +1,6 @@
 use super::{Prose, Worded};
 use crate::{
-    facts::{EventFact, SignInMethod, Wish},
+    facts::{ConnectionEvent, EventFact, SignInMethod, Wish},
     prose,
     request::duration,
 };
@@ -19,6 +19,14 @@ impl Worded for EventFact {
             EventFact::Requested { wish, hours } => {
                 let verb = if wish.offered_to.is_some() { "Offered " } else { "Asked for " };
                 prose![verb, wish.words(), ", ", duration(*hours), "."]
+            }
+            EventFact::Webhook { name, host, event } => {
+                let verb = match event {
+                    ConnectionEvent::Added => "Added",
+                    ConnectionEvent::Edited => "Edited",
+                    ConnectionEvent::Removed => "Removed",
+                };
+                format!("{verb} the webhook “{name}”, for {host}.").into()
             }
             EventFact::Answered { requester, wish, state } => {
                 prose![format!("The request of “{requester}” for "), wish.words(), format!(" is {}.", state.as_ref())]

@@ -30,9 +30,12 @@ impl Effect {
         ];
         match Prose::join(parts.into_iter().flatten(), ", and ") {
             none if none.is_empty() && !self.complete => "This is too large to tell who gains or loses access.".into(),
+            none if none.is_empty() && self.changes_address => "This changes who gets in through the gate.".into(),
             none if none.is_empty() && self.partial => "This may change access that you cannot see.".into(),
-            none if none.is_empty() && self.covers_later => "This changes no access today, but may for what is created later.".into(),
-none if none.is_empty() => "Nobody gains or loses access.".into(),
+            none if none.is_empty() && self.covers_later => {
+                "This changes no access today, but may for what is created later.".into()
+            }
+            none if none.is_empty() => "Nobody gains or loses access.".into(),
             words => prose![words.capitalized(), self.partial.then_some(", as far as you can see"), "."],
         }
     }
@@ -146,6 +149,14 @@ impl Worded for PreviewNote {
             PreviewNote::MoreLoseOwner { count } => {
                 format!("It also leaves {} with no active owner.", counted(*count, "other", "others")).into()
             }
+            PreviewNote::AddressPasses { address, resource } => {
+                let resource = resource.as_ref().map_or("another resource".into(), Prose::from);
+                prose!["Whoever may view ", resource, format!(" will get in at {address}.")]
+            }
+            PreviewNote::AddressOpens { address, resource } => {
+                prose!["Whoever may view ", resource, format!(" will get in at {address}, and nobody else.")]
+            }
+            PreviewNote::AddressCloses { address } => format!("Nobody will get in at {address}.").into(),
             PreviewNote::CannotChangeBack => "You could not change this back yourself.".into(),
             PreviewNote::StillOwns { user, count } => {
                 prose![

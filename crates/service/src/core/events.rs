@@ -32,6 +32,7 @@ impl Event<'_> {
             EventFact::FailedSignIn { .. } => LogKind::FailedSignIn,
             EventFact::Refused { .. } => LogKind::Refusal,
             EventFact::Requested { .. } | EventFact::Answered { .. } => LogKind::Request,
+            EventFact::Webhook { .. } => LogKind::Webhook,
         };
         let row = events::Model {
             organization_id: organization.get(),

@@ -1,13 +1,16 @@
 //! The organizations of an installation.
 
+use std::sync::{Arc, PoisonError};
+
 use grantbook_engine::text;
-use grantbook_model::{Id, Result, names};
+use grantbook_model::{Error, ErrorKind, Id, Result, names};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
-use super::service::Service;
+use super::{service::Service, tenant::Tenant};
 use crate::store::{
-    database::Stored,
+    database::{Stored, promptly},
     entities::{organizations, resources},
+    state::State,
 };
 
 impl Service {
@@ -36,6 +39,26 @@ impl Service {
         }
         let found = organizations::Entity::find().filter(organizations::Column::Key.eq(key.to_ascii_lowercase()));
         Ok(found.one(self.database()).await.stored()?.map(|row| row.id.into()))
+    }
+
+    /// As [`Service::find_organization`] and then [`Tenant::fresh`], with no query for the first after the first time.
+    pub(crate) async fn fresh_by_key(&self, key: &str) -> Result<(Arc<Tenant>, Arc<State>)> {
+        let known = &self.0.known_organizations;
+        let remembered = known.read().unwrap_or_else(PoisonError::into_inner).get(key).copied();
+        if let Some(id) = remembered {
+            let tenant = self.tenant(id);
+            match tenant.fresh().await {
+                // After a restore, the key can be another's.
+                Err(error) if error.kind == ErrorKind::SignedOut => {}
+                state => return Ok((tenant, state?)),
+            }
+        }
+        text::identifier(key).map_err(|_| Error::not_found())?;
+        let id = promptly(self.find_organization(Some(key))).await?.ok_or_else(Error::not_found)?;
+        known.write().unwrap_or_else(PoisonError::into_inner).insert(key.to_ascii_lowercase(), id);
+        let tenant = self.tenant(id);
+        let state = tenant.fresh().await?;
+        Ok((tenant, state))
     }
 
     /// Loads every organization, so that the first request need not.

@@ -12,7 +12,7 @@ use grantbook_engine::{
     text::fold,
 };
 use grantbook_model::{
-    Change, Id, Operation, Resource, Result,
+    Change, Id, Operation, Resource, Result, Timestamp,
     effect::{Affected, Effect},
     explorer::Mention,
     facts::{self, AccessFact, PreviewNote},
@@ -20,7 +20,7 @@ use grantbook_model::{
     wording::{short_texts, texts},
 };
 
-use super::{caller::Caller, granting::Granting};
+use super::{caller::Caller, granting::Granting, warnings::address_change};
 use crate::runtime::heavy;
 
 const SAMPLES: usize = 3;
@@ -51,14 +51,30 @@ impl Caller {
         let after = Access::new(&graph, self.user, self.now);
         let given_up = changes.iter().filter_map(|change| given_up(&before, change)).collect();
         heavy(|| {
-            let mut effect = Narrator { before, after, sees_into_all, given_up }.effect(&changes, &closed);
+            let mut effect = Narrator { before, after, sees_into_all, knows_all: false, samples: SAMPLES, given_up }
+                .effect(&changes, &closed);
             let granting = Granting { viewer: &self.access(), after: &outcome.graph, sees_into_all, closed: &closed };
             granting.add_to(&mut effect, &outcome.changes);
             effect.note_facts.splice(..0, self.warnings(outcome));
+            effect.changes_address = outcome.changes.iter().any(|change| address_change(change).is_some());
             effect.covers_later = outcome.changes.iter().any(|change| covers_later(self.graph(), change));
-Effect { notes: short_texts(&effect.note_facts), ..effect }
+            Effect { notes: short_texts(&effect.note_facts), ..effect }
         })
     }
+}
+
+/// With nothing hidden, and with up to so many resources on each line. `changes` lead from one graph to the other.
+pub fn whole_effect(before: &Graph, after: &Graph, changes: &[Change], at: Timestamp, samples: usize) -> Effect {
+    let nobody = |graph| Access::new(graph, before.organization(), at);
+    let narrator = Narrator {
+        before: nobody(before),
+        after: nobody(after),
+        sees_into_all: true,
+        knows_all: true,
+        samples,
+        given_up: BTreeSet::new(),
+    };
+    narrator.effect(changes, &BTreeSet::new())
 }
 
 fn covers_later(graph: &Graph, change: &Change) -> bool {
@@ -84,6 +100,9 @@ struct Narrator<'g> {
     before: Access<'g>,
     after: Access<'g>,
     sees_into_all: bool,
+    /// For no caller, but a reader from whom nothing is hidden.
+    knows_all: bool,
+    samples: usize,
     /// The caller knows these by name, even if they may not view them.
     given_up: BTreeSet<Id>,
 }
@@ -99,6 +118,9 @@ impl<'g> Narrator<'g> {
     }
 
     fn name(&self, id: Id) -> Option<&'g Resource> {
+        if self.knows_all {
+            return self.side(id).graph.get(id);
+        }
         self.side(id).named(id).ok().or_else(|| self.before.graph.get(id).filter(|_| self.given_up.contains(&id)))
     }
 
@@ -121,9 +143,13 @@ impl<'g> Narrator<'g> {
                     .get(id)
                     .is_some_and(|it| it.is(names::WORKSPACE) || !names::has_folded_keys(&it.type_name))
         };
-        let counts = |id: Id| is_news(id) && (self.side(id).may_view(id) || self.given_up.contains(&id));
+        let counts =
+            |id: Id| is_news(id) && (self.knows_all || self.side(id).may_view(id) || self.given_up.contains(&id));
         let is_partial = Cell::new(false);
-        let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts).seen_by(&self.before);
+        let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts);
+        if !self.knows_all {
+            comparison = comparison.seen_by(&self.before);
+        }
         let candidates = comparison.candidates(&|workgroup| {
             self.sees_into(workgroup) || {
                 is_partial.set(true);
@@ -132,7 +158,7 @@ impl<'g> Narrator<'g> {
         });
         let mut users: Vec<&Resource> = candidates
             .into_iter()
-            .chain([self.before.user])
+            .chain((!self.knows_all).then_some(self.before.user))
             .collect::<BTreeSet<_>>()
             .into_iter()
             .filter_map(|id| self.name(id))
@@ -159,7 +185,7 @@ impl<'g> Narrator<'g> {
                 effect.gainer_count += usize::from(gains);
                 continue;
             }
-            let mut shifts = comparison.shifts(user.id, SAMPLES);
+            let mut shifts = comparison.shifts(user.id, self.samples);
             shifts.retain(|shift, _| places(shift.about).into_iter().flatten().all(|id| self.name(id).is_some()));
             for (gained, count, list) in [
                 (true, &mut effect.gainer_count, &mut effect.gainers),

@@ -2,15 +2,17 @@
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, OnceLock, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError, RwLock},
 };
 
 use grantbook_model::{Id, Result};
+use ipnet::IpNet;
 use sea_orm::{ConnectionTrait, DatabaseConnection};
 use tokio::sync::Semaphore;
 
 use super::{
     known_keys::KnownKeys,
+    known_passes::KnownPasses,
     mailer::Mailer,
     participant::Participant,
     sealing::{Sealer, SecretKey},
@@ -37,6 +39,11 @@ pub struct Shared {
     pub(super) secret_key: SecretKey,
     pub(super) mailer: OnceLock<Mailer>,
     pub known_keys: KnownKeys,
+    pub known_passes: KnownPasses,
+    /// By key. What it leads to is checked at each use.
+    pub(super) known_organizations: RwLock<HashMap<String, Id>>,
+    /// The networks, not public, that the operator lets webhooks be sent to.
+    pub webhook_networks: OnceLock<Vec<IpNet>>,
     pub(super) turns: Turns,
     /// Bounds the memory and cores that a flood of sign-ins can take.
     pub hashing: Arc<Semaphore>,
@@ -67,6 +74,9 @@ impl Service {
             secret_key: SecretKey::default(),
             mailer: OnceLock::new(),
             known_keys: KnownKeys::default(),
+            known_passes: KnownPasses::default(),
+            known_organizations: RwLock::default(),
+            webhook_networks: OnceLock::new(),
             turns: Turns::new(cores),
             hashing: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))),
             asking: Semaphore::new(DIRECTORY_REQUESTS_AT_ONCE),
@@ -113,10 +123,11 @@ impl Service {
         &self.0.pools
     }
 
-    /// Frees the past states that were kept for `as_of`.
+    /// Frees the past states that were kept for `as_of` and the feed.
     pub(crate) fn forget_past_states(&self) {
         for tenant in self.0.tenants.lock().unwrap_or_else(PoisonError::into_inner).values() {
             drop(tenant.past.try_lock().map(|mut past| past.take()));
+            drop(tenant.last_told.try_lock().map(|mut past| past.take()));
         }
     }
 

@@ -2,7 +2,10 @@
 
 use std::{
     pin::pin,
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{
+        Arc, Mutex, PoisonError, Weak,
+        atomic::{AtomicI64, Ordering},
+    },
     time::Duration,
 };
 
@@ -16,6 +19,7 @@ use tokio::{
 use crate::store::{
     database::{PATIENCE, Stored, unavailable},
     history, load,
+    polling::Polled,
     pools::Pools,
     state::{Head, State},
 };
@@ -37,6 +41,9 @@ pub struct Tenant {
     committing: Mutex<Weak<State>>,
     /// The last past state that was asked about, as paging through it asks again.
     pub past: tokio::sync::Mutex<Option<Arc<State>>>,
+    /// The state of the last event that was worked out, as the next is mostly near it.
+    pub last_told: tokio::sync::Mutex<Option<Arc<State>>>,
+    gate_version: AtomicI64,
     waiters: mpsc::UnboundedSender<Waiter>,
     /// Writers queue here and not in Postgres, where each would hold a connection that readers need.
     pub writing: Arc<tokio::sync::Mutex<()>>,
@@ -50,6 +57,8 @@ impl Tenant {
             state: Mutex::default(),
             committing: Mutex::default(),
             past: Default::default(),
+            last_told: Default::default(),
+            gate_version: AtomicI64::default(),
             waiters,
             writing: Arc::default(),
         });
@@ -62,6 +71,11 @@ impl Tenant {
         let (waiter, answer) = oneshot::channel();
         self.waiters.send(waiter).map_err(|_| unavailable())?;
         answer.await.map_err(|_| unavailable())?
+    }
+
+    /// Read after [`Tenant::fresh`], it is as fresh.
+    pub fn gate_version(&self) -> i64 {
+        self.gate_version.load(Ordering::Acquire)
     }
 
     /// Possibly stale: a base to catch up from, never one to decide on.
@@ -104,7 +118,8 @@ impl Tenant {
         // Read before the query, so that a state ahead of the answer can only mean a restored database.
         let base = self.last_known();
         let database = &pools.general;
-        let head = pools.polling.head(self.organization).await?;
+        let Polled { head, gate_version } = pools.polling.poll(self.organization).await?;
+        self.gate_version.store(gate_version, Ordering::Release);
         let own = self.committing.lock().unwrap_or_else(PoisonError::into_inner).upgrade().filter(|it| it.head == head);
         let own = own.filter(|_| base.as_ref().is_none_or(|base| base.head != head));
         let state = match replay(database, own.as_ref().or(base.as_ref()), &head).await? {

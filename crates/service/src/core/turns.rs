@@ -13,6 +13,7 @@ use crate::runtime::heavy;
 
 /// On a machine with more cores, one for each.
 const REQUESTS_AT_ONCE: usize = 4;
+const FEEDS_AT_ONCE: usize = 16;
 /// A body takes many times its size in memory once it is read, so of the larger ones a user has one at a time.
 const LARGE_BODY_BYTES: u64 = 64 * 1024;
 
@@ -21,6 +22,8 @@ const LARGE_BODY_BYTES: u64 = 64 * 1024;
 pub enum Work {
     /// These have turns of their own, so that an application's writes cannot hold up its decisions.
     Questions,
+    /// Reading the feed, which can wait long for an event.
+    Feed,
     /// `body_bytes` is None where the request does not say.
     Other { body_bytes: Option<u64> },
 }
@@ -34,6 +37,7 @@ pub struct Turns {
 struct Queue {
     questions: Semaphore,
     others: Semaphore,
+    feeds: Semaphore,
     large_bodies: Semaphore,
 }
 
@@ -51,6 +55,7 @@ impl Turns {
         let queue = Arc::new(Queue {
             questions: Semaphore::new(self.requests_at_once),
             others: Semaphore::new(self.requests_at_once),
+            feeds: Semaphore::new(FEEDS_AT_ONCE),
             large_bodies: Semaphore::new(1),
         });
         users.insert(user, Arc::downgrade(&queue));
@@ -61,11 +66,12 @@ impl Turns {
     pub async fn take<T>(&self, user: Id, kind: Work, work: impl Future<Output = T>) -> T {
         let queue = self.queue_of(user);
         let _large_body = match kind {
-            Work::Questions | Work::Other { body_bytes: Some(..=LARGE_BODY_BYTES) } => None,
+            Work::Questions | Work::Feed | Work::Other { body_bytes: Some(..=LARGE_BODY_BYTES) } => None,
             Work::Other { .. } => queue.large_bodies.acquire().await.ok(),
         };
         let _turn = match kind {
             Work::Questions => queue.questions.acquire().await,
+            Work::Feed => queue.feeds.acquire().await,
             Work::Other { .. } => queue.others.acquire().await,
         };
         let mut work = pin!(work);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Graph, Outcome, OwnerLoss, Reversal, owner_losses};
+use grantbook_engine::{Access, Graph, Outcome, OwnerLoss, Reversal, gate::Guarded, owner_losses};
 use grantbook_model::{Change, Error, Grant, Id, Level, explorer::Mention, facts::PreviewNote, limits, names};
 
 use super::{caller::Caller, drafting::draft_on};
@@ -10,12 +10,45 @@ use super::{caller::Caller, drafting::draft_on};
 /// Further ones are counted.
 const NAMED_RESOURCES: usize = 5;
 
+pub(super) struct AddressChange<'c> {
+    before: Option<Guarded<'c>>,
+    after: Option<Guarded<'c>>,
+}
+
+pub(super) fn address_change(change: &Change) -> Option<AddressChange<'_>> {
+    let Change::Resource { before, after } = change else { return None };
+    let before = before.as_deref().and_then(Guarded::of);
+    let after = after.as_deref().and_then(Guarded::of);
+    (before.map(|it| it.address) != after.map(|it| it.address)).then_some(AddressChange { before, after })
+}
+
 impl Caller {
     /// For an outcome drafted on the caller's own graph.
     pub(super) fn warnings(&self, outcome: &Outcome) -> Vec<PreviewNote> {
         let mut notes = self.lost_owners(outcome);
         notes.extend(self.still_owning(outcome));
+        notes.extend(self.addresses(outcome));
         notes.extend(self.cannot_change_back(outcome).then_some(PreviewNote::CannotChangeBack));
+        notes
+    }
+
+    /// The gate gives no action, so no count tells of whom it starts or stops letting in.
+    fn addresses(&self, outcome: &Outcome) -> Vec<PreviewNote> {
+        let access = Access::new(&outcome.graph, self.user, self.now);
+        let mut notes = Vec::new();
+        for AddressChange { before, after } in outcome.changes.iter().filter_map(address_change).take(NAMED_RESOURCES) {
+            if let Some(old) = before.filter(|old| outcome.graph.at_url(&old.address.url).is_none()) {
+                let address = old.address.url.clone();
+                notes.push(match outcome.graph.enclosing(old.address) {
+                    Some(heir) => PreviewNote::AddressPasses { address, resource: access.mention(heir.resource) },
+                    None => PreviewNote::AddressCloses { address },
+                });
+            }
+            notes.extend(after.map(|new| PreviewNote::AddressOpens {
+                address: new.address.url.clone(),
+                resource: Mention::of(new.resource, false),
+            }));
+        }
         notes
     }
 

@@ -14,6 +14,7 @@ use super::{
     caller::Caller,
     drafting::draft_on,
     dry_run::DryRun,
+    feed::{self, News},
     participant::Pending,
     service::Service,
     tenant::{self, Tenant},
@@ -218,6 +219,11 @@ impl Write {
         Ok(())
     }
 
+    /// Adds to the feed.
+    pub async fn publish(&self, news: News<'_>) -> Result<()> {
+        feed::append(&self.transaction, self.tenant.organization, self.state.head.revision, &self.author, news).await
+    }
+
     /// In place of storing. The transaction ends before the long part.
     pub async fn rehearse(self, caller: &Caller, outcome: &Outcome) -> Result<Effect> {
         self.check(outcome).await?;
@@ -237,6 +243,7 @@ impl Write {
         let mut head = self.state.head.clone();
         if !outcome.changes.is_empty() {
             self.check(&outcome).await?;
+            self.publish(News::Change).await?;
             save::changes(&self.transaction, &outcome.graph, &outcome.changes).await?;
             for participant in self.service.0.participants {
                 participant.follow(&self.pending(&outcome)).await?;
@@ -262,6 +269,12 @@ impl Written {
 
     pub fn state(&self) -> Arc<State> {
         self.next.clone()
+    }
+
+    /// Adds to the feed, after the change itself.
+    pub async fn publish(&self, news: News<'_>) -> Result<()> {
+        let Write { transaction, tenant, author, .. } = &self.write;
+        feed::append(transaction, tenant.organization, self.next.head.revision, author, news).await
     }
 
     pub async fn commit(self) -> Result<Arc<State>> {

@@ -3,7 +3,9 @@
 pub mod budgets;
 pub mod decisions;
 mod explorer;
+pub mod feed;
 pub mod founding;
+pub mod gate;
 pub mod history;
 mod housekeeping;
 mod imports;
@@ -14,3 +16,4 @@ mod policies;
 mod requests;
 pub mod resources;
 pub mod rotation;
+pub mod webhooks;

@@ -59,6 +59,8 @@ entity! { resources, "resources",
     environment_id: Option<i64>,
     active: bool,
     creator_id: Option<i64>,
+    address: Option<String>,
+    address_writes: Option<String>,
 }
 
 entity! { users, "users",
@@ -357,4 +359,61 @@ entity! { outbox, "outbox",
     attempts: i32,
     queued_at: TimeDateTimeWithTimeZone,
     due_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { gate_codes, "gate_codes",
+    key { digest: Vec<u8> }
+    organization_id: i64,
+    user_id: i64,
+    sign_in_id: Option<i64>,
+    host: String,
+    browser: Vec<u8>,
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { gate_passes, "gate_passes",
+    key { digest: Vec<u8> }
+    organization_id: i64,
+    user_id: i64,
+    sign_in_id: Option<i64>,
+    host: String,
+    expires_at: TimeDateTimeWithTimeZone,
+}
+
+entity! { feed, "feed",
+    key { organization_id: i64, position: i64 }
+    tag: i64,
+    happened_at: TimeDateTimeWithTimeZone,
+    event_type: String,
+    revision: i64,
+    actor_login: String,
+    door: Option<String>,
+    request: Option<String>,
+    body: Option<String>,
+}
+
+entity! { webhooks, "webhooks",
+    key { organization_id: i64, id: i64 }
+    name: String,
+    url: String,
+    event_types: Vec<String>,
+    enabled: bool,
+    sealed: Vec<u8>,
+    position: i64,
+    due_at: TimeDateTimeWithTimeZone,
+    leased_until: Option<TimeDateTimeWithTimeZone>,
+    failures: i32,
+    failing_since: Option<TimeDateTimeWithTimeZone>,
+    failure: Option<String>,
+}
+
+entity! { webhook_deliveries, "webhook_deliveries",
+    key { organization_id: i64, id: i64 }
+    webhook_id: i64,
+    event_id: Option<String>,
+    event_type: String,
+    sent_at: TimeDateTimeWithTimeZone,
+    milliseconds: i32,
+    status: Option<i32>,
+    error: Option<String>,
 }

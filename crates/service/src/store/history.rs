@@ -165,11 +165,21 @@ pub async fn state_at(
     from: &impl ConnectionTrait,
     organization: Id,
     at: Timestamp,
+    known: Vec<Arc<State>>,
+) -> Result<Option<State>> {
+    state_after(from, organization, history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)), known).await
+}
+
+/// As [`state_at`], after the last entry that meets the condition.
+pub async fn state_after(
+    from: &impl ConnectionTrait,
+    organization: Id,
+    condition: Expr,
     mut known: Vec<Arc<State>>,
 ) -> Result<Option<State>> {
     let last = history::Entity::find()
         .filter(history::Column::OrganizationId.eq(organization.get()))
-        .filter(history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)))
+        .filter(condition)
         .order_by_desc(history::Column::Position);
     let Some(head) = last.one(from).await.stored()?.as_ref().map(head_after) else { return Ok(None) };
     known.push(Arc::new(State { head: Head::default(), graph: Graph::empty(organization) }));

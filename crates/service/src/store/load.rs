@@ -7,6 +7,7 @@ use grantbook_model::{
     Action, Amount, ApiKey, BudgetCode, Change, Details, Expiry, Id, OwnerProperty, Permission, Resource, ResourceType,
     Result, Role, Settings, Share, Timestamp, User, Workspace,
     connection::{Connection, Directory, FormerSource, Source},
+    gate::Address,
 };
 use sea_orm::{
     ConnectionTrait, EntityTrait, QueryFilter,
@@ -154,6 +155,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
             details: details.remove(&row.id).unwrap_or(Details::Plain),
             source: sources.remove(&row.id),
             former_source: marks.remove(&row.id),
+            address: row.address.map(|url| Box::new(Address { url, writes: row.address_writes })),
         };
         Ok(Change::Resource { before: None, after: Some(Box::new(resource)) })
     };

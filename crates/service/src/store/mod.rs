@@ -7,7 +7,7 @@ pub mod former_names;
 pub mod history;
 pub mod inspection;
 pub mod load;
-mod polling;
+pub mod polling;
 pub mod pools;
 pub mod rows;
 pub mod save;

@@ -19,8 +19,15 @@ use super::{
 
 const CONNECTIONS: usize = 2;
 /// It asks each time whether this is a standby, as a pooler can put another server behind a connection.
-const HEAD: &str =
-    "SELECT pg_is_in_recovery(), revision, history_length, history_hash FROM organizations WHERE id = $1";
+const HEAD: &str = "
+    SELECT pg_is_in_recovery(), revision, history_length, history_hash, (SELECT version FROM gate_version)
+    FROM organizations WHERE id = $1";
+
+pub struct Polled {
+    pub head: Head,
+    /// Differs after any pass of the gate has ended.
+    pub gate_version: i64,
+}
 
 pub struct Poller {
     options: PgConnectOptions,
@@ -34,7 +41,7 @@ impl Poller {
     }
 
     /// An organization that is gone has nobody signed in.
-    pub async fn head(&self, organization: Id) -> Result<Head> {
+    pub async fn poll(&self, organization: Id) -> Result<Polled> {
         self.find_head(organization.get()).await?.ok_or_else(Error::signed_out)
     }
 
@@ -43,7 +50,7 @@ impl Poller {
         self.find_head(0).await.map(drop)
     }
 
-    async fn find_head(&self, organization: i64) -> Result<Option<Head>> {
+    async fn find_head(&self, organization: i64) -> Result<Option<Polled>> {
         let answer = promptly(async {
             let _turn = self.turns.acquire().await;
             let kept = self.idle().pop();
@@ -63,10 +70,10 @@ impl Poller {
         answer.await.inspect_err(|_| self.idle().clear())
     }
 
-    async fn ask(&self, mut connection: PgConnection, organization: i64) -> sqlx::Result<Option<Head>> {
+    async fn ask(&self, mut connection: PgConnection, organization: i64) -> sqlx::Result<Option<Polled>> {
         let row = sqlx::query_as(HEAD).bind(organization).fetch_optional(&mut connection).await?;
-        let head = row.map(|(is_standby, revision, length, hash)| {
-            session::refuse_standby(is_standby).map(|()| Head { revision, length, hash })
+        let head = row.map(|(is_standby, revision, length, hash, gate_version)| {
+            session::refuse_standby(is_standby).map(|()| Polled { head: Head { revision, length, hash }, gate_version })
         });
         let head = head.transpose()?;
         self.idle().push(connection);

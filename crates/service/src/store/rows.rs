@@ -118,6 +118,7 @@ impl ResourceRows {
             details,
             source,
             former_source,
+            address,
         } = resource;
         let id = id.get();
         self.resources.push(resources::Model {
@@ -132,6 +133,8 @@ impl ResourceRows {
             environment_id: environment.map(Id::get),
             active: *active,
             creator_id: creator.map(Id::get),
+            address: address.as_ref().map(|address| address.url.clone()),
+            address_writes: address.as_ref().and_then(|address| address.writes.clone()),
         });
         self.sources.extend(source.as_deref().map(|Source { directory, external_id, active }| sources::Model {
             organization_id,

@@ -31,6 +31,7 @@ pub fn card(access: &Access, resource: &Resource) -> Card {
         owners: holders(&|_, level| level == Level::Own),
         others: holders(&|holder, level| level != Level::Own && holder != access.user),
         built_in: resource.is_built_in(),
+        address: resource.address.as_deref().cloned(),
         tile: tile(access, resource),
         can_be_reactivated: access.may_reactivate(resource.id),
         allowed: target.map(|target| operable(access, &target)).unwrap_or_default(),

@@ -11,6 +11,7 @@ use grantbook_model::{
     overview::{Concern, Ending, Finding, Idle},
     request::{AccessRequest, duration},
     views::Page,
+    webhook::Webhook,
     wording::Worded,
 };
 use sea_orm::ConnectionTrait;
@@ -63,6 +64,7 @@ impl Caller {
         }
         let mut findings = match concern {
             Concern::OpenRequests => self.open_requests().await?,
+            Concern::FailingWebhooks => self.failing_webhooks().await?.into_iter().filter_map(failing).collect(),
             Concern::EndingSoon => heavy(|| ending(&self.access())),
             Concern::Ownerless => heavy(|| ownerless(&self.access())),
             Concern::Administrators => administrators(&self.access()),
@@ -117,6 +119,19 @@ impl Caller {
         };
         Ok(rows.into_iter().filter_map(finding).collect())
     }
+}
+
+fn failing(webhook: Webhook) -> Option<Finding> {
+    let link = Some(webhook.path());
+    let failure = webhook.failure?;
+    Some(Finding {
+        item: Mention { reference: format!("webhook:{}", webhook.id), name: webhook.name, link: link.clone() },
+        note: format!("{}. {}", names::counted(webhook.waiting, "event waits", "events wait"), failure.cause),
+        ending: None,
+        idle: None,
+        at: Some(failure.since),
+        fix: link,
+    })
 }
 
 /// Users, roles, workgroups and workspaces are looked after by role, and need no owner.

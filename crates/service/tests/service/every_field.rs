@@ -110,6 +110,8 @@ fn fields(graph: &Graph, kind: &str, round: usize) -> Fields {
         credential_reference: (kind == names::WORKSPACE).then(|| text("vault")),
         soft_quota: (kind == names::BUDGET_CODE).then(|| text("1").parse().unwrap()),
         hard_quota: (kind == names::BUDGET_CODE).then(|| text("2").parse().unwrap()),
+        address: (kind == names::APPLICATION).then(|| text("https://example.com/app") + "/"),
+        address_writes: (kind == names::APPLICATION).then(|| [names::EDIT, names::RUN][round].to_owned()),
     }
 }
 
@@ -165,6 +167,7 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             details,
             source: _,
             former_source: _,
+            address,
         } = resource;
         states.extend([
             ("name", !name.is_empty()),
@@ -172,6 +175,7 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             ("workspace", workspace.is_some()),
             ("environment", environment.is_some()),
             ("active", !active),
+            ("address", address.as_ref().is_some_and(|address| address.writes.is_some())),
         ]);
         match details.clone() {
             Details::Plain => {}

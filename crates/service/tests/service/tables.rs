@@ -10,7 +10,10 @@ users = { ana.roles = ["Desk"], ben = {}, cy = {}, gone = { active = false, role
 [workgroups]
 inner.members = ["user:ben"]
 outer = { members = ["workgroup:inner", "user:cy"], roles = ["Used"] }
-empty.roles = ["Idle"]
+empty = { roles = ["Idle"], members = [
+    { member = "user:ana", expires = 2020-01-01T00:00:00Z },
+    { member = "user:cy", expires = 2020-01-01T00:00:00Z },
+] }
 "#;
 
 #[tokio::test]

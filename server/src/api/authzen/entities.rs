@@ -8,9 +8,13 @@ use serde::{
     Deserialize, Deserializer, Serialize,
     de::{Error as _, IgnoredAny},
 };
+use serde_json::value::RawValue;
 
 use super::properties::Properties;
-use crate::api::shapes::Time;
+use crate::api::shapes::{Object, Time};
+
+/// What the API gateways of AuthZEN's working group call a user.
+const IDENTITY: &str = "identity";
 
 /// An `as_of` outside `context`. Ignoring it would answer for today a question about the past.
 #[derive(Default)]
@@ -31,7 +35,7 @@ impl<'de> Deserialize<'de> for Misplaced {
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Subject {
-    /// Always `user`.
+    /// `user`, or `identity`, which means the same.
     #[serde(rename = "type")]
     #[schemars(example = &"user")]
     pub type_name: String,
@@ -83,13 +87,31 @@ impl Context {
     }
 }
 
+/// A subject, action or resource of a batch's item, or the name of a required field that it lacks.
+pub struct MaybeWhole<T>(pub Result<T, String>);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for MaybeWhole<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<MaybeWhole<T>, D::Error> {
+        let error = match serde_json::from_str(<&RawValue>::deserialize(from)?.get()) {
+            Ok(Object(whole)) => return Ok(MaybeWhole(Ok(whole))),
+            Err(error) => error.to_string(),
+        };
+        // Its position is within the entity, and would mislead.
+        let cause = error.rsplit_once(" at line ").map_or(&*error, |(cause, _)| cause);
+        match cause.strip_prefix("missing field ") {
+            Some(field) => Ok(MaybeWhole(Err(field.trim_matches('`').to_owned()))),
+            None => Err(D::Error::custom(cause)),
+        }
+    }
+}
+
 pub fn missing(field: &str) -> Error {
     Error::invalid(format!("The field `{field}` is missing."))
 }
 
 impl Subject {
     pub fn is_user(&self) -> bool {
-        self.type_name == names::USER
+        self.type_name == names::USER || self.type_name == IDENTITY
     }
 
     /// No user has an empty login, so another type of subject is simply unknown.

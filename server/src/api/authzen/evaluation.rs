@@ -11,7 +11,7 @@ use serde::{
 };
 use strum::{EnumString, VariantNames};
 
-use super::entities::{Action, Context, Misplaced, Resource, Subject, missing};
+use super::entities::{Action, Context, MaybeWhole, Misplaced, Resource, Subject, missing};
 use crate::api::{
     input::Sent,
     problem::Problem,
@@ -33,9 +33,12 @@ pub struct Evaluation {
 /// A question, of which any part can come from the batch's top level.
 #[derive(Default, Deserialize, JsonSchema)]
 struct BatchItem {
-    subject: Option<Object<Subject>>,
-    action: Option<Object<Action>>,
-    resource: Option<Object<Resource>>,
+    #[schemars(with = "Option<Object<Subject>>")]
+    subject: Option<MaybeWhole<Subject>>,
+    #[schemars(with = "Option<Object<Action>>")]
+    action: Option<MaybeWhole<Action>>,
+    #[schemars(with = "Option<Object<Resource>>")]
+    resource: Option<MaybeWhole<Resource>>,
     context: Option<Object<Context>>,
     #[serde(rename = "as_of", default)]
     #[schemars(skip)]
@@ -106,7 +109,7 @@ enum Semantic {
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Decision {
     pub decision: bool,
-    /// Only with `explain`.
+    /// Only with `explain`, and for an incomplete item of a batch.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub context: Option<Explanation>,
 }
@@ -118,6 +121,16 @@ pub struct Explanation {
     /// One for each of `reasons`.
     #[serde(default)]
     pub reason_facts: Vec<Reason>,
+    /// For an item of a batch that could not be decided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<ItemError>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct ItemError {
+    /// What the item would have got as a request of its own.
+    pub status: u16,
+    pub message: String,
 }
 
 #[derive(Default, Serialize, JsonSchema)]
@@ -158,10 +171,21 @@ pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Js
         let field = |name: &str| {
             missing(&if items.is_some() { format!("evaluations[{index}].{name}") } else { name.to_owned() })
         };
-        let subject = either(&item.subject, &batch.subject).ok_or_else(|| field("subject"))?;
-        let action = either(&item.action, &batch.action).ok_or_else(|| field("action"))?;
-        let resource = either(&item.resource, &batch.resource).ok_or_else(|| field("resource"))?;
-        questions.push(question(&decider, subject, action, resource)?);
+        let subject = own_or_default(&item.subject, &batch.subject).ok_or_else(|| field("subject"))?;
+        let action = own_or_default(&item.action, &batch.action).ok_or_else(|| field("action"))?;
+        let resource = own_or_default(&item.resource, &batch.resource).ok_or_else(|| field("resource"))?;
+        questions.push(match (subject, action, resource) {
+            (Err(name), ..) => Err(field(&format!("subject.{name}"))),
+            (_, Err(name), _) => Err(field(&format!("action.{name}"))),
+            (.., Err(name)) => Err(field(&format!("resource.{name}"))),
+            (Ok(subject), ..) if item.subject.is_some() && subject.id.is_none() => Err(field("subject.id")),
+            (_, Ok(action), Ok(resource))
+                if item.resource.is_some() && resource.id.is_none() && action.name != names::CREATE =>
+            {
+                Err(field("resource.id"))
+            }
+            (Ok(subject), Ok(action), Ok(resource)) => Ok(question(&decider, subject, action, resource)?),
+        });
     }
     let stop_at = match batch.options.as_ref().and_then(|options| options.0.evaluations_semantic) {
         None | Some(Word(Semantic::ExecuteAll)) => None,
@@ -173,7 +197,10 @@ pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Js
     let mut explained_bytes = 0;
     for (question, context) in questions.iter().zip(contexts) {
         let explain = context.is_some_and(|context| context.explain == Some(true));
-        let decision = decide(&call, &mut questioning, question, explain)?;
+        let decision = match question {
+            Ok(question) => decide(&call, &mut questioning, question, explain)?,
+            Err(lack) => undecidable(lack),
+        };
         explained_bytes += decision.context.iter().flat_map(|it| &it.reasons).map(String::len).sum::<usize>();
         if explained_bytes > limits::EXPLAINED_BYTES {
             let most = limits::EXPLAINED_BYTES >> 20;
@@ -195,6 +222,20 @@ fn either<'a, T>(own: &'a Option<Object<T>>, default: &'a Option<Object<T>>) -> 
     own.as_ref().or(default.as_ref()).map(|object| &object.0)
 }
 
+/// The error is a field that the item's own lacks.
+fn own_or_default<'a, T>(
+    own: &'a Option<MaybeWhole<T>>,
+    default: &'a Option<Object<T>>,
+) -> Option<Result<&'a T, &'a String>> {
+    own.as_ref().map(|own| own.0.as_ref()).or(default.as_ref().map(|default| Ok(&default.0)))
+}
+
+/// The standard makes it a denial, so that the rest of the batch is answered.
+fn undecidable(lack: &Error) -> Decision {
+    let error = Some(ItemError { status: lack.http_status(), message: lack.message.clone() });
+    Decision { decision: false, context: Some(Explanation { reasons: Vec::new(), reason_facts: Vec::new(), error }) }
+}
+
 fn question<'a>(
     decider: &Decider,
     subject: &'a Subject,
@@ -213,7 +254,7 @@ fn decide(call: &Call, questioning: &mut Questioning, question: &Question, expla
         false => Decision { decision: questioning.check(question)?, context: None },
         true => questioning.explain(question).map(|it| Decision {
             decision: it.allowed,
-            context: Some(Explanation { reasons: it.reasons, reason_facts: it.facts }),
+            context: Some(Explanation { reasons: it.reasons, reason_facts: it.facts, error: None }),
         })?,
     };
     call.site.metrics.count_decision(decision.decision);

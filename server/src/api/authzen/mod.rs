@@ -31,7 +31,8 @@ pub fn add(routes: &mut Routes) {
     );
     routes.add(Method::POST, EVALUATION, "decide-one-question", "Decide one question", evaluation::one);
     routes.add(Method::POST, EVALUATIONS, "decide-many-questions", "Decide many questions", evaluation::many).about(
-        "The top level gives defaults, each replaced whole by an item's own. With no items, it is one question.",
+        "The top level gives defaults, each replaced whole by an item's own. With no items, it is one question. \
+         An item whose own subject, action or resource is incomplete is denied, with `context.error`.",
     );
     routes.add(
         Method::POST,

@@ -118,7 +118,7 @@ pub async fn subjects(call: Call, _: NoQuery, Sent(search): Sent<Search>) -> Res
     let pager = Pager::new(search.page, ("subjects", action, about, as_of))?;
     let found = decider.users(action, &about, &pager.slice)?;
     let found = if search.subject.0.is_user() { found } else { Found { items: Vec::new(), total: 0, next: None } };
-    Ok(pager.answer(found, |id| Entity { type_name: names::USER.to_owned(), id }))
+    Ok(pager.answer(found, |id| Entity { type_name: search.subject.0.type_name.clone(), id }))
 }
 
 pub async fn resources(call: Call, _: NoQuery, Sent(search): Sent<Search>) -> Result<Json<Results<Entity>>, Problem> {

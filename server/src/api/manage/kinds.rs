@@ -42,6 +42,10 @@ pub struct Resource {
     workspace: Option<String>,
     /// Also `null` if you may not know of it.
     environment: Option<String>,
+    /// Where it runs, behind the gate.
+    address: Option<String>,
+    /// The action that methods other than GET, HEAD and OPTIONS require there, in place of `view`.
+    address_writes: Option<String>,
     #[serde(flatten)]
     common: Common,
 }
@@ -55,6 +59,9 @@ pub struct ResourceEdit {
     description: Text,
     workspace: Text,
     environment: Text,
+    /// Such as `https://wiki.example.com/`. Changing it or `address_writes` takes `manage_settings`.
+    address: Text,
+    address_writes: Text,
     /// Only when creating: the login of a user who will own it in your place.
     owner: Given<String>,
     #[serde(rename = "type")]
@@ -69,6 +76,8 @@ impl From<Record> for Resource {
         let (workspace, environment, it) =
             (place(record.resource.workspace), place(record.resource.environment), record.resource);
         Resource {
+            address: written(it.address_url().to_owned()),
+            address_writes: written(it.address_writes().to_owned()),
             type_name: it.type_name.to_string(),
             id: it.key,
             name: written(it.name),
@@ -102,6 +111,8 @@ impl Collection for Resources {
             description: edit.description.text(),
             workspace: place(names::WORKSPACE, edit.workspace)?,
             environment: place(names::ENVIRONMENT, edit.environment)?,
+            address: edit.address.text(),
+            address_writes: edit.address_writes.text(),
             ..Fields::default()
         };
         Ok(Edits { owner: edit.owner.0.map(|login| caller.resolve(names::USER, &login)).transpose()?, ..fields.into() })

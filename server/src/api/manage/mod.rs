@@ -5,6 +5,7 @@ mod charges;
 mod collection;
 mod configuration;
 mod connections;
+mod events;
 mod explorer;
 pub(super) mod holdings;
 pub(super) mod import;
@@ -17,11 +18,12 @@ mod requests;
 pub(super) mod roles;
 pub(super) mod shares;
 mod troubles;
+mod webhooks;
 
 use axum::http::header;
 use grantbook_model::{Error, ErrorKind, Id, Result, views::Named};
 
-pub use self::import::Importing;
+pub use self::{events::EVENTS, import::Importing};
 use self::{
     kinds::{BudgetCodes, Resources, Users, Workgroups, Workspaces},
     roles::Roles,
@@ -62,6 +64,9 @@ pub fn add(routes: &mut Routes) {
     explorer::add(routes);
     routes.section("History", "Changes, sign-ins and refusals. All of it takes `read_audit`.");
     log::add(routes);
+    routes.section("Events", "The feed of changes, and the webhooks that are sent it.");
+    events::add(routes);
+    webhooks::add(routes);
     routes.section("Requests", "Asking for access, and answering.");
     requests::add(routes);
     routes.section("Organization", "Settings, resource types, policy files, and views across all types.");

@@ -10,5 +10,6 @@ mod mail;
 mod movers;
 mod samba;
 mod scim;
+mod signatures;
 mod slapd;
 mod tools;

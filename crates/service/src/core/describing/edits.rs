@@ -14,7 +14,7 @@ use super::Describer;
 
 /// The fields that read as text, by their names in the API.
 fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
-    // Those that are passed over cannot change, or are told in `edits`.
+    // Those that are passed over cannot change, or are told otherwise.
     let Resource {
         id: _,
         type_name,
@@ -28,9 +28,12 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
         details,
         source: _,
         former_source: _,
+        address: _,
     } = resource;
     let mut texts =
         vec![(text::key_word(type_name), key.clone()), ("name", name.clone()), ("description", description.clone())];
+    texts.push(("address", resource.address_url().to_owned()));
+    texts.push(("address_writes", resource.address_writes().to_owned()));
     match details {
         Details::User(user) => {
             let User { kind, email } = &**user;

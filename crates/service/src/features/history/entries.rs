@@ -87,9 +87,10 @@ impl Selection<'_> {
             caller.history_rows().filter(history::Column::Position.is_in(ids(false))).all(database).await.stored()?;
         let changes = rows.iter().map(readable).collect::<Result<Vec<_>>>()?;
         let earliest = rows.iter().map(|row| row.revision).min().unwrap_or_default();
-        let tells_the_first = self.search.is_empty() && self.subject.is_none() && caller.access().manages_organization();
-let told = changes.iter().flat_map(|all| all.iter().take(if tells_the_first { most } else { usize::MAX }));
-let former_names = caller.former_names(database, told, earliest).await?;
+        let tells_the_first =
+            self.search.is_empty() && self.subject.is_none() && caller.access().manages_organization();
+        let told = changes.iter().flat_map(|all| all.iter().take(if tells_the_first { most } else { usize::MAX }));
+        let former_names = caller.former_names(database, told, earliest).await?;
 
         let access = caller.access();
         let entry = |place: &Place| match place.is_event {

@@ -6,12 +6,14 @@ use time::OffsetDateTime;
 
 use crate::{
     core::{events::KEPT_SECONDS, service::Service},
+    features::feed,
     identity::{directories::troubles, sessions},
     runtime::now,
     store::{
         database::Stored,
         entities::{
-            access_requests, events, known_browsers, links, receipts, setup_links, sign_ins, spent_tickets, throttles,
+            access_requests, events, gate_codes, gate_passes, known_browsers, links, receipts, setup_links, sign_ins,
+            spent_tickets, throttles,
         },
     },
 };
@@ -42,6 +44,14 @@ impl Service {
             .exec(database)
             .await
             .stored()?;
+        feed::remove_before(database, old).await?;
+        gate_codes::Entity::delete_many().filter(gate_codes::Column::ExpiresAt.lt(at)).exec(database).await.stored()?;
+        gate_passes::Entity::delete_many()
+            .filter(gate_passes::Column::ExpiresAt.lt(at))
+            .exec(database)
+            .await
+            .stored()?;
+        self.0.known_passes.forget_outdated(now);
         troubles::remove_outdated(database).await?;
         self.forget_past_states();
         let browsers = known_browsers::Entity::delete_many().filter(known_browsers::Column::ExpiresAt.lt(at));

@@ -2,13 +2,14 @@ use grantbook_engine::text;
 use grantbook_model::{
     Error, ErrorKind, Expiry, Field, Id, Operation, Result,
     facts::EventFact,
+    feed::EventType,
     request::{RequestState, Verdict},
 };
-use sea_orm::{ConnectionTrait, EntityTrait};
+use sea_orm::EntityTrait;
 
-use super::{Row, could_grant, grant, offers, state, wish};
+use super::{Row, could_grant, fact, grant, offers, state, wish};
 use crate::{
-    core::{caller::Caller, events::Event},
+    core::{caller::Caller, events::Event, feed::News, write::Written},
     store::{
         database::Stored,
         entities::access_requests,
@@ -69,7 +70,7 @@ impl Caller {
             ..row
         };
         let written = write.store(outcome).await?;
-        caller.at(written.state()).record_verdict(written.transaction(), row, state).await?;
+        caller.at(written.state()).record_verdict(&written, row, state).await?;
         written.commit().await.map(drop)
     }
 
@@ -96,7 +97,8 @@ impl Caller {
         Ok(())
     }
 
-    async fn record_verdict(&self, to: &impl ConnectionTrait, row: Row, state: RequestState) -> Result<()> {
+    async fn record_verdict(&self, written: &Written, row: Row, state: RequestState) -> Result<()> {
+        let to = written.transaction();
         let graph = self.graph();
         let (requester, resource) = (
             graph.get(row.requester_id.into()).ok_or_else(Error::not_found)?,
@@ -110,6 +112,7 @@ impl Caller {
             detail: &row.answer,
         };
         event.record(to, self.organization()).await?;
+        written.publish(News::Request(EventType::Answered, &fact(&row, requester, resource, state))).await?;
         if state != RequestState::Withdrawn {
             self.announce_verdict(to, &row, requester, state).await?;
         }

@@ -9,6 +9,7 @@ use grantbook_model::{
     Error, ErrorKind, Expiry, Field, Id, Level, Operation, Recipient, Resource, Result, Share, Timestamp,
     explorer::Mention,
     facts::{EventFact, ShareTerms, Wish},
+    feed::{EventType, RequestFact},
     limits, names,
     request::{AccessRequest, Asking, RequestState},
     wording::replacement_warning,
@@ -17,7 +18,7 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, Sele
 use time::OffsetDateTime;
 
 use crate::{
-    core::{caller::Caller, events::Event, secrets, throttle::Counters},
+    core::{caller::Caller, events::Event, feed::News, secrets, throttle::Counters},
     features::explorer::resolve,
     runtime::heavy,
     store::{database::Stored, entities::access_requests, rows::word, save},
@@ -59,6 +60,16 @@ fn wish(row: &Row, resource: Option<&Resource>) -> Wish {
         resource: resource.map(|resource| Mention::of(resource, false)),
         asked_for: row.asked_for.clone(),
         offered_to: row.offered_to.clone(),
+    }
+}
+
+fn fact(row: &Row, requester: &Resource, resource: Option<&Resource>, state: RequestState) -> RequestFact {
+    RequestFact {
+        id: Id::from(row.id).to_string(),
+        requester: requester.key.clone(),
+        wish: wish(row, resource),
+        hours: row.hours.map(|hours| hours as u32),
+        state,
     }
 }
 
@@ -226,6 +237,8 @@ impl Caller {
             detail: &row.reason,
         };
         event.record(&write.transaction, self.organization()).await?;
+        let fact = fact(&row, self.account()?, resource, RequestState::Open);
+        write.publish(News::Request(EventType::Requested, &fact)).await?;
         write.transaction.commit().await.stored()?;
         shown(&self.access(), row, false).ok_or_else(Error::signed_out)
     }
@@ -238,7 +251,8 @@ impl Caller {
         {
             return Err(Error::invalid("Say what you need access to.").at(Field::Key));
         }
-        let resource = resolve(graph, &asking.resource).filter(|it| !it.is(names::ORGANIZATION));
+        let at_address = graph.at_url(&asking.resource).map(|guarded| guarded.resource);
+        let resource = at_address.or_else(|| resolve(graph, &asking.resource)).filter(|it| !it.is(names::ORGANIZATION));
         match asking.level {
             Some(_) if !graph.settings().share_with.contains(&Recipient::User) => {
                 return Err(Error::new(

@@ -18,10 +18,11 @@ struct Place {
     secret: &'static str,
 }
 
-const PLACES: [Place; 3] = [
+const PLACES: [Place; 4] = [
     Place { table: "connection_secrets", owner: "connection_id", secret: "sealed" },
     Place { table: "second_factors", owner: "user_id", secret: "sealed" },
     Place { table: "outbox", owner: "id", secret: "sealed_body" },
+    Place { table: "webhooks", owner: "id", secret: "sealed" },
 ];
 
 /// How many secrets there are of each kind.
@@ -55,11 +56,14 @@ impl Service {
         let reached = pools::reach(url).await?;
         let facts = reached.inspect().await?;
         facts.check_servable()?;
-        if PLACES.iter().any(|place| !facts.tables.iter().any(|table| table == place.table)) {
+        // A database that no newer server has opened yet lacks the newer tables.
+        let places: Vec<&Place> =
+            PLACES.iter().filter(|place| facts.tables.iter().any(|table| table == place.table)).collect();
+        if !places.iter().any(|place| place.table == "connection_secrets") {
             return Err("this is not a Grantbook database".to_owned());
         }
         let database = reached.single();
-        let rotated = keys.rotate(&database, keep_new_key).await;
+        let rotated = keys.rotate(&database, &places, keep_new_key).await;
         database.close().await.ok();
         rotated
     }
@@ -69,6 +73,7 @@ impl Keys {
     async fn rotate(
         &self,
         database: &DatabaseConnection,
+        places: &[&Place],
         keep_new_key: impl FnOnce() -> Result<(), String>,
     ) -> Result<Rotated, String> {
         let transaction =
@@ -82,7 +87,7 @@ impl Keys {
         transaction.execute_unprepared("SET LOCAL lock_timeout = 0").await.map_err(failed)?;
 
         let mut rotated = Rotated::default();
-        for place in &PLACES {
+        for place in places {
             self.reseal(&transaction, place, &mut rotated).await.map_err(failed)?;
         }
         if rotated.readable == 0 && rotated.unreadable > 0 {

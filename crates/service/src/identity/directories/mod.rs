@@ -7,7 +7,7 @@ mod ldap;
 mod linking;
 mod oidc;
 mod scim;
-mod tls;
+pub mod tls;
 pub mod troubles;
 
 use std::{sync::Arc, time::Duration};
@@ -114,4 +114,8 @@ impl Caller {
         self.require(names::MANAGE_SETTINGS)?;
         find(self.graph(), key)
     }
+}
+
+pub fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
+    std::iter::successors(Some(error), |error| error.source()).last().map(ToString::to_string).unwrap_or_default()
 }

@@ -49,6 +49,9 @@ async fn end_for_stopped_accounts(transaction: &impl ConnectionTrait, outcome: &
     });
     let stopped: Vec<i64> = stopped.collect();
     delete_rows_of(transaction, outcome, "sign_ins", stopped.clone()).await?;
+    for table in ["gate_codes", "gate_passes"] {
+        delete_rows_of(transaction, outcome, table, stopped.clone()).await?;
+    }
     delete_rows_of(transaction, outcome, "links", stopped).await
 }
 

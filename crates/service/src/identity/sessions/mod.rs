@@ -18,7 +18,7 @@ use tower_sessions::Session;
 
 pub use self::{ending::SignIns, table::SessionTable};
 use crate::{
-    core::{caller::Caller, events::Event, secrets, service::Service},
+    core::{caller::Caller, events::Event, known_passes::WayIn, secrets, service::Service},
     runtime::now,
     store::{
         database::{Stored, unavailable},
@@ -27,8 +27,8 @@ use crate::{
     },
 };
 
-const IDLE_SECONDS: i64 = 8 * 60 * 60;
-const LIFETIME_SECONDS: i64 = 7 * 24 * 60 * 60;
+pub const IDLE_SECONDS: i64 = 8 * 60 * 60;
+pub const LIFETIME_SECONDS: i64 = 7 * 24 * 60 * 60;
 const KNOWN_BROWSER_SECONDS: i64 = 365 * 24 * 60 * 60;
 /// One more ends the person's least recently used.
 const SIGN_INS_PER_PERSON: u64 = 50;
@@ -77,6 +77,19 @@ struct Identity {
     address: String,
 }
 
+impl Identity {
+    fn way_in(&self) -> WayIn {
+        WayIn { connection: self.connection, with_second_factor: self.with_second_factor }
+    }
+}
+
+/// A sign-in that has not ended.
+pub struct LiveSignIn {
+    pub way_in: WayIn,
+    /// Until then, it needs no further use to be written and does not end by itself.
+    pub settled_until: Timestamp,
+}
+
 pub fn is_live(now: Timestamp) -> Condition {
     Condition::all()
         .add(sign_ins::Column::SeenAt.gt(OffsetDateTime::from(now.plus_seconds(-IDLE_SECONDS))))
@@ -95,17 +108,25 @@ impl Service {
         let identity: Identity =
             session.get(IDENTITY).await.map_err(|_| unavailable())?.ok_or_else(Error::signed_out)?;
         let caller = self.caller(identity.organization, identity.user, Door::Console).await?;
-        let still_counts = match identity.connection {
-            Some(id) => caller.graph().connection(id).is_some_and(|connection| {
-                let requires_more = connection.password_checker().is_some_and(|it| it.require_second_factor);
-                connection.enabled && (identity.with_second_factor || !requires_more)
-            }),
-            None => identity.with_second_factor || !caller.graph().settings().require_second_factor,
-        };
-        if !caller.account()?.is_person() || !still_counts {
+
+        if !caller.account()?.is_person() || !identity.way_in().still_counts(caller.graph()) {
             return Err(Error::signed_out());
         }
         Ok(Caller { sign_in: Some(identity.sign_in), ..caller })
+    }
+
+    /// For a use of the sign-in outside the console, which keeps it from going idle too.
+    pub(crate) async fn use_sign_in(&self, id: Id) -> Result<Option<LiveSignIn>> {
+        let now = now();
+        let found = sign_ins::Entity::find().filter(sign_ins::Column::Id.eq(id.get())).filter(is_live(now));
+        let Some(row) = found.one(self.database()).await.stored()? else { return Ok(None) };
+        table::note_use(self.database(), &row, now).await?;
+        let end = Timestamp::from(row.started_at).plus_seconds(LIFETIME_SECONDS);
+        let identity = serde_json::from_str(&row.data).ok().and_then(|data| identity_of(&data));
+        Ok(identity.map(|identity| LiveSignIn {
+            way_in: identity.way_in(),
+            settled_until: end.min(now.plus_seconds(table::SEEN_SECONDS)),
+        }))
     }
 
     /// A login that matches no user is not recorded, as it may be a password in the wrong box.

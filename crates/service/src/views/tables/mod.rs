@@ -52,9 +52,9 @@ impl Caller {
         if is_users {
             let users: Vec<Id> = page.items.iter().map(|user| user.id).collect();
             (shown.last_seen, shown.second_factors) = tokio::try_join!(
- activity::last_seen(database, organization, Some(&users)),
- activity::with_second_factor(database, organization, Some(&users)),
-)?;
+                activity::last_seen(database, organization, Some(&users)),
+                activity::with_second_factor(database, organization, Some(&users)),
+            )?;
         }
         let access = self.access();
         Ok(Table {
@@ -100,7 +100,7 @@ fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activi
         Sort::SecondFactor => activity.second_factors.contains(&id).into(),
         Sort::Size if Some(id) == graph.everyone() => i64::MAX,
         Sort::Size if is_all_known && list.type_name == names::WORKGROUP => graph.member_count(id, access.now) as i64,
-Sort::Size => lines::holders(access, list.type_name, id, is_all_known).len() as i64,
+        Sort::Size => lines::holders(access, list.type_name, id, is_all_known).len() as i64,
     };
     match query.descending {
         true => page_ranked(list, query.list.page, |id| Reverse(rank(id))),

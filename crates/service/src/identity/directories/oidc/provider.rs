@@ -15,7 +15,7 @@ use serde_json::{Map, Value};
 use super::claims::{Claims, EMAIL_PROOFS, UserInfo};
 use crate::{
     core::secrets,
-    identity::directories::{PATIENCE, is_safe_url, tls, unreachable},
+    identity::directories::{PATIENCE, is_safe_url, root_cause, tls, unreachable},
     store::database::internal,
 };
 
@@ -76,10 +76,6 @@ impl<'c> AsyncHttpClient<'c> for Http {
     fn call(&'c self, request: HttpRequest) -> Self::Future {
         Box::pin(async move { self.send(request.try_into().map_err(io::Error::other)?).await })
     }
-}
-
-fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
-    std::iter::successors(Some(error), |error| error.source()).last().map(ToString::to_string).unwrap_or_default()
 }
 
 fn failed(cause: impl std::fmt::Display) -> Error {
