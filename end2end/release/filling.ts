@@ -4,7 +4,9 @@ import { readFileSync } from "node:fs";
 import { expect, type Page } from "@playwright/test";
 
 import { sampleKeytab } from "../support/keytab";
+import { freePort } from "../support/port";
 import { CLIENT, IdentityProvider } from "../support/provider";
+import { send } from "../support/proxies";
 import { KEY, PASSWORD, type Server } from "../support/server";
 import { BASE, BIND, Slapd } from "../support/slapd";
 import { code } from "../support/totp";
@@ -40,6 +42,8 @@ export async function fill(server: Server, page: Page): Promise<Kept> {
   const keys = await makeKeys(admin);
   const people = await signPeopleIn(server, admin);
   const open_request = await askAndAnswer(server, admin);
+  await enterThroughGate(server, admin, people.session_cookie);
+  await addWebhook(admin);
   await charge(admin);
   await provision(admin);
   await syncDirectory(admin);
@@ -131,6 +135,28 @@ async function askAndAnswer(server: Server, admin: Client): Promise<string> {
   const refused = await sam.send({ method: "POST", path: "/api/v1/roles", body: { name: "Mine" } });
   expect(refused.status).toBe(403);
   return ask({ resource: "application:cart", level: "own" });
+}
+
+/** Follows the gate's redirects as a browser would, with this machine for the proxy. */
+async function enterThroughGate(server: Server, admin: Client, session: string): Promise<void> {
+  const address = "http://wiki.example.test/";
+  await admin.api("PATCH", "resources/application/wiki", { address, address_writes: "edit" });
+  const cookies = [session];
+  let next = new URL(`/gate/default/sign-in?to=${address}`, server.url);
+  while (next.href !== address) {
+    const reply = await send(server.url, next.pathname + next.search, { host: next.host, cookie: cookies.join("; ") });
+    expect(reply.status, reply.text).toBe(303);
+    cookies.push(...(reply.headers["set-cookie"] ?? []).map((cookie) => cookie.split(";")[0]));
+    next = new URL(reply.headers.location ?? "");
+  }
+}
+
+/** Paused, and with one failed test in its log. */
+async function addWebhook(admin: Client): Promise<void> {
+  const webhook = { name: "Sample", url: `http://127.0.0.1:${await freePort()}/`, enabled: false };
+  const { id } = await admin.api<{ id: string }>("POST", "webhooks", webhook);
+  await admin.api("POST", `webhooks/${id}/test`);
+  await admin.api("GET", "events");
 }
 
 async function charge(admin: Client): Promise<void> {

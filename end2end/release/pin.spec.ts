@@ -16,7 +16,7 @@ import { COMMANDS, questions } from "./questions";
 const SECRET_KEY = "a sample secret key for a pinned release";
 const PUBLIC_URL = "http://access.example.test";
 /** Their rows last for minutes, or only until there is an organization. */
-const PASSING_TABLES = ["setup_links", "spent_tickets"];
+const PASSING_TABLES = ["gate_codes", "setup_links", "spent_tickets"];
 /** Only a real KDC fills it, and a migration test covers its rows. */
 const KDC_TABLES = ["ticket_users"];
 
@@ -44,7 +44,7 @@ async function backUpSample(backup: string, page: Page): Promise<Kept> {
   const listen = `127.0.0.1:${await freePort()}`;
   const server = await Server.start("blank", {
     listen,
-    flags: ["--public-url", `http://${listen}`, "--mail-from", "access@example.com"],
+    flags: ["--public-url", `http://${listen}`, "--mail-from", "access@example.com", "--trusted-proxy", "127.0.0.1", "--webhook-allow", "127.0.0.1"],
     env: { GRANTBOOK_SECRET_KEY: SECRET_KEY, GRANTBOOK_SMTP_URL: `smtp://127.0.0.1:${(relay.address() as AddressInfo).port}` },
   });
   try {

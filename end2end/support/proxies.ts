@@ -12,19 +12,20 @@ export type Proxy = (typeof PROXIES)[number];
 
 export interface Reply {
   status: number;
+  headers: http.IncomingHttpHeaders;
   text: string;
 }
 
 /** A request with its path and headers exactly as given, which no browser would send. */
 export async function send(origin: string, path: string, headers: Record<string, string> = {}, method: string = "GET"): Promise<Reply> {
   const { protocol, hostname, host, port } = new URL(origin);
-  const options = { host: "127.0.0.1", port, path, method, headers: { host, ...headers }, servername: hostname, rejectUnauthorized: false, agent: false };
+  const options = { host: "127.0.0.1", port, path, method, headers: { host, ...headers }, servername: hostname,  rejectUnauthorized: false, agent: false };
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
     (protocol === "https:" ? https : http).request(options, resolve).on("error", reject).end();
   });
   let text = "";
   for await (const chunk of response) text += String(chunk);
-  return { status: response.statusCode ?? 0, text };
+  return { status: response.statusCode ?? 0, headers: response.headers, text };
 }
 
 /** All that is changed is what an operator changes too, and that it listens on loopback alone. */

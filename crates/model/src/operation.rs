@@ -106,7 +106,10 @@ pub struct Fields {
     pub credential_reference: Option<String>,
     pub soft_quota: Option<Quota>,
     pub hard_quota: Option<Quota>,
+    // Left out when unset, as a stored Idempotency-Key is tied to a digest of this JSON.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub address: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub address_writes: Option<String>,
 }
 

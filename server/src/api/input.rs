@@ -67,9 +67,7 @@ impl Input for PolicyFile {
 
     fn describe(_: &mut SchemaGenerator) -> Option<Value> {
         let json = json!({ "type": "object", "required": ["version"], "properties": { "version": { "const": 1 } } });
-        Some(
-            json!({ "required": true, "content": { "application/json": { "schema": json }, "application/toml": { "schema": { "type": "string" } } } }),
-        )
+        Some(json!({ "required": true, "content": { "application/json": { "schema": json }, "application/toml": {} } }))
     }
 }
 

@@ -102,7 +102,7 @@ impl IntoResponse for PolicyText {
 
 impl Output for PolicyText {
     fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
-        let content = json!({ "application/json": { "schema": { "type": "object" } }, "application/toml": { "schema": { "type": "string" } } });
+        let content = json!({ "application/json": { "schema": { "type": "object" } }, "application/toml": {} });
         (200, json!({ "description": "A policy file", "content": content }))
     }
 }
@@ -141,7 +141,7 @@ impl IntoResponse for Csv {
 
 impl Output for Csv {
     fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
-        (200, json!({ "description": "A CSV file", "content": { "text/csv": { "schema": { "type": "string" } } } }))
+        (200, json!({ "description": "A CSV file", "content": { "text/csv": {} } }))
     }
 }
 
@@ -157,9 +157,6 @@ impl IntoResponse for JsonLines {
 
 impl Output for JsonLines {
     fn describe(_: &mut SchemaGenerator) -> (u16, Value) {
-        (
-            200,
-            json!({ "description": "JSON Lines", "content": { "application/x-ndjson": { "schema": { "type": "string" } } } }),
-        )
+        (200, json!({ "description": "JSON Lines", "content": { "application/x-ndjson": {} } }))
     }
 }

@@ -7,12 +7,20 @@ mod setup;
 
 use grantbook_model::views::Card;
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use self::{
     asking::RequestAccessPage,
     setup::{GATE_TAB, GateTab},
 };
 use crate::ui::Icon;
+
+/// For one proxy, in front of one application.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Configuration {
+    pub proxy: String,
+    pub text: String,
+}
 
 /// For a resource that has an address.
 pub fn open_button(card: &Card, class: &'static str) -> Option<AnyView> {

@@ -2,7 +2,7 @@
 
 use grantbook_model::gate::Address;
 
-use super::setup::Configuration;
+use super::Configuration;
 
 const SAMPLES: [(&str, &str); 4] = [
     ("nginx", include_str!("../../../../deploy/gate/nginx.conf")),

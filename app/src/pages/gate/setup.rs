@@ -7,6 +7,7 @@ use grantbook_model::{
 use leptos::{prelude::*, server_fn::codec::Json};
 use serde::{Deserialize, Serialize};
 
+use super::Configuration;
 use crate::{
     console::{Console, use_console},
     parts::preview::{self, Names},
@@ -16,12 +17,6 @@ use crate::{
 
 pub const GATE_TAB: (&str, &str) = ("gate", "Gate");
 const PROXY: &str = "proxy";
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Configuration {
-    pub proxy: String,
-    pub text: String,
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Setup {

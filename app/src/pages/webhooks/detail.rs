@@ -2,7 +2,7 @@
 
 use grantbook_model::{
     Error, Id,
-    names::and_list,
+    names::{self, and_list},
     prose,
     views::Page,
     webhook::{Delivery, PAGE, Webhook, WebhookEdit},
@@ -57,8 +57,12 @@ pub fn WebhookPage() -> impl IntoView {
     let content = loaded(data, move |(webhook, deliveries): (Webhook, Page<Delivery>)| {
         let id = webhook.id;
         let send = Callback::new(move |delivery: Option<Id>| {
-            form.run(send_to_webhook(id, delivery), move |delivery| {
-                console.saved(delivery.error.unwrap_or("The receiver took it.".to_owned()))
+            form.run(send_to_webhook(id, delivery), move |delivery| match delivery.error {
+                None => console.saved("The receiver took it."),
+                Some(cause) => {
+                    form.fail(Error::invalid(format!("The receiver did not take it. {cause}")));
+                    console.refresh();
+                }
             });
         });
         let failure = webhook.failure.clone().filter(|_| webhook.enabled).map(|failure| {
@@ -92,7 +96,7 @@ pub fn WebhookPage() -> impl IntoView {
 fn about(webhook: &Webhook) -> AnyView {
     let types = match &webhook.types[..] {
         [] => "Every event".to_owned(),
-        types => and_list(types.iter().map(|event_type| event_type.label().to_owned()).collect()),
+        types => names::as_title(&and_list(types.iter().map(|event_type| event_type.label().to_lowercase()).collect())),
     };
     view! {
         <dl class="facts roomy">
@@ -121,7 +125,7 @@ fn log(deliveries: &Page<Delivery>, send: Callback<Option<Id>>) -> AnyView {
         let note = dotted([
             number.map(|number| format!("Event {number}")).into(),
             delivery.at.into(),
-            format!("{} ms", delivery.milliseconds).into(),
+            format!("{}\u{a0}ms", delivery.milliseconds).into(),
             delivery.error.clone().into(),
         ]);
         let again = number.map(|number| {

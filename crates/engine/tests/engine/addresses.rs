@@ -11,7 +11,9 @@ roles.Operator.permissions = [
     { type = "organization", actions = ["manage_settings"], reach = "all" },
     { type = "application", actions = ["view"], reach = "all" },
 ]
-users = { kim.roles = ["Maker"], operator.roles = ["Operator"] }
+[users]
+kim.roles = ["Maker"]
+operator.roles = ["Operator"]
 [resources]
 "application:portal" = { address = "https://apps.example.com", shares = { "user:kim" = "own" } }
 "application:payroll" = { address = "https://apps.example.com/payroll/", shares = { "user:kim" = "own" } }

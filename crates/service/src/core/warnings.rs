@@ -39,9 +39,10 @@ impl Caller {
         for AddressChange { before, after } in outcome.changes.iter().filter_map(address_change).take(NAMED_RESOURCES) {
             if let Some(old) = before.filter(|old| outcome.graph.at_url(&old.address.url).is_none()) {
                 let address = old.address.url.clone();
-                notes.push(match outcome.graph.enclosing(old.address) {
-                    Some(heir) => PreviewNote::AddressPasses { address, resource: access.mention(heir.resource) },
-                    None => PreviewNote::AddressCloses { address },
+                notes.extend(match outcome.graph.enclosing(old.address) {
+                    Some(heir) if heir.resource.id == old.resource.id => None,
+                    Some(heir) => Some(PreviewNote::AddressPasses { address, resource: access.mention(heir.resource) }),
+                    None => Some(PreviewNote::AddressCloses { address }),
                 });
             }
             notes.extend(after.map(|new| PreviewNote::AddressOpens {

@@ -14,7 +14,7 @@ use axum::{
     extract::{Query, State},
     http::request::Parts,
     response::{IntoResponse, Redirect, Response},
-    routing::{any, get},
+    routing::get,
 };
 use grantbook_app::serve::Visit;
 use grantbook_engine::gate::{Destination, plain_host};
@@ -44,7 +44,6 @@ pub fn host_router() -> Router<Arc<Site>> {
     Router::new()
         .route("/.grantbook/{organization}/start", step(Step::Start))
         .route("/.grantbook/{organization}/finish", step(Step::Finish))
-        .route("/.grantbook/{*rest}", any(async || pages::refusal(&Error::not_found(), None)))
 }
 
 #[derive(Clone, Copy)]

@@ -1,5 +1,6 @@
 //! Webhooks: receivers that are sent the feed, each from its own position in it.
 
+mod by_hand;
 mod log;
 mod queue;
 mod sending;
