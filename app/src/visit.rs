@@ -1,6 +1,6 @@
 //! On the server: the request that a page is rendered for, or a server function is called in.
 
-use grantbook_model::{Error, Result, sign_in::Persona};
+use grantbook_model::{Error, Result, gate::GateGaps, sign_in::Persona};
 use grantbook_service::{Caller, Client, Service};
 use leptos::prelude::use_context;
 use tower_sessions::Session;
@@ -18,8 +18,7 @@ pub struct Visit {
     pub url: String,
     /// Where the server's own machine reaches it.
     pub local_url: String,
-    /// Whether any proxy may ask the gate.
-    pub trusts_a_proxy: bool,
+    pub gate_gaps: GateGaps,
     /// The value of the theme cookie.
     pub theme: Option<String>,
     /// For a demo. Each has the password that signs them in, if this visitor need not know it.

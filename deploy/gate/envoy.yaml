@@ -41,8 +41,8 @@ static_resources:
                           - exact: cookie
                           - exact: grantbook-key
                           - exact: x-forwarded-for
-                          - prefix: x-http-method
-                          - exact: x-method-override
+                          - contains: method
+                          - prefix: remote
                       http_service:
                         server_uri: { uri: "http://127.0.0.1:3000", cluster: grantbook, timeout: 10s }
                         path_prefix: /gate/default/ext-authz

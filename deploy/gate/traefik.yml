@@ -3,7 +3,14 @@ http:
   routers:
     wiki-example-com:
       rule: Host(`wiki.example.com`)
-      middlewares: [wiki-example-com-host, wiki-example-com-gate, wiki-example-com-no-key]
+      middlewares: [wiki-example-com-host, wiki-example-com-gate, wiki-example-com-plain]
+      service: wiki-example-com
+      # The certificate of this host is Traefik's to find.
+      tls: {}
+
+    wiki-example-com-websocket:
+      rule: Host(`wiki.example.com`) && HeaderRegexp(`Upgrade`, `(?i)^websocket$`)
+      middlewares: [wiki-example-com-host, wiki-example-com-gate, wiki-example-com-websocket]
       service: wiki-example-com
       # The certificate of this host is Traefik's to find.
       tls: {}
@@ -26,10 +33,13 @@ http:
         trustForwardHeader: false
         maxResponseBodySize: 65536
         authResponseHeaders: [Remote-User, Remote-Name, Remote-Email, Remote-Groups, Remote-Actions]
-    wiki-example-com-no-key:
+    # No upgrade but a WebSocket is passed on, as the requests within it would go unchecked.
+    wiki-example-com-plain:
       headers:
-        customRequestHeaders:
-          Grantbook-Key: ""
+        customRequestHeaders: { Grantbook-Key: "", Upgrade: "" }
+    wiki-example-com-websocket:
+      headers:
+        customRequestHeaders: { Grantbook-Key: "", Upgrade: websocket }
 
   services:
     wiki-example-com:

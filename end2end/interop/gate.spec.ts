@@ -24,7 +24,6 @@ const test = base.extend<Fixtures>({
     await use(application);
     application.stop();
   },
-  // eslint-disable-next-line no-empty-pattern
   daemon: async ({}, use) => {
     const started: Daemon[] = [];
     await use(() => started[started.push(new Daemon()) - 1]);
@@ -60,7 +59,7 @@ async function greeting(person: Person): Promise<string> {
     () =>
       new Promise<string>((resolve) => {
         const socket = new WebSocket(`${location.origin.replace("http", "ws")}/live`);
-        socket.onmessage = (message) => resolve(message.data);
+        socket.onmessage = (message) => resolve(String(message.data));
         socket.onerror = () => resolve("refused");
       }),
   );
@@ -152,7 +151,10 @@ for (const proxy of PROXIES) {
     expect([headers["remote-user"], headers["remote-actions"], headers["grantbook-key"]]).toEqual(["kim", "view", undefined]);
     expect([headers["remote-email"] ?? "", headers["remote-groups"] ?? ""]).toEqual(["", ""]);
     await send(origin, "/", { ...key, remote_user: "admin" });
-    expect(application.last.headers.remote_user).toBeUndefined();
+    await send(origin, "/", { ...key, "remote.user": "admin" });
+    await send(origin, "/", { ...key, connection: "Upgrade, HTTP2-Settings", upgrade: "h2c", "http2-settings": "" });
+    const names = application.requests.flatMap((request) => Object.keys(request.headers));
+    expect(names.filter((name) => ["remote_user", "remote.user", "upgrade"].includes(name))).toEqual([]);
 
     application.requests.length = 0;
     const paths = ["/secret/", "/SECRET/", "/%73ecret/", "//secret/", "/a/../secret/", "/a/%2e%2e/secret/", "/a%2f..%2fsecret/", "/a%5c..%5csecret/"];

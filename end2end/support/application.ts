@@ -17,9 +17,10 @@ export class Application {
     application.server.on("request", (request, response) => {
       application.requests.push(request);
       response.writeHead(application.status, { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" });
-      response.end(`<!DOCTYPE html><title>Sample</title><link rel="icon" href="data:,"><h1>Hello, ${request.headers["remote-user"]}</h1>`);
+      response.end(`<!DOCTYPE html><title>Sample</title><link rel="icon" href="data:,"><h1>Hello, ${String(request.headers["remote-user"])}</h1>`);
     });
     application.server.on("upgrade", (request, socket) => {
+      application.requests.push(request);
       const accept = createHash("sha1").update(`${request.headers["sec-websocket-key"]}${WEBSOCKET_GUID}`).digest("base64");
       const greeting = Buffer.from(String(request.headers["remote-user"]));
       socket.on("error", () => socket.destroy());

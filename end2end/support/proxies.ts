@@ -21,7 +21,7 @@ export async function send(origin: string, path: string, headers: Record<string,
   const { protocol, hostname, host, port } = new URL(origin);
   const options = { host: "127.0.0.1", port, path, method, headers: { host, ...headers }, servername: hostname,  rejectUnauthorized: false, agent: false };
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-    (protocol === "https:" ? https : http).request(options, resolve).on("error", reject).end();
+    (protocol === "https:" ? https : http).request(options, resolve).on("upgrade", () => reject(new Error("The connection was upgraded."))).on("error", reject).end();
   });
   let text = "";
   for await (const chunk of response) text += String(chunk);

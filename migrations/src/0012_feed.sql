@@ -21,12 +21,15 @@ CREATE INDEX ON feed (happened_at);
 CREATE INDEX ON memberships (organization_id, expires_at) WHERE expires_at IS NOT NULL;
 CREATE INDEX ON assignments (organization_id, expires_at) WHERE expires_at IS NOT NULL;
 CREATE INDEX ON shares (organization_id, expires_at) WHERE expires_at IS NOT NULL;
+CREATE INDEX ON api_keys (organization_id, expires_at) WHERE expires_at IS NOT NULL;
 
 CREATE TABLE webhooks (
     organization_id bigint      NOT NULL REFERENCES organizations,
     id              bigint      NOT NULL UNIQUE,
     name            text        NOT NULL,
     url             text        NOT NULL,
+    -- Who last set the URL. No foreign key: they may since have been deleted.
+    author_id       bigint      NOT NULL,
     -- Empty for all.
     event_types     text[]      NOT NULL,
     enabled         boolean     NOT NULL,

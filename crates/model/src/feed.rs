@@ -17,7 +17,7 @@ pub enum EventType {
     #[serde(rename = "access.changed")]
     #[strum(serialize = "access.changed")]
     Changed,
-    /// The shares, roles and memberships that ended by themselves at one instant.
+    /// The shares, roles, memberships and keys that ended by themselves at one instant.
     #[serde(rename = "access.expired")]
     #[strum(serialize = "access.expired")]
     Expired,

@@ -55,3 +55,12 @@ pub enum Standing {
     Waiting,
     Allowed,
 }
+
+/// What the server's flags lack for the gate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct GateGaps {
+    pub trusts_no_proxy: bool,
+    pub has_no_public_url: bool,
+    /// An application's proxy could then name the console's user too.
+    pub lets_any_proxy_sign_in: bool,
+}

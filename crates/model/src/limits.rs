@@ -97,6 +97,7 @@ pub const ADDRESS_SEGMENTS: usize = 16;
 /// The path of a request at the gate, and the ways in which it could be read.
 pub const GATE_PATH_BYTES: usize = 8 * 1024;
 pub const PATH_READINGS: usize = 128;
+pub const PATH_READINGS_BYTES: usize = 64 * 1024;
 /// Of the header `Remote-Groups`, and of `Remote-Actions`. Most servers take no header over 8 KiB.
 pub const LIST_HEADER_BYTES: usize = 7_000;
 /// In one answer of the feed, which also stops once it has so many bytes.

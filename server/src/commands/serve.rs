@@ -43,6 +43,9 @@ pub struct Arguments {
     /// A header in which a trusted proxy names the signed-in user
     #[arg(long, value_name = "NAME", env = "GRANTBOOK_PROXY_USER_HEADER", requires = "trusted_proxy")]
     proxy_user_header: Option<HeaderName>,
+    /// The trusted proxies that may send that header; by default, all of them
+    #[arg(long, value_name = "ADDR", env = "GRANTBOOK_PROXY_USER_FROM", value_delimiter = ',', value_parser = network, requires = "proxy_user_header")]
+    proxy_user_from: Vec<IpNet>,
     /// The organization of those users, if there are several
     #[arg(long, value_name = "ID", env = "GRANTBOOK_PROXY_ORGANIZATION", requires = "proxy_user_header")]
     proxy_organization: Option<String>,
@@ -152,6 +155,7 @@ async fn serve(
         public_url: arguments.public_url,
         trusted_proxies: arguments.trusted_proxy,
         proxy_user_header: arguments.proxy_user_header,
+        proxy_user_from: arguments.proxy_user_from,
         proxy_organization: arguments.proxy_organization,
         request_timeout: Duration::from_secs(arguments.request_timeout),
         logs_requests: arguments.log_requests,

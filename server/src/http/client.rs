@@ -28,7 +28,10 @@ pub fn is_trusted(site: &Site, peer: IpAddr) -> bool {
 
 /// Whom the header names, if the peer is a trusted proxy. Of two such headers, one is the client's own.
 pub fn proxied_login<'h>(site: &Site, peer: IpAddr, headers: &'h HeaderMap) -> Option<&'h str> {
-    let mut values = headers.get_all(site.proxy_user_header.as_ref().filter(|_| is_trusted(site, peer))?).iter();
+    let senders = &site.proxy_user_from;
+    let may_send = senders.is_empty() || senders.iter().any(|network| network.contains(&peer.to_canonical()));
+    let mut values =
+        headers.get_all(site.proxy_user_header.as_ref().filter(|_| may_send && is_trusted(site, peer))?).iter();
     let login = values.next().filter(|_| values.next().is_none())?;
     str::from_utf8(login.as_bytes()).ok().filter(|login| !login.is_empty())
 }

@@ -105,7 +105,7 @@ async fn identify(
         public_url: site.public_url.clone(),
         url: site.url(headers),
         local_url: site.local_url.clone(),
-        trusts_a_proxy: !site.trusted_proxies.is_empty(),
+        gate_gaps: site.gate_gaps(),
         personas: site.demo.as_ref().map(|demo| demo.personas(client::is_local(&site, headers))).unwrap_or_default(),
         session,
         client,

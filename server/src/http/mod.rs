@@ -20,6 +20,7 @@ use axum::{
     http::{HeaderMap, HeaderName, StatusCode, header},
     routing::get,
 };
+use grantbook_model::gate::GateGaps;
 use grantbook_service::Service;
 use ipnet::IpNet;
 
@@ -30,6 +31,8 @@ pub struct Site {
     pub public_url: Option<String>,
     pub trusted_proxies: Vec<IpNet>,
     pub proxy_user_header: Option<HeaderName>,
+    /// Empty for every trusted proxy.
+    pub proxy_user_from: Vec<IpNet>,
     pub proxy_organization: Option<String>,
     pub request_timeout: Duration,
     pub logs_requests: bool,
@@ -51,6 +54,14 @@ impl Site {
     /// As [`Site::url`], for a request that names another host.
     fn console_url(&self) -> &str {
         self.public_url.as_ref().unwrap_or(&self.local_url)
+    }
+
+    fn gate_gaps(&self) -> GateGaps {
+        GateGaps {
+            trusts_no_proxy: self.trusted_proxies.is_empty(),
+            has_no_public_url: self.public_url.is_none(),
+            lets_any_proxy_sign_in: self.proxy_user_header.is_some() && self.proxy_user_from.is_empty(),
+        }
     }
 
     fn is_https(&self) -> bool {

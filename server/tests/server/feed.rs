@@ -58,7 +58,8 @@ async fn it_tells_of_changes_expiries_and_requests_in_their_order() {
         .await;
     admin.send(Method::DELETE, &format!("{SHARE}?dry_run=true"), Value::Null).await;
     kim.send(Method::DELETE, "/api/v1/users/sam", Value::Null).await;
-    let end = now().plus_seconds(2);
+    let end = now().plus_seconds(3);
+    admin.change(Method::POST, "/api/v1/users/kim/keys", json!({ "name": "brief", "expires": end })).await;
     let ending =
         json!({ "version": 1, "workgroups": { "team": { "members": [{ "member": "user:sam", "expires": end }] } } });
     admin.change(Method::POST, "/api/v1/policy", ending).await;
@@ -78,6 +79,7 @@ async fn it_tells_of_changes_expiries_and_requests_in_their_order() {
             "access.changed +kim",
             "request.answered",
             "access.changed",
+            "access.changed",
             "access.expired -sam",
             "access.changed +sam",
             "access.changed",
@@ -91,8 +93,8 @@ async fn it_tells_of_changes_expiries_and_requests_in_their_order() {
     let gained = &events[1]["gainers"][0]["access_facts"][0];
     assert_eq!(gained["actions"], json!(["edit", "run", "view"]));
     assert_eq!(gained["on"]["first"][0]["reference"], "application:wiki");
-    assert_eq!(events[4]["timestamp"], json!(end));
-    assert_eq!(events[4]["change_facts"][0]["kind"], "membership");
+    assert_eq!(events[5]["timestamp"], json!(end));
+    assert_eq!([0, 1].map(|index| &events[5]["change_facts"][index]["kind"]), ["membership", "key_revoked"]);
     assert!(catch_up(&admin, &mut cursor).await.is_empty());
 }
 

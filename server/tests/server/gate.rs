@@ -17,7 +17,7 @@ const WIKI: &str = "https://wiki.example.com/page?a=%2F&b";
 const POLICY: &str = r#"
 users.kim = { name = "Kim Müller, {x}", email = "kim+a@example.com", roles = ["API User"] }
 users.sam = {}
-workgroups = { "a,admins".members = ["user:kim"], outer.members = ["workgroup:a,admins"] }
+workgroups = { "a, admins".members = ["user:kim"], outer.members = ["workgroup:a, admins"] }
 [resources]
 "application:wiki" = { address = "https://wiki.example.com/", address_writes = "edit", shares = { "user:kim" = "view" } }
 "application:secret" = { name = "Classified", address = "https://wiki.example.com/secret/" }
@@ -143,11 +143,12 @@ async fn each_dialect_sends_people_to_sign_in_and_then_names_them() {
     for dialect in DIALECTS {
         let answer = Answer::to(kim.request(dialect, "GET", WIKI).header("remote-user", "admin")).await;
         let told = ["user", "name", "email", "groups", "actions"].map(|word| answer.header(&format!("remote-{word}")));
-        assert_eq!(told, ["kim", "Kim M%C3%BCller%2C %7Bx%7D", "kim+a@example.com", "a%2Cadmins,outer", "view"]);
+        assert_eq!(told, ["kim", "Kim M%C3%BCller%2C %7Bx%7D", "kim+a@example.com", "a%2C%20admins,outer", "view"]);
         for (method, url, status) in [
             ("HEAD", WIKI, 200),
             ("POST", WIKI, 403),
             ("PROPFIND", WIKI, 403),
+            ("GET", "https://wiki.example.com/?%5Fmethod=DELETE", 403),
             ("GET", "https://wiki.example.com/secret/", 403),
             ("GET", "https://wiki.example.com/x%2f..%2fsecret/", 403),
             ("GET", "https://wiki.example.com/SECRET", 403),
@@ -155,7 +156,9 @@ async fn each_dialect_sends_people_to_sign_in_and_then_names_them() {
         ] {
             assert_eq!(Answer::to(kim.request(dialect, method, url)).await.status, status, "{dialect} {method} {url}");
         }
-        for (name, value) in [("x-http-method-override", "DELETE"), ("remote_user", "admin")] {
+        for (name, value) in
+            [("x-http-method-override", "DELETE"), ("x_http_method.override", "DELETE"), ("remote_user", "admin")]
+        {
             assert_eq!(Answer::to(kim.request(dialect, "GET", WIKI).header(name, value)).await.status, 403, "{name}");
         }
     }
@@ -350,4 +353,20 @@ async fn a_preview_says_who_will_decide_at_an_address() {
             site.admin.change(method, &format!("/api/v1/resources/application/{key}?dry_run=true"), body).await;
         assert!(effect.json()["notes"].to_string().contains(expected), "{effect:?}");
     }
+}
+
+#[tokio::test]
+async fn somebody_whom_a_proxy_names_gets_in_until_they_sign_out() {
+    let site = Site::new().await;
+    let server = start(&site.database, &["--proxy-user-header", "X-User"]);
+    let mut kim = Traveller::new(&server, Browser::anonymous(&server));
+    let named = |method: Method, path: &str| Browser::anonymous(&server).request(method, path).header("x-user", "kim");
+    let mut next = kim.ask(WIKI).await.header("location").to_owned();
+    for _ in 0..2 {
+        let from_console = Answer::to(named(Method::GET, target_of(&next))).await;
+        next = kim.follow(from_console.header("location")).await.header("location").to_owned();
+    }
+    assert_eq!(kim.ask(&next).await.header("remote-user"), "kim");
+    Answer::to(named(Method::POST, "/console/sign_out").header("sec-fetch-site", "same-origin").json(&json!({}))).await;
+    assert_eq!(kim.ask(WIKI).await.status, 302);
 }

@@ -19,9 +19,11 @@ async fn a_proxys_user_header_counts_only_when_switched_on_and_from_its_address(
     };
 
     assert_eq!(run(&mut command(&["--proxy-user-header", "X-User"])).code, 2, "it needs the proxies' addresses");
-    for flags in
-        [&["--trusted-proxy", "127.0.0.1"][..], &["--trusted-proxy", "127.0.0.2", "--proxy-user-header", "X-User"]]
-    {
+    for flags in [
+        &["--trusted-proxy", "127.0.0.1"][..],
+        &["--trusted-proxy", "127.0.0.2", "--proxy-user-header", "X-User"],
+        &["--trusted-proxy", "127.0.0.0/24", "--proxy-user-header", "X-User", "--proxy-user-from", "127.0.0.2"],
+    ] {
         assert_eq!(status(&Server::start(&mut command(flags)), &["kim"]).await, 303, "{flags:?}");
     }
     let server = Server::start(&mut command(&["--trusted-proxy", "127.0.0.1", "--proxy-user-header", "X-User"]));

@@ -138,3 +138,22 @@ async fn without_the_flag_nothing_is_sent_to_loopback() {
     eventually("a refusal", async || admin.read("findings/failing_webhooks").await["total"] == 1).await;
     assert!(receiver.all().is_empty());
 }
+
+#[tokio::test]
+async fn a_leavers_webhook_waits_until_somebody_takes_it_over() {
+    let (_database, _server, admin) = installation().await;
+    admin
+        .change(
+            Method::POST,
+            "/api/v1/policy",
+            json!({ "version": 1, "users": { "kim": { "roles": ["Administrator"] } } }),
+        )
+        .await;
+    let receiver = Receiver::answering(200).await;
+    let webhook = receiver.subscribe(&admin.as_user("kim").await, "Hers", &[]).await;
+    admin.change(Method::DELETE, "/api/v1/users/kim/roles/Administrator", Value::Null).await;
+    eventually("a failure", async || admin.read("findings/failing_webhooks").await["total"] == 1).await;
+    assert!(receiver.all().is_empty());
+    admin.change(Method::PATCH, webhook["path"].as_str().unwrap(), json!({ "url": receiver.url })).await;
+    assert_eq!(receiver.taken(1).await, [4]);
+}

@@ -1,7 +1,9 @@
 //! A resource's Gate tab: its address, and what to paste into the proxy in front of it.
 
 use grantbook_model::{
-    Field, Fields, Id, Operation, names,
+    Field, Fields, Id, Operation,
+    gate::GateGaps,
+    names,
     views::{Card, path_of},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -23,7 +25,8 @@ pub struct Setup {
     write_actions: Vec<String>,
     /// Empty with no address.
     configurations: Vec<Configuration>,
-    trusts_a_proxy: bool,
+    gaps: GateGaps,
+    shares_host_name: bool,
 }
 
 #[server(prefix = "/console", endpoint = "gate_setup", input = Json)]
@@ -35,7 +38,8 @@ async fn gate_setup(id: Id) -> Result<Setup, Failure> {
     Ok(Setup {
         configurations: terms.address.map(configurations).unwrap_or_default(),
         write_actions: terms.write_actions.iter().map(ToString::to_string).collect(),
-        trusts_a_proxy: visit.trusts_a_proxy,
+        gaps: visit.gate_gaps,
+        shares_host_name: terms.shares_host_name,
     })
 }
 
@@ -59,7 +63,7 @@ impl GateTab {
 }
 
 fn content(console: Console, card: &Card, setup: Setup) -> AnyView {
-    let Setup { write_actions, configurations, trusts_a_proxy } = setup;
+    let Setup { write_actions, configurations, gaps, shares_host_name } = setup;
     let edited = StoredValue::new((card.clone(), write_actions));
     let edit = move || edited.with_value(|(card, actions)| open_address(console, card, actions));
     console.open_if_asked("address", edit);
@@ -81,9 +85,20 @@ fn content(console: Console, card: &Card, setup: Setup) -> AnyView {
             (about.into_any(), "Change address", "button")
         }
     };
-    let untrusted = (!trusts_a_proxy && card.address.is_some()).then(|| {
-        warning("The gate answers no proxy yet. Start Grantbook with --trusted-proxy and your proxy's address.")
-    });
+    let warnings = [
+        (
+            gaps.trusts_no_proxy,
+            "The gate answers no proxy yet. Start Grantbook with --trusted-proxy and your proxy's address.",
+        ),
+        (gaps.has_no_public_url, "People on other machines cannot sign in. Start Grantbook with --public-url."),
+        (
+            gaps.lets_any_proxy_sign_in,
+            "This proxy's machine could sign in to the console as anybody. Start Grantbook with --proxy-user-from.",
+        ),
+        (shares_host_name, "Another application has this host name, and either could act in the other as its visitor."),
+    ];
+    let warnings = warnings.into_iter().filter(|(applies, _)| *applies && card.address.is_some());
+    let warnings = warnings.map(|(_, text)| warning(text)).collect_view();
     let shares_host = card.address.as_ref().filter(|address| address.path() != "/").map(|_| {
         notice(
             Icon::LINK,
@@ -98,7 +113,7 @@ fn content(console: Console, card: &Card, setup: Setup) -> AnyView {
                     {verb}
                 </button>
             </div>
-            {untrusted}
+            {warnings}
             {shares_host}
             {(!configurations.is_empty()).then(|| proxies(console, configurations))}
         </div>

@@ -1,6 +1,6 @@
 //! Addresses. One decides who gets into whatever runs there, so only `manage_settings` gives it to another resource.
 
-use grantbook_model::{Error, ErrorKind, Field, Resource, Result, gate::Address, limits, names, roster::clip};
+use grantbook_model::{Change, Error, ErrorKind, Field, Resource, Result, gate::Address, limits, names, roster::clip};
 
 use super::Draft;
 use crate::gate::parse_address;
@@ -26,23 +26,24 @@ impl Draft<'_> {
     }
 
     pub(super) fn check_address(&self, resource: &Resource) -> Result<()> {
-        let Some(address) = &resource.address else { return Ok(()) };
-        if let Some((action, field)) = self.lacking_action(resource) {
-            let action = clip(action, limits::IDENTIFIER);
-            let message =
-                format!("The type {:?} has no action {action:?} for the gate to require.", resource.type_name);
-            return Err(Error::invalid(message).at(field));
-        }
-        match self.graph.at_location(address.location()).filter(|other| other.resource.id != resource.id) {
-            None => Ok(()),
-            Some(other) => {
-                let message = format!(
-                    "This is already the address of {}. The scheme and letter case make no difference.",
-                    self.mention(other.resource)
-                );
-                Err(Error::new(ErrorKind::Duplicate, message).at(Field::Address))
-            }
-        }
+        let Some((action, field)) = self.lacking_action(resource) else { return Ok(()) };
+        let action = clip(action, limits::IDENTIFIER);
+        let message = format!("The type {:?} has no action {action:?} for the gate to require.", resource.type_name);
+        Err(Error::invalid(message).at(field))
+    }
+
+    /// Asked once all edits are made, so that an address can pass from one resource to another in any order.
+    pub(super) fn address_clash(&self, change: &Change) -> Option<Error> {
+        let Change::Resource { before, after: Some(after) } = change else { return None };
+        let is_new = before.as_ref().is_none_or(|before| before.address != after.address);
+        let address = after.address.as_ref().filter(|_| is_new)?;
+        self.graph.get(after.id).filter(|resource| resource.address == after.address)?;
+        let other = self.graph.other_at_location(address.location(), Some(after.id))?;
+        let message = format!(
+            "This is already the address of {}. The scheme and letter case make no difference.",
+            self.mention(other.resource)
+        );
+        Some(Error::new(ErrorKind::Duplicate, message).at(Field::Address))
     }
 
     /// An action that its address requires and its type does not have.

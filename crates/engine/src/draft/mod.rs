@@ -185,7 +185,7 @@ impl<'g> Draft<'g> {
         let refused = requested.filter_map(move |step| {
             let checked =
                 if self.directory.is_some() { guards.check_provided(&step.change) } else { guards.check(&step.change) };
-            Some((step, checked.err()?))
+            Some((step, checked.err().or_else(|| self.address_clash(&step.change))?))
         });
         // First, as the other guards take long over what this one refuses.
         self.steps.last().zip(load).into_iter().chain(refused)

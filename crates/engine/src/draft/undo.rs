@@ -237,7 +237,7 @@ impl Draft<'_> {
             Change::Resource { before: Some(it), after: None } => {
                 (if is_place(it) { 2 } else { 4 }, !it.is(names::WORKSPACE))
             }
-            Change::Resource { before: Some(it), .. } => (3, it.address.is_some()),
+            Change::Resource { before: Some(_), .. } => (3, false),
             Change::Resource { after, .. } => (5, after.as_ref().is_some_and(|it| it.is(names::WORKSPACE))),
             Change::Membership { before, after, .. } => (6, before > after),
             Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, false),

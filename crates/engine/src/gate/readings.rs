@@ -46,13 +46,14 @@ pub fn others(path: &str) -> Option<Vec<Reading<'_>>> {
     while let Some(Reading { path, ignores_case }) = found.get(next).cloned() {
         next += 1;
         let stepped = STEPS.iter().map(|step| Reading { path: step(&path).into(), ignores_case });
-        let folded = Reading { path: fold(&path).into_owned().into(), ignores_case: true };
+        let folded = Reading { path: fold_case(&path).into(), ignores_case: true };
         for reading in stepped.chain([folded]) {
             if !found.contains(&reading) {
                 found.push(reading);
             }
         }
-        if found.len() > limits::PATH_READINGS {
+        let bytes: usize = found.iter().map(|reading| reading.path.len()).sum();
+        if found.len() > limits::PATH_READINGS || bytes > limits::PATH_READINGS_BYTES {
             return None;
         }
     }
@@ -64,6 +65,11 @@ fn is_plain(path: &str) -> bool {
     path.bytes().all(|byte| byte.is_ascii_graphic() && !b"%\\;#".contains(&byte))
         && !path.contains("//")
         && !path.split('/').any(|segment| segment.ends_with('.'))
+}
+
+/// Java and Python also take Turkish's two other forms of “i” for that letter.
+fn fold_case(path: &str) -> String {
+    fold(&path.replace(['ı', 'İ'], "i")).into_owned()
 }
 
 fn decode(path: &str) -> String {

@@ -194,11 +194,16 @@ impl Graph {
 
     /// By an address's host and path, in any letter case.
     pub fn at_location(&self, location: &str) -> Option<Guarded<'_>> {
+        self.other_at_location(location, None)
+    }
+
+    /// Within a draft, two can have one.
+    pub(crate) fn other_at_location(&self, location: &str, own: Option<Id>) -> Option<Guarded<'_>> {
         let hash = location_hash(location);
         let guarded =
             |id: Id| Guarded::of(self.get(id)?).filter(|it| it.address.location().eq_ignore_ascii_case(location));
-        let &(_, id) = self.addresses.find(hash, |&(other, id)| other == hash && guarded(id).is_some())?;
-        guarded(id)
+        let is_it = |&(other, id): &(u64, Id)| other == hash && Some(id) != own && guarded(id).is_some();
+        guarded(self.addresses.find(hash, is_it)?.1)
     }
 
     /// Every resource with an address, in no particular order.

@@ -120,17 +120,10 @@ impl<'g> Applier<'_, 'g> {
     /// Places come first, so that what they hold can be created in them.
     fn resources<'p>(&mut self, entries: &'p [Entry], marks: &Marks) -> Vec<(Id, &'p Entry)> {
         let mut ordered: Vec<&Entry> = entries.iter().collect();
-        let graph = self.draft.graph();
-        // Those that have an address may be giving it up to another.
-        let has_address = |entry: &Entry| {
-            let present = || graph.find(&entry.reference.type_name, &entry.reference.key.text);
-            entry.fields.address.is_some() && present().is_some_and(|resource| resource.address.is_some())
-        };
-        ordered.sort_by_cached_key(|entry| match entry.reference.type_name.as_str() {
+        ordered.sort_by_key(|entry| match entry.reference.type_name.as_str() {
             names::WORKSPACE => (0, entry.reference.key.line),
             names::ENVIRONMENT => (1, entry.reference.key.line),
-            _ if has_address(entry) => (2, entry.reference.key.line),
-            _ => (3, entry.reference.key.line),
+            _ => (2, entry.reference.key.line),
         });
         let mut lines: FxHashMap<Id, u32> = FxHashMap::default();
         let mut resolved = Vec::with_capacity(entries.len());

@@ -19,6 +19,7 @@ operator.roles = ["Operator"]
 "application:payroll" = { address = "https://apps.example.com/payroll/", shares = { "user:kim" = "own" } }
 "application:open" = { address = "https://apps.example.com/payroll/Open", address_writes = "run" }
 "application:lonely" = { address = "http://other.example.com:8080/lonely/", shares = { "user:kim" = "own" } }
+"application:wiki".address = "https://apps.example.com/payroll/Open/wiki/"
 "application:spare".shares = { "user:kim" = "own" }
 "#;
 
@@ -69,6 +70,7 @@ fn the_longest_address_decides_under_every_reading() {
         ("/payroll./", "payroll portal"),
         ("/payroll%20/", "payroll portal"),
         ("/payroll/Open/../secret", "open payroll"),
+        ("/payroll/Open/W%C4%B1k%C4%B0/", "open wiki"),
     ] {
         assert_eq!(deciders(&world, &format!("https://apps.example.com{path}")), expected, "{path}");
     }
@@ -86,6 +88,7 @@ fn the_longest_address_decides_under_every_reading() {
         "http://other.example.com:8080/lonely/../x",
         "http://other.example.com:8080/lonely/%2e%2e%2fx",
         &format!("https://apps.example.com/{}", "a".repeat(limits::GATE_PATH_BYTES)),
+        &format!("https://apps.example.com/{}/%41;b//c/../d.", "\u{fdfa}".repeat(2_600)),
         &format!("https://apps.example.com/%{}41", "25".repeat(limits::PATH_READINGS)),
     ] {
         assert_eq!(deciders(&world, nowhere), "", "{nowhere}");
@@ -128,6 +131,13 @@ fn an_address_is_plain_and_has_one_resource() {
         "[resources]\n'application:spare'.address = 'https://apps.example.com/'\n'application:portal'.address = ''";
     world.apply("admin", passing, false).unwrap();
     assert_eq!(deciders(&world, "https://apps.example.com/"), "spare");
+    let swap = "[resources]\n'application:spare'.address = 'https://apps.example.com/payroll'\n'application:payroll'.address = 'https://apps.example.com'";
+    world.apply("admin", swap, false).unwrap();
+    assert_eq!(deciders(&world, "https://apps.example.com/"), "payroll");
+    let successor = "users.admin = {}\nresources.'application:successor'.address = 'https://apps.example.com/'";
+    fails(world.apply("admin", successor, false), ErrorKind::Duplicate);
+    world.apply("admin", successor, true).unwrap();
+    assert_eq!(deciders(&world, "https://apps.example.com/"), "successor");
 }
 
 #[test]

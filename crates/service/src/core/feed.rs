@@ -29,6 +29,7 @@ const TAIL: &str = "
         SELECT expires_at FROM memberships WHERE organization_id = $1 AND expires_at > since.at AND expires_at <= $2
         UNION SELECT expires_at FROM assignments WHERE organization_id = $1 AND expires_at > since.at AND expires_at <= $2
         UNION SELECT expires_at FROM shares WHERE organization_id = $1 AND expires_at > since.at AND expires_at <= $2
+        UNION SELECT expires_at FROM api_keys WHERE organization_id = $1 AND expires_at > since.at AND expires_at <= $2
         ORDER BY 1)
     FROM since";
 

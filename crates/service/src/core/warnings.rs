@@ -39,7 +39,9 @@ impl Caller {
         for AddressChange { before, after } in outcome.changes.iter().filter_map(address_change).take(NAMED_RESOURCES) {
             if let Some(old) = before.filter(|old| outcome.graph.at_url(&old.address.url).is_none()) {
                 let address = old.address.url.clone();
-                notes.extend(match outcome.graph.enclosing(old.address) {
+                let heir =
+                    outcome.graph.at_location(old.address.location()).or_else(|| outcome.graph.enclosing(old.address));
+                notes.extend(match heir.filter(|heir| heir.address.is_https() == old.address.is_https()) {
                     Some(heir) if heir.resource.id == old.resource.id => None,
                     Some(heir) => Some(PreviewNote::AddressPasses { address, resource: access.mention(heir.resource) }),
                     None => Some(PreviewNote::AddressCloses { address }),

@@ -396,6 +396,7 @@ entity! { webhooks, "webhooks",
     key { organization_id: i64, id: i64 }
     name: String,
     url: String,
+    author_id: i64,
     event_types: Vec<String>,
     enabled: bool,
     sealed: Vec<u8>,

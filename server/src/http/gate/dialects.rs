@@ -1,12 +1,14 @@
 //! How each proxy tells of the request that it asks about. No dialect reads another's headers, as a proxy passes on
 //! whatever the client wrote in those.
 
-use axum::http::{HeaderMap, request::Parts};
+use axum::http::{HeaderMap, HeaderName, request::Parts};
 use grantbook_engine::gate::Destination;
 use grantbook_model::{Error, Result};
 
 /// Some frameworks take the method from one of these.
 const METHOD_OVERRIDES: [&str; 3] = ["x-http-method-override", "x-http-method", "x-method-override"];
+/// PHP reads the second as the first.
+const METHOD_PARAMETERS: [&str; 2] = ["_method", ".method"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -26,8 +28,16 @@ pub struct Original<'r> {
 
 impl Original<'_> {
     pub fn is_write(&self, headers: &HeaderMap) -> bool {
+        // CGI and its heirs read any sign in a header's name as a hyphen.
+        let is_override = |name: &HeaderName| {
+            name.as_str().contains("method")
+                && METHOD_OVERRIDES.contains(&&*name.as_str().replace(|sign: char| !sign.is_ascii_alphanumeric(), "-"))
+        };
+        let query = self.destination.target.split_once('?').map_or("", |(_, query)| query);
         !matches!(self.method, "GET" | "HEAD" | "OPTIONS")
-            || METHOD_OVERRIDES.iter().any(|name| headers.contains_key(*name))
+            || headers.keys().any(is_override)
+            || url::form_urlencoded::parse(query.as_bytes())
+                .any(|(name, _)| METHOD_PARAMETERS.contains(&name.trim_start()))
     }
 }
 

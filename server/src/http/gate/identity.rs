@@ -18,6 +18,9 @@ static NAMES: [HeaderName; 5] = [
 /// Besides all that is not ASCII: what separates or quotes the items of a list, and the braces of Caddy's placeholders.
 const ENCODED: &AsciiSet = &CONTROLS.add(b'%').add(b',').add(b';').add(b'|').add(b'"').add(b'\\').add(b'{').add(b'}');
 
+/// Some applications split a list at blanks too.
+const ENCODED_IN_LISTS: &AsciiSet = &ENCODED.add(b' ');
+
 /// All five, even if empty. Otherwise a proxy may pass on the client's own.
 pub fn headers(visitor: Visitor, workgroups: &[&str], actions: &[&str]) -> HeaderMap {
     let values =
@@ -33,7 +36,7 @@ fn encode(text: &str) -> Cow<'_, str> {
 /// As many whole items as fit.
 fn list(items: &[&str]) -> Cow<'static, str> {
     let mut text = String::new();
-    for item in items.iter().map(|item| encode(item)) {
+    for item in items.iter().map(|item| Cow::from(utf8_percent_encode(item, ENCODED_IN_LISTS))) {
         if text.len() + item.len() >= limits::LIST_HEADER_BYTES {
             break;
         }

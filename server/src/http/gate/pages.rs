@@ -43,7 +43,10 @@ pub fn denial(console: &str, visitor: Visitor, address: &Address, level: Option<
                 "<p>Those who can share it will see your request. Once it is approved, reload this page.</p>{request}"
             )
         }
-        None => "<p>Only a role gives this. Ask an administrator.</p>".to_owned(),
+        None => {
+            let requests = link("Ask to join a workgroup", &format!("{console}/requests"), "primary");
+            format!("<p>Only a workgroup or a role gives this. An administrator can tell you which.</p>{requests}")
+        }
     };
     let content = format!(
         "<p>You are signed in as <strong>{}</strong>{login}, who may not do this at <strong>{}</strong>.</p>{way_on}{}",

@@ -21,6 +21,7 @@ use crate::{
         database::{Stored, internal, sql},
         entities::{feed, history as entries},
         history,
+        state::State,
     },
 };
 
@@ -35,14 +36,22 @@ impl Service {
         if let Some(body) = &row.body {
             return Ok(body.clone());
         }
-        let event = self.tell(row).await?;
+        let tenant = self.tenant(row.organization_id.into());
+        // One at a time, as each can hold the organization in memory once more. Whoever came first may have told this one.
+        let mut last_told = tenant.last_told.lock().await;
+        let present =
+            feed::Entity::find_by_id((row.organization_id, row.position)).one(self.database()).await.stored()?;
+        if let Some(body) = present.and_then(|row| row.body) {
+            return Ok(body);
+        }
+        let event = self.tell(row, &mut last_told).await?;
         let body = heavy(|| within_limit(event))?;
         let keeping = sql(KEEP, [row.organization_id.into(), row.position.into(), body.clone().into()]);
         let kept = feed::Entity::find().from_raw_sql(keeping).one(self.database()).await.stored()?;
         Ok(kept.and_then(|row| row.body).unwrap_or(body))
     }
 
-    async fn tell(&self, row: &feed::Model) -> Result<FeedEvent> {
+    async fn tell(&self, row: &feed::Model, last_told: &mut Option<Arc<State>>) -> Result<FeedEvent> {
         let mut event = FeedEvent {
             id: cursor_of(row),
             event_type: row.event_type.parse().map_err(internal)?,
@@ -61,16 +70,18 @@ impl Service {
         };
         match event.request.clone() {
             Some(request) => event.changes.push(sentence(event.event_type, request)),
-            None => self.tell_of_access(row.organization_id.into(), &mut event).await?,
+            None => self.tell_of_access(row.organization_id.into(), &mut event, last_told).await?,
         }
         Ok(event)
     }
 
-    async fn tell_of_access(&self, organization: Id, event: &mut FeedEvent) -> Result<()> {
-        let tenant = self.tenant(organization);
-        // One at a time, as each can hold the organization in memory once more.
-        let mut last_told = tenant.last_told.lock().await;
-        let known = [tenant.fresh().await?].into_iter().chain(last_told.take()).collect();
+    async fn tell_of_access(
+        &self,
+        organization: Id,
+        event: &mut FeedEvent,
+        last_told: &mut Option<Arc<State>>,
+    ) -> Result<()> {
+        let known = [self.tenant(organization).fresh().await?].into_iter().chain(last_told.take()).collect();
         let of_revision = entries::Column::Revision.eq(event.revision);
         let state = history::state_after(self.database(), organization, of_revision, known).await?;
         let state = Arc::new(state.ok_or_else(|| internal("an event's revision is not in the history"))?);
@@ -125,6 +136,8 @@ fn tell_of_expiry(graph: &Graph, event: &mut FeedEvent) {
             changes.push(Change::Share { resource: id, holder, before: Some(share), after: None });
         }
     }
+    let keys = graph.keys().filter(|key| key.expires == end);
+    changes.extend(keys.map(|key| Change::Key { before: Some(Box::new(key.clone())), after: None }));
     let mut after = graph.clone();
     changes.iter().for_each(|change| after.apply(change));
     add_facts(event, graph, &changes);

@@ -9,7 +9,7 @@ use grantbook_engine::{
     gate::{Destination, Guarded},
 };
 use grantbook_model::{
-    Error, Id, Level, Resource, Result, Timestamp,
+    Error, Id, Level, Recipient, Resource, Result, Timestamp,
     gate::{Address, Standing},
     names,
     request::RequestState,
@@ -17,9 +17,12 @@ use grantbook_model::{
 
 use crate::{
     core::{caller::Caller, service::Service},
-    runtime::now,
+    runtime::{heavy_if, now},
     store::state::State,
 };
+
+/// A longer one can take a millisecond to read in every way.
+const QUICK_TARGET_BYTES: usize = 1_024;
 
 /// An organization as Postgres confirmed it for one request at the gate.
 pub struct Gate<'s> {
@@ -56,7 +59,7 @@ pub enum Verdict<'g> {
     },
     Denied {
         address: &'g Address,
-        /// The least share that would let them in, if one would.
+        /// The least share that would let them in, if one would and they could be given it.
         level: Option<Level>,
     },
 }
@@ -68,6 +71,8 @@ pub struct GateTerms<'g> {
     pub organization: &'g str,
     /// Those that writes could require.
     pub write_actions: Vec<&'g str>,
+    /// Whether another address has its host's name, and so is sent the same cookies.
+    pub shares_host_name: bool,
 }
 
 impl Service {
@@ -85,7 +90,7 @@ impl Gate<'_> {
 
     /// As [`Graph::guarding`].
     pub fn guarding(&self, destination: &Destination) -> Option<Vec<Guarded<'_>>> {
-        self.graph().guarding(destination)
+        heavy_if(destination.target.len() > QUICK_TARGET_BYTES, || self.graph().guarding(destination))
     }
 
     pub async fn visitor_with_key(&self, secret: &str) -> Result<Visitor<'_>> {
@@ -100,6 +105,7 @@ impl Gate<'_> {
         if let Some(refusing) = guarding.iter().find(|guarded| !guarded.admits(&access, is_write)) {
             let definition = graph.resource_type(&refusing.resource.type_name);
             let level = definition.and_then(|definition| definition.action(refusing.action(is_write))?.level);
+            let level = level.filter(|_| graph.settings().share_with.contains(&Recipient::User));
             return Verdict::Denied { address: refusing.address, level };
         }
         let is_listed = |&id: &Id| id != access.user && Some(id) != graph.everyone();
@@ -139,7 +145,11 @@ impl Caller {
         self.require(names::MANAGE_SETTINGS)?;
         let actions = graph.resource_type(&resource.type_name).into_iter().flat_map(|definition| &definition.actions);
         let actions = actions.map(|action| action.name.as_str());
+        let host_name = resource.address.as_ref().map(|address| address.name_and_port().0);
+        let is_neighbour =
+            |other: Guarded| other.resource.id != resource.id && Some(other.address.name_and_port().0) == host_name;
         Ok(GateTerms {
+            shares_host_name: graph.guarded().any(is_neighbour),
             address: resource.address.as_deref(),
             organization: &graph.get(self.organization()).ok_or_else(Error::not_found)?.key,
             write_actions: actions.filter(|action| ![names::CREATE, names::VIEW].contains(action)).collect(),

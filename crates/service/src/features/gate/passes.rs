@@ -11,7 +11,7 @@ use sea_orm::{ConnectionTrait, EntityTrait};
 use super::{Gate, Visitor};
 use crate::{
     core::{caller::Caller, known_passes::KnownPass, secrets, throttle::Counters},
-    identity::sessions::{IDLE_SECONDS, LIFETIME_SECONDS},
+    identity::sessions::LIFETIME_SECONDS,
     store::{
         database::{Stored, promptly},
         entities::{gate_codes, gate_passes},
@@ -20,6 +20,7 @@ use crate::{
 };
 
 const CODE_SECONDS: i64 = 60;
+const PROXIED_SECONDS: i64 = 60 * 60;
 /// By one person in 15 minutes.
 const CODES_AT_A_TIME: i32 = 500;
 
@@ -69,8 +70,8 @@ impl Gate<'_> {
             Error::new(ErrorKind::Forbidden, message)
         })?;
         let pass = secrets::new_token();
-        // Whom a proxy named has no sign-in here that could end, so they are named anew each working day.
-        let lifetime = if row.sign_in_id.is_some() { LIFETIME_SECONDS } else { IDLE_SECONDS };
+        // Whom a proxy named has no sign-in here that could end, so the proxy is soon asked again.
+        let lifetime = if row.sign_in_id.is_some() { LIFETIME_SECONDS } else { PROXIED_SECONDS };
         let row = gate_passes::Model {
             digest: secrets::digest(&pass),
             organization_id: row.organization_id,

@@ -8,7 +8,7 @@ mod targets;
 
 use grantbook_engine::text;
 use grantbook_model::{
-    Error, ErrorKind, Field, Id, Result,
+    Door, Error, ErrorKind, Field, Id, Result,
     facts::{ConnectionEvent, EventFact},
     limits, names,
     webhook::{Webhook, WebhookEdit, WebhookFailure},
@@ -19,7 +19,7 @@ use sea_orm::{
 
 use self::sending::Secret;
 use crate::{
-    core::{caller::Caller, events::Event, secrets},
+    core::{caller::Caller, events::Event, secrets, service::Service},
     features::feed::rows_of,
     store::{
         database::Stored,
@@ -53,6 +53,20 @@ async fn shown(from: &impl ConnectionTrait, row: Row) -> Result<Webhook> {
         waiting,
         failure,
     })
+}
+
+impl Service {
+    /// A receiver is told no more than whoever chose it may still read. The error is the cause of a failed attempt.
+    async fn check_author(&self, webhook: &Row) -> Result<(), String> {
+        let author = self.caller(webhook.organization_id.into(), webhook.author_id.into(), Door::Api).await;
+        match author.and_then(|author| author.require_webhooks()) {
+            Err(error) if error.is_refusal() || error.kind == ErrorKind::SignedOut => {
+                Err("Whoever set its URL may no longer do so. If the URL is still right, edit the webhook and save it."
+                    .to_owned())
+            }
+            result => result.map_err(|error| error.message),
+        }
+    }
 }
 
 impl Caller {
@@ -108,6 +122,7 @@ impl Caller {
             id: id.get(),
             name: String::new(),
             url: String::new(),
+            author_id: self.user.get(),
             event_types: Vec::new(),
             enabled: true,
             sealed: secret.seal(self.service.sealer()?, id)?,
@@ -161,6 +176,7 @@ impl Caller {
             }
         }
         if let Some(url) = url {
+            row.author_id = self.user.get();
             row.url = self.service.targets().check_url(&url).map_err(|error| error.at(Field::Url))?.into();
         }
         if let Some(types) = types {

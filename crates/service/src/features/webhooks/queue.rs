@@ -5,7 +5,7 @@
 
 use std::{collections::HashMap, time::Duration};
 
-use grantbook_model::{Id, Result, Timestamp, webhook::Delivery};
+use grantbook_model::{Id, Result, Timestamp};
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr,
 };
@@ -76,7 +76,10 @@ impl Service {
             // None of them is of its types.
             return advance(database, &webhook, end).await.map(|()| false);
         };
-        let message = self.message_of(&event).await?;
+        let message = match self.message_of(&event).await {
+            Ok(message) => message,
+            Err(error) => return postpone(database, &webhook, &error.message).await.map(|()| false),
+        };
 
         let leased_until = OffsetDateTime::from(now().plus_seconds(LEASE_SECONDS));
         let lease = webhooks::Entity::update_many().col_expr(Column::LeasedUntil, Expr::value(leased_until));
@@ -86,7 +89,7 @@ impl Service {
         self.log_delivery(&webhook, &delivery).await?;
         match &delivery.error {
             None => advance(database, &webhook, event.position).await?,
-            Some(_) => postpone(database, &webhook, &delivery).await?,
+            Some(cause) => postpone(database, &webhook, cause).await?,
         }
         let release =
             webhooks::Entity::update_many().col_expr(Column::LeasedUntil, Expr::value(None::<OffsetDateTime>));
@@ -116,13 +119,13 @@ pub(super) async fn advance(to: &impl ConnectionTrait, webhook: &Row, position: 
 }
 
 /// The pause doubles with each failure. Nothing is ever given up, as that would skip an event.
-async fn postpone(to: &impl ConnectionTrait, webhook: &Row, failed: &Delivery) -> Result<()> {
+async fn postpone(to: &impl ConnectionTrait, webhook: &Row, cause: &str) -> Result<()> {
     let pause = LONGEST_PAUSE_SECONDS.min(FIRST_PAUSE_SECONDS << webhook.failures.min(16));
     let update = webhooks::Entity::update_many()
         .col_expr(Column::DueAt, Expr::value(OffsetDateTime::from(now().plus_seconds(pause))))
         .col_expr(Column::Failures, Expr::value(webhook.failures.saturating_add(1)))
-        .col_expr(Column::FailingSince, Expr::value(webhook.failing_since.unwrap_or(failed.at.into())))
-        .col_expr(Column::Failure, Expr::value(failed.error.clone()));
+        .col_expr(Column::FailingSince, Expr::value(webhook.failing_since.unwrap_or(now().into())))
+        .col_expr(Column::Failure, Expr::value(cause));
     // An edit meanwhile has made it due again.
     update.filter(is_as_read(webhook)).filter(Column::DueAt.eq(webhook.due_at)).exec(to).await.stored().map(drop)
 }

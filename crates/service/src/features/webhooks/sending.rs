@@ -80,6 +80,7 @@ impl Service {
 
     /// Returns the status. The rest of the answer is never read, so that a webhook is no way to read a page.
     async fn post(&self, webhook: &Row, id: &str, at: Timestamp, body: String) -> Result<u16, String> {
+        self.check_author(webhook).await?;
         let url = Url::parse(&webhook.url).map_err(|error| error.to_string())?;
         let addresses = self.targets().resolve(&url).await?;
         let seconds = at.seconds_since(Timestamp::from_micros(0));

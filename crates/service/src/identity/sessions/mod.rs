@@ -22,12 +22,12 @@ use crate::{
     runtime::now,
     store::{
         database::{Stored, unavailable},
-        entities::{known_browsers, last_sign_ins, sign_ins},
+        entities::{gate_passes, known_browsers, last_sign_ins, sign_ins},
         save,
     },
 };
 
-pub const IDLE_SECONDS: i64 = 8 * 60 * 60;
+const IDLE_SECONDS: i64 = 8 * 60 * 60;
 pub const LIFETIME_SECONDS: i64 = 7 * 24 * 60 * 60;
 const KNOWN_BROWSER_SECONDS: i64 = 365 * 24 * 60 * 60;
 /// One more ends the person's least recently used.
@@ -207,7 +207,17 @@ impl Service {
 
 impl Caller {
     pub async fn sign_out(&self, session: &Session) -> Result<()> {
-        session.flush().await.map_err(|_| unavailable())
+        session.flush().await.map_err(|_| unavailable())?;
+        self.end_passes_with_no_sign_in().await
+    }
+
+    /// Those of somebody whom a trusted proxy named. Others end with their sign-in.
+    async fn end_passes_with_no_sign_in(&self) -> Result<()> {
+        let passes = gate_passes::Entity::delete_many()
+            .filter(gate_passes::Column::OrganizationId.eq(self.organization().get()))
+            .filter(gate_passes::Column::UserId.eq(self.user.get()))
+            .filter(gate_passes::Column::SignInId.is_null());
+        passes.exec(self.service.database()).await.stored().map(drop)
     }
 
     /// The caller's own, most recently used first.
@@ -229,6 +239,9 @@ impl Caller {
             .add_option(self.sign_in.map(|current| sign_ins::Column::Id.ne(current.get())))
             .add_option(only.map(|id| sign_ins::Column::Id.eq(id.get())));
         let ended = sign_ins::Entity::delete_many().filter(others).exec(self.service.database()).await.stored()?;
+        if only.is_none() {
+            self.end_passes_with_no_sign_in().await?;
+        }
         if only.is_some() && ended.rows_affected == 0 { Err(Error::not_found()) } else { Ok(()) }
     }
 }
