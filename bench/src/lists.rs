@@ -8,10 +8,11 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::{
+    QUESTIONS,
     organization::{Organization, WORDS},
     report, seconds,
     server::{Client, Server, execute},
-    slow_end,
+    slow_end, trees,
 };
 
 const REQUESTS: usize = 40;
@@ -47,12 +48,14 @@ pub fn alone(binary: &Path, users: usize) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let data = folder.path().join("data");
     let server = Server::grantbook(binary, &data, &[])?;
-    server.client().exchange("POST", "/api/v1/policy", &Organization::new(users).policy()?)?;
+    let organization = Organization::new(users);
+    server.client().exchange("POST", "/api/v1/policy", &organization.policy()?)?;
     drop(server);
     let server = Server::grantbook(binary, &data, &[])?;
     let clients = [server.client().as_user("admin")?, server.client().as_user("delegate")?];
     add_activity(&data)?;
-    clients.iter().zip(["admin", "delegate"]).try_for_each(|(client, who)| run(client, who))
+    clients.iter().zip(["admin", "delegate"]).try_for_each(|(client, who)| run(client, who))?;
+    trees::run(&server, &data, clients.each_ref(), &organization.questions(QUESTIONS))
 }
 
 pub fn run(client: &Client, who: &str) -> Result<()> {

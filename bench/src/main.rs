@@ -1,6 +1,6 @@
 //! `grantbook-bench BINARY CERBOS [USERS...]` prints a figure on each line. Linux only.
 //! `grantbook-bench scaling BINARY [PART OF A NAME]` prints only how the cost of a request grows with its size.
-//! `grantbook-bench lists BINARY [USERS]` prints only the times of lists and tables.
+//! `grantbook-bench lists BINARY [USERS]` prints only the times of lists and tables, and those of a large folder.
 //! `grantbook-bench gate BINARY [USERS]` prints only the rate of the gate.
 //! `grantbook-bench policy USERS` prints the organization alone, to profile with.
 
@@ -11,6 +11,7 @@ mod load;
 mod organization;
 mod scaling;
 mod server;
+mod trees;
 
 use std::{
     io::Write,
@@ -155,7 +156,8 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
                 .and_then(|it| (it["whole"] == true).then_some(()).context("the history is not whole"))
         })
     })?;
-    gate::run(&server, &data, questions)
+    gate::run(&server, &data, questions)?;
+    trees::run(&server, &data, [&admin, &delegate], questions)
 }
 
 fn preview(admin: &Client, organization: &Organization) -> Result<f64> {

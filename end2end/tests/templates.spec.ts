@@ -349,7 +349,7 @@ test("design studio: a designer makes what an end user uses, within one environm
     await provision(person, "Templates", "template", "flyer", "print");
     await redescribe(person, "flyer", "A5, two colours");
     await expect(listed(person)).toHaveText(["flyer"]);
-    await expect(types(person)).toHaveText(["Media assets", "Templates"]);
+    await expect(types(person)).toHaveText(["Collections", "Media assets", "Templates"]);
   });
   await turnOf("reader", person, server, async () => {
     await expectOnly(person, "Media assets", ["logo"]);

@@ -4,7 +4,7 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 12] = [
+const SCRIPTS: [Script; 13] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
@@ -17,6 +17,7 @@ const SCRIPTS: [Script; 12] = [
     Script { name: "0010_offers", sql: include_str!("0010_offers.sql") },
     Script { name: "0011_gate", sql: include_str!("0011_gate.sql") },
     Script { name: "0012_feed", sql: include_str!("0012_feed.sql") },
+    Script { name: "0013_parents", sql: include_str!("0013_parents.sql") },
 ];
 
 pub struct Migrator;

@@ -82,7 +82,7 @@ fn wording(relation: Relation) -> (&'static str, &'static str) {
             ("Shared resources", "Nothing is shared with it yet. Owners can choose it in any Share dialog.")
         }
         Relation::Reach | Relation::Effective => ("Resources", "No role or share reaches any resource yet."),
-        Relation::Shares | Relation::ThroughRoles | Relation::Access => {
+        Relation::Shares | Relation::Inherited | Relation::ThroughRoles | Relation::Access => {
             ("People with access", "It is not shared with anybody.")
         }
         Relation::Assigned => ("Members", "Nobody has a role here yet."),
@@ -99,11 +99,13 @@ pub fn row_note(row: &Row) -> Prose {
     let people = row.people.map(|count| Prose::counted(count, "person", "people"));
     let scope = row.scope.as_ref().filter(|scope| !scope.is(names::ORGANIZATION));
     let way = |via: &Named| prose![if via.is(names::ROLE) { "by the role " } else { "through " }, via];
+    let source = |it: &Named| prose!["from ", if it.key.is_empty() { it.name.clone().into() } else { Prose::from(it) }];
     dotted([
         kind_note(&row.item).into(),
         people.into(),
         scope.map(|scope| prose![if row.level.is_some() { "shared with " } else { "in " }, scope]).into(),
         row.via.as_ref().map(way).into(),
+        row.ancestor.as_ref().map(source).into(),
         until(row.expires).into(),
     ])
 }
@@ -143,7 +145,7 @@ fn line(relation: Relation, row: &Row) -> AnyView {
 pub fn why(console: Console, id: Id, relation: Relation, row: &Row) -> Option<AnyView> {
     let checks_access = console.viewer.read_untracked().checks_access;
     let (user, resource) = match relation {
-        Relation::Access | Relation::Shares | Relation::ThroughRoles => {
+        Relation::Access | Relation::Shares | Relation::Inherited | Relation::ThroughRoles => {
             (row.item.is(names::USER).then_some(row.item.id), id)
         }
         Relation::Reach | Relation::Effective => (Some(id), row.item.id),

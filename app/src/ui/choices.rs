@@ -3,14 +3,14 @@
 use grantbook_model::{Field, picking::Purpose, views::Named};
 use leptos::prelude::*;
 
-use super::{Form, Icon, Picker, focus_soon, labelled, text};
+use super::{Form, Icon, Picker, focus_soon, labelled, picker::TypeNames, text};
 
 /// A field that holds one resource, or none.
 #[component]
 pub fn ChoiceField(
     form: Form,
     label: &'static str,
-    type_names: Vec<&'static str>,
+    #[prop(into)] type_names: TypeNames,
     value: RwSignal<Option<Named>>,
     #[prop(optional)] field: Option<Field>,
     #[prop(default = "None")] placeholder: &'static str,

@@ -22,6 +22,25 @@ use crate::remote;
 /// After the focus has left. Taking the text at once could move the button that is being pressed.
 const SETTLING_TIME: Duration = Duration::from_millis(300);
 
+/// The types that a picker chooses among.
+pub struct TypeNames(Vec<String>);
+
+impl TypeNames {
+    pub const EVERY: TypeNames = TypeNames(Vec::new());
+}
+
+impl From<Vec<String>> for TypeNames {
+    fn from(names: Vec<String>) -> TypeNames {
+        TypeNames(names)
+    }
+}
+
+impl From<Vec<&str>> for TypeNames {
+    fn from(names: Vec<&str>) -> TypeNames {
+        TypeNames(names.into_iter().map(str::to_owned).collect())
+    }
+}
+
 #[derive(Clone, Copy)]
 struct State {
     picking: StoredValue<Picking>,
@@ -123,7 +142,8 @@ pub fn Picker(
     #[prop(into)]
     label: String,
     /// With none, every type.
-    type_names: Vec<&'static str>,
+    #[prop(into)]
+    type_names: TypeNames,
     #[prop(into)] on_pick: Callback<Named>,
     /// For when what it shows at rest is deleted. Without this, that is not allowed.
     #[prop(optional, into)]
@@ -145,7 +165,7 @@ pub fn Picker(
     #[prop(optional)]
     typed: RwSignal<Option<String>>,
 ) -> impl IntoView {
-    let type_names = type_names.into_iter().map(str::to_owned).collect();
+    let TypeNames(type_names) = type_names;
     let picking = StoredValue::new(Picking { type_names, with_deactivated, purpose });
     let is_open = RwSignal::new(typed.read_untracked().is_some());
     let problem = RwSignal::new(None);

@@ -1,16 +1,14 @@
 //! The rule. Every answer that Grantbook gives comes from [`Access::grounds`].
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    sync::{Arc, OnceLock},
-};
+use std::{collections::BTreeSet, sync::OnceLock};
 
-use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp};
+use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp, names};
 
 use crate::{
-    Graph, HeldRole, Scope, Target,
+    Graph, HeldRole, Scope, Shared, Target,
     graph::lookup,
     holdings::{Holdings, Way},
+    listing::Offered,
 };
 
 /// What one user may do, at one revision and instant.
@@ -25,22 +23,22 @@ pub struct Access<'g> {
     /// Worked out on first use, as a list of roles asks once for each.
     pub(crate) manages_any_scope: OnceLock<bool>,
     /// Likewise, as a menu asks once for each type.
-    pub(crate) offered: OnceLock<BTreeMap<Arc<str>, Vec<Id>>>,
+    pub(crate) offered: OnceLock<Offered>,
 }
 
-/// One reason why an action is allowed.
+/// One reason why an action is allowed. `inherited_from` is the ancestor that its share or loan is on.
 #[derive(Clone, Copy, Debug)]
 pub enum Ground<'g> {
     /// `lent` is the share with the role's workspace, when that is why its scope covers the resource.
-    Role { held: HeldRole<'g>, lent: Option<Share> },
+    Role { held: HeldRole<'g>, lent: Option<Share>, inherited_from: Option<Id> },
     /// The share's expiry is cut to that of the way to its holder.
-    Share { holder: Id, share: Share, backing: Option<HeldRole<'g>> },
+    Share { holder: Id, share: Share, backing: Option<HeldRole<'g>>, inherited_from: Option<Id> },
 }
 
 impl Ground<'_> {
     pub fn until(&self) -> Expiry {
         match self {
-            Ground::Role { held, lent } => held.until.min(lent.map_or(Expiry::NEVER, |share| share.expires)),
+            Ground::Role { held, lent, .. } => held.until.min(lent.map_or(Expiry::NEVER, |share| share.expires)),
             Ground::Share { share, backing, .. } => share.expires.min(backing.map_or(Expiry::NEVER, |held| held.until)),
         }
     }
@@ -50,7 +48,13 @@ impl Ground<'_> {
 #[derive(Clone, Copy)]
 pub(crate) enum Cover {
     Direct,
-    Lent(Share),
+    Lent { share: Share, inherited_from: Option<Id> },
+}
+
+impl Cover {
+    pub fn is_direct(self) -> bool {
+        matches!(self, Cover::Direct)
+    }
 }
 
 impl<'g> Access<'g> {
@@ -122,16 +126,34 @@ impl<'g> Access<'g> {
     /// Every reason why the action is allowed, found lazily; none if it is denied.
     pub fn grounds<'a>(&'a self, action: &str, target: &'a Target) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
         let action = target.resource_type.action(action).filter(|_| self.is_active);
-        action.into_iter().flat_map(move |action| self.by_role(action, target).chain(self.by_share(action, target)))
+        let admitted = action.and_then(|action| Some((action, self.admitted_until(action, target)?)));
+        admitted
+            .into_iter()
+            .flat_map(move |(action, end)| self.by_role(action, target, end).chain(self.by_share(action, target)))
     }
 
-    fn by_role<'a>(&'a self, action: &'a Action, target: &'a Target) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
-        self.permitting(action, target, Reach::All).map(|(held, cover)| Ground::Role {
-            held,
-            lent: match cover {
-                Cover::Direct => None,
-                Cover::Lent(share) => Some(share),
-            },
+    /// Creating something in a parent also requires an action on that parent.
+    fn admitted_until(&self, action: &Action, target: &Target) -> Option<Expiry> {
+        if !target.has_parent() || action.name != names::CREATE {
+            return Some(Expiry::NEVER);
+        }
+        let parent = target.parent(self.graph)?;
+        self.until(target.resource_type.parents.get(&*parent.resource_type.name)?, &parent)
+    }
+
+    /// None of them lasts beyond `end`.
+    fn by_role<'a>(
+        &'a self,
+        action: &'a Action,
+        target: &'a Target,
+        end: Expiry,
+    ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
+        self.permitting(action, target, Reach::All).map(move |(held, cover)| {
+            let held = HeldRole { until: held.until.min(end), ..held };
+            match cover {
+                Cover::Direct => Ground::Role { held, lent: None, inherited_from: None },
+                Cover::Lent { share, inherited_from } => Ground::Role { held, lent: Some(share), inherited_from },
+            }
         })
     }
 
@@ -140,58 +162,81 @@ impl<'g> Access<'g> {
         action: &'a Action,
         target: &'a Target,
     ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
-        let enough = self.shares_held(target).filter(|(_, share)| action.level.is_some_and(|it| share.level >= it));
-        enough.filter_map(move |(holder, share)| {
+        let enough = self.holding(target).filter(|it| action.level.is_some_and(|level| it.share.level >= level));
+        enough.filter_map(move |Shared { holder, share, inherited_from }| {
             if !self.graph.settings().shares_need_role {
-                return Some(Ground::Share { holder, share, backing: None });
+                return Some(Ground::Share { holder, share, backing: None, inherited_from });
             }
             let (held, _) = self.permitting(action, target, Reach::Shared).max_by_key(|(held, _)| held.until)?;
-            Some(Ground::Share { holder, share, backing: Some(held) })
+            Some(Ground::Share { holder, share, backing: Some(held), inherited_from })
         })
     }
 
     /// The roles in effect that cover the target and have a matching permission of at least this reach.
-    fn permitting<'a>(
+    pub(crate) fn permitting<'a>(
         &'a self,
         action: &'a Action,
         target: &'a Target,
         reach: Reach,
     ) -> impl Iterator<Item = (HeldRole<'g>, Cover)> + use<'a, 'g> {
-        self.roles().filter_map(move |held| {
-            let cover = self.cover(held.scope, action, target)?;
-            let matches = held.permissions_for(target.home).iter().any(|permission| {
-                permission.reach >= reach
-                    && permission.lists(&target.resource_type.name, &action.name)
-                    && permission.holds_in(target.environment())
-            });
-            matches.then_some((*held, cover))
+        self.roles().flat_map(move |held| {
+            let matches = move |_: &Cover| {
+                held.permissions_for(target.home).iter().any(|permission| {
+                    permission.reach >= reach
+                        && permission.lists(&target.resource_type.name, &action.name)
+                        && permission.holds_in(target.environment())
+                })
+            };
+            self.covers(held.scope, action, target).filter(matches).map(move |cover| (*held, cover))
         })
     }
 
-    pub(crate) fn cover(&self, scope: Scope, action: &Action, target: &Target) -> Option<Cover> {
-        match scope {
-            Scope::Organization => Some(Cover::Direct),
-            Scope::Environment(id) => (target.placement == Some(id)).then_some(Cover::Direct),
-            Scope::Workspace(id) if target.home == Some(id) => Some(Cover::Direct),
-            Scope::Workspace(id) => lookup(&target.shares, id)
-                .filter(|share| share.expires.is_live(self.now) && action.level.is_some_and(|it| share.level >= it))
-                .map(Cover::Lent),
-        }
+    /// Each way in which the scope covers the target. It can be lent to one workspace through several ancestors.
+    pub(crate) fn covers<'a>(
+        &'a self,
+        scope: Scope,
+        action: &'a Action,
+        target: &'a Target,
+    ) -> impl Iterator<Item = Cover> + use<'a, 'g> {
+        let (is_direct, borrower) = match scope {
+            Scope::Organization => (true, None),
+            Scope::Environment(id) => (target.placement == Some(id), None),
+            Scope::Resource(id) => (target.lineage().any(|it| it == id), None),
+            Scope::Workspace(id) if target.home == Some(id) => (true, None),
+            Scope::Workspace(id) => (false, Some(id)),
+        };
+        let loans = borrower.into_iter().flat_map(move |workspace| {
+            target.share_lists().filter_map(move |(inherited_from, shares)| {
+                let share = lookup(shares, workspace)?;
+                let counts = share.expires.is_live(self.now) && action.level.is_some_and(|it| share.level >= it);
+                counts.then_some(Cover::Lent { share, inherited_from })
+            })
+        });
+        is_direct.then_some(Cover::Direct).into_iter().chain(loans)
     }
 
-    /// The live shares on the target that were given to the user or to a workgroup they are in.
+    /// The live shares on the target or its ancestors that were given to the user or to a workgroup they are in.
     pub fn shares_held<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = (Id, Share)> + use<'a, 'g> {
+        self.holding(target).map(|it| (it.holder, it.share))
+    }
+
+    /// Each share's expiry is cut to that of the way to its holder.
+    fn holding<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = Shared> + use<'a, 'g> {
         let principals = &self.holdings.principals;
-        // Walks the shorter side, so a widely shared resource costs no more than the user's own holdings.
-        let few_shares = target.shares.len() <= principals.len();
-        let from_shares = (few_shares.then(|| target.shares.iter()).into_iter().flatten())
-            .filter_map(|&(holder, share)| Some((holder, share, *principals.get(&holder)?)));
-        let from_principals = ((!few_shares).then(|| principals.iter()).into_iter().flatten())
-            .filter_map(|(&holder, &way)| Some((holder, lookup(&target.shares, holder)?, way)));
-        from_shares
-            .chain(from_principals)
-            .filter(|(_, share, _)| share.expires.is_live(self.now))
-            .map(|(holder, share, way)| (holder, Share { expires: share.expires.min(way.until), ..share }))
+        target.share_lists().flat_map(move |(inherited_from, shares)| {
+            // Walks the shorter side, so a widely shared resource costs no more than the user's own holdings.
+            let few_shares = shares.len() <= principals.len();
+            let from_shares = (few_shares.then(|| shares.iter()).into_iter().flatten())
+                .filter_map(|&(holder, share)| Some((holder, share, *principals.get(&holder)?)));
+            let from_principals = ((!few_shares).then(|| principals.iter()).into_iter().flatten())
+                .filter_map(|(&holder, &way)| Some((holder, lookup(shares, holder)?, way)));
+            let live = from_shares.chain(from_principals).filter(|(_, share, _)| share.expires.is_live(self.now));
+            live.map(move |(holder, share, way)| Shared {
+                holder,
+                share: Share { expires: share.expires.min(way.until), ..share },
+                inherited_from,
+            })
+        })
     }
 
     /// The highest level that the user holds by share.

@@ -3,8 +3,8 @@
 use grantbook_model::{
     Action, Expiry, Id, Permission, Reach, Resource, Timestamp,
     explorer::Mention,
-    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
-    limits,
+    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
+    limits, names,
     roster::clip,
     wording::Worded,
 };
@@ -57,10 +57,15 @@ impl Access<'_> {
     pub fn explain_with(&self, action: &str, target: &Target, naming: Naming) -> Decision {
         let explainer = Explainer { access: self, naming };
         let (routes, _) = self.routes(action, target);
+        let in_parent = explainer.in_parent(action, target);
         if routes.is_empty() {
-            return Decision::new(false, explainer.obstacles(action, target));
+            let obstacles = match in_parent {
+                Some(lacking @ Reason::InParent { allowed: false, .. }) if self.is_active => vec![lacking],
+                _ => explainer.obstacles(action, target),
+            };
+            return Decision::new(false, obstacles);
         }
-        Decision::new(true, routes.iter().map(|route| explainer.route(route)).collect())
+        Decision::new(true, routes.iter().map(|route| explainer.route(route)).chain(in_parent).collect())
     }
 }
 
@@ -70,6 +75,7 @@ impl From<Scope> for ScopeKind {
             Scope::Organization => ScopeKind::Organization,
             Scope::Workspace(_) => ScopeKind::Workspace,
             Scope::Environment(_) => ScopeKind::Environment,
+            Scope::Resource(_) => ScopeKind::Resource,
         }
     }
 }
@@ -84,10 +90,22 @@ impl Explainer<'_, '_> {
         self.access.graph.get(id).and_then(self.naming)
     }
 
+    fn thing(&self, id: Id) -> Thing {
+        self.mention(id).map_or(Thing::Hidden, Thing::Known)
+    }
+
+    /// For a question about creating something in a parent.
+    fn in_parent(&self, action: &str, target: &Target) -> Option<Reason> {
+        let parent = target.parent(self.access.graph).filter(|_| action == names::CREATE)?;
+        let required = target.resource_type.parents.get(&*parent.resource_type.name)?;
+        let allowed = self.access.allows(required, &parent);
+        Some(Reason::InParent { parent: self.thing(parent.id?), action: required.clone(), allowed })
+    }
+
     fn role(&self, held: &HeldRole) -> RoleInScope {
         let place = match held.scope {
             Scope::Organization => None,
-            Scope::Workspace(id) | Scope::Environment(id) => self.mention(id),
+            Scope::Workspace(id) | Scope::Environment(id) | Scope::Resource(id) => self.mention(id),
         };
         RoleInScope { role: (self.naming)(held.role), scope: held.scope.into(), place }
     }
@@ -96,12 +114,20 @@ impl Explainer<'_, '_> {
         let through = route.through.iter().filter_map(|&(workgroup, _)| self.mention(workgroup)).collect();
         let until = route.until().instant();
         match &route.ground {
-            Ground::Role { held, lent } => {
-                Reason::Role { held: self.role(held), lent: lent.map(|share| share.level), through, until }
-            }
-            Ground::Share { share, backing, .. } => {
-                Reason::Share { level: share.level, through, backing: backing.map(|held| self.role(&held)), until }
-            }
+            Ground::Role { held, lent, inherited_from } => Reason::Role {
+                held: self.role(held),
+                lent: lent.map(|share| share.level),
+                inherited_from: inherited_from.map(|id| self.thing(id)),
+                through,
+                until,
+            },
+            Ground::Share { share, backing, inherited_from, .. } => Reason::Share {
+                level: share.level,
+                through,
+                backing: backing.map(|held| self.role(&held)),
+                inherited_from: inherited_from.map(|id| self.thing(id)),
+                until,
+            },
         }
     }
 
@@ -113,7 +139,9 @@ impl Explainer<'_, '_> {
         if !self.access.is_active {
             return vec![Reason::UserDeactivated];
         }
-        let roles = self.access.all_roles().iter().filter_map(|held| {
+        // A role on some other resource is no near miss, and a user can have thousands.
+        let is_near = |held: &&HeldRole| held.scope.resource().is_none_or(|id| target.lineage().any(|it| it == id));
+        let roles = self.access.all_roles().iter().filter(is_near).filter_map(|held| {
             let obstacle = self.role_obstacle(held, action, target)?;
             let held = self.role(held);
             held.role.is_some().then_some(Reason::RoleFallsShort { held, obstacle })
@@ -135,7 +163,7 @@ impl Explainer<'_, '_> {
             RoleObstacle::RoleDeactivated
         } else if !held.in_effect {
             RoleObstacle::WorkspaceDeactivated
-        } else if self.access.cover(held.scope, action, target).is_none() {
+        } else if self.access.covers(held.scope, action, target).next().is_none() {
             RoleObstacle::OutOfScope
         } else if applying.is_empty() {
             RoleObstacle::ReplacedInWorkspace

@@ -12,14 +12,30 @@ pub enum Scope {
     Organization,
     Workspace(Id),
     Environment(Id),
+    /// One resource, and all that lies in it.
+    Resource(Id),
 }
 
 impl Scope {
     pub fn id(self, graph: &Graph) -> Id {
         match self {
             Scope::Organization => graph.organization(),
-            Scope::Workspace(id) | Scope::Environment(id) => id,
+            Scope::Workspace(id) | Scope::Environment(id) | Scope::Resource(id) => id,
         }
+    }
+
+    pub fn of(place: &Resource) -> Scope {
+        match &*place.type_name {
+            names::ORGANIZATION => Scope::Organization,
+            names::WORKSPACE => Scope::Workspace(place.id),
+            names::ENVIRONMENT => Scope::Environment(place.id),
+            _ => Scope::Resource(place.id),
+        }
+    }
+
+    /// If it is one resource.
+    pub fn resource(self) -> Option<Id> {
+        if let Scope::Resource(id) = self { Some(id) } else { None }
     }
 }
 
@@ -42,7 +58,9 @@ impl<'g> HeldRole<'g> {
     pub(crate) fn possible_permissions(&self) -> Vec<&'g Permission> {
         match self.scope {
             Scope::Workspace(id) => self.definition.permissions_in(Some(id)).iter().collect(),
-            Scope::Organization | Scope::Environment(_) => self.definition.all_permissions().collect(),
+            Scope::Organization | Scope::Environment(_) | Scope::Resource(_) => {
+                self.definition.all_permissions().collect()
+            }
         }
     }
 
@@ -51,10 +69,8 @@ impl<'g> HeldRole<'g> {
         let (scope, scope_is_active) = if assignment.scope == graph.organization() {
             (Scope::Organization, true)
         } else {
-            match graph.get(assignment.scope)? {
-                place if place.is(names::WORKSPACE) => (Scope::Workspace(place.id), place.active),
-                place => (Scope::Environment(place.id), true),
-            }
+            let place = graph.get(assignment.scope)?;
+            (Scope::of(place), place.active)
         };
         Some(HeldRole {
             holder: assignment.holder,
@@ -70,7 +86,7 @@ impl<'g> HeldRole<'g> {
     pub fn permissions_for(&self, home: Option<Id>) -> &'g [Permission] {
         match self.scope {
             Scope::Workspace(workspace) => self.definition.permissions_in(Some(workspace)),
-            Scope::Organization | Scope::Environment(_) => self.definition.permissions_in(home),
+            Scope::Organization | Scope::Environment(_) | Scope::Resource(_) => self.definition.permissions_in(home),
         }
     }
 }

@@ -1,11 +1,25 @@
 //! The two listings. Indexes only narrow the candidates; the rule decides each one.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use grantbook_model::{Id, Permission, Reach, Resource, ResourceType, Timestamp};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Access, Assignment, Graph, Listed, Scope, Target};
+use crate::{Access, Assignment, Graph, Listed, Locator, Scope, Target, graph::Position};
+
+/// The resources that a share, a loan or a role of their own could set apart for one user.
+#[derive(Default)]
+pub(crate) struct Offered {
+    by_type: BTreeMap<Arc<str>, Vec<Id>>,
+    /// Those of them that hold others.
+    parents: FxHashSet<Id>,
+}
+
+impl Offered {
+    fn of_type(&self, type_name: &str) -> &[Id] {
+        self.by_type.get(type_name).map_or(&[], |ids| ids)
+    }
+}
 
 impl<'g> Access<'g> {
     /// The stored resources of a type on which the user may do the action, in no particular order.
@@ -17,7 +31,7 @@ impl<'g> Access<'g> {
     ) -> Box<dyn Iterator<Item = &'g Resource> + 'a> {
         let allowed = move |resource: &&Resource| {
             Target::stored(self.graph, resource.id)
-                .is_some_and(|target| self.allows(action, &Target { named_environment, ..target }))
+                .is_some_and(|target| self.allows(action, &target.naming(named_environment)))
         };
         let scopes: FxHashSet<Scope> = (self.roles())
             .filter(|held| {
@@ -29,27 +43,39 @@ impl<'g> Access<'g> {
             return Box::new(self.graph.all_of(type_name).filter(allowed));
         }
 
+        let can_inherit = self.graph.resource_type(type_name).is_some_and(|it| !it.parents.is_empty());
+        if can_inherit && !(scopes.is_empty() && self.offered().parents.is_empty()) {
+            let listed = self.listed(action, type_name, named_environment);
+            return Box::new(listed.filter_map(|it| self.graph.get(it.id())));
+        }
+
         let places: Vec<Id> = scopes.iter().map(|scope| scope.id(self.graph)).collect();
         let placed = places.into_iter().flat_map(|place| self.graph.contents_of(place).chain([place]));
-        let candidates = self.offered(type_name).iter().copied().chain(placed).filter_map(|id| self.graph.get(id));
+        let offered = self.offered().of_type(type_name).iter().copied();
+        let candidates = offered.chain(placed).filter_map(|id| self.graph.get(id));
         let mut seen = FxHashSet::default();
         Box::new(candidates.filter(move |it| it.is(type_name) && seen.insert(it.id)).filter(allowed))
     }
 
-    /// All that a share could give the user: through their workgroups too, and what is lent to their workspaces.
-    fn offered(&self, type_name: &str) -> &[Id] {
-        let by_type = self.offered.get_or_init(|| {
+    /// Through their workgroups too, and with what is lent to their workspaces.
+    fn offered(&self) -> &Offered {
+        self.offered.get_or_init(|| {
             let holders: FxHashSet<Id> =
                 self.principals().chain(self.roles().map(|held| held.scope.id(self.graph))).collect();
-            let ids: FxHashSet<Id> =
-                holders.into_iter().flat_map(|holder| self.graph.ids_shared_with(holder)).collect();
-            let mut by_type = BTreeMap::<_, Vec<Id>>::new();
+            let shared = holders.into_iter().flat_map(|holder| self.graph.ids_shared_with(holder));
+            let ids: FxHashSet<Id> = shared.chain(self.resource_scopes()).collect();
+            let mut offered = Offered::default();
             for resource in ids.into_iter().filter_map(|id| self.graph.get(id)) {
-                by_type.entry(resource.type_name.clone()).or_default().push(resource.id);
+                offered.by_type.entry(resource.type_name.clone()).or_default().push(resource.id);
+                offered.parents.extend(self.graph.has_children(resource.id).then_some(resource.id));
             }
-            by_type
-        });
-        by_type.get(type_name).map_or(&[], |ids| ids)
+            offered
+        })
+    }
+
+    /// The resources on which the user holds a role that is in effect.
+    pub(crate) fn resource_scopes(&self) -> impl Iterator<Item = Id> {
+        self.roles().filter_map(|held| held.scope.resource())
     }
 
     /// For running through a type's [list](Graph::listed). `test` asks this same `Access`, and a share never turns it to no.
@@ -57,8 +83,10 @@ impl<'g> Access<'g> {
         Sieve {
             access: self,
             resource_type: self.graph.resource_type(type_name),
+            other: None,
             test,
-            by_place: FxHashMap::default(),
+            locator: self.graph.locator(),
+            by_position: FxHashMap::default(),
             by_share: None,
         }
     }
@@ -66,14 +94,15 @@ impl<'g> Access<'g> {
     /// As [`Access::sieve`], for a test that asks this user and the other, and that a share can turn either way.
     pub fn sieve_beside<'a, F: Fn(&Target) -> bool>(
         &'a self,
-        other: &Access,
+        other: &'a Access,
         type_name: &str,
         test: F,
     ) -> impl FnMut(Listed) -> bool + use<'a, 'g, F> {
-        let shared = self.offered(type_name).iter().chain(other.offered(type_name));
+        let shared = self.offered().of_type(type_name).iter().chain(other.offered().of_type(type_name));
         let by_share: FxHashMap<Id, bool> =
             shared.map(|&id| (id, Target::stored(self.graph, id).is_some_and(|target| test(&target)))).collect();
-        let mut sieve = Sieve { by_share: Some(FxHashSet::default()), ..self.sieve(type_name, test) };
+        let mut sieve =
+            Sieve { other: Some(other.offered()), by_share: Some(FxHashSet::default()), ..self.sieve(type_name, test) };
         move |listed| by_share.get(&listed.id()).copied().unwrap_or_else(|| sieve.passes(listed))
     }
 
@@ -88,37 +117,51 @@ impl<'g> Access<'g> {
         self.graph.listed(type_name).filter(move |&it| sieve.passes(it))
     }
 
-    /// The resources on which the user holds a live share, of any type, in no particular order.
+    /// The resources on which the user holds a live share or a role, and not those in them. In no particular order.
     pub fn shared(&self) -> Vec<&'g Resource> {
         let shares = self.principals().flat_map(|holder| self.graph.shared_with(holder));
-        let ids: FxHashSet<Id> =
-            shares.filter(|(_, share)| share.expires.is_live(self.now)).map(|(id, _)| id).collect();
+        let ids: FxHashSet<Id> = shares
+            .filter(|(_, share)| share.expires.is_live(self.now))
+            .map(|(id, _)| id)
+            .chain(self.resource_scopes())
+            .collect();
         ids.into_iter().filter_map(|id| self.graph.get(id)).collect()
     }
 }
 
-/// Asks the rule once for each place, and once for each resource that a share sets apart.
+/// Asks the rule once for each place, and once for each parent and each resource that a share or a role sets apart.
 pub struct Sieve<'a, 'g, F> {
     access: &'a Access<'g>,
+    /// What is set apart for a second user whom the test asks.
+    other: Option<&'a Offered>,
     resource_type: Option<&'g ResourceType>,
     test: F,
-    by_place: FxHashMap<(Option<Id>, Option<Id>), bool>,
+    locator: Locator<'g>,
+    by_position: FxHashMap<Position, bool>,
     by_share: Option<FxHashSet<Id>>,
 }
 
 impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
     #[inline]
     pub fn passes(&mut self, listed: Listed) -> bool {
-        let Sieve { access, resource_type: Some(resource_type), test, by_place, by_share } = self else { return false };
-        let (home, placement) = listed.place();
+        let Sieve { access, other, resource_type: Some(resource_type), test, locator, by_position, by_share } = self
+        else {
+            return false;
+        };
+        let is_apart = |id: Id| other.iter().copied().chain([access.offered()]).any(|it| it.parents.contains(&id));
+        let position = locator.position(listed, is_apart);
         let shared = || {
-            let of_type = access.offered(&resource_type.name).iter().copied();
+            let of_type = access.offered().of_type(&resource_type.name).iter().copied();
             of_type.filter(|&id| Target::stored(access.graph, id).is_some_and(|target| test(&target))).collect()
         };
-        let by_role = by_place.get(&(home, placement)).copied().unwrap_or_else(|| {
-            *by_place.entry((home, placement)).or_insert(test(&Target::described(resource_type, home, placement)))
+        let by_position = by_position.get(&position).copied().unwrap_or_else(|| {
+            let target = match position.anchor.and_then(|id| Target::stored(access.graph, id)) {
+                Some(anchor) => anchor.inner(resource_type),
+                None => Target::described(resource_type, position.home, position.placement),
+            };
+            *by_position.entry(position).or_insert(test(&target))
         });
-        by_role || by_share.get_or_insert_with(shared).contains(&listed.id())
+        by_position || by_share.get_or_insert_with(shared).contains(&listed.id())
     }
 }
 
@@ -126,7 +169,7 @@ impl Graph {
     /// The users who may do the action on the target, in no particular order.
     pub fn who_may(&self, action: &str, target: &Target, now: Timestamp) -> Vec<&Resource> {
         let role_holders = self.role_holders(target, |permission| permission.lists(&target.resource_type.name, action));
-        let holders = target.shares.iter().map(|share| share.0).chain(role_holders);
+        let holders = target.all_shares().map(|it| it.holder).chain(role_holders);
         self.users_within(holders, now).filter(|user| Access::new(self, user.id, now).allows(action, target)).collect()
     }
 
@@ -145,7 +188,7 @@ impl Graph {
     /// Who was given a role with such a permission of reach `all`, in a scope that may cover the target.
     fn role_holders(&self, target: &Target, matches: impl Fn(&Permission) -> bool) -> impl Iterator<Item = Id> {
         let scopes = [Some(self.organization()), target.home, target.placement].into_iter().flatten();
-        let scopes = scopes.chain(target.shares.iter().map(|share| share.0));
+        let scopes = scopes.chain(target.lineage()).chain(target.all_shares().map(|it| it.holder));
         let mut by_role = FxHashMap::default();
         let gives = move |assignment: &Assignment| {
             *by_role.entry(assignment.role).or_insert_with(|| {

@@ -19,15 +19,18 @@ impl<'g> Owners<'g> {
         Owners { graph, now, workgroups: FxHashMap::default() }
     }
 
-    /// Until when an active user owns it, in person or through a workgroup, or an active workspace does.
+    /// Until when an active user owns it or an ancestor, in person or through a workgroup, or an active workspace does.
     pub fn until(&mut self, resource: Id) -> Option<Expiry> {
         self.until_without(resource, None)
     }
 
-    /// As [`Owners::until`], if this holder had no share.
+    /// As [`Owners::until`], if this holder had no share on the resource itself.
     pub fn until_without(&mut self, resource: Id, leaver: Option<Id>) -> Option<Expiry> {
+        let graph = self.graph;
+        let ancestors = graph.get(resource).into_iter().flat_map(|it| graph.ancestors(it));
+        let own = graph.shares_on(resource).iter().filter(|(holder, _)| Some(*holder) != leaver);
         let mut longest = None;
-        for &(holder, share) in self.graph.shares_on(resource).iter().filter(|(holder, _)| Some(*holder) != leaver) {
+        for &(holder, share) in own.chain(ancestors.flat_map(|ancestor| graph.shares_on(ancestor.id))) {
             if share.level == Level::Own && share.expires.is_live(self.now) && Some(share.expires) > longest {
                 longest = longest.max(self.lasts(holder).min(Some(share.expires)));
             }
@@ -66,6 +69,7 @@ pub fn owner_losses<'g, 'c>(
         match change {
             Change::Resource { before: Some(before), after } => {
                 weakened.extend((before.active && after.as_ref().is_none_or(|it| !it.active)).then_some(before.id));
+                doubtful.extend(after.as_ref().filter(|after| after.parent != before.parent).map(|moved| moved.id));
             }
             Change::Membership { workgroup, before, after, .. } => {
                 weakened.extend((after < before).then_some(*workgroup));
@@ -123,13 +127,25 @@ impl Graph {
         let stopped =
             [names::USER, names::WORKSPACE].into_iter().flat_map(|it| self.listed(it)).filter(|it| !it.is_active());
         let empty = self.listed(names::WORKGROUP).filter(|it| !peopled.contains(&it.id()));
+        // What lies in a parent is ownerless only if that is, so the search starts from the tops.
+        let can_inherit = self.types().any(|it| is_wanted(&it.name) && !it.parents.is_empty());
+        let is_searched = |type_name: &str| is_wanted(type_name) || (can_inherit && names::can_be_placed(type_name));
         let doubtful = stopped
             .chain(empty)
             .flat_map(|holder| self.ids_shared_with(holder.id()))
-            .filter(|&id| self.get(id).is_some_and(|it| is_wanted(&it.type_name)));
-        let doubtful =
-            doubtful.chain(self.types().filter(|it| is_wanted(&it.name)).flat_map(|it| self.unowned(&it.name)));
-        doubtful.filter(|&id| owners.until(id).is_none()).collect()
+            .filter(|&id| self.get(id).is_some_and(|it| it.parent.is_none() && is_searched(&it.type_name)));
+        let unowned = self.types().filter(|it| is_searched(&it.name)).flat_map(|it| self.unowned(&it.name));
+        let mut pending: Vec<Id> = doubtful.chain(unowned).collect();
+        let mut found = FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            if owners.until(id).is_none() && found.insert(id) {
+                pending.extend(self.children_of(id));
+            }
+        }
+        if can_inherit {
+            found.retain(|&id| self.get(id).is_some_and(|it| is_wanted(&it.type_name)));
+        }
+        found
     }
 
     /// Those with an active user in them, at any depth. It goes upward, so a long chain is walked once.

@@ -17,6 +17,8 @@ pub struct Subject<'a> {
     pub key: &'a str,
     pub workspace: Option<&'a str>,
     pub environment: Option<&'a str>,
+    /// `type:key`. It stands in for the workspace, and for the environment as a place.
+    pub parent: Option<&'a str>,
     /// The value of the type's owner property.
     pub owner: Option<&'a str>,
 }
@@ -28,15 +30,21 @@ pub struct Question<'a> {
     pub about: Subject<'a>,
 }
 
-/// A name in a question that names nothing.
-struct Unknown<'a> {
-    type_name: &'a str,
-    key: &'a str,
+/// Why a question is about nothing.
+enum Void<'a> {
+    Unknown { type_name: &'a str, key: &'a str },
+    WrongParent { type_name: &'a str, parent_type: &'a str },
 }
 
-impl From<Unknown<'_>> for Reason {
-    fn from(Unknown { type_name, key }: Unknown) -> Reason {
-        Reason::Unknown { type_name: clip(type_name, limits::NAME), id: clip(key, limits::NAME) }
+impl From<Void<'_>> for Reason {
+    fn from(void: Void) -> Reason {
+        let short = |text: &str| clip(text, limits::NAME);
+        match void {
+            Void::Unknown { type_name, key } => Reason::Unknown { type_name: short(type_name), id: short(key) },
+            Void::WrongParent { type_name, parent_type } => {
+                Reason::WrongParent { type_name: short(type_name), parent_type: short(parent_type) }
+            }
+        }
     }
 }
 
@@ -66,6 +74,12 @@ impl Graph {
         self.types().filter(move |it| it.owner.as_ref().is_some_and(|owner| owner.matches == name))
     }
 
+    /// Whether `parent` in a question means a parent. Where no type has one, callers may use the word as they like.
+    pub fn reads_parent_of(&self, definition: &ResourceType) -> bool {
+        let names_owner = definition.owner.as_ref().is_some_and(|owner| owner.property == names::PARENT);
+        !definition.parents.is_empty() || (!names_owner && self.has_parent_types())
+    }
+
     pub fn check(&self, question: &Question, now: Timestamp) -> bool {
         let user = self.find(names::USER, question.login);
         user.is_some_and(|user| Access::new(self, user.id, now).check(question.action, &question.about))
@@ -79,7 +93,7 @@ impl Graph {
     /// As [`Graph::explain`], for a reader whose names can have links.
     pub fn explain_with(&self, question: &Question, now: Timestamp, naming: Naming) -> Decision {
         let Some(user) = self.find(names::USER, question.login) else {
-            return Decision::denied_for(Unknown { type_name: names::USER, key: question.login }.into());
+            return Decision::denied_for(Void::Unknown { type_name: names::USER, key: question.login }.into());
         };
         Access::new(self, user.id, now).check_with_reasons(question.action, &question.about, naming)
     }
@@ -94,22 +108,37 @@ impl Graph {
         action: &str,
         about: &Subject<'a>,
         asker: Option<&Resource>,
-    ) -> Result<Target<'_>, Unknown<'a>> {
-        let unknown = |type_name, key| Unknown { type_name, key };
+    ) -> Result<Target<'_>, Void<'a>> {
+        let unknown = |type_name, key| Void::Unknown { type_name, key };
         let resource_type = self.resource_type(about.type_name).ok_or_else(|| unknown("type", about.type_name))?;
+        let named_environment = || about.environment.and_then(|key| self.id_of(names::ENVIRONMENT, key));
         if resource_type.stored && action != names::CREATE {
             let stored = self.id_of(about.type_name, about.key).and_then(|id| Target::stored(self, id));
-            let named_environment = about.environment.and_then(|key| self.id_of(names::ENVIRONMENT, key));
             return stored
-                .map(|target| Target { named_environment, ..target })
+                .map(|target| target.naming(named_environment()))
                 .ok_or_else(|| unknown(about.type_name, about.key));
         }
 
         let place = |type_name: &'a str, key: Option<&'a str>| {
             key.map(|key| self.id_of(type_name, key).ok_or_else(|| unknown(type_name, key))).transpose()
         };
-        let home = place(names::WORKSPACE, about.workspace)?;
-        let target = Target::described(resource_type, home, place(names::ENVIRONMENT, about.environment)?);
+        let target = match about.parent.filter(|reference| !reference.is_empty() && self.reads_parent_of(resource_type))
+        {
+            Some(reference) => {
+                let (parent_type, key) = reference.split_once(':').ok_or_else(|| unknown(names::PARENT, reference))?;
+                if !resource_type.parents.contains_key(parent_type) {
+                    return Err(Void::WrongParent { type_name: about.type_name, parent_type });
+                }
+                let parent = self.id_of(parent_type, key).and_then(|id| Target::stored(self, id));
+                let inner = parent.ok_or_else(|| unknown(parent_type, key))?.inner(resource_type);
+                // What is created there gets the parent's environment, whichever the question names.
+                inner.naming(named_environment().filter(|_| action != names::CREATE))
+            }
+            None => {
+                let home = place(names::WORKSPACE, about.workspace)?;
+                Target::described(resource_type, home, place(names::ENVIRONMENT, about.environment)?)
+            }
+        };
         let owner = about.owner.filter(|owner| !owner.is_empty() && !is_overlong(owner));
         let (Some(property), Some(owner)) = (&resource_type.owner, owner) else { return Ok(target) };
         let login = fold(owner);

@@ -82,11 +82,13 @@ impl<'g> Access<'g> {
         creating.flat_map(|permission| permission.environments.iter().copied()).collect()
     }
 
-    /// Whether a question may name this workspace or environment: the user knows of it, or a role of theirs names it.
+    /// Whether a question may name this workspace, environment or parent: the user knows of it, or a role of theirs names it.
     pub fn may_ask_about(&self, place: Id) -> bool {
         self.may_name(place)
             || self.may_do_anything(place)
-            || self.roles().any(|held| held.role.places().any(|named| named == place))
+            || self
+                .roles()
+                .any(|held| held.scope == Scope::Resource(place) || held.role.places().any(|named| named == place))
     }
 
     pub fn may_operate(&self, action: &str, id: Id) -> bool {
@@ -154,8 +156,12 @@ impl<'g> Access<'g> {
         let is_known = match &*resource.type_name {
             names::ORGANIZATION | names::WORKGROUP => true,
             names::USER => resource.active,
-            // Whoever manages access somewhere has to choose among the roles.
-            names::ROLE => self.all_roles().iter().any(|held| held.role.id == id) || self.manages_any_scope(),
+            // Whoever manages access somewhere has to choose among the roles, and whoever shares among some.
+            names::ROLE => {
+                self.all_roles().iter().any(|held| held.role.id == id)
+                    || resource.role().is_some_and(|role| role.shareable)
+                    || self.manages_any_scope()
+            }
             names::WORKSPACE | names::ENVIRONMENT => self.holds_role_in(id),
             _ => false,
         };
@@ -197,6 +203,7 @@ impl<'g> Access<'g> {
             let fits = match held.scope {
                 Scope::Organization | Scope::Workspace(_) => names::can_have_home(type_name),
                 Scope::Environment(_) => names::can_be_placed(type_name),
+                Scope::Resource(_) => !resource_type.parents.is_empty(),
             };
             let mut permissions = held.definition.all_permissions();
             fits && permissions.any(|it| it.reach == Reach::All && it.lists(type_name, names::CREATE))

@@ -30,7 +30,7 @@ pub enum Change {
         before: Option<Expiry>,
         after: Option<Expiry>,
     },
-    /// The scope is the organization, a workspace or an environment.
+    /// The scope is the organization, a workspace, an environment or one resource.
     Assignment {
         holder: Id,
         role: Id,

@@ -112,6 +112,8 @@ pub enum Field {
     RequiredValues,
     Address,
     AddressWrites,
+    Parent,
+    Parents,
 }
 
 impl Error {

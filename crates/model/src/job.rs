@@ -1,6 +1,7 @@
 //! Everyday jobs. Each comes to a number of ordinary changes, which pass the same guards as if made one by one.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumString, VariantNames};
 
 use crate::{
     Id, Level, Share,
@@ -33,6 +34,22 @@ pub enum Job {
         heir: Id,
         former_owners: Option<Level>,
     },
+    /// Deletes a resource that may hold others.
+    Remove {
+        resource: Id,
+        contents: Contents,
+    },
+}
+
+/// What becomes of the resources in a parent that is deleted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Contents {
+    /// At every depth.
+    Delete,
+    /// They go where the parent was.
+    MoveUp,
 }
 
 /// What is done about somebody who leaves, or who steps down.

@@ -36,6 +36,7 @@ pub mod summary;
 pub mod table;
 mod template;
 mod timestamp;
+pub mod tree;
 pub mod trouble;
 pub mod typed_time;
 pub mod views;

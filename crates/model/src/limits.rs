@@ -11,6 +11,11 @@ pub const PASSWORD_MAX: usize = 1_024;
 
 pub const TYPES: usize = 1_000;
 pub const ACTIONS_PER_TYPE: usize = 500;
+pub const PARENTS_PER_TYPE: usize = 100;
+/// Of one resource: its parent, that one's parent, and so on.
+pub const ANCESTORS: usize = 100;
+/// The resources that are deleted or moved up when one parent is deleted.
+pub const CLEARED_CONTENTS: usize = 100_000;
 pub const PERMISSIONS_PER_SET: usize = 5_000;
 /// In one set of permissions, each action times the environments that it is limited to.
 pub const ENVIRONMENT_LIMITS_PER_SET: usize = 100_000;

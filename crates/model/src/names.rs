@@ -18,6 +18,9 @@ pub const USER: &str = "user";
 pub const WORKGROUP: &str = "workgroup";
 pub const WORKSPACE: &str = "workspace";
 
+/// The property of a question that names what its resource lies in.
+pub const PARENT: &str = "parent";
+
 pub const CREATE: &str = "create";
 pub const VIEW: &str = "view";
 pub const EDIT: &str = "edit";
@@ -50,6 +53,7 @@ pub fn can_have_home(type_name: &str) -> bool {
     !has_folded_keys(type_name) && !matches!(type_name, ORGANIZATION | BUDGET_CODE)
 }
 
+/// Custom types and `application`. These can also have a parent, be one, and be the scope of a role.
 pub fn can_be_placed(type_name: &str) -> bool {
     can_have_home(type_name) && type_name != ENVIRONMENT
 }

@@ -111,6 +111,10 @@ pub struct Fields {
     pub address: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub address_writes: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parent: Option<Place>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shareable: Option<bool>,
 }
 
 impl Fields {
@@ -127,7 +131,7 @@ impl Fields {
     }
 }
 
-/// A home workspace or an environment, or none.
+/// A home workspace, an environment or a parent, or none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Place {

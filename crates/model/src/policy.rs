@@ -1,6 +1,6 @@
 //! A policy file as read, with names not yet resolved. What the file leaves out is `None`.
 
-use std::fmt;
+use std::{collections::BTreeMap, fmt};
 
 pub use crate::suggestion::unknown;
 use crate::{
@@ -47,11 +47,20 @@ pub struct TypeEntry {
     pub stored: Option<bool>,
     /// An empty property means none.
     pub owner: Option<OwnerProperty>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parents: Option<BTreeMap<String, String>>,
 }
 
 impl From<ResourceType> for TypeEntry {
-    fn from(ResourceType { name, label, actions, stored, owner }: ResourceType) -> TypeEntry {
-        TypeEntry { name: (*name).into(), label: Some(label), actions: Some(actions), stored: Some(stored), owner }
+    fn from(ResourceType { name, label, actions, stored, owner, parents }: ResourceType) -> TypeEntry {
+        TypeEntry {
+            name: (*name).into(),
+            label: Some(label),
+            actions: Some(actions),
+            stored: Some(stored),
+            owner,
+            parents: Some(parents),
+        }
     }
 }
 
@@ -66,6 +75,8 @@ pub struct Entry {
     /// An empty name means none.
     pub workspace: Option<Name>,
     pub environment: Option<Name>,
+    /// `type:key`, or empty for none.
+    pub parent: Option<Name>,
     pub permissions: Option<Vec<PermissionEntry>>,
     pub replacements: Option<Vec<(Name, Vec<PermissionEntry>)>>,
     pub members: Option<Vec<(Reference, Expiry)>>,
@@ -110,6 +121,8 @@ pub struct Expectation {
     pub key: Option<Name>,
     pub workspace: Option<Name>,
     pub environment: Option<Name>,
+    /// `type:key`.
+    pub parent: Option<Name>,
     /// The owner of a resource that is not stored.
     pub owner: Option<Name>,
     /// Each action, and whether it should be allowed.

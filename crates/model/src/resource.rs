@@ -27,6 +27,9 @@ pub struct Resource {
     pub workspace: Option<Id>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub environment: Option<Id>,
+    /// What it lies in. It then has that one's workspace and environment, and none of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<Id>,
     pub active: bool,
     /// Gives no access. It tells a person's own work from what was shared with them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -76,11 +79,18 @@ pub struct Role {
     pub replacements: BTreeMap<Id, Vec<Permission>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reserved: Option<Reserved>,
+    /// Whether the share dialog offers it, on the types that it names.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shareable: bool,
 }
 
 impl Role {
     pub fn permissions_in(&self, workspace: Option<Id>) -> &[Permission] {
         workspace.and_then(|id| self.replacements.get(&id)).unwrap_or(&self.permissions)
+    }
+
+    pub fn permits_the_same_as(&self, other: &Role) -> bool {
+        self.permissions == other.permissions && self.replacements == other.replacements
     }
 
     /// Whether it lets its holders manage access or settings, somewhere.
@@ -167,6 +177,7 @@ impl Resource {
             description: String::new(),
             workspace: None,
             environment: None,
+            parent: None,
             active: true,
             creator: None,
             details,
@@ -221,12 +232,17 @@ impl Resource {
         if let Details::BudgetCode(quotas) = &self.details { Some(quotas) } else { None }
     }
 
-    /// The workspaces and environments that it is in or, for a role, that its permissions name.
+    /// Its own workspace, environment or parent. For a role, the places that its permissions name.
     pub fn places(&self) -> impl Iterator<Item = Id> {
         let role = self.role().into_iter();
         let named = role
             .flat_map(|role| role.all_permissions().flat_map(|it| &it.environments).chain(role.replacements.keys()));
-        named.copied().chain(self.workspace).chain(self.environment)
+        named.copied().chain(self.workspace).chain(self.environment).chain(self.parent)
+    }
+
+    /// Whether it is the same role as the other, as far as any answer goes, or neither is a role.
+    pub fn permits_the_same_as(&self, other: &Resource) -> bool {
+        self.role().zip(other.role()).is_none_or(|(one, other)| one.permits_the_same_as(other))
     }
 
     /// A key for somebody whose login a directory has taken from them.

@@ -1,4 +1,4 @@
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
@@ -16,6 +16,9 @@ pub struct ResourceType {
     pub stored: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub owner: Option<OwnerProperty>,
+    /// The types that its resources may lie in, each with the action that putting one there requires on the parent.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parents: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,6 +63,7 @@ impl ResourceType {
             actions: Vec::new(),
             stored: true,
             owner: None,
+            parents: BTreeMap::new(),
         };
         for (action, level) in STANDARD_ACTIONS {
             standard.set_action(action, level);

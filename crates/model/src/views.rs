@@ -5,7 +5,10 @@ use strum::{AsRefStr, EnumString, VariantArray};
 
 use crate::{
     ApiKey, Currency, Details, Expiry, Id, Level, Permission, Recipient, Resource, ResourceType, Settings, Share,
-    Template, Timestamp, gate::Address, limits, names,
+    Template, Timestamp,
+    gate::Address,
+    limits, names,
+    tree::{Holding, Nesting, Trail},
 };
 
 /// All that a picker may show of a resource.
@@ -111,9 +114,22 @@ pub struct Viewer {
     /// Whether nothing in the organization can be hidden from them.
     pub sees_everything: bool,
     pub shares_need_role: bool,
+    /// For the stored types.
+    pub nestings: Vec<Nesting>,
+    /// The stored types whose resources can be the scope of a role.
+    pub scope_types: Vec<String>,
 }
 
 impl Viewer {
+    /// The types that a resource of this one may lie in.
+    pub fn parent_types(&self, type_name: &str) -> Vec<String> {
+        self.nestings.iter().filter(|it| it.child == type_name).map(|it| it.parent.clone()).collect()
+    }
+
+    pub fn nestings_in<'a>(&'a self, parent_type: &'a str) -> impl Iterator<Item = &'a Nesting> {
+        self.nestings.iter().filter(move |it| it.parent == parent_type)
+    }
+
     pub fn can_use(&self, type_name: &str) -> bool {
         self.usable_types.iter().any(|(name, _)| name == type_name)
     }
@@ -143,6 +159,9 @@ pub struct Card {
     pub version: String,
     pub workspace: Option<Named>,
     pub environment: Option<Named>,
+    /// If the viewer may know of it. The workspace and environment are then the topmost ancestor's.
+    pub parent: Option<Named>,
+    pub has_parent: bool,
     /// The viewer's level by share.
     pub level: Option<Level>,
     pub owners: Few,
@@ -207,6 +226,9 @@ pub struct Detail {
     pub origin: Option<crate::connection::Origin>,
     /// For a user whose access the viewer may check.
     pub abilities: Option<Abilities>,
+    pub trail: Trail,
+    /// The types that the viewer may create inside it.
+    pub creatable_inside: Vec<String>,
 }
 
 /// What a user may do that no list of resources shows. For a deactivated one, what they would be allowed again.
@@ -233,6 +255,7 @@ pub struct TheirView {
 pub struct Placement {
     pub workspace: Option<Named>,
     pub environment: Option<Named>,
+    pub parent: Option<Named>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -260,16 +283,18 @@ pub enum Relation {
     Shares,
     /// Whose roles give them more on a resource than a share of their own does.
     ThroughRoles,
-    /// What is placed in an environment or at home in a workspace.
+    /// What is placed in an environment, is at home in a workspace, or lies directly in a parent.
     Contents,
-    /// Who was assigned which role in a workspace or environment.
+    /// Who was assigned which role in a workspace or environment, or on a resource.
     Assigned,
     /// What is at home in a workspace and shared with another.
     LentOut,
-    /// `Shares`, and then `ThroughRoles`.
+    /// `Shares`, `Inherited`, and then `ThroughRoles`.
     Access,
     /// As `Reach`, also with what holds only in some environments, and as if the user were active.
     Effective,
+    /// Who holds a share on an ancestor of a resource.
+    Inherited,
 }
 
 /// A line of a related list. Which parts are set depends on the [`Relation`].
@@ -289,6 +314,8 @@ pub struct Row {
     pub via: Option<Named>,
     pub scope: Option<Named>,
     pub role: Option<Named>,
+    /// The ancestor that an inherited share is on. It has no key if the viewer may not know of it.
+    pub ancestor: Option<Named>,
     pub level: Option<Level>,
     pub expires: Expiry,
     /// The people in a workgroup that the viewer may view.
@@ -321,6 +348,18 @@ pub struct Sharing {
     /// When their own hold on each level ends, which bounds what they give.
     pub limits: Vec<Share>,
     pub recipients: Vec<Recipient>,
+    /// The shareable roles that they can give on it.
+    pub roles: Vec<OfferedRole>,
+    /// Whether its type can hold other resources.
+    pub is_parent: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OfferedRole {
+    pub role: Named,
+    pub description: String,
+    /// The latest expiry that the viewer can give.
+    pub longest: Expiry,
 }
 
 impl Sharing {
@@ -348,6 +387,8 @@ pub struct ShareAdvice {
 pub struct Deletion {
     pub losses: Vec<String>,
     pub owned: Few,
+    /// For a resource that holds others.
+    pub holding: Option<Holding>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -23,9 +23,10 @@ pub struct Thing<'a> {
     pub type_name: &'a str,
     pub id: Option<Id>,
     pub home: Option<Id>,
+    /// Its own. [`Naive::placed`] gives those that it inherits.
     pub placement: Option<Id>,
+    pub parent: Option<Id>,
 }
-
 impl<'a> Thing<'a> {
     pub fn stored(resource: &'a Resource) -> Thing<'a> {
         Thing {
@@ -33,6 +34,7 @@ impl<'a> Thing<'a> {
             id: Some(resource.id),
             home: if resource.is("workspace") { Some(resource.id) } else { resource.workspace },
             placement: if resource.is("environment") { Some(resource.id) } else { resource.environment },
+            parent: resource.parent,
         }
     }
 }
@@ -75,30 +77,52 @@ impl Naive {
         held
     }
 
+    /// Itself if it is stored, its parent, that one's parent, and so on.
+    pub fn lineage(&self, thing: Thing) -> Vec<Id> {
+        let ancestors = std::iter::successors(thing.parent, |id| self.resources[id].parent);
+        thing.id.into_iter().chain(ancestors).collect()
+    }
+
+    /// With its topmost ancestor's workspace and environment.
+    pub fn placed<'a>(&self, thing: Thing<'a>) -> Thing<'a> {
+        let Some(parent) = thing.parent else { return thing };
+        let top = self.placed(Thing::stored(&self.resources[&parent]));
+        Thing { home: top.home, placement: top.placement, ..thing }
+    }
+
     pub fn allows(&self, user: Id, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>) -> bool {
         let Some(takes) = self.types[thing.type_name].action(action).map(|action| action.level) else { return false };
+        if let Some(parent) = thing.parent.filter(|_| action == "create").map(|id| &self.resources[&id]) {
+            let required = self.types[thing.type_name].parents.get(&*parent.type_name);
+            if !required.is_some_and(|required| self.allows(user, held, required, Thing::stored(parent), None)) {
+                return false;
+            }
+        }
         let by_share = self.has_share(thing, takes, |holder| held.contains(&holder))
             && (!self.shares_need_role || self.permits(held, action, thing, named, Reach::Shared));
         self.resources[&user].active && (by_share || self.permits(held, action, thing, named, Reach::All))
     }
 
     pub fn has_share(&self, thing: Thing, takes: Option<Level>, is_holder: impl Fn(Id) -> bool) -> bool {
+        let lineage = self.lineage(thing);
         let mut shares =
-            self.shares.iter().filter(|&&(resource, holder, _)| Some(resource) == thing.id && is_holder(holder));
+            self.shares.iter().filter(|&&(resource, holder, _)| lineage.contains(&resource) && is_holder(holder));
         shares.any(|&(_, _, level)| takes.is_some_and(|takes| level >= takes))
     }
 
     /// Whether an assignment covers the thing, and its role has a matching permission of at least this reach.
     pub fn permits(&self, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>, reach: Reach) -> bool {
         let takes = self.types[thing.type_name].action(action).and_then(|action| action.level);
+        let thing = self.placed(thing);
         self.assignments.iter().filter(|(holder, ..)| held.contains(holder)).any(|(_, role, scope)| {
             let (role, scope) = (&self.resources[role], &self.resources[scope]);
             let covers = match &*scope.type_name {
                 "organization" => true,
                 "environment" => thing.placement == Some(scope.id),
-                _ => {
+                "workspace" => {
                     scope.active && (thing.home == Some(scope.id) || self.has_share(thing, takes, |it| it == scope.id))
                 }
+                _ => self.lineage(thing).contains(&scope.id),
             };
             let definition = role.role().unwrap();
             let workspace = if scope.is("workspace") { Some(scope.id) } else { thing.home };

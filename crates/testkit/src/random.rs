@@ -5,9 +5,15 @@ use grantbook_engine::{Draft, Graph, built_in, configuration_version, version_of
 use grantbook_model::{
     Amount, ApiKey, Change, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Quota, Reach,
     Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind,
-    job::{Job, Offboarding},
+    job::{Contents, Job, Offboarding},
     names::*,
 };
+
+/// It lies in notes and applications, and holds both.
+pub const NOTE: &str = "note";
+/// Not stored, and lies in notes.
+pub const REMARK: &str = "remark";
+const SCOPES: [&str; 3] = [ORGANIZATION, WORKSPACE, ENVIRONMENT];
 
 const STARTING: [(&str, usize); 8] = [
     (WORKSPACE, 2),
@@ -16,7 +22,7 @@ const STARTING: [(&str, usize); 8] = [
     (WORKGROUP, 4),
     (ROLE, 5),
     (APPLICATION, 4),
-    ("note", 2),
+    (NOTE, 5),
     (BUDGET_CODE, 1),
 ];
 
@@ -31,6 +37,13 @@ pub fn ids(seed: u64) -> impl FnMut() -> Id + Send {
     move || Id::from_bits(rng.u64(..))
 }
 
+fn closes_cycle(graph: &Graph, operation: &Operation) -> bool {
+    let Operation::Update { id, fields: Fields { parent: Some(Place::In(parent)), .. } } = *operation else {
+        return false;
+    };
+    parent == id || graph.descendants(id).any(|inner| inner == parent)
+}
+
 impl Generator {
     pub fn new(seed: u64, expiries: Vec<Timestamp>) -> Generator {
         Generator { rng: Rng::with_seed(seed), expiries }
@@ -41,10 +54,17 @@ impl Generator {
         let mut new_id = ids(self.rng.u64(..));
         let (start, _) = built_in::organization(DEFAULT_ORGANIZATION, "", &mut new_id);
         let mut draft = Draft::new(&start, None, Timestamp::from_micros(0), &mut new_id);
-        let mut note = ResourceType::standard("note");
+        let mut note = ResourceType::standard(NOTE);
         note.set_action(SHARE, Some(Level::Edit));
         note.set_action("publish", None);
-        draft.define_type(note).unwrap();
+        let parents =
+            |pairs: &[(&str, &str)]| pairs.iter().map(|&(name, action)| (name.to_owned(), action.to_owned())).collect();
+        draft.define_type(ResourceType { parents: parents(&[(NOTE, EDIT), (APPLICATION, RUN)]), ..note }).unwrap();
+        let application = start.resource_type(APPLICATION).unwrap().clone();
+        draft.define_type(ResourceType { parents: parents(&[(NOTE, VIEW)]), ..application }).unwrap();
+        let remark =
+            ResourceType { stored: false, parents: parents(&[(NOTE, VIEW)]), ..ResourceType::standard(REMARK) };
+        draft.define_type(remark).unwrap();
         for (type_name, count) in STARTING {
             for _ in 0..count {
                 let fields = self.new_fields(draft.graph(), type_name);
@@ -55,15 +75,18 @@ impl Generator {
             (OperationKind::SetPermissions, 8),
             (OperationKind::EditRights, 12),
             (OperationKind::SetMembership, 14),
-            (OperationKind::SetAssignment, 26),
-            (OperationKind::SetShare, 70),
-            (OperationKind::Update, 5),
+            (OperationKind::SetAssignment, 32),
+            (OperationKind::SetShare, 75),
+            (OperationKind::Update, 8),
             (OperationKind::Configure, 1),
         ];
         for kind in steps.into_iter().flat_map(|(kind, count)| vec![kind; count]) {
             // Some are invalid, such as a cycle; what remains is still an organization.
             let operation = self.operation(draft.graph(), kind);
-            draft.perform(&operation).ok();
+            // The draft would refuse a cycle of parents only when it is finished.
+            if !closes_cycle(draft.graph(), &operation) {
+                draft.perform(&operation).ok();
+            }
         }
         for reserved in [Reserved::WorkspaceAdministrator, Reserved::EnvironmentAdministrator] {
             let (holder, scope) =
@@ -102,7 +125,7 @@ impl Generator {
             OperationKind::Assign => Operation::Assign {
                 holder: self.pick(graph, &principals),
                 role: self.pick(graph, &[ROLE]),
-                scope: self.pick(graph, &[ORGANIZATION, WORKSPACE, ENVIRONMENT]),
+                scope: self.scope(graph),
             },
             OperationKind::RevokeKey => {
                 let user = self.pick(graph, &[USER]);
@@ -143,7 +166,7 @@ impl Generator {
             OperationKind::SetAssignment => Operation::SetAssignment {
                 holder: self.pick(graph, &principals),
                 role: self.pick(graph, &[ROLE]),
-                scope: self.pick(graph, &[ORGANIZATION, WORKSPACE, ENVIRONMENT]),
+                scope: self.scope(graph),
                 expires: self.term(),
             },
             OperationKind::SetShare => {
@@ -188,7 +211,11 @@ impl Generator {
     fn job(&mut self, graph: &Graph) -> Job {
         let user = self.pick(graph, &[USER]);
         let holder = self.pick(graph, &[USER, WORKGROUP]);
-        match self.rng.u8(..6) {
+        match self.rng.u8(..7) {
+            6 => Job::Remove {
+                resource: self.pick(graph, &[NOTE, APPLICATION]),
+                contents: self.one(&[Contents::Delete, Contents::MoveUp]),
+            },
             0 => {
                 let terms = Offboarding {
                     heir: self.rng.bool().then_some(holder),
@@ -222,6 +249,10 @@ impl Generator {
         if ids.is_empty() { graph.organization() } else { self.one(&ids) }
     }
 
+    fn scope(&mut self, graph: &Graph) -> Id {
+        if self.chance(20) { self.pick(graph, &[NOTE, APPLICATION]) } else { self.pick(graph, &SCOPES) }
+    }
+
     fn any(&mut self, graph: &Graph) -> Id {
         self.pick(graph, &STARTING.map(|(type_name, _)| type_name))
     }
@@ -246,7 +277,14 @@ impl Generator {
     }
 
     fn new_fields(&mut self, graph: &Graph, type_name: &str) -> Fields {
+        let parent_types: Vec<&str> =
+            graph.resource_type(type_name).into_iter().flat_map(|it| it.parents.keys()).map(String::as_str).collect();
+        let parent = Some(self.pick(graph, &parent_types)).filter(|&id| id != graph.organization() && self.chance(60));
+        if let Some(parent) = parent {
+            return Fields { parent: Some(Place::In(parent)), ..Fields::keyed(&self.key()) };
+        }
         Fields {
+            parent: (!parent_types.is_empty()).then_some(Place::Nowhere),
             key: Some(self.key()),
             workspace: self.place(graph, WORKSPACE).filter(|_| can_have_home(type_name)),
             environment: self.place(graph, ENVIRONMENT).filter(|_| can_be_placed(type_name)),
@@ -262,6 +300,7 @@ impl Generator {
             (USER, 1) => Fields { email: Some(format!("{}@example.com", self.key())), ..none },
             (USER, 2) => Fields { kind: Some(self.one(&[UserKind::Person, UserKind::Service])), ..none },
             (WORKSPACE, 1) => Fields { provider: Some(self.key()), credential_reference: Some(self.key()), ..none },
+            (ROLE, 1 | 2) => Fields { shareable: Some(self.rng.bool()), ..none },
             (BUDGET_CODE, 1..4) => {
                 Fields { hard_quota: Some(Quota::Of(Amount(self.rng.i128(0..10_000) * 100))), ..none }
             }
@@ -272,7 +311,13 @@ impl Generator {
     }
 
     fn permission(&mut self, graph: &Graph) -> Permission {
-        let type_name = if self.chance(12) { ANY } else { self.one(&STARTING).0 };
+        let type_name = if self.chance(12) {
+            ANY
+        } else if self.chance(6) {
+            REMARK
+        } else {
+            self.one(&STARTING).0
+        };
         let definition = graph.resource_type(type_name).cloned().unwrap_or_else(|| ResourceType::standard(ANY));
         let mut actions: Vec<&str> =
             definition.actions.iter().map(|it| it.name.as_str()).filter(|_| self.chance(45)).collect();

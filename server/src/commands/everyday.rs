@@ -172,7 +172,7 @@ impl Everyday<'_> {
 
     pub async fn role(&self, command: Role) -> Result<()> {
         match command {
-            Role::Create { name, description, allow, allow_shared } => {
+            Role::Create { name, description, allow, allow_shared, shareable } => {
                 let done = format!("Created the role {name}.");
                 let on_all = allow.iter().map(|text| permission(text, Reach::All));
                 let on_shared = allow_shared.iter().map(|text| permission(text, Reach::Shared));
@@ -180,6 +180,7 @@ impl Everyday<'_> {
                     name: given(name),
                     description: given(description),
                     permissions: given(on_all.chain(on_shared).collect::<Result<_>>()?),
+                    shareable: Given(shareable.then_some(true)),
                     ..RoleEdit::default()
                 };
                 self.write::<api::Role>(self.request(Method::POST, &["roles"])?.json(&role), &done).await

@@ -29,7 +29,8 @@ pub async fn check(client: &Client, output: Output, check: Check) -> Result<Exit
         let (name, value) = property.split_once('=').context("write a property as NAME=VALUE")?;
         properties.insert(name, value);
     }
-    let places = [(names::ENVIRONMENT, check.environment), (names::WORKSPACE, check.workspace)];
+    let places =
+        [(names::ENVIRONMENT, check.environment), (names::WORKSPACE, check.workspace), (names::PARENT, check.parent)];
     for (name, key) in places {
         key.iter().for_each(|key| properties.insert(name, key));
     }

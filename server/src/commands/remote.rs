@@ -102,6 +102,9 @@ pub struct Check {
     /// For `create`, and for types that are not stored
     #[arg(long)]
     pub workspace: Option<String>,
+    /// What it lies in. For `create`, and for types that are not stored
+    #[arg(long, value_name = "TYPE:ID")]
+    pub parent: Option<String>,
     /// Another property of the resource, such as its owner's
     #[arg(long, value_name = "NAME=VALUE")]
     pub property: Vec<String>,
@@ -167,6 +170,9 @@ pub enum Role {
         /// Actions on what the holder owns or was shared
         #[arg(long, value_name = "TYPE:ACTIONS")]
         allow_shared: Vec<String>,
+        /// Offer it in the share dialog, on the types that it names
+        #[arg(long)]
+        shareable: bool,
     },
     /// List the roles that you may view
     List(Search),
@@ -235,7 +241,7 @@ pub struct Assignment {
     pub role: String,
     /// A login, or workgroup:NAME
     pub holder: String,
-    /// workspace:NAME or environment:ID [default: the whole organization]
+    /// workspace:NAME, environment:ID or another TYPE:ID [default: the whole organization]
     #[arg(long = "in", value_name = "SCOPE")]
     pub scope: Option<String>,
 }

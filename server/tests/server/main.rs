@@ -27,6 +27,7 @@ mod openid;
 mod operating;
 mod organizations;
 mod overload;
+mod parents;
 mod policy_tests;
 mod postgres;
 mod previews;

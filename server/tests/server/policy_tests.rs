@@ -13,9 +13,9 @@ fn test_edited(from: &str, to: &str) -> Finished {
 }
 
 #[test]
-fn the_five_scenarios_pass() {
+fn the_scenarios_pass() {
     let finished = run(grantbook(&["test"]).args(fs::read_dir(SCENARIOS).unwrap().map(|file| file.unwrap().path())));
-    assert!(finished.code == 0 && finished.stdout.ends_with("In all: 280 passed, 0 failed\n"), "{finished:?}");
+    assert!(finished.code == 0 && finished.stdout.ends_with("In all: 318 passed, 0 failed\n"), "{finished:?}");
 }
 
 #[test]

@@ -50,7 +50,8 @@ impl Held {
         let held = detail.roles.iter().map(|given| {
             let scope = match given.scope.type_name.as_str() {
                 names::ORGANIZATION => "Whole organization".into(),
-                kind => prose![format!("In the {kind} "), &given.scope],
+                kind @ (names::WORKSPACE | names::ENVIRONMENT) => prose![format!("In the {kind} "), &given.scope],
+                kind => prose![format!("On the {} ", names::in_words(kind)), &given.scope],
             };
             Held {
                 item: given.role.clone(),

@@ -247,7 +247,9 @@ impl Staged {
                     added.iter_mut().filter(|held| held.key() == key).for_each(|held| held.scope = Some(scope.clone()));
                 });
             };
-            let type_names = vec![names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
+            let places = [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT].map(str::to_owned);
+            let resources = use_console().viewer.read_untracked().scope_types.clone();
+            let type_names: Vec<String> = places.into_iter().chain(resources).collect();
             view! {
                 <Picker
                     id=form.id(&format!("scope {} {}", key.0, key.1.unwrap_or(key.0)))

@@ -1,5 +1,6 @@
 //! Resource types, settings and templates: the pages that take `manage_settings`.
 
+mod parent_types;
 mod settings;
 mod templates;
 mod type_editor;

@@ -6,20 +6,33 @@ use grantbook_model::{
 };
 use leptos::prelude::*;
 
+use super::parent_types;
 use crate::{
     console::Console,
     parts::preview::{self, Names},
     ui::{Checkbox, Form, FormTag, Icon, TextField, close_modal, modal_actions, select},
 };
 
-/// `fixed` are the actions that a built-in type cannot lose.
-pub fn open_editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, version: String) {
+/// `fixed` are the actions that a built-in type cannot lose, and `others` all the types that there are.
+pub fn open_editor(
+    console: Console,
+    original: Option<ResourceType>,
+    fixed: Vec<String>,
+    others: Vec<ResourceType>,
+    version: String,
+) {
     let heading =
         original.as_ref().map_or("New resource type".to_owned(), |it| format!("Edit the type “{}”", it.label));
-    console.open(heading, move || editor(console, original.clone(), fixed.clone(), version.clone()));
+    console.open(heading, move || editor(console, original.clone(), fixed.clone(), others.clone(), version.clone()));
 }
 
-fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, version: String) -> AnyView {
+fn editor(
+    console: Console,
+    original: Option<ResourceType>,
+    fixed: Vec<String>,
+    others: Vec<ResourceType>,
+    version: String,
+) -> AnyView {
     let (form, is_new, is_built_in) = (Form::new("type"), original.is_none(), !fixed.is_empty());
     let start = original.unwrap_or_else(|| ResourceType::standard(""));
     let owner = start.owner.unwrap_or(OwnerProperty { property: String::new(), matches: OwnerMatch::Login });
@@ -29,6 +42,8 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
         (RwSignal::new(start.actions), RwSignal::new(!start.stored), RwSignal::new(owner.matches));
 
     let present = actions.get_untracked();
+    let parents = RwSignal::new(start.parents);
+    let present_parents = parents.get_untracked();
     let new_actions = move || {
         let entry = TypeEntry {
             name: name.get().as_str().into(),
@@ -36,8 +51,10 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
             actions: Some(actions.get()),
             stored: None,
             owner: None,
+            parents: Some(parents.get()),
         };
-        (!is_new && *actions.read() != present).then_some(Operation::DefineType(entry)).into_iter().collect()
+        let is_edited = *actions.read() != present || *parents.read() != present_parents;
+        (!is_new && is_edited).then_some(Operation::DefineType(entry)).into_iter().collect()
     };
     let add_action = move || {
         let name = std::mem::take(&mut *new_action.write()).trim().to_owned();
@@ -58,6 +75,7 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
             actions: Some(actions.get()),
             stored: Some(!is_external.get()),
             owner: Some(OwnerProperty { property, matches: matches.get() }),
+            parents: Some(parents.get()),
         };
         let expectation = expects_version.then(|| Operation::ExpectConfiguration(version.clone()));
         form.perform(expectation.into_iter().chain([Operation::DefineType(entry)]).collect(), move |_| {
@@ -69,6 +87,8 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
         console.refresh();
     });
     let fixed = StoredValue::new(fixed);
+    let nesting = names::can_be_placed(&name.read_untracked())
+        .then(|| parent_types::section(form, parents, others, name, actions));
     let matching = vec![(OwnerMatch::Login, "Their login".to_owned()), (OwnerMatch::Email, "Their email".to_owned())];
     let storage = (!is_built_in).then(|| {
         view! {
@@ -135,6 +155,7 @@ fn editor(console: Console, original: Option<ResourceType>, fixed: Vec<String>, 
                     </button>
                 </div>
             </fieldset>
+            {nesting}
             {storage}
             {preview::live(form, Names::Folded, new_actions)}
             {form.other_errors()}

@@ -18,6 +18,7 @@ pub fn TypesPage() -> impl IntoView {
     let console = use_console();
     let content = loaded(load(|| (), |()| configuration()), move |Configuration { types, version, .. }| {
         let (count, types, version) = (types.len(), StoredValue::new(types), StoredValue::new(version));
+        let all = StoredValue::new(types.read_value().iter().map(|(it, _)| it.clone()).collect::<Vec<_>>());
         let rows = move || {
             let search = console.address.get(MAIN_LIST.search).to_lowercase();
             let mut types = types.get_value();
@@ -25,7 +26,7 @@ pub fn TypesPage() -> impl IntoView {
             if types.is_empty() {
                 return nothing_matches();
             }
-            let rows = types.into_iter().map(|(it, fixed)| row(console, it, fixed, version)).collect_view();
+            let rows = types.into_iter().map(|(it, fixed)| row(console, it, fixed, all, version)).collect_view();
             view! {
                 <ul class="rows panel types" aria-label="Resource types">
                     {rows}
@@ -41,7 +42,7 @@ pub fn TypesPage() -> impl IntoView {
                 <button
                     type="button"
                     class="button primary"
-                    on:click=move |_| open_editor(console, None, Vec::new(), version.get_value())
+                    on:click=move |_| open_editor(console, None, Vec::new(), all.get_value(), version.get_value())
                 >
                     {Icon::PLUS.view()}
                     "New type"
@@ -57,12 +58,21 @@ pub fn TypesPage() -> impl IntoView {
     view! { <div class="page">{content}</div> }
 }
 
-fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: StoredValue<String>) -> AnyView {
+fn row(
+    console: Console,
+    it: ResourceType,
+    fixed: Option<Vec<String>>,
+    all: StoredValue<Vec<ResourceType>>,
+    version: StoredValue<String>,
+) -> AnyView {
     let is_built_in = fixed.is_some();
     let note = dotted([
         it.name.to_string().into(),
         is_built_in.then(|| "built in".to_owned()).into(),
         (!it.stored).then(|| "kept by its application".to_owned()).into(),
+        (!it.parents.is_empty())
+            .then(|| format!("lies in {}", it.parents.keys().cloned().collect::<Vec<_>>().join(" or ")))
+            .into(),
     ]);
     let actions = it
         .actions
@@ -73,8 +83,15 @@ fn row(console: Console, it: ResourceType, fixed: Option<Vec<String>>, version: 
         false => text(&it.label),
     };
     let (edited, removed) = (it.clone(), it.clone());
-    let edit =
-        move || open_editor(console, Some(edited.clone()), fixed.clone().unwrap_or_default(), version.get_value());
+    let edit = move || {
+        open_editor(
+            console,
+            Some(edited.clone()),
+            fixed.clone().unwrap_or_default(),
+            all.get_value(),
+            version.get_value(),
+        )
+    };
     let items = vec![
         MenuItem::new("Edit", Icon::EDIT, edit),
         MenuItem::new("Remove", Icon::TRASH, move || open_remove(console, &removed))

@@ -6,7 +6,7 @@ use crate::{
     console::Console,
     paths,
     remote::Failure,
-    ui::{ChoiceField, DescriptionField, Form, FormTag, modal_actions, select},
+    ui::{ChoiceField, DescriptionField, Form, FormTag, TypeNames, modal_actions, select},
 };
 
 const DURATIONS: [(Option<u32>, &str); 7] = [
@@ -95,7 +95,7 @@ fn dialog(console: Console, wanted: Wanted) -> AnyView {
                     <ChoiceField
                         form
                         label="Resource"
-                        type_names=Vec::new()
+                        type_names=TypeNames::EVERY
                         value=chosen
                         field=Field::Key
                         placeholder="Type to choose…"

@@ -17,7 +17,9 @@ use crate::{
 pub fn card_menu(console: Console, card: &Card) -> AnyView {
     let mut items = vec![edit_item(console, card), share_item(console, card)];
     if names::can_have_home(&card.item.type_name)
-        && (console.viewer.read_untracked().knows_workspaces || card.environment.is_some())
+        && (console.viewer.read_untracked().knows_workspaces
+            || card.environment.is_some()
+            || !console.viewer.read_untracked().parent_types(&card.item.type_name).is_empty())
     {
         let moved = card.clone();
         items.push(

@@ -94,8 +94,23 @@ fn relocate(console: Console, selection: Selection) -> AnyView {
     let workspace = RwSignal::new(None::<Named>);
     let environment = RwSignal::new(None::<Named>);
     let purpose = Purpose::Placing(selection.first_type());
+    let parent = RwSignal::new(None::<Named>);
+    let parent_types = console.viewer.read_untracked().parent_types(&selection.first_type());
+    let inside = (!parent_types.is_empty()).then(|| {
+        view! {
+            <ChoiceField
+                form
+                label="Inside"
+                type_names=parent_types
+                value=parent
+                field=Field::Parent
+                placeholder="As it is"
+            />
+        }
+    });
     let inputs = view! {
-        <div class="field-row">
+        {inside}
+        <div class="field-row" hidden=move || parent.read().is_some()>
             <ChoiceField
                 form
                 label="Workspace"
@@ -117,7 +132,10 @@ fn relocate(console: Console, selection: Selection) -> AnyView {
     };
     let operations = Callback::new(move |item: Named| {
         let place = |chosen: RwSignal<Option<Named>>| chosen.get().map(|place| Place::In(place.id));
-        let fields = Fields { workspace: place(workspace), environment: place(environment), ..Fields::default() };
+        let fields = match place(parent) {
+            None => Fields { workspace: place(workspace), environment: place(environment), ..Fields::default() },
+            parent => Fields { parent, ..Fields::default() },
+        };
         if fields.is_empty() {
             return Err(Error::invalid("Choose a workspace, an environment or both.").at(Field::Workspace));
         }

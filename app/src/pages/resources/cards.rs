@@ -167,7 +167,7 @@ pub fn level_tag(card: &Card) -> AnyView {
 }
 
 fn places(card: &Card) -> Vec<AnyView> {
-    [&card.workspace, &card.environment].into_iter().flatten().map(place_tag).collect()
+    [&card.parent, &card.workspace, &card.environment].into_iter().flatten().map(place_tag).collect()
 }
 
 fn place_tag(place: &Named) -> AnyView {

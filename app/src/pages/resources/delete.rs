@@ -1,7 +1,10 @@
 //! The dialog that deletes, after naming what will be lost.
 
 use grantbook_model::{
-    Field, Id, Operation, names, prose,
+    Error, Field, Id, Operation,
+    job::{Contents, Job},
+    names, prose,
+    tree::Holding,
     views::{Deletion, Named, path_of, path_of_list},
     wording::Prose,
 };
@@ -11,7 +14,7 @@ use crate::{
     console::Console,
     parts::preview::{self, Names},
     remote::Failure,
-    ui::{ChoiceField, Form, FormTag, close_modal, fetch, fetched, linked, listed, modal_actions},
+    ui::{ChoiceField, Form, FormTag, close_modal, fetch, fetched, linked, listed, modal_actions, option_card},
 };
 
 #[server(GetDeletion, prefix = "/console", endpoint = "deletion", input = Json)]
@@ -27,15 +30,24 @@ pub fn open_delete(console: Console, item: &Named) {
     });
 }
 
-fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Deletion) -> AnyView {
+fn confirmation(console: Console, item: Named, Deletion { losses, owned, holding }: Deletion) -> AnyView {
     let (form, heir) = (Form::new("delete"), RwSignal::new(None::<Named>));
     let noun = names::in_words(&item.type_name);
     let advice = item
         .is(names::USER)
         .then(|| view! { <p class="note">"For somebody who leaves, choose Offboard instead: their name then stays in the history."</p> });
     let id = item.id;
-    let operations = move || vec![Operation::Delete { id, heir: heir.get().map(|heir| heir.id) }];
+    let holds_others = holding.is_some();
+    let fate = RwSignal::new(None::<Contents>);
+    let operations = move || match fate.get() {
+        Some(contents) => vec![Operation::Job(Job::Remove { resource: id, contents })],
+        None if holds_others => Vec::new(),
+        None => vec![Operation::Delete { id, heir: heir.get().map(|heir| heir.id) }],
+    };
     let submit = move |()| {
+        if operations().is_empty() {
+            return form.fail(Error::invalid("Choose what becomes of what it holds."));
+        }
         let item = item.clone();
         form.perform(operations(), move |_| {
             close_modal();
@@ -78,12 +90,34 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned }: Delet
         <FormTag on_submit=submit>
             <p>{lead}</p>
             {losses}
+            {holding.map(|holding| choice(holding, fate))}
             {transfer}
             {advice}
             {preview::live(form, Names::Folded, operations)}
             {form.other_errors()}
             {modal_actions(form.submit("Delete", "button danger"))}
         </FormTag>
+    }
+    .into_any()
+}
+
+/// Neither is chosen at first.
+fn choice(Holding { contents, has_hidden }: Holding, fate: RwSignal<Option<Contents>>) -> AnyView {
+    let seen = (contents.total > 0).then(|| {
+        prose![Prose::counted(contents.total, "resource", "resources"), " (", listed(&contents, |it| it.into()), ")"]
+    });
+    let hidden = has_hidden.then(|| Prose::from("resources that you cannot see"));
+    let option = |contents: Contents, label: &'static str, about: &'static str| {
+        let is_chosen = Signal::derive(move || fate.get() == Some(contents));
+        option_card("contents", label, about, is_chosen, move || fate.set(Some(contents)))
+    };
+    view! {
+        <p>{linked(prose!["It holds ", Prose::join(seen.into_iter().chain(hidden), ", and "), "."])}</p>
+        <fieldset class="section">
+            <legend>"What becomes of them"</legend>
+            {option(Contents::MoveUp, "Move them up", "They go where this was, and lose the access that came from it.")}
+            {option(Contents::Delete, "Delete them too", "At every depth, with their shares.")}
+        </fieldset>
     }
     .into_any()
 }

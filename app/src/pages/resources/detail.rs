@@ -2,13 +2,14 @@
 
 use grantbook_model::{
     Details, names,
-    views::{Detail, Named, Relation, path_of_list},
+    views::{Detail, Named, Relation},
 };
 use leptos::prelude::*;
 
 use super::{
     actions::card_menu,
     cards::{level_tag, people},
+    contents::{contents, trail},
     edit::open_edit,
 };
 use crate::{
@@ -34,7 +35,7 @@ enum Section {
 }
 
 /// Each tab's value in the URL, its label and its content. The first is the one that opens.
-fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
+fn sections(console: Console, type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
     let list = |value, label, relation| (value, label, Section::List(relation));
     let mut sections = match type_name {
         names::WORKSPACE => vec![
@@ -50,6 +51,9 @@ fn sections(type_name: &str) -> Vec<(&'static str, &'static str, Section)> {
             list("contents", "Contents", Relation::Contents),
         ],
         names::BUDGET_CODE => vec![("", "Spending", Section::Spending), list("shares", "Who has it", Relation::Access)],
+        _ if console.viewer.read().nestings_in(type_name).next().is_some() => {
+            vec![list("", "Contents", Relation::Contents), list("shares", "Who has access", Relation::Access)]
+        }
         _ => vec![list("", "Who has access", Relation::Access)],
     };
     sections.extend(names::can_have_home(type_name).then_some((GATE_TAB.0, GATE_TAB.1, Section::Gate)));
@@ -62,7 +66,7 @@ pub fn DetailPage() -> impl IntoView {
     let console = use_console();
     let (type_name, id) = (use_segment("type"), use_segment("id"));
     let open = Memo::new(move |_| {
-        sections(&type_name.read()).into_iter().find(|it| it.0 == console.address.get(TAB)).map(|it| it.2)
+        sections(console, &type_name.read()).into_iter().find(|it| it.0 == console.address.get(TAB)).map(|it| it.2)
     });
     let detail = load(
         move || (type_name.get(), id.get()),
@@ -83,13 +87,17 @@ pub fn DetailPage() -> impl IntoView {
         let edited = card.item.clone();
         console.open_if_asked("edit", move || open_edit(console, &edited));
         let is_whole = console.viewer.read().sees_all_access_to(&card);
-        let shown = sections(&card.item.type_name).into_iter().filter(|(.., section)| match section {
+        let shown = sections(console, &card.item.type_name).into_iter().filter(|(.., section)| match section {
             Section::History => console.viewer.read().reads_history,
             Section::Gate => console.viewer.read().manages_settings,
             Section::List(_) | Section::Spending => true,
         });
         let tabs = tabs("Sections", shown.map(|(value, label, _)| (value, label)).collect());
+        let creatable = detail.creatable_inside.clone();
         let section = move || match open.get() {
+            Some(Section::List(Relation::Contents)) if !creatable.is_empty() => {
+                contents(console, &card.item, &creatable, related)
+            }
             Some(Section::List(Relation::Assigned)) => members(console, &card, related),
             Some(Section::List(Relation::Access)) if !is_whole => view! {
                 {related.view(Relation::Access)}
@@ -139,10 +147,7 @@ fn header(console: Console, detail: &Detail) -> AnyView {
         }
     });
     view! {
-        <a class="back" href=path_of_list(&card.item.type_name)>
-            {Icon::BACK.view()}
-            {text(&detail.type_label)}
-        </a>
+        {trail(detail)}
         <header class="page-header large">
             {badge(&card.item)} <h1>{text(&card.item.name)}</h1> {deactivated_tag(&card.item)}
             <div class="actions">{open_button(card, "button")}{charge}{share}{card_menu(console, card)}</div>

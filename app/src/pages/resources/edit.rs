@@ -2,17 +2,16 @@
 
 use grantbook_model::{
     Amount, Currency, Details, Error, Field, Fields, Id, Operation, Quota, names,
-    picking::Purpose,
     views::{Detail, Named, Placement, path_of, path_of_list},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
 
-use super::moving::{moved, moves};
+use super::{moving::moves, whereabouts::Whereabouts};
 use crate::{
     console::Console,
     parts::preview::{self, Names},
     remote::{self, Failure},
-    ui::{ChoiceField, DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
+    ui::{DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
 };
 
 #[server(prefix = "/console", endpoint = "first_placement", input = Json)]
@@ -30,6 +29,15 @@ pub fn open_create(console: Console, type_name: &str) {
             focus_soon("dialog input");
             editor(console, type_name.get_value(), None, placement)
         })
+    });
+}
+
+pub fn open_create_inside(console: Console, type_name: &str, parent: &Named) {
+    let type_name = type_name.to_owned();
+    let placement = Placement { parent: Some(parent.clone()), ..Placement::default() };
+    console.open(format!("New {}", names::in_words(&type_name)), move || {
+        focus_soon("dialog input");
+        editor(console, type_name.clone(), None, placement.clone())
     });
 }
 
@@ -73,8 +81,7 @@ struct Inputs {
     key: RwSignal<String>,
     name: RwSignal<String>,
     description: RwSignal<String>,
-    workspace: RwSignal<Option<Named>>,
-    environment: RwSignal<Option<Named>>,
+
     provider: RwSignal<String>,
     credential_reference: RwSignal<String>,
     soft_quota: RwSignal<String>,
@@ -94,8 +101,7 @@ impl Inputs {
             key: RwSignal::new(card.map(|card| card.item.key.clone()).unwrap_or_default()),
             name: RwSignal::new(card.map(|card| card.item.name.clone()).unwrap_or_default()),
             description: RwSignal::new(card.map(|card| card.description.clone()).unwrap_or_default()),
-            workspace: RwSignal::new(card.and_then(|card| card.workspace.clone())),
-            environment: RwSignal::new(card.and_then(|card| card.environment.clone())),
+
             provider: RwSignal::new(account.provider),
             credential_reference: RwSignal::new(account.credential_reference),
             soft_quota: quota(quotas.soft_quota),
@@ -104,7 +110,7 @@ impl Inputs {
     }
 
     /// With `overwrites`, also what a newer edit has changed and this one has not.
-    fn differences(self, from: Inputs, currency: Currency, overwrites: bool) -> Result<Fields, Error> {
+    fn differences(self, from: Inputs, places: Fields, currency: Currency, overwrites: bool) -> Result<Fields, Error> {
         let changed = |new: RwSignal<String>, old: &str| if overwrites { Some(new.get()) } else { changed(new, old) };
         let quota = |new: RwSignal<String>, old: RwSignal<String>, field: Field| match changed(new, &old.read()) {
             None => Ok(None),
@@ -117,13 +123,12 @@ impl Inputs {
             key: changed(self.key, &from.key.read()).map(|key| key.trim().to_owned()),
             name: changed(self.name, &from.name.read()),
             description: changed(self.description, &from.description.read()),
-            workspace: moved(self.workspace.get(), from.workspace.get()),
-            environment: moved(self.environment.get(), from.environment.get()),
+
             provider: changed(self.provider, &from.provider.read()),
             credential_reference: changed(self.credential_reference, &from.credential_reference.read()),
             soft_quota: quota(self.soft_quota, from.soft_quota, Field::SoftQuota)?,
             hard_quota: quota(self.hard_quota, from.hard_quota, Field::Quota)?,
-            ..Fields::default()
+            ..places
         })
     }
 }
@@ -142,23 +147,14 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, placeme
     let currency = console.viewer.read().currency;
     let [inputs, initial] = [(); 2].map(|()| Inputs::of(original.as_ref(), currency));
     let is_new = original.is_none();
-    if is_new {
-        inputs.workspace.set(placement.workspace);
-        inputs.environment.set(placement.environment);
-    }
-    let fields = field_views(console, form, inputs, &type_name, is_new);
+    let whereabouts =
+        original.as_ref().map_or_else(|| Whereabouts::starting_at(placement), |it| Whereabouts::of(&it.card));
+    let fields = field_views(console, form, inputs, whereabouts, &type_name, is_new);
     let existing = StoredValue::new(original.map(|detail| detail.card));
-
-    let moving = move || {
-        existing
-            .read_value()
-            .iter()
-            .flat_map(|card| moves(card, inputs.workspace.get(), inputs.environment.get()))
-            .collect()
-    };
+    let moving = move || existing.read_value().iter().flat_map(|card| moves(card.item.id, whereabouts)).collect();
 
     let save = Callback::new(move |expects_version: bool| {
-        let fields = match inputs.differences(initial, currency, !expects_version) {
+        let fields = match inputs.differences(initial, whereabouts.differences(), currency, !expects_version) {
             Ok(fields) => of_type(fields, &type_name),
             Err(error) => return form.fail(error),
         };
@@ -190,7 +186,14 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, placeme
     .into_any()
 }
 
-fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is_new: bool) -> AnyView {
+fn field_views(
+    console: Console,
+    form: Form,
+    inputs: Inputs,
+    whereabouts: Whereabouts,
+    type_name: &str,
+    is_new: bool,
+) -> AnyView {
     let identity = if names::has_folded_keys(type_name) {
         view! { <TextField form label="Name" value=inputs.key field=Field::Key autofocus=true /> }.into_any()
     } else {
@@ -205,32 +208,8 @@ fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is
         }
         .into_any()
     };
-    let has_workspaces = console.viewer.read().knows_workspaces || inputs.workspace.read().is_some();
-    let workspace = (names::can_have_home(type_name) && has_workspaces).then(|| {
-        view! {
-            <ChoiceField
-                form
-                label="Workspace"
-                type_names=vec![names::WORKSPACE]
-                value=inputs.workspace
-                field=Field::Workspace
-            />
-        }
-    });
-    let purpose = Purpose::Placing(type_name.to_owned());
-    let environment = names::can_be_placed(type_name).then(|| {
-        view! {
-            <ChoiceField
-                form
-                label="Environment"
-                type_names=vec![names::ENVIRONMENT]
-                value=inputs.environment
-                field=Field::Environment
-                purpose
-            />
-        }
-    });
     let currency = console.viewer.read().currency;
+    let has_own = matches!(type_name, names::WORKSPACE | names::BUDGET_CODE);
     let own = match type_name {
         names::WORKSPACE => view! {
             <TextField
@@ -271,7 +250,8 @@ fn field_views(console: Console, form: Form, inputs: Inputs, type_name: &str, is
     view! {
         {identity}
         <DescriptionField form value=inputs.description />
-        <div class="field-row">{workspace}{environment}{own}</div>
+        {whereabouts.view(console, form, type_name)}
+        {has_own.then(|| view! { <div class="field-row">{own}</div> })}
     }
     .into_any()
 }

@@ -3,11 +3,13 @@
 mod actions;
 mod bulk;
 mod cards;
+mod contents;
 mod delete;
 mod detail;
 mod edit;
 mod list;
 mod moving;
+mod whereabouts;
 
 pub use self::{
     actions::{activity_item, delete_item, share_item},

@@ -1,67 +1,42 @@
-use grantbook_model::{
-    Field, Fields, Operation, Place, names,
-    picking::Purpose,
-    views::{Card, Named},
-};
+use grantbook_model::{Id, Operation, views::Card};
 use leptos::prelude::*;
 
+use super::whereabouts::Whereabouts;
 use crate::{
     console::Console,
     parts::preview::{self, Names},
-    ui::{ChoiceField, Form, FormTag, close_modal, modal_actions},
+    ui::{Form, FormTag, close_modal, modal_actions},
 };
 
-/// The new place, if it differs from the old.
-pub fn moved(new: Option<Named>, old: Option<Named>) -> Option<Place> {
-    let [new, old] = [new, old].map(|place| place.map(|place| place.id));
-    (new != old).then(|| Place::from(new))
-}
-
 /// Nothing, if it is there already.
-pub fn moves(card: &Card, workspace: Option<Named>, environment: Option<Named>) -> Vec<Operation> {
-    let (workspace, environment) =
-        (moved(workspace, card.workspace.clone()), moved(environment, card.environment.clone()));
-    let fields = Fields { workspace, environment, ..Fields::default() };
-    (!fields.is_empty()).then_some(Operation::Update { id: card.item.id, fields }).into_iter().collect()
+pub fn moves(id: Id, whereabouts: Whereabouts) -> Vec<Operation> {
+    let fields = whereabouts.differences();
+    (!fields.is_empty()).then_some(Operation::Update { id, fields }).into_iter().collect()
 }
 
 pub fn open_move(console: Console, card: &Card) {
     let card = card.clone();
     console.open(format!("Move “{}”", card.item.name), move || {
-        let (form, card) = (Form::new("move"), card.clone());
-        let [workspace, environment] = [card.workspace.clone(), card.environment.clone()].map(RwSignal::new);
-        let purpose = Purpose::Placing(card.item.type_name.clone());
-        let placement = names::can_be_placed(&card.item.type_name).then(|| {
-            view! {
-                <ChoiceField
-                    form
-                    label="Environment"
-                    type_names=vec![names::ENVIRONMENT]
-                    value=environment
-                    field=Field::Environment
-                    purpose
-                />
-            }
-        });
-        let (done, card) = (format!("Moved “{}”.", card.item.name), StoredValue::new(card));
-        let operations = move || moves(&card.read_value(), workspace.get(), environment.get());
+        let form = Form::new("move");
+        let whereabouts = Whereabouts::of(&card);
+        let id = card.item.id;
+        let done = format!("Moved “{}”.", card.item.name);
+        let operations = move || moves(id, whereabouts);
         let submit = move |()| match (operations(), done.clone()) {
             (none, _) if none.is_empty() => close_modal(),
             (operations, done) => form.perform(operations, move |_| console.saved(done)),
         };
+        let about = match console.viewer.read_untracked().parent_types(&card.item.type_name).is_empty() {
+            true => "Roles in the old place stop covering it, and roles in the new place start to. Its shares stay.",
+            false => {
+                "It loses the access that comes from where it is, and gets that of where it goes. Its own shares stay."
+            }
+        };
+        let fields = whereabouts.view(console, form, &card.item.type_name);
         view! {
             <FormTag on_submit=submit>
-                <p>"Roles in the old place stop covering it, and roles in the new place start to. Its shares stay."</p>
-                <div class="field-row">
-                    <ChoiceField
-                        form
-                        label="Workspace"
-                        type_names=vec![names::WORKSPACE]
-                        value=workspace
-                        field=Field::Workspace
-                    />
-                    {placement}
-                </div>
+                <p>{about}</p>
+                {fields}
                 {preview::live(form, Names::Folded, operations)}
                 {form.other_errors()}
                 {modal_actions(form.submit("Move", "button primary"))}

@@ -54,7 +54,11 @@ pub fn view(console: Console, form: Form, staged: Staged, item: &Named) -> AnyVi
         }
         .into_any()
     });
-    let end = Signal::derive(move || staged.new_share().expires);
+    let meaning = move || {
+        let description = staged.offered_role().map(|offer| offer.description).filter(|it| !it.is_empty());
+        description.map(|description| view! { <p class="note">{text(&description)}</p> })
+    };
+    let end = Signal::derive(move || staged.new_end());
     view! {
         <div class="share-adder">
             <Picker
@@ -67,11 +71,12 @@ pub fn view(console: Console, form: Form, staged: Staged, item: &Named) -> AnyVi
             />
             {select(
                 "Level for those you add".to_owned(),
-                staged.levels(),
-                staged.level.into(),
-                move |chosen| staged.level.set(chosen),
+                staged.grades(),
+                Signal::derive(move || staged.grade()),
+                move |chosen| staged.set_grade(chosen),
             )}
         </div>
+        {meaning}
         <div class="adding" hidden=move || staged.added.read().is_empty()>
             {chips("those you add", form.id("recipient"), staged.added)}
             {expiry_input("End for those you add", end, move |end| staged.end.set(Some(end)))}

@@ -1,6 +1,7 @@
 //! The share dialog, the same for every type. Nothing is sent until OK, and then only the differences.
 
 mod adding;
+mod assigned;
 mod entry;
 mod link;
 mod offering;
@@ -36,6 +37,15 @@ async fn sharing(id: Id) -> Result<Sharing, Failure> {
     Ok(crate::visit::caller()?.sharing(id)?)
 }
 
+/// The first page of each.
+#[derive(Clone)]
+struct Lists {
+    shares: Page<Row>,
+    assigned: Page<Row>,
+    inherited: Page<Row>,
+    by_role: Page<Row>,
+}
+
 pub fn open_share(console: Console, item: &Named) {
     open_share_at(console, item, Level::View);
 }
@@ -45,22 +55,28 @@ fn open_share_at(console: Console, item: &Named, level: Level) {
     let item = item.clone();
     console.open(format!("Share {} “{}”", names::as_title(&item.type_name), item.name), move || {
         let (item, id) = (item.clone(), item.id);
+        let has_roles = names::can_be_placed(&item.type_name);
+        let can_inherit = !console.viewer.read_untracked().parent_types(&item.type_name).is_empty();
         let first = move |relation| related(id, relation, Query::default());
         let facts = fetch(move || async move {
-            Ok((sharing(id).await?, first(Relation::Shares).await?, first(Relation::ThroughRoles).await?))
+            let sharing = sharing(id).await?;
+            let none = || Page { items: Vec::new(), total: 0, page: 0 };
+            let lists = Lists {
+                shares: first(Relation::Shares).await?,
+                assigned: if has_roles { first(Relation::Assigned).await? } else { none() },
+                inherited: if can_inherit { first(Relation::Inherited).await? } else { none() },
+                by_role: first(Relation::ThroughRoles).await?,
+            };
+            Ok((sharing, lists))
         });
-        fetched(facts, move |(sharing, shares, by_role)| dialog(console, item.clone(), level, sharing, shares, by_role))
+        fetched(facts, move |(sharing, lists)| dialog(console, item.clone(), level, sharing, lists))
     });
 }
 
-fn dialog(
-    console: Console,
-    item: Named,
-    level: Level,
-    sharing: Sharing,
-    shares: Page<Row>,
-    by_role: Page<Row>,
-) -> AnyView {
+fn dialog(console: Console, item: Named, level: Level, sharing: Sharing, lists: Lists) -> AnyView {
+    let Lists { shares, assigned, inherited, by_role } = lists;
+    let has_others = assigned.total + inherited.total > 0;
+    let reach = sharing.is_parent.then(|| view! { <p class="note">"This access also reaches all that it holds."</p> });
     let address = format!("{}?share=open", path_of(&item.type_name, item.id));
     let form = Form::kept_dialog("share", format!("Sharing of {}", item.name), address);
     let is_whole = sharing.highest.is_some() || console.viewer.read().checks_access;
@@ -89,6 +105,10 @@ fn dialog(
     let adder = adder.unwrap_or_else(|| adding::view(console, form, staged, &item));
     let more = show_more(form, item.id, Relation::Shares, &shares, move |rows| staged.extend(rows));
     let (roles, link) = (through_roles(console, form, item.id, by_role), copy_link(&item));
+
+    let assigned =
+        further_rows(form, item.id, Relation::Assigned, assigned, move |row| assigned::view(console, staged, row));
+    let inherited = inherited_shares(console, form, item.id, inherited);
 
     let item = StoredValue::new(item);
     let submit = move |()| match staged.operations() {
@@ -125,14 +145,14 @@ fn dialog(
                     />
                 </ul>
                 {move || {
-                    staged
-                        .present
-                        .read()
-                        .is_empty()
+                    (staged.present.read().is_empty() && !has_others)
                         .then(|| view! { <p class="rows-empty">"It is not shared with anybody yet."</p> })
                 }}
                 {more}
+                {assigned}
+                {inherited}
                 {roles}
+                {reach}
                 {(!is_whole).then(|| view! { <p class="note">{OTHERS_MAY_HAVE_ACCESS}</p> })}
             </div> {preview::live(form, Names::Folded, move || staged.operations())} {form.other_errors()} {reload}
             <div class="actions">
@@ -174,27 +194,64 @@ fn show_more(
     button.into_any()
 }
 
-fn through_roles(console: Console, form: Form, id: Id, first: Page<Row>) -> Option<AnyView> {
+/// A list that grows by its button. None if it is empty.
+fn further_rows(
+    form: Form,
+    id: Id,
+    relation: Relation,
+    first: Page<Row>,
+    line: impl Fn(&Row) -> AnyView + Send + Sync + 'static,
+) -> Option<AnyView> {
     let rows = RwSignal::new(first.items.clone());
-    let more = show_more(form, id, Relation::ThroughRoles, &first, move |next| rows.write().extend(next));
-    let row = move |row: &Row| {
+    let more = show_more(form, id, relation, &first, move |next| rows.write().extend(next));
+    (first.total > 0).then(|| {
+        view! {
+            <ul class="rows plain">{move || rows.read().iter().map(&line).collect_view()}</ul>
+            {more}
+        }
+        .into_any()
+    })
+}
+
+fn inherited_shares(console: Console, form: Form, id: Id, first: Page<Row>) -> Option<AnyView> {
+    let rows = further_rows(form, id, Relation::Inherited, first, move |row| {
+        view! {
+            <li>
+                {identity(&row.item, row.viewable, row_note(row))} {why(console, id, Relation::Inherited, row)}
+                <span class="fixed-level">{row.level.map(Level::label)}</span>
+            </li>
+        }
+        .into_any()
+    })?;
+    let section = view! {
+        <section class="inherited" aria-label="Inherited">
+            <h4>"Inherited"<span class="note">" Change it where it comes from."</span></h4>
+            {rows}
+        </section>
+    };
+    Some(section.into_any())
+}
+
+fn through_roles(console: Console, form: Form, id: Id, first: Page<Row>) -> Option<AnyView> {
+    let total = first.total;
+    let rows = further_rows(form, id, Relation::ThroughRoles, first, move |row| {
         view! {
             <li>
                 {identity(&row.item, row.viewable, row_note(row))}<span class="tags">{action_tags(row)}</span>
                 {why(console, id, Relation::ThroughRoles, row)}
             </li>
         }
-    };
-    (first.total > 0).then(|| {
+        .into_any()
+    })?;
+    Some(
         view! {
             <details>
-                <summary>{number(first.total)}" more through roles"</summary>
-                <ul class="rows plain">{move || rows.read().iter().map(row).collect_view()}</ul>
-                {more}
+                <summary>{number(total)}" more through roles"</summary>
+                {rows}
             </details>
         }
-        .into_any()
-    })
+        .into_any(),
+    )
 }
 
 fn copy_link(item: &Named) -> AnyView {

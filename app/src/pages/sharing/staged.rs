@@ -3,7 +3,7 @@
 use grantbook_model::{
     Expiry, Id, Level, Operation, Share,
     job::Job,
-    views::{Named, Row, Sharing},
+    views::{Named, OfferedRole, Row, Sharing},
 };
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,13 @@ struct Edit {
     has_own_end: bool,
 }
 
+/// What those being added can get.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grade {
+    Level(Level),
+    Role(Id),
+}
+
 #[derive(Clone, Copy)]
 pub struct Staged {
     pub resource: Id,
@@ -29,6 +36,10 @@ pub struct Staged {
     /// Those being added, who all get `level` until `end`.
     pub added: RwSignal<Vec<Named>>,
     pub level: RwSignal<Level>,
+    /// A role that they get in place of the level.
+    pub role: RwSignal<Option<Id>>,
+    /// The holders and roles whose assignment on the resource ends.
+    pub taken: RwSignal<Vec<(Id, Id)>>,
     /// None until the viewer sets it.
     pub end: RwSignal<Option<Expiry>>,
 }
@@ -43,11 +54,15 @@ impl Staged {
             edits: RwSignal::default(),
             added: RwSignal::default(),
             end: RwSignal::default(),
+            role: RwSignal::default(),
+            taken: RwSignal::default(),
         };
         form.keep("edits", staged.edits);
         form.keep("added", staged.added);
         form.keep("level", staged.level);
         form.keep("end", staged.end);
+        form.keep("role", staged.role);
+        form.keep("taken", staged.taken);
         staged
     }
 
@@ -66,10 +81,37 @@ impl Staged {
             .collect()
     }
 
-    /// What those being added get.
-    pub fn new_share(self) -> Share {
-        let level = self.level.get();
-        Share { level, expires: self.end.get().unwrap_or_else(|| self.sharing.read_value().longest(level)) }
+    /// The levels, and then the roles.
+    pub fn grades(self) -> Vec<(Grade, String)> {
+        let levels = self.levels().into_iter().map(|(level, label)| (Grade::Level(level), label));
+        let roles = self.sharing.read_value().roles.clone();
+        levels.chain(roles.into_iter().map(|offer| (Grade::Role(offer.role.id), offer.role.name))).collect()
+    }
+
+    /// None also if a draft holds one that is no longer offered.
+    pub fn offered_role(self) -> Option<OfferedRole> {
+        let chosen = self.role.get()?;
+        self.sharing.read_value().roles.iter().find(|offer| offer.role.id == chosen).cloned()
+    }
+
+    pub fn grade(self) -> Grade {
+        self.offered_role().map_or_else(|| Grade::Level(self.level.get()), |offer| Grade::Role(offer.role.id))
+    }
+
+    pub fn set_grade(self, grade: Grade) {
+        match grade {
+            Grade::Role(role) => self.role.set(Some(role)),
+            Grade::Level(level) => {
+                self.role.set(None);
+                self.level.set(level);
+            }
+        }
+    }
+
+    /// Until when those being added get it.
+    pub fn new_end(self) -> Expiry {
+        let by_level = || self.sharing.read_value().longest(self.level.get());
+        self.end.get().unwrap_or_else(|| self.offered_role().map_or_else(by_level, |offer| offer.longest))
     }
 
     pub fn add(self, holder: Named) {
@@ -126,23 +168,29 @@ impl Staged {
         let edited = self.shown_edits().into_iter().filter_map(|(holder, edit)| {
             Some((holder, edit.after.map(|share| share.level).filter(|&level| level != edit.before.level)?))
         });
-        self.added.get().into_iter().map(|holder| (holder, self.level.get())).chain(edited).collect()
+        let added = self.added.get().into_iter().filter(|_| self.offered_role().is_none());
+        added.map(|holder| (holder, self.level.get())).chain(edited).collect()
     }
 
     pub fn operations(self) -> Vec<Operation> {
         let resource = self.resource;
-        let share = self.new_share();
-        let additions = self
-            .added
-            .get()
-            .into_iter()
-            .map(|holder| Operation::Job(Job::Share { resource, holder: holder.id, share }));
+        let expires = self.new_end();
+        let grade = self.grade();
+        let additions = self.added.get().into_iter().map(|holder| match grade {
+            Grade::Level(level) => {
+                Operation::Job(Job::Share { resource, holder: holder.id, share: Share { level, expires } })
+            }
+            Grade::Role(role) => Operation::assign(holder.id, role, resource, expires),
+        });
+        let taken = self.taken.get().into_iter();
+        let taken =
+            taken.map(|(holder, role)| Operation::SetAssignment { holder, role, scope: resource, expires: None });
         let edits = self.shown_edits().into_iter().flat_map(|(_, Edit { holder, before, after, .. })| {
             [
                 Operation::ExpectShare { resource, holder, share: Some(before) },
                 Operation::SetShare { resource, holder, share: after },
             ]
         });
-        additions.chain(edits).collect()
+        taken.chain(additions).chain(edits).collect()
     }
 }

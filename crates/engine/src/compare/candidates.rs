@@ -34,11 +34,29 @@ impl Comparison<'_> {
             }
         }
         for graph in self.graphs {
-            for &id in self.touched.iter().filter(|&&id| place(self.graphs[0], id) != place(self.graphs[1], id)) {
-                let (home, placement) = place(graph, id).unwrap_or_default();
+            // The resources whose shares and roles now count on something else, or elsewhere.
+            let mut concerned = FxHashSet::default();
+            let mut above = FxHashSet::default();
+            for resource in self.touched.iter().filter_map(|&id| graph.get(id)) {
+                let id = resource.id;
+                let [before, after] = self.graphs.map(|graph| place(graph, id));
+                if before != after || self.forest.moved.contains(&id) {
+                    graph.ancestors(resource).all(|ancestor| above.insert(ancestor.id));
+                }
+                if before != after {
+                    let (home, placement) = place(graph, id).unwrap_or_default();
+                    named.extend(home.into_iter().chain(placement).chain([graph.organization()]));
+                    concerned.insert(id);
+                }
+                // What comes or goes with it is touched itself.
+                if before.and(after).is_some() && (before != after || self.forest.moved.contains(&id)) {
+                    concerned.extend([id].into_iter().chain(graph.descendants(id)));
+                }
+            }
+            for id in concerned.into_iter().chain(above) {
                 let recipients = graph.shares_on(id).iter().map(|it| it.0);
                 holders.extend(recipients.clone());
-                named.extend(recipients.chain(home).chain(placement).chain([graph.organization()]));
+                named.extend(recipients.chain([id]));
             }
             if self.is_sweeping {
                 named.extend(graph.all_of(names::ROLE).map(|it| it.id));

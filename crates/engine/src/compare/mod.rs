@@ -1,17 +1,23 @@
 //! The difference between all answers before a change and after it.
 //!
 //! Every answer here comes from [`Access::allows`]. What makes it quick is asking once for all the resources that no
-//! share sets apart, and once for all the users who hold the same roles.
+//! share sets apart, once for all that lies in one parent, and once for all the users who hold the same roles.
 
 mod candidates;
+mod forest;
 mod sides;
+mod tally;
 
-use std::{borrow::Cow, collections::BTreeMap, rc::Rc, sync::Arc};
+use std::{borrow::Cow, cell::OnceCell, collections::BTreeMap, rc::Rc, sync::Arc};
 
 use grantbook_model::{Change, Id, Timestamp, names};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::sides::{Sides, Signature};
+use self::{
+    forest::{Forest, Underneath},
+    sides::{Sides, Signature},
+    tally::Tally,
+};
 use crate::{Access, Graph, Listed, Target, text::fold};
 
 /// Fewer changed resources than this are each asked about, which saves going through all that a user was shared.
@@ -33,6 +39,8 @@ pub enum About {
     Stored(Option<Id>),
     /// For `create`, and for types that are not stored.
     Described { home: Option<Id>, environment: Option<Id>, owned: bool },
+    /// Likewise, in a parent. The extent is then that of the parents.
+    Inside,
 }
 
 /// How many resources a shift is about, and the first of them by name.
@@ -49,7 +57,7 @@ type Place = (Option<Id>, Option<Id>);
 struct Class {
     places: [Option<Place>; 2],
     /// By name.
-    ids: Vec<Id>,
+    ids: Rc<[Id]>,
 }
 
 /// By the name of their first resource.
@@ -68,6 +76,8 @@ pub struct Comparison<'g> {
     is_sweeping: bool,
     /// The resources that came, went or moved, or whose shares changed.
     touched: FxHashSet<Id>,
+    forest: Forest<'g>,
+    underneath: OnceCell<Underneath>,
     /// By type, and by whether the resources that stayed where they were are among them.
     classes: FxHashMap<(Arc<str>, bool), Classes>,
     by_role: FxHashMap<Signature, Rc<ByRole>>,
@@ -107,7 +117,10 @@ impl<'g> Comparison<'g> {
                 | Change::Credential { .. } => {}
             }
         }
-        touched.retain(|&id| counts(id));
+        let forest = Forest::new(graphs, changes);
+        touched.extend(&forest.moved);
+        // A hidden parent can hold what counts.
+        touched.retain(|&id| counts(id) || forest.is_parent(id));
         Comparison {
             graphs,
             changes,
@@ -116,6 +129,8 @@ impl<'g> Comparison<'g> {
             viewer: None,
             is_sweeping,
             touched,
+            forest,
+            underneath: OnceCell::new(),
             classes: FxHashMap::default(),
             by_role: FxHashMap::default(),
             work: 0,
@@ -142,59 +157,34 @@ impl<'g> Comparison<'g> {
     pub fn shifts(&mut self, user: Id, samples: usize) -> BTreeMap<Shift, Extent> {
         let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
         let by_role = self.by_role(&sides);
-        let mut shifts: BTreeMap<Shift, Extent> =
-            by_role.iter().map(|(shift, it)| (shift.clone(), Extent { count: it.0, samples: Vec::new() })).collect();
-
-        // What was counted by role alone is taken back for each resource that a share sets apart, and asked again.
         let lent: Option<FxHashSet<Id>> = sides.lent().map(Iterator::collect);
-        let apart = match lent.as_ref().filter(|_| by_role.is_empty()) {
-            _ if self.touched.len() >= FEW => sides.shared(),
-            _ if sides.is_same() => self.touched.clone(),
-            Some(lent) => lent | &self.touched,
-            None => sides.shared(),
-        };
-        self.work += by_role.len() + apart.len();
-        let (mut actions_by_type, mut shifted) = (FxHashMap::default(), Vec::new());
-        for &id in &apart {
-            let (targets, is_touched) =
-                (self.graphs.map(|graph| Target::stored(graph, id)), self.touched.contains(&id));
-            let Some(type_name) = targets.iter().flatten().next().map(|it| &it.resource_type.name) else { continue };
-            let all = is_touched || sides.holds_other_shares;
-            let actions = actions_by_type.entry((type_name, all)).or_insert_with(|| sides.actions(type_name, all));
-            self.work += 4 * actions.len();
-            let bare =
-                sides.stored(type_name, actions, &targets.each_ref().map(|it| it.as_ref().map(Target::without_shares)));
-            let has_like_shares = !is_touched && lent.as_ref().is_some_and(|lent| !lent.contains(&id));
-            if actions.is_empty() || bare.is_empty() && has_like_shares || !(self.counts)(id) {
-                continue;
-            }
-            bare.into_iter().for_each(|shift| _ = shifts.entry(shift).and_modify(|extent| extent.count -= 1));
-            shifted.extend(Some((id, sides.stored(type_name, actions, &targets))).filter(|it| !it.1.is_empty()));
-        }
-        shifted.sort_by_cached_key(|it| name(&self.graphs, it.0));
-        for (id, found) in shifted {
-            for shift in found {
-                let extent = shifts.entry(shift).or_default();
-                extent.count += 1;
-                extent.samples.extend((extent.samples.len() < samples).then_some(id));
-            }
-        }
-        shifts.retain(|_, extent| extent.count > 0);
-        for (shift, extent) in &mut shifts {
-            let mut firsts = 0;
-            for class in by_role.get(shift).into_iter().flat_map(|it| &it.1) {
-                let mut ids = class.ids.iter().copied().filter(|id| !apart.contains(id)).take(samples).peekable();
-                // Past so many classes that lend their very first, no name can come earlier.
-                firsts += usize::from(ids.peek() == class.ids.first());
-                extent.samples.extend(ids);
-                if firsts >= samples {
-                    break;
-                }
-            }
-            extent.samples.sort_by_cached_key(|&id| name(&self.graphs, id));
-            extent.samples.truncate(samples);
-        }
+        let apart = self.apart(&sides, lent.as_ref().filter(|_| by_role.is_empty()));
+        let mut tally = Tally::new(&sides, self.graphs, &by_role, apart);
+        tally.correct(self, lent.as_ref());
+        let shifts = tally.finish(&self.forest, samples);
+        self.work += tally.work;
         shifts
+    }
+
+    /// The resources whose answers could shift otherwise than those of their like, beside them or in the same parent.
+    /// With `lent`, roles alone change nothing.
+    fn apart(&self, sides: &Sides, lent: Option<&FxHashSet<Id>>) -> FxHashSet<Id> {
+        let are_few = self.touched.len() < FEW;
+        if are_few && sides.is_same() {
+            let Underneath { ids, by_holder } = self.underneath.get_or_init(|| self.forest.underneath(&self.touched));
+            let shared = sides.holders().take_while(|_| !ids.is_empty()).filter_map(|holder| by_holder.get(&holder));
+            let scopes = sides.scopes.iter().filter(|scope| ids.contains(scope));
+            return self.touched.iter().chain(shared.flatten()).chain(scopes).copied().collect();
+        }
+        let few = lent.filter(|_| are_few).map(|lent| lent | &self.touched);
+        if let Some(few) = few.filter(|few| !few.iter().any(|&id| self.forest.is_parent(id))) {
+            return few;
+        }
+        let mut apart = sides.shared();
+        let moved: Vec<Id> = apart.iter().flat_map(|&id| self.forest.moved_under(id)).copied().collect();
+        apart.extend(moved);
+        apart.extend(self.touched.iter().filter(|_| are_few));
+        apart
     }
 
     fn by_role(&mut self, sides: &Sides) -> Rc<ByRole> {
@@ -239,31 +229,54 @@ impl<'g> Comparison<'g> {
     }
 
     fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Classes {
+        let key = (type_name.clone(), with_unmoved);
+        if let Some(known) = self.classes.get(&key) {
+            return known.clone();
+        }
+        let mut carried = self.carried(type_name);
         let Comparison { graphs, touched, counts, viewer, .. } = self;
-        let gather = || {
-            let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
-            let mut classes: FxHashMap<[Option<Place>; 2], Vec<Id>> = FxHashMap::default();
-            let mut moved: Vec<Id> = touched.iter().copied().filter(is_of_type).collect();
-            moved.sort_by_cached_key(|&id| name(graphs, id));
-            for id in moved {
-                classes.entry(graphs.map(|graph| place(graph, id))).or_default().push(id);
-            }
-            let mixed: Vec<_> = classes.keys().copied().filter(|it| with_unmoved && it[0] == it[1]).collect();
-            let others: Box<dyn Iterator<Item = Listed>> = match viewer {
-                _ if !with_unmoved => Box::new(std::iter::empty()),
-                Some(viewer) => Box::new(viewer.list_viewable(type_name)),
-                None => Box::new(graphs[0].listed(type_name).filter(|it| counts(it.id()))),
-            };
-            for it in others.filter(|it| !touched.contains(&it.id())) {
-                classes.entry([Some(it.place()); 2]).or_default().push(it.id());
-            }
-            for places in mixed {
-                classes.entry(places).or_default().sort_by_cached_key(|&id| name(graphs, id));
-            }
-            let mut classes: Vec<_> = classes.into_iter().map(|(places, ids)| Rc::new(Class { places, ids })).collect();
-            classes.sort_by_cached_key(|class| name(graphs, class.ids[0]));
-            classes.into()
+        let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
+        let mut classes: FxHashMap<[Option<Place>; 2], Vec<Id>> = FxHashMap::default();
+        let mut moved: Vec<Id> = touched.iter().copied().filter(|id| is_of_type(id) && counts(*id)).collect();
+        moved.sort_by_cached_key(|&id| name(graphs, id));
+        for id in moved {
+            classes.entry(graphs.map(|graph| place(graph, id))).or_default().push(id);
+        }
+        let mixed: Vec<_> = classes.keys().copied().filter(|it| with_unmoved && it[0] == it[1]).collect();
+        let others: Box<dyn Iterator<Item = Listed>> = match viewer {
+            _ if !with_unmoved => Box::new(std::iter::empty()),
+            Some(viewer) => Box::new(viewer.list_viewable(type_name)),
+            None => Box::new(graphs[0].listed(type_name).filter(|it| counts(it.id()))),
         };
-        self.classes.entry((type_name.clone(), with_unmoved)).or_insert_with(gather).clone()
+        let taken: FxHashSet<Id> = carried.iter().filter(|_| with_unmoved).flat_map(|it| &*it.ids).copied().collect();
+        let mut locator = graphs[0].locator();
+        for it in others.filter(|it| !touched.contains(&it.id()) && !taken.contains(&it.id())) {
+            classes.entry([Some(locator.place(it)); 2]).or_default().push(it.id());
+        }
+        for places in mixed {
+            classes.entry(places).or_default().sort_by_cached_key(|&id| name(graphs, id));
+        }
+        carried.extend(classes.into_iter().map(|(places, ids)| Class { places, ids: ids.into() }));
+        carried.sort_by_cached_key(|class| name(graphs, class.ids[0]));
+        self.classes.entry(key).or_insert(carried.into_iter().map(Rc::new).collect()).clone()
+    }
+
+    /// Those of the type that changed places because a parent did, and that nothing else touched.
+    fn carried(&mut self, type_name: &str) -> Vec<Class> {
+        let is_head = |&id: &Id| self.forest.is_parent(id) && self.forest.leader(id).is_none();
+        let heads: Vec<Id> = self.touched.iter().copied().filter(is_head).collect();
+        let mut classes = Vec::new();
+        for head in heads {
+            let places = self.graphs.map(|graph| place(graph, head));
+            if places[0] == places[1] || places.contains(&None) {
+                continue;
+            }
+            let (subtree, read) = self.forest.subtree(head, self.counts);
+            self.work += read;
+            let all = subtree.get(type_name).into_iter().flat_map(|ids| ids.iter().copied());
+            let ids: Rc<[Id]> = all.filter(|id| !self.touched.contains(id)).collect();
+            classes.extend((!ids.is_empty()).then_some(Class { places, ids }));
+        }
+        classes
     }
 }

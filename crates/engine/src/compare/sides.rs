@@ -11,7 +11,7 @@ use crate::{Access, Graph, HeldRole, Scope, Target};
 /// How many resources of each place are tried before all are gone through.
 const WITNESSES: usize = 3;
 
-/// On each side, the roles in effect with their scopes. None while the user is deactivated or does not exist.
+/// On each side, the roles in effect with their scopes, but for those on one resource. None while the user is deactivated or does not exist.
 pub type Signature = [Option<Vec<(Id, Id)>>; 2];
 
 pub struct Sides<'g> {
@@ -27,6 +27,8 @@ pub struct Sides<'g> {
     /// The workspaces and environments that the user's roles single out.
     pub homes: BTreeSet<Id>,
     environments: BTreeSet<Id>,
+    /// The resources on which they hold a role.
+    pub scopes: BTreeSet<Id>,
 }
 
 /// Each with the workspace whose replacement set it is in.
@@ -49,7 +51,11 @@ impl<'g> Sides<'g> {
     pub fn new(graphs: [&'g Graph; 2], user: Id, now: Timestamp, is_sweeping: bool) -> Sides<'g> {
         let access = graphs.map(|graph| Access::new(graph, user, now));
         let signature = access.each_ref().map(|it| {
-            let roles: BTreeSet<(Id, Id)> = it.roles().map(|held| (held.role.id, held.scope.id(it.graph))).collect();
+            let roles: BTreeSet<(Id, Id)> = it
+                .roles()
+                .filter(|held| held.scope.resource().is_none())
+                .map(|held| (held.role.id, held.scope.id(it.graph)))
+                .collect();
             it.is_active.then(|| roles.into_iter().collect())
         });
         let (mut differing, mut homes, mut environments) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
@@ -75,7 +81,7 @@ impl<'g> Sides<'g> {
                 match held.scope {
                     Scope::Workspace(id) => drop(homes.insert(id)),
                     Scope::Environment(id) => drop(environments.insert(id)),
-                    Scope::Organization => {}
+                    Scope::Organization | Scope::Resource(_) => {}
                 }
             }
         }
@@ -83,7 +89,8 @@ impl<'g> Sides<'g> {
         let is_any_action = is_sweeping || access[0].is_active != access[1].is_active;
         let holds_other_shares =
             is_any_action || before.len() != after.len() || before.keys().any(|id| !after.contains_key(id));
-        Sides { signature, holds_other_shares, is_any_action, differing, has_own, homes, environments, access }
+        let scopes = access.iter().flat_map(Access::resource_scopes).collect();
+        Sides { scopes, signature, holds_other_shares, is_any_action, differing, has_own, homes, environments, access }
     }
 
     /// Whether only a change to a resource could change an answer.
@@ -91,20 +98,26 @@ impl<'g> Sides<'g> {
         !self.holds_other_shares && self.differing.is_empty()
     }
 
-    /// What is shared with the user, their workgroups, or a workspace in which they hold a role.
+    /// The user, their workgroups, and the workspaces in which they hold a role. It is for a user who [is the same](Sides::is_same).
+    pub fn holders(&self) -> impl Iterator<Item = Id> {
+        self.access[1].principals().chain(self.homes.iter().copied())
+    }
+
+    /// What is shared with the user, their workgroups or a workspace in which they hold a role, and what they hold one on.
     pub fn shared(&self) -> FxHashSet<Id> {
         let shared = |access: &Access| {
             let holders = access.principals().chain(self.homes.iter().copied());
             holders.flat_map(|holder| access.graph.ids_shared_with(holder)).collect::<Vec<_>>()
         };
-        self.access.iter().flat_map(shared).collect()
+        self.access.iter().flat_map(shared).chain(self.scopes.iter().copied()).collect()
     }
 
-    /// The only resources whose shares can make a role count, if a share needs none.
+    /// The only resources on which a role can count otherwise than on their like, if a share needs none.
     pub fn lent(&self) -> Option<impl Iterator<Item = Id>> {
         let graph = self.access[1].graph;
+        let loans = self.homes.iter().flat_map(|&home| graph.ids_shared_with(home));
         (!self.holds_other_shares && !graph.settings().shares_need_role)
-            .then(|| self.homes.iter().flat_map(|&home| graph.ids_shared_with(home)))
+            .then(|| loans.chain(self.scopes.iter().copied()))
     }
 
     /// Whether the side could allow anything that the other does not, on resources that did not change.
@@ -148,7 +161,7 @@ impl<'g> Sides<'g> {
         let mut shifts = Vec::new();
         for action in actions.iter().filter(|action| ***action != *names::CREATE) {
             let turn = |named_environment: Option<Id>| {
-                self.turn(action, targets.clone().map(|it| Some(Target { named_environment, ..it? })))
+                self.turn(action, targets.clone().map(|it| Some(it?.naming(named_environment))))
             };
             let (widest, named) = (turn(None), self.environments.iter().take_while(|_| is_unplaced));
             let narrower =
@@ -162,6 +175,20 @@ impl<'g> Sides<'g> {
             shifts.extend(widest.map(|gained| (None, gained)).into_iter().chain(narrower).map(shift));
         }
         shifts
+    }
+
+    /// Those that are asked with no stored resource: `create`, and every action of a type that is not stored.
+    pub fn described_actions(&self, type_name: &str) -> Vec<Arc<str>> {
+        if self.access.iter().filter_map(|it| it.graph.resource_type(type_name)).all(|it| it.stored) {
+            return vec![names::CREATE.into()];
+        }
+        self.actions(type_name, true)
+    }
+
+    /// As [`Sides::turn`], for one of those actions.
+    pub fn described_turn(&self, action: &str, targets: &[Option<Target>; 2]) -> Option<bool> {
+        let is_described = |target: &Target| !target.resource_type.stored || action == names::CREATE;
+        self.turn(action, targets.clone().map(|it| it.filter(is_described)))
     }
 
     pub fn described(&self, type_name: &Arc<str>, actions: &[Arc<str>]) -> Vec<Shift> {

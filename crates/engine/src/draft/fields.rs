@@ -5,7 +5,7 @@ use grantbook_model::{
 };
 
 use super::Draft;
-use crate::{gate::parse_address, text};
+use crate::{gate::parse_address, guards::Spot, text};
 
 impl Draft<'_> {
     /// Without the fields that say what the actor reads there already, so that what was read can be sent back.
@@ -18,13 +18,22 @@ impl Draft<'_> {
         }
         // A hidden place reads as none.
         let as_read = |place: Option<Id>| Place::from(place.filter(|&id| self.knows(id)));
+        let parent = changed(&fields.parent, Some(&as_read(present.parent)));
+        let top = self.graph.top_of(present);
+        let place = |given: &Option<Place>, inherited: Option<Id>| match parent {
+            // What leaves its parent keeps only the places that it is given.
+            Some(Place::Nowhere) => given.filter(|&place| place != Place::Nowhere),
+            Some(Place::In(_)) | None => changed(given, Some(&as_read(inherited))),
+        };
         Fields {
             key: changed(&fields.key, Some(&present.key)),
             name: changed(&fields.name, Some(&present.name)),
             description: changed(&fields.description, Some(&present.description)),
             active: changed(&fields.active, Some(&present.active)),
-            workspace: changed(&fields.workspace, Some(&as_read(present.workspace))),
-            environment: changed(&fields.environment, Some(&as_read(present.environment))),
+            workspace: place(&fields.workspace, top.workspace),
+            environment: place(&fields.environment, top.environment),
+            parent,
+            shareable: changed(&fields.shareable, present.role().map(|role| &role.shareable)),
             email: changed(&fields.email, present.user().map(|user| &user.email)),
             kind: changed(&fields.kind, present.user().map(|user| &user.kind)),
             provider: changed(&fields.provider, present.account().map(|account| &account.provider)),
@@ -58,6 +67,8 @@ impl Draft<'_> {
             hard_quota,
             address,
             address_writes,
+            parent,
+            shareable,
         } = fields;
         let type_name = resource.type_name.clone();
         check_applicable(&type_name, fields)?;
@@ -67,8 +78,19 @@ impl Draft<'_> {
         self.check_key_is_free(&resource, &old_key)?;
         set_text(&mut resource.description, description, Field::Description, text::paragraphs)?;
         resource.active = active.unwrap_or(resource.active);
-        resource.workspace = workspace.map_or(resource.workspace, Place::id);
-        resource.environment = environment.map_or(resource.environment, Place::id);
+        let spot = Spot::of(&resource).with(fields);
+        for (given, noun, field) in
+            [(workspace, names::WORKSPACE, Field::Workspace), (environment, names::ENVIRONMENT, Field::Environment)]
+        {
+            // Clearing one is no mistake while it is put in a parent.
+            let is_set = given.is_some_and(|place| place != Place::Nowhere || parent.is_none());
+            if is_set && spot.parent.is_some() {
+                let message =
+                    format!("What lies in a parent has that one's {noun}, and none of its own. Take it out first.");
+                return Err(Error::invalid(message).at(field));
+            }
+        }
+        Spot { workspace: resource.workspace, environment: resource.environment, parent: resource.parent } = spot;
         self.set_address(&mut resource, address.as_deref(), address_writes.as_deref())?;
         match &mut resource.details {
             Details::User(user) => {
@@ -94,7 +116,8 @@ impl Draft<'_> {
                     return Err(Error::invalid("The soft quota cannot exceed the hard one.").at(Field::SoftQuota));
                 }
             }
-            Details::Role(_) | Details::Plain => {}
+            Details::Role(role) => role.shareable = shareable.unwrap_or(role.shareable),
+            Details::Plain => {}
         }
         Ok(resource)
     }
@@ -149,6 +172,8 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         hard_quota,
         address,
         address_writes,
+        parent,
+        shareable,
     } = fields;
     let is_user = type_name == names::USER;
     let is_workspace = type_name == names::WORKSPACE;
@@ -160,6 +185,8 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         (*active == Some(false), names::can_be_deactivated(type_name), Field::Active, "deactivated state"),
         (workspace.and_then(Place::id).is_some(), names::can_have_home(type_name), Field::Workspace, "workspace"),
         (environment.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Environment, "environment"),
+        (parent.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Parent, "parent"),
+        (*shareable == Some(true), type_name == names::ROLE, Field::Permissions, "place in the share dialog"),
         (email.is_some(), is_user, Field::Email, "email"),
         (kind.is_some(), is_user, Field::Kind, "kind"),
         (provider.is_some(), is_workspace, Field::Provider, "provider"),

@@ -19,6 +19,7 @@ impl Draft<'_> {
                 self.raise_share(resource, holder, share)
             }
             Job::Transfer { resource, heir, former_owners } => self.hand_on(resource, heir, former_owners),
+            Job::Remove { resource, contents } => self.remove_with_contents(resource, contents),
         }
     }
 
@@ -63,6 +64,10 @@ impl Draft<'_> {
         self.require_user(from)?;
         self.known_as(to, &[names::USER])?;
         for Assignment { role, scope, expires, .. } in self.roles_given(from) {
+            // A role on one resource is given as a share is.
+            if !with_shares && self.graph.get(scope).is_some_and(|place| names::can_be_placed(&place.type_name)) {
+                continue;
+            }
             self.set_assignment(to, role, scope, self.graph.assignment(to, role, scope).max(Some(expires)))?;
         }
         for (workgroup, expires) in self.workgroups_joined(from, false) {

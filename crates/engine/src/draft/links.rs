@@ -1,12 +1,12 @@
 //! Memberships, assignments and shares.
 
-use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Recipient, Result, Share, names};
+use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Recipient, Resource, Result, Share, names};
 
 use super::Draft;
-use crate::Assignment;
+use crate::{Assignment, Scope};
 
 const PRINCIPALS: [&str; 2] = [names::USER, names::WORKGROUP];
-const SCOPES: [&str; 3] = [names::ORGANIZATION, names::WORKSPACE, names::ENVIRONMENT];
+
 const RECIPIENTS: [&str; 3] = [names::USER, names::WORKGROUP, names::WORKSPACE];
 
 /// How a membership comes to be written.
@@ -82,10 +82,21 @@ impl Draft<'_> {
 
     /// `None` ends the assignment.
     pub fn set_assignment(&mut self, holder: Id, role: Id, scope: Id, after: Option<Expiry>) -> Result<()> {
-        let principal = self.known_as(holder, &PRINCIPALS)?;
-        let place = self.known_as(scope, &SCOPES)?;
-        self.authorize(|actor| actor.change_assignment(principal, scope))?;
-        if let Some(reserved) = self.known_as(role, &[names::ROLE])?.reserved()
+        let before = self.graph.assignment(holder, role, scope);
+        let place = self.graph.get(scope).filter(|_| self.knows(scope)).ok_or_else(Error::not_found)?;
+        let is_on_resource = Scope::of(place).resource().is_some();
+        if is_on_resource && !names::can_be_placed(&place.type_name) {
+            return Err(Error::invalid(format!("A role cannot be assigned on {}.", place.phrase())));
+        }
+        // As with a share, an owner can end one whose role or holder is hidden from them.
+        let is_ending = is_on_resource && before.is_some() && after.is_none();
+        let principal = if is_ending { self.existing(holder)? } else { self.known_as(holder, &PRINCIPALS)? };
+        self.authorize(|actor| actor.change_assignment(principal, place, before.is_some() && after <= before))?;
+        let given = if is_ending { self.existing(role)? } else { self.known_as(role, &[names::ROLE])? };
+        if is_on_resource && after > before {
+            self.check_may_share_role(given, principal, scope)?;
+        }
+        if let Some(reserved) = given.reserved()
             && !place.is(reserved.scope_type())
         {
             let wanted = match reserved.scope_type() {
@@ -95,9 +106,25 @@ impl Draft<'_> {
             };
             return Err(Error::invalid(format!("“{}” can only be assigned in {wanted}.", reserved.name())));
         }
-        let before = self.graph.assignment(holder, role, scope);
         self.request(Change::Assignment { holder, role, scope, before, after });
         Ok(())
+    }
+
+    /// Whoever gives a role as a sharer, and not as a manager of access, is bound by the settings on shares.
+    fn check_may_share_role(&self, role: &Resource, holder: &Resource, resource: Id) -> Result<()> {
+        if self.authority().is_none_or(|actor| actor.manages(resource)) {
+            return Ok(());
+        }
+        let settings = self.graph.settings();
+        let advice = if !holder.type_name.parse().is_ok_and(|kind: Recipient| settings.share_with.contains(&kind)) {
+            format!("This organization does not share with {}s. Ask an administrator.", holder.type_name)
+        } else if settings.shares_need_role && role.role().is_some_and(|it| !it.shareable) {
+            "Shares need a role here, so you can give only the roles that are shareable. Ask an administrator."
+                .to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::refused(Guard::Sharing, advice))
     }
 
     /// `None` ends the share.

@@ -9,6 +9,7 @@ mod handovers;
 mod jobs;
 mod links;
 mod operations;
+mod parents;
 mod resources;
 mod roles;
 mod types;
@@ -185,7 +186,13 @@ impl<'g> Draft<'g> {
         let refused = requested.filter_map(move |step| {
             let checked =
                 if self.directory.is_some() { guards.check_provided(&step.change) } else { guards.check(&step.change) };
-            Some((step, checked.err().or_else(|| self.address_clash(&step.change))?))
+            Some((
+                step,
+                checked
+                    .err()
+                    .or_else(|| self.address_clash(&step.change))
+                    .or_else(|| self.misshapen_tree(&step.change))?,
+            ))
         });
         // First, as the other guards take long over what this one refuses.
         self.steps.last().zip(load).into_iter().chain(refused)

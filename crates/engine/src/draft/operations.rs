@@ -19,6 +19,9 @@ impl Draft<'_> {
         if operations.iter().filter(is_long).count() > 1 {
             return Err(Error::invalid("Offboard one user, or copy the access of one, at a time."));
         }
+        if operations.iter().filter(|it| matches!(it, Operation::Job(Job::Remove { .. }))).count() > 1 {
+            return Err(Error::invalid("Delete one parent with its contents at a time."));
+        }
         let mut edits: FxHashMap<Id, usize> = FxHashMap::default();
         for run in operations.chunk_by(|one, next| sets_role(one).is_some() && sets_role(one) == sets_role(next)) {
             let steps = self.steps.len();

@@ -5,14 +5,14 @@ use grantbook_model::{
 };
 
 use super::{Draft, replacing};
-use crate::{Access, owners::Owners, text};
+use crate::{Access, guards::Spot, owners::Owners, text};
 
 impl Draft<'_> {
     /// `owner` is recorded as the creator, and owns the result.
     pub fn create(&mut self, type_name: &str, fields: &Fields, owner: Option<Id>) -> Result<Id> {
         self.check_places(type_name, fields, None)?;
-        let (home, placement) = (fields.workspace.and_then(Place::id), fields.environment.and_then(Place::id));
-        self.authorize(|actor| actor.create(type_name, home, placement))?;
+        self.check_parent(type_name, fields, None)?;
+        self.authorize(|actor| actor.create(type_name, Spot::default().with(fields)))?;
         if fields.address.as_ref().is_some_and(|url| !url.is_empty()) {
             self.authorize(|actor| actor.configure())?;
         }
@@ -49,7 +49,12 @@ impl Draft<'_> {
     pub fn update(&mut self, id: Id, fields: &Fields) -> Result<()> {
         let before = self.existing(id)?;
         let fields = &self.changed_fields(before, fields);
+        // A parent of the wrong type would otherwise be reported as a lack of permission.
+        if self.sees(id) {
+            self.check_parent(&before.type_name, fields, Some(before))?;
+        }
         self.authorize(|actor| actor.update(before, fields))?;
+        self.check_parent(&before.type_name, fields, Some(before))?;
         self.check_places(&before.type_name, fields, Some(before))?;
         let after = self.with_fields(before.clone(), fields)?;
         let is_fixed = match before.reserved() {
@@ -92,6 +97,7 @@ impl Draft<'_> {
             let message = format!("There are still resources in {}. Move or delete them first.", resource.phrase());
             return Err(Error::new(ErrorKind::InUse, message));
         }
+        self.check_holds_nothing(&resource)?;
         if let Some(heir) = heir {
             self.transfer(id, heir)?;
         }

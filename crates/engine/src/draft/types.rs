@@ -58,8 +58,9 @@ impl Draft<'_> {
         Ok(())
     }
 
-    /// No role or address may list a type or action that is gone, or it would give a later one of that name.
+    /// No role, address or other type may list a type or action that is gone, or it would give a later one of that name.
     pub(crate) fn check_roles_fit_types(&self) -> Result<()> {
+        self.check_parents_fit_types()?;
         let misfit = |role: &Resource| {
             role.role()?.all_permissions().find_map(|Permission { type_name, actions, .. }| {
                 let action = actions.iter().find(|action| !self.graph.may_list(type_name, action))?;
@@ -88,7 +89,7 @@ impl Draft<'_> {
 }
 
 /// Names the first few of what stands in the way.
-fn in_use(lead: &str, mut dependents: Vec<String>, advice: &str) -> Result<()> {
+pub(super) fn in_use(lead: &str, mut dependents: Vec<String>, advice: &str) -> Result<()> {
     dependents.sort();
     dependents.dedup();
     let more = if dependents.len() > limits::PICKER_SIZE {
@@ -111,6 +112,12 @@ fn check_definition(definition: &ResourceType) -> Result<()> {
         return Err(Error::invalid(format!("A type has at most {} actions.", limits::ACTIONS_PER_TYPE)));
     }
     definition.actions.iter().try_for_each(|action| text::identifier(&action.name))?;
+    if definition.parents.len() > limits::PARENTS_PER_TYPE {
+        return Err(Error::invalid(format!("A type lists at most {} parents.", limits::PARENTS_PER_TYPE)));
+    }
+    for (parent, action) in &definition.parents {
+        text::identifier(parent).and(text::identifier(action)).map_err(|error| error.at(Field::Parents))?;
+    }
     if let Some(owner) = &definition.owner {
         text::identifier(&owner.property)?;
     }
@@ -125,6 +132,8 @@ fn check_definition(definition: &ResourceType) -> Result<()> {
         "must have create = \"role\", as nothing can be shared before it exists"
     } else if definition.stored && definition.owner.is_some() {
         "can have an owner property only with stored = false"
+    } else if !definition.parents.is_empty() && !names::can_be_placed(name) {
+        "cannot have parents: only custom types and application can"
     } else if original.is_some() && !definition.stored {
         "is built in, and is always stored"
     } else if original.is_some_and(|it| it.actions.iter().any(|action| definition.action(&action.name).is_none())) {

@@ -9,7 +9,7 @@ use grantbook_model::{
 use serde_json::Value;
 
 use super::{Draft, PermissionSet, Writer, links::Binding};
-use crate::Graph;
+use crate::{Graph, guards::Spot};
 
 /// What one change is about.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,6 +85,21 @@ impl Reversal {
         matches!(self.resource(id), Some((_, None)))
     }
 
+    /// Those that a changed resource lies in, before the revision or after it.
+    fn parents(&self) -> BTreeSet<Id> {
+        let parents = |change: &Change| {
+            let Change::Resource { before, after } = change else { return [None; 2] };
+            [before, after].map(|side| side.as_ref()?.parent)
+        };
+        self.0.values().flat_map(parents).flatten().collect()
+    }
+
+    /// Of something that the revision created or deleted, the ancestors that came or went with it.
+    fn ancestor_count(&self, resource: &Resource) -> usize {
+        let parent = |child: &Resource| self.resource(child.parent?).and_then(|(before, after)| before.xor(after));
+        std::iter::successors(parent(resource), |child| parent(child)).take(limits::ANCESTORS).count()
+    }
+
     /// What has to exist for the earlier state to be put back.
     fn needed(&self) -> BTreeSet<Id> {
         let needs = |change: &Change| {
@@ -112,7 +127,7 @@ impl Reversal {
         let limited =
             graph.all_of(names::ROLE).filter(|role| role.places().any(|place| self.created(place))).map(|role| role.id);
         created
-            .flat_map(|id| graph.contents_of(id))
+            .flat_map(|id| graph.contents_of(id).chain(graph.children_of(id)))
             .chain(limited)
             .chain(self.needed())
             .chain(self.namesakes(graph))
@@ -133,7 +148,7 @@ impl Reversal {
             (
                 Some(Change::Resource { before: Some(before), after: Some(after) }),
                 Change::Resource { after: Some(present), .. },
-            ) => merged(before, after, present).is_none(),
+            ) => merged(before, after, present).is_none_or(|wanted| has_two_places(&wanted)),
             (Some(_), _) => true,
             (_, Change::Resource { before: Some(gone), after: None }) => needed.contains(&gone.id),
             (_, Change::Resource { after: Some(it), .. }) => {
@@ -159,6 +174,11 @@ impl Reversal {
     }
 }
 
+/// As when one change gave it a workspace, and another a parent.
+fn has_two_places(resource: &Resource) -> bool {
+    resource.parent.is_some() && resource.workspace.or(resource.environment).is_some()
+}
+
 /// The edit that makes the one into the other, a role's permissions aside.
 fn fields(present: &Resource, wanted: &Resource) -> Fields {
     fn new<T: PartialEq + Clone>(present: &T, wanted: &T) -> Option<T> {
@@ -173,6 +193,7 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         description,
         workspace,
         environment,
+        parent,
         active,
         creator: _,
         details,
@@ -188,6 +209,7 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         active: new(&present.active, active),
         workspace: new(&present.workspace, workspace).map(Place::from),
         environment: new(&present.environment, environment).map(Place::from),
+        parent: new(&present.parent, parent).map(Place::from),
         address: text(Resource::address_url),
         address_writes: text(Resource::address_writes),
         ..Fields::default()
@@ -215,6 +237,9 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
                 ..common
             }
         }
+        (Details::Role(old), Details::Role(role)) => {
+            Fields { shareable: new(&old.shareable, &role.shareable), ..common }
+        }
         (_, Details::Plain | Details::Role(_) | Details::User(_) | Details::Workspace(_) | Details::BudgetCode(_)) => {
             common
         }
@@ -228,20 +253,25 @@ fn changed_since() -> Error {
 impl Draft<'_> {
     /// For a reversal with no [conflicts](Reversal::conflicts).
     pub fn undo(&mut self, reversal: &Reversal) -> Result<()> {
-        let is_place = |it: &Resource| it.is(names::WORKSPACE) || it.is(names::ENVIRONMENT);
+        let parents = reversal.parents();
+        let is_place = |it: &Resource| it.is(names::WORKSPACE) || it.is(names::ENVIRONMENT) || parents.contains(&it.id);
+        // A workspace holds environments, and both hold parents.
+        let depth = |it: &Resource| match &*it.type_name {
+            names::WORKSPACE => 0,
+            names::ENVIRONMENT => 1,
+            _ => 2 + reversal.ancestor_count(it) as isize,
+        };
         let mut changes: Vec<&Change> = reversal.0.values().collect();
         // Names are freed before they are taken, places exist while they are used, and links go before they come.
-        changes.sort_by_key(|change| match change {
-            Change::Resource { before: None, after: Some(it) } if !is_place(it) => (0, false),
-            Change::Settings { .. } | Change::Type { before: Some(_), .. } => (1, false),
-            Change::Resource { before: Some(it), after: None } => {
-                (if is_place(it) { 2 } else { 4 }, !it.is(names::WORKSPACE))
-            }
-            Change::Resource { before: Some(_), .. } => (3, false),
-            Change::Resource { after, .. } => (5, after.as_ref().is_some_and(|it| it.is(names::WORKSPACE))),
-            Change::Membership { before, after, .. } => (6, before > after),
-            Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, false),
-            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => (8, false),
+        changes.sort_by_cached_key(|change| match change {
+            Change::Resource { before: None, after: Some(it) } if !is_place(it) => (0, 0),
+            Change::Settings { .. } | Change::Type { before: Some(_), .. } => (1, 0),
+            Change::Resource { before: Some(it), after: None } => (if is_place(it) { 2 } else { 4 }, depth(it)),
+            Change::Resource { before: Some(_), .. } => (3, 0),
+            Change::Resource { after, .. } => (5, after.as_ref().map_or(0, |it| -depth(it))),
+            Change::Membership { before, after, .. } => (6, isize::from(before > after)),
+            Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, 0),
+            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => (8, 0),
         });
         for change in changes {
             // A deletion takes its links along.
@@ -287,11 +317,14 @@ impl Draft<'_> {
         if !self.may_in_organization(names::MANAGE_ACCESS) {
             return Err(Error::forbidden("Bringing back what was deleted takes “manage access” on the organization."));
         }
-        self.authorize(|actor| actor.create(&deleted.type_name, deleted.workspace, deleted.environment))?;
+        self.authorize(|actor| actor.create(&deleted.type_name, Spot::of(deleted)))?;
         let has_type = self.graph.resource_type(&deleted.type_name).is_some_and(|it| it.stored);
         if !has_type || self.graph.get(deleted.id).is_some() || deleted.places().any(|id| self.graph.get(id).is_none())
         {
             return Err(changed_since());
+        }
+        if let Some(parent) = deleted.parent {
+            self.check_parent_type(&deleted.type_name, self.existing(parent)?)?;
         }
         self.check_key_is_free(deleted, "")?;
         if deleted.address.is_some() {

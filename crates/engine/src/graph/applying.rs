@@ -144,6 +144,12 @@ impl Graph {
         for place in [resource.workspace, resource.environment].into_iter().flatten() {
             self.contents.set(place, resource.id, present);
         }
+        if let Some(parent) = resource.parent {
+            self.children.set(parent, resource.id, present);
+        }
+        if let Some(directory) = resource.directory() {
+            self.sourced.set(self.directory_id(directory), resource.id, present);
+        }
         match resource.address.as_ref().map(|address| location_hash(address.location())) {
             Some(hash) if present => self.addresses.insert((hash, resource.id)),
             Some(hash) => drop(self.addresses.remove(hash, |entry| entry.1 == resource.id)),
@@ -223,13 +229,14 @@ impl Node {
     }
 
     fn is_unowned(&self) -> bool {
-        !self.shares.iter().any(|it| it.1 == OWNING)
+        self.resource.parent.is_none() && !self.shares.iter().any(|it| it.1 == OWNING)
     }
 }
 
 fn is_indexed_alike(old: &Resource, new: &Resource) -> bool {
     (&old.type_name, &old.key, &old.name) == (&new.type_name, &new.key, &new.name)
-        && (old.workspace, old.environment) == (new.workspace, new.environment)
+        && (old.workspace, old.environment, old.parent) == (new.workspace, new.environment, new.parent)
+        && old.directory() == new.directory()
         && old.address == new.address
 }
 

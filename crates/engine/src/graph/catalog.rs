@@ -25,6 +25,7 @@ struct Chunk {
 #[derive(Clone, Copy)]
 struct Row {
     id: Id,
+    /// The parent instead, if `sort` says that it has one.
     home: Option<Id>,
     placement: Option<Id>,
     start: u32,
@@ -35,7 +36,15 @@ struct Row {
     has_key: bool,
     has_email: bool,
     active: bool,
-    is_service: bool,
+    sort: Sort,
+}
+
+/// No resource is of two, and one more flag would make each row a word longer.
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Plain,
+    Service,
+    Child,
 }
 
 /// What a list needs to know of a resource. Its texts are folded UTF-8, as bytes so that taking one reads nothing.
@@ -51,10 +60,15 @@ impl<'g> Listed<'g> {
         self.row.id
     }
 
-    /// As [`crate::Target`] has them: the home, and the placement.
+    /// Its own home and placement. For one with a parent, ask a [`super::Locator`].
     #[inline]
     pub fn place(self) -> (Option<Id>, Option<Id>) {
-        (self.row.home, self.row.placement)
+        (self.row.home.filter(|_| self.row.sort != Sort::Child), self.row.placement)
+    }
+
+    #[inline]
+    pub fn parent(self) -> Option<Id> {
+        self.row.home.filter(|_| self.row.sort == Sort::Child)
     }
 
     #[inline]
@@ -64,7 +78,7 @@ impl<'g> Listed<'g> {
 
     #[inline]
     pub fn is_service(self) -> bool {
-        self.row.is_service
+        self.row.sort == Sort::Service
     }
 
     /// The name, and then the id.
@@ -124,7 +138,11 @@ impl Chunk {
         let length = add(&fold(email), !email.is_empty()) as u32;
         self.rows.push(Row {
             id: resource.id,
-            home: if resource.is(names::WORKSPACE) { Some(resource.id) } else { resource.workspace },
+            home: if resource.is(names::WORKSPACE) {
+                Some(resource.id)
+            } else {
+                resource.parent.or(resource.workspace)
+            },
             placement: if resource.is(names::ENVIRONMENT) { Some(resource.id) } else { resource.environment },
             start: start as u32,
             length,
@@ -133,7 +151,11 @@ impl Chunk {
             has_key,
             has_email: !email.is_empty(),
             active: resource.active,
-            is_service: resource.user().is_some() && !resource.is_person(),
+            sort: match resource.parent {
+                Some(_) => Sort::Child,
+                None if resource.user().is_some() && !resource.is_person() => Sort::Service,
+                None => Sort::Plain,
+            },
         });
     }
 

@@ -4,6 +4,7 @@ mod applying;
 mod catalog;
 mod pairs;
 mod table;
+mod tree;
 
 use std::{
     collections::BTreeMap,
@@ -12,13 +13,15 @@ use std::{
 };
 
 use grantbook_model::{
-    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, Timestamp, connection::Connection,
+    ApiKey, Change, Expiry, Id, Reserved, Resource, ResourceType, Settings, Share, Timestamp,
+    connection::{Connection, Directory},
     names,
 };
 use imbl::{OrdMap, OrdSet};
 use smallvec::SmallVec;
 
-pub use self::{applying::Loading, catalog::Listed};
+pub(crate) use self::tree::Position;
+pub use self::{applying::Loading, catalog::Listed, tree::Locator};
 use self::{
     catalog::Catalog,
     pairs::Pairs,
@@ -47,6 +50,10 @@ pub struct Graph {
     shared: Pairs,
     /// Workspace or environment, and resource.
     contents: Pairs,
+    /// Parent and child.
+    children: Pairs,
+    /// [Directory](Graph::directory_id), and user or workgroup.
+    sourced: Pairs,
     /// Role and holder, and also scope and holder.
     assigned: Pairs,
     /// Those with a membership, an assignment or a share on them that has an end.
@@ -67,7 +74,7 @@ struct TypeIndex {
     /// By the hash of its appearance, each of the few names for which that is another than its unique form.
     by_appearance: Table<(u64, Id)>,
     catalog: Catalog,
-    /// Those with no lasting owner's share.
+    /// Those with no parent and no lasting owner's share.
     unowned: OrdSet<Id>,
 }
 
@@ -125,6 +132,8 @@ impl Graph {
             members: Pairs::default(),
             shared: Pairs::default(),
             contents: Pairs::default(),
+            children: Pairs::default(),
+            sourced: Pairs::default(),
             assigned: Pairs::default(),
             keys: OrdMap::new(),
             keys_by_user: Pairs::default(),
@@ -226,7 +235,7 @@ impl Graph {
         self.types.get(type_name).into_iter().flat_map(|index| index.catalog.iter())
     }
 
-    /// The resources on which nobody holds a lasting owner's share.
+    /// The resources with no parent on which nobody holds a lasting owner's share.
     pub(crate) fn unowned(&self, type_name: &str) -> impl Iterator<Item = Id> + use<'_> {
         self.types.get(type_name).into_iter().flat_map(|index| &index.unowned).copied()
     }
@@ -296,9 +305,22 @@ impl Graph {
         self.shared.of(holder)
     }
 
-    /// The resources whose home is this workspace, or that are placed in this environment.
+    /// The resources with no parent whose home is this workspace, or that are placed in this environment.
     pub fn contents_of(&self, place: Id) -> impl Iterator<Item = Id> {
         self.contents.of(place)
+    }
+
+    /// Its users and workgroups, without reading them.
+    pub fn ids_from(&self, directory: Directory) -> impl Iterator<Item = Id> {
+        self.sourced.of(self.directory_id(directory))
+    }
+
+    /// SCIM is no connection, so the organization stands for it.
+    fn directory_id(&self, directory: Directory) -> Id {
+        match directory {
+            Directory::Scim => self.organization,
+            Directory::Connection(id) => id,
+        }
     }
 
     pub fn key(&self, id: Id) -> Option<&ApiKey> {

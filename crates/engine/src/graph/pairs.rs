@@ -30,6 +30,10 @@ impl Pairs {
         few.iter().chain(many.into_iter().flat_map(|many| many.iter())).copied()
     }
 
+    pub fn has_any(&self, first: Id) -> bool {
+        self.0.get(first).is_some()
+    }
+
     pub fn set(&mut self, first: Id, other: Id, present: bool) {
         let Some(others) = self.0.get_mut(first) else {
             if present {

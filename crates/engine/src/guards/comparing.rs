@@ -124,16 +124,15 @@ impl<'a> Comparer<'a> {
         let actor = self.authority.actor;
         let target = self.authority.target(resource).or_else(|| Target::stored(self.graph, resource));
         let Some(target) = target else { return true };
-        let by_role = |action: &str| {
-            let mut grounds = actor.grounds(action, &target);
-            grounds.any(|ground| matches!(ground, Ground::Role { .. }) && ground.until() >= share.expires)
+        let by_role = |target: &Target| {
+            let lasts = |ground: Ground| matches!(ground, Ground::Role { .. }) && ground.until() >= share.expires;
+            let actions = target.resource_type.actions.iter();
+            let mut given = actions.filter(|action| action.level.is_some_and(|level| level <= share.level)).peekable();
+            given.peek().is_some() && given.all(|action| actor.grounds(&action.name, target).any(lasts))
         };
-        let actions = &target.resource_type.actions;
-        let mut given =
-            actions.iter().filter(|action| action.level.is_some_and(|level| level <= share.level)).peekable();
         let mut scopes = [target.home, target.placement, Some(self.graph.organization())].into_iter().flatten();
         actor.sharing_powers(&target).iter().any(|power| power.includes(share))
-            || (given.peek().is_some() && given.all(|action| by_role(&action.name)))
+            || actor.holds_throughout(&target, by_role)
             || scopes.any(|scope| self.manages(managing, scope, share.expires))
     }
 
@@ -163,6 +162,12 @@ impl<'a> Comparer<'a> {
         if self.manages(managing, role.scope.id(self.graph), role.until) {
             return None;
         }
+        if let Scope::Resource(id) = role.scope {
+            let target = self.authority.target(id).or_else(|| Target::stored(self.graph, id))?;
+            let besides = besides.map(|held| held.definition);
+            let until = self.authority.actor.holds_role_until(self.graph, role.definition, besides, &target);
+            return (until < Some(role.until)).then_some(Lack::Role(role.role.id));
+        }
         let own = self.authority.actor.roles().filter(|held| held.until >= role.until).copied();
         let sources: Vec<HeldRole> = own.chain(besides).collect();
         // A role that is held in a workspace has one set, whatever the home.
@@ -186,8 +191,12 @@ impl<'a> Comparer<'a> {
         let environments: Vec<Option<Id>> = match scope {
             Scope::Environment(id) if given.holds_in(Some(id)) => vec![Some(id)],
             Scope::Environment(_) => Vec::new(),
-            Scope::Organization | Scope::Workspace(_) if given.environments.is_empty() => vec![None],
-            Scope::Organization | Scope::Workspace(_) => given.environments.iter().map(|&id| Some(id)).collect(),
+            Scope::Organization | Scope::Workspace(_) | Scope::Resource(_) if given.environments.is_empty() => {
+                vec![None]
+            }
+            Scope::Organization | Scope::Workspace(_) | Scope::Resource(_) => {
+                given.environments.iter().map(|&id| Some(id)).collect()
+            }
         };
         let gives_something = |action: &&String| {
             let definition = self.graph.resource_type(&given.type_name).and_then(|it| it.action(action));

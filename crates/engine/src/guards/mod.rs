@@ -11,11 +11,13 @@
 
 mod accounts;
 mod comparing;
+mod contents;
 mod giving;
 mod load;
 mod owning;
 mod placing;
 mod remaining;
+mod resource_roles;
 mod taking;
 mod takings;
 mod trying;
@@ -27,7 +29,7 @@ pub(crate) use self::{
     accounts::{Emails, account_entered},
     load::check_load,
     remaining::check_administrator_remains,
-    trying::Authority,
+    trying::{Authority, Spot},
 };
 use self::{comparing::Comparer, remaining::Succession};
 use crate::{Access, Graph, holdings::Holdings};

@@ -1,13 +1,16 @@
 //! Moving a resource, changing its id, and deleting it.
 //!
-//! A move or a new id hands a resource to other people for good, so both take a `delete` that has no end.
+//! A move or a new id hands a resource to other people for good, so both take a `delete` that has no end, on it and
+//! on all that lies in it.
 
 use std::collections::BTreeSet;
 
 use grantbook_model::{Error, Expiry, Field, Guard, Id, Resource, Result, names};
 
-use super::Authority;
+use super::{Authority, Spot};
 use crate::{Ground, Target, text::key_word};
+
+const DELETE_CONTENTS: &str = "“delete” with no end on all that it holds";
 
 impl Authority<'_> {
     /// Other software and policy files know a resource by its id, so whoever gets that id next takes its place.
@@ -26,6 +29,7 @@ impl Authority<'_> {
             Some(_) if self.actor.manages_organization() => return Ok(()),
             Some(until) if until != Expiry::NEVER => "“delete” on it with no end",
             // Deleting it would take emptying it first.
+            Some(_) if !self.deletes_contents(resource.id) => DELETE_CONTENTS,
             Some(_) if is_place && is_in_use() && self.manages_until(resource.id) != Some(Expiry::NEVER) => {
                 "“manage access” on it with no end, as it is in use"
             }
@@ -39,20 +43,35 @@ impl Authority<'_> {
         Err(self.denial(resource.id, Error::forbidden(message).at(Field::Key)))
     }
 
-    pub(super) fn relocate(&self, resource: &Resource, home: Option<Id>, placement: Option<Id>) -> Result<()> {
-        let mut left = resource.places().filter(|&place| ![home, placement].contains(&Some(place)));
+    pub(super) fn relocate(&self, resource: &Resource, spot: Spot) -> Result<()> {
+        let Spot { workspace, environment, parent } = spot;
+        let mut left = resource.places().filter(|&place| ![workspace, environment, parent].contains(&Some(place)));
+        // Another parent brings other shares.
+        let changes_shares = parent != resource.parent;
+        let owning = || self.actor.gives_ownership_until(&self.target(resource.id)?);
         let missing = match self.deletes_until(resource.id) {
             None => "“delete” on it where it is",
             Some(_) if !left.all(|place| self.knows(place)) => "to see the place that it leaves",
-            Some(_) if self.create(&resource.type_name, home, placement).is_err() => "“create” where it goes",
+            Some(_) if self.create(&resource.type_name, spot).is_err() => match parent {
+                Some(_) => "the right to create it where it goes",
+                None => "“create” where it goes",
+            },
             Some(_) if resource.is(names::ENVIRONMENT) && !self.manages(resource.id) => "“manage access” on it",
-            Some(until) if until != Expiry::NEVER && !self.moves_for_others(resource, home, placement, until) => {
-                "“delete” on it with no end, or your access could outlast its end"
+            Some(_) if changes_shares && !self.may(names::SHARE, resource.id) => "“share” on it",
+            Some(until) if self.moves_for_others(resource, spot, until) => return Ok(()),
+            Some(until) if until != Expiry::NEVER => "“delete” on it with no end, or your access could outlast its end",
+            Some(_) if !self.deletes_contents(resource.id) => DELETE_CONTENTS,
+            Some(_) if changes_shares && owning() != Some(Expiry::NEVER) => {
+                "to own it and all that it holds, with no end"
             }
             Some(_) => return Ok(()),
         };
         let advice = format!("To move {} you need {missing}. Ask an owner or an administrator.", resource.phrase());
-        let field = if home == resource.workspace { Field::Environment } else { Field::Workspace };
+        let field = match (changes_shares, workspace == resource.workspace) {
+            (true, _) => Field::Parent,
+            (false, true) => Field::Environment,
+            (false, false) => Field::Workspace,
+        };
         Err(self.denial(resource.id, Error::refused(Guard::Placing, advice).at(field)))
     }
 
@@ -77,12 +96,31 @@ impl Authority<'_> {
         Err(Error::refused(Guard::Placing, advice))
     }
 
+    /// For deleting a parent together with its contents, each of which is then guarded as if it went alone.
+    pub fn clear_out(&self, parent: &Resource) -> Result<()> {
+        self.require(names::DELETE, parent.id)?;
+        let advice = if self.target(parent.id).is_some_and(|target| self.temporary_until(&target).is_some()) {
+            "Your share of it ends, so delete or move what it holds first, or ask an owner."
+        } else if !self.after.descendants(parent.id).all(|id| self.may(names::VIEW, id)) {
+            "It holds resources that you cannot see. Ask an owner or an administrator."
+        } else {
+            return Ok(());
+        };
+        Err(Error::forbidden(advice))
+    }
+
+    /// When the actor's `delete` ends, if they have it only by shares and by roles that a share can give.
+    fn temporary_until(&self, target: &Target) -> Option<Expiry> {
+        let is_wide = |ground: Ground| matches!(ground, Ground::Role { held, .. } if held.scope.resource().is_none());
+        let by_role = self.actor.grounds(names::DELETE, target).any(is_wide);
+        self.actor.until(names::DELETE, target).filter(|&end| end != Expiry::NEVER && !by_role)
+    }
+
     /// An owner whose share ends must not be able to put their own resource in its place, or to join a workgroup that
     /// would get it back from an undo.
     fn check_temporary_owner(&self, resource: &Resource) -> Result<()> {
         let Some(target) = self.target(resource.id) else { return Ok(()) };
-        let by_role = self.actor.grounds(names::DELETE, &target).any(|ground| matches!(ground, Ground::Role { .. }));
-        let end = self.actor.until(names::DELETE, &target).filter(|&end| end != Expiry::NEVER && !by_role);
+        let end = self.temporary_until(&target);
         // Those three end with the right to create them, and have guards of their own.
         let Some(end) = end.filter(|_| !names::governs_access(&resource.type_name)) else { return Ok(()) };
         let is_workgroup = |id: Id| self.after.get(id).is_some_and(|it| it.is(names::WORKGROUP));
@@ -90,7 +128,9 @@ impl Authority<'_> {
             let mut others = self.actor.reaching(names::DELETE, &resource.type_name, None);
             others.any(|other| self.deletes_until(other.id) > Some(end))
         };
-        if !target.shares.iter().any(|&(holder, share)| share.expires > end && is_workgroup(holder))
+        let shares = target.all_shares().map(|it| (it.holder, it.share.expires));
+        let roles = target.lineage().flat_map(|id| self.after.assignments_naming(id)).map(|it| (it.holder, it.expires));
+        if !shares.chain(roles).any(|(holder, expires)| expires > end && is_workgroup(holder))
             && !self.actor.may_create_somewhere(&resource.type_name)
             && !owns_another()
         {
@@ -111,26 +151,48 @@ impl Authority<'_> {
         self.actor.operates_until(names::DELETE, &self.target(id)?)
     }
 
-    /// Whether the actor has full control for now, and would gain nothing by the move that lasts beyond `end`.
-    fn moves_for_others(&self, resource: &Resource, home: Option<Id>, placement: Option<Id>, end: Expiry) -> bool {
-        let is_administrator = self.actor.manages_organization() && self.actor.behind.is_empty();
-        let Some(here) = self.target(resource.id).filter(|_| is_administrator) else { return false };
-        let there =
-            Target { home, placement: placement.or(here.placement.filter(|&id| id == resource.id)), ..here.clone() };
+    fn deletes_contents(&self, id: Id) -> bool {
+        let is_lasting = |it: &Target| self.actor.operates_until(names::DELETE, it) == Some(Expiry::NEVER);
+        self.target(id).is_some_and(|target| self.actor.holds_throughout(&target, is_lasting))
+    }
+
+    /// Whether the actor has full control for now, and would gain nothing by the move that lasts beyond that.
+    /// `deletes_until` may be longer, as they can own what they move.
+    fn moves_for_others(&self, resource: &Resource, spot: Spot, deletes_until: Expiry) -> bool {
+        let control = self.actor.manages_until(self.after.organization()).filter(|_| self.actor.behind.is_empty());
+        let (Some(control), Some(here), Some(mut destination)) =
+            (control, self.target(resource.id), self.target_at(&resource.type_name, spot))
+        else {
+            return false;
+        };
+        let end = if deletes_until == Expiry::NEVER { control } else { deletes_until };
+        let places = [destination.home, destination.placement];
+        destination.placement = destination.placement.or(here.placement.filter(|&id| id == resource.id));
+        let there = here.moved_to(destination);
         let outlasts = |until: Option<Expiry>| until > Some(end);
         // They could deactivate a role or a workspace of theirs for the time of the move.
         let awake = self.actor.waking(|_| true);
         // What is taken out of its environment comes under every permission that is limited to one.
         let limits = awake.roles().flat_map(|held| held.role.places()).map(Some);
         let named: BTreeSet<Option<Id>> = limits.chain([None]).collect();
-        let gains = |action: &str| {
-            named.iter().any(|&named| {
-                let until = awake.until(action, &there.named_in(named));
-                outlasts(until) && until > self.actor.until(action, &here.named_in(named))
-            })
+        let gains = |here: &Target, there: &Target| {
+            let mut actions = here.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
+            let gains_action = actions.any(|action| {
+                named.iter().any(|&named| {
+                    let until = awake.until(&action.name, &there.named_in(named));
+                    outlasts(until) && until > self.actor.until(&action.name, &here.named_in(named))
+                })
+            });
+            let is_held = |share| self.actor.shares_held(here).any(|(_, held)| held.includes(share));
+            gains_action || awake.shares_held(there).any(|(_, share)| share.expires > end && !is_held(share))
         };
-        let manages_longer = [home, placement].into_iter().flatten().any(|place| outlasts(awake.manages_until(place)));
-        !manages_longer
-            && !here.resource_type.actions.iter().any(|action| action.name != names::CREATE && gains(&action.name))
+        let gains_inside = self.after.has_children(resource.id) && {
+            // A new place could wake a share of theirs on any one of them.
+            let could_wake = self.after.settings().shares_need_role && end != Expiry::NEVER;
+            let mut inner = self.after.types_within(&resource.type_name).into_iter();
+            could_wake || inner.any(|definition| gains(&here.inner(definition), &there.inner(definition)))
+        };
+        let manages_longer = places.into_iter().flatten().any(|place| outlasts(awake.manages_until(place)));
+        !manages_longer && !gains(&here, &there) && !gains_inside
     }
 }

@@ -3,7 +3,7 @@
 use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Result, Timestamp};
 use rustc_hash::FxHashMap;
 
-use crate::{Graph, owners::Owners};
+use crate::{Graph, Target, owners::Owners};
 
 pub(crate) fn check_administrator_remains(before: &Graph, after: &Graph) -> Result<()> {
     if after.has_lasting_administrator() || !before.has_lasting_administrator() {
@@ -61,10 +61,11 @@ impl<'g> Succession<'g> {
         if let Some(&known) = self.heirs.get(&resource) {
             return known;
         }
-        let owning = self.after.shares_on(resource).iter().filter(|(_, share)| share.level == Level::Own);
+        let target = Target::stored(self.after, resource);
+        let owning = || target.iter().flat_map(Target::all_shares).filter(|it| it.share.level == Level::Own);
         let heirs = Heirs {
-            any: owning.clone().map(|(_, share)| share.expires).max(),
-            active: owning.filter(|(holder, _)| self.is_active(*holder)).map(|(_, share)| share.expires).max(),
+            any: owning().map(|it| it.share.expires).max(),
+            active: owning().filter(|it| self.is_active(it.holder)).map(|it| it.share.expires).max(),
             last_as_long: self.later.until(resource) >= self.earlier.until(resource),
         };
         self.heirs.insert(resource, heirs);

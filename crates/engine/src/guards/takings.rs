@@ -35,7 +35,7 @@ impl<'a> Takings<'a> {
         let widened = |change: &Change| {
             let Change::Resource { before: Some(before), after: Some(after) } = change else { return None };
             let is_reactivated = after.active && !before.active && !after.is(names::USER);
-            let counts = (is_reactivated || before.role() != after.role()) && actor.graph.get(after.id).is_some();
+            let counts = (is_reactivated || !before.permits_the_same_as(after)) && actor.graph.get(after.id).is_some();
             counts.then(|| (after.id, (**after).clone()))
         };
         if actor.manages_organization() {

@@ -1,14 +1,41 @@
 //! Who may try an operation. Checked before its input is, so that an error reveals nothing to others.
 
-use grantbook_model::{Error, Expiry, Field, Fields, Guard, Id, Level, Reserved, Resource, Result, Share, names};
+use grantbook_model::{
+    Error, Expiry, Field, Fields, Guard, Id, Level, Place, Reserved, Resource, Result, Share, names,
+};
 
-use crate::{Access, Graph, Ground, Target, text::unique_form};
+use crate::{Access, Graph, Scope, Target, text::unique_form};
 
 /// The actor's access as it was, applied to a graph that may hold what they have just created.
 #[derive(Clone, Copy)]
 pub(crate) struct Authority<'a> {
     pub actor: &'a Access<'a>,
     pub after: &'a Graph,
+}
+
+/// Where a resource is put: in a parent, or else in a workspace and an environment.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Spot {
+    pub workspace: Option<Id>,
+    pub environment: Option<Id>,
+    pub parent: Option<Id>,
+}
+
+impl Spot {
+    pub fn of(resource: &Resource) -> Spot {
+        Spot { workspace: resource.workspace, environment: resource.environment, parent: resource.parent }
+    }
+
+    /// Going into a parent gives up the places that it had.
+    pub fn with(self, fields: &Fields) -> Spot {
+        let parent = fields.parent.map_or(self.parent, Place::id);
+        let place = |given: Option<Place>, present| given.map_or(present, Place::id).filter(|_| parent.is_none());
+        Spot {
+            workspace: place(fields.workspace, self.workspace),
+            environment: place(fields.environment, self.environment),
+            parent,
+        }
+    }
 }
 
 impl<'a> Authority<'a> {
@@ -34,13 +61,19 @@ impl<'a> Authority<'a> {
         resource.filter(|_| self.knows(id)).map_or_else(|| "something that you cannot see".to_owned(), Resource::phrase)
     }
 
-    /// Whether the actor has `manage_access` on the scope or on the organization.
+    /// Whether the actor has `manage_access` on the scope or on the organization. For one resource, on a place that it is in.
     pub fn manages(&self, scope: Id) -> bool {
         self.manages_until(scope).is_some()
     }
 
     pub fn manages_until(&self, scope: Id) -> Option<Expiry> {
-        let there = self.target(scope).and_then(|target| self.actor.until(names::MANAGE_ACCESS, &target));
+        let in_place = |place: &Target| self.actor.until(names::MANAGE_ACCESS, place);
+        let there = self.target(scope).and_then(|target| {
+            if !names::can_be_placed(&target.resource_type.name) {
+                return in_place(&target);
+            }
+            [target.home, target.placement].into_iter().flatten().filter_map(|id| in_place(&self.target(id)?)).max()
+        });
         there.max(self.actor.manages_until(self.after.organization()))
     }
 
@@ -76,12 +109,27 @@ impl<'a> Authority<'a> {
         Err(Error::forbidden("You need “manage settings” on the organization. Ask an administrator."))
     }
 
-    pub fn create(&self, type_name: &str, home: Option<Id>, placement: Option<Id>) -> Result<()> {
-        let resource_type = self.after.resource_type(type_name).ok_or_else(Error::not_found)?;
-        if self.actor.may_operate_on(names::CREATE, &Target::described(resource_type, home, placement)) {
+    /// A resource of the type with no shares of its own, at that spot.
+    pub(super) fn target_at(&self, type_name: &str, spot: Spot) -> Option<Target<'a>> {
+        let resource_type = self.after.resource_type(type_name)?;
+        Some(match spot.parent {
+            Some(parent) => self.target(parent)?.inner(resource_type),
+            None => Target::described(resource_type, spot.workspace, spot.environment),
+        })
+    }
+
+    pub fn create(&self, type_name: &str, spot: Spot) -> Result<()> {
+        let target = self.target_at(type_name, spot).ok_or_else(Error::not_found)?;
+        let resource_type = target.resource_type;
+        if self.actor.may_operate_on(names::CREATE, &target) {
             return Ok(());
         }
-        let place = if home.or(placement).is_some() { " there" } else { "" };
+        if let Some(parent) = spot.parent
+            && let Some(action) = self.after.get(parent).and_then(|it| resource_type.parents.get(&*it.type_name))
+        {
+            self.require(action, parent)?;
+        }
+        let place = if spot == Spot::default() { "" } else { " there" };
         Err(Error::forbidden(format!(
             "No role of yours lets you create {}{place}. Ask an administrator.",
             resource_type.label.to_lowercase()
@@ -105,10 +153,14 @@ impl<'a> Authority<'a> {
         if is_own_name || (is_only(Fields::activity(true)) && self.actor.may_reactivate(resource.id)) {
             return Ok(());
         }
-        let home = fields.workspace.map_or(resource.workspace, |place| place.id());
-        let placement = fields.environment.map_or(resource.environment, |place| place.id());
-        let moves = (home, placement) != (resource.workspace, resource.environment);
-        let places = Fields { workspace: fields.workspace, environment: fields.environment, ..Fields::default() };
+        let spot = Spot::of(resource).with(fields);
+        let moves = spot != Spot::of(resource);
+        let places = Fields {
+            workspace: fields.workspace,
+            environment: fields.environment,
+            parent: fields.parent,
+            ..Fields::default()
+        };
         if !(moves && is_only(places)) {
             self.require(names::EDIT, resource.id)?;
         }
@@ -116,7 +168,7 @@ impl<'a> Authority<'a> {
         if fields.key.as_ref().is_some_and(|key| unique(key) != unique(&resource.key)) {
             self.rename(resource)?;
         }
-        if moves { self.relocate(resource, home, placement) } else { Ok(()) }
+        if moves { self.relocate(resource, spot) } else { Ok(()) }
     }
 
     pub fn change_membership(&self, workgroup: Id, member: &Resource, is_leaving: bool) -> Result<()> {
@@ -133,10 +185,20 @@ impl<'a> Authority<'a> {
         Err(Error::refused(Guard::WhoMayTry, advice))
     }
 
-    pub fn change_assignment(&self, holder: &Resource, scope: Id) -> Result<()> {
+    /// `gives_nothing` says that it ends or shortens one that is there.
+    pub fn change_assignment(&self, holder: &Resource, scope: &Resource, gives_nothing: bool) -> Result<()> {
         let action = if holder.is(names::USER) { names::ASSIGN_ROLE } else { names::EDIT };
-        if self.manages(scope) || self.may(action, holder.id) {
+        let is_shared = Scope::of(scope).resource().is_some();
+        let scope = scope.id;
+        if self.manages(scope) || (self.may(action, holder.id) && (gives_nothing || !is_shared)) {
             return Ok(());
+        }
+        if is_shared {
+            return if gives_nothing && holder.id == self.actor.user {
+                Ok(())
+            } else {
+                self.require(names::SHARE, scope)
+            };
         }
         let advice = format!(
             "You need “manage access” on {}, or “{}” on {}. Ask an administrator.",
@@ -154,7 +216,11 @@ impl<'a> Authority<'a> {
         }
         self.require(names::SHARE, resource)?;
         let powers = self.target(resource).map(|target| self.actor.sharing_powers(&target)).unwrap_or_default();
-        let Some(own) = powers.iter().map(|power| power.level).max() else { return Err(Error::not_found()) };
+        let Some(own) = powers.iter().map(|power| power.level).max() else {
+            let advice =
+                format!("There are resources in {} that you may not share. Ask an owner.", self.phrase(resource));
+            return Err(self.denial(resource, Error::refused(Guard::Sharing, advice)));
+        };
         let live_before = before.filter(|share| share.expires.is_live(self.actor.now));
         if [live_before, after].into_iter().flatten().any(|share| share.level > own) {
             let advice = format!("Your level on {} is {}. Ask an owner.", self.phrase(resource), own.label());
@@ -175,26 +241,6 @@ impl<'a> Authority<'a> {
 }
 
 impl Access<'_> {
-    /// Each level that the user could pass on, with the end of their own hold on it.
-    /// Whether they may share at all is a separate question.
-    pub fn sharing_powers(&self, target: &Target) -> Vec<Share> {
-        let mut powers: Vec<Share> = self.shares_held(target).map(|(_, share)| share).collect();
-        powers.extend(self.grounds(names::SHARE, target).filter_map(|ground| match ground {
-            // A workspace that was lent `edit` must not turn the loan into ownership.
-            Ground::Role { lent, .. } => {
-                Some(Share { level: lent.map_or(Level::Own, |share| share.level), expires: ground.until() })
-            }
-            Ground::Share { .. } => None,
-        }));
-        if target.resource_type.action(names::SHARE).is_none()
-            && let Some(organization) = Target::stored(self.graph, self.graph.organization())
-        {
-            let grounds = self.grounds(names::MANAGE_ACCESS, &organization);
-            powers.extend(grounds.map(|ground| Share { level: Level::Own, expires: ground.until() }));
-        }
-        powers
-    }
-
     /// An Administrator for good passes every guard on what may be tried and given.
     pub(crate) fn is_lasting_administrator(&self) -> bool {
         self.is_active

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     marks::Marks,
+    nesting::depths,
     resolve::{Renamed, Resolver},
 };
 use crate::{
@@ -34,6 +35,12 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
             let result = applier.draft.write_type(wanted);
             applier.report(entry.name.line, result);
         }
+    }
+    if let Some(name) = applier.draft.type_with_wrong_parents().filter(|_| !prune) {
+        let line =
+            policy.types.iter().find(|it| it.name.text == name).or(policy.types.first()).map_or(1, |it| it.name.line);
+        let result = applier.draft.check_roles_fit_types();
+        applier.report(line, result);
     }
     let entries = applier.resources(&policy.entries, &Marks::of(&before, &policy.entries));
     for &(id, entry) in &entries {
@@ -79,6 +86,7 @@ pub fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
     merged.label = entry.label.clone().unwrap_or(merged.label);
     merged.stored = entry.stored.unwrap_or(merged.stored);
     merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored)).filter(|it| !it.property.is_empty());
+    merged.parents = entry.parents.clone().unwrap_or(merged.parents);
     merged.sort_actions();
     merged
 }
@@ -117,19 +125,20 @@ impl<'g> Applier<'_, 'g> {
         }
     }
 
-    /// Places come first, so that what they hold can be created in them.
+    /// Places and parents come first, so that what they hold can be created in them.
     fn resources<'p>(&mut self, entries: &'p [Entry], marks: &Marks) -> Vec<(Id, &'p Entry)> {
-        let mut ordered: Vec<&Entry> = entries.iter().collect();
-        ordered.sort_by_key(|entry| match entry.reference.type_name.as_str() {
+        let mut ordered: Vec<(&Entry, Option<usize>)> =
+            entries.iter().zip(depths(entries, &mut self.problems)).collect();
+        ordered.sort_by_key(|(entry, depth)| match entry.reference.type_name.as_str() {
             names::WORKSPACE => (0, entry.reference.key.line),
             names::ENVIRONMENT => (1, entry.reference.key.line),
-            _ => (2, entry.reference.key.line),
+            _ => (2 + depth.unwrap_or(0), entry.reference.key.line),
         });
         let mut lines: FxHashMap<Id, u32> = FxHashMap::default();
         let mut resolved = Vec::with_capacity(entries.len());
-        for entry in ordered {
+        for (entry, depth) in ordered {
             let line = entry.reference.key.line;
-            let Some(id) = self.resource(entry, marks) else { continue };
+            let Some(id) = self.resource(entry, depth.is_none(), marks) else { continue };
             match lines.insert(id, line) {
                 Some(first) => self.problems.add(
                     line,
@@ -141,7 +150,7 @@ impl<'g> Applier<'_, 'g> {
         resolved
     }
 
-    fn resource(&mut self, entry: &Entry, marks: &Marks) -> Option<Id> {
+    fn resource(&mut self, entry: &Entry, is_in_cycle: bool, marks: &Marks) -> Option<Id> {
         let (type_name, key) = (&entry.reference.type_name, &entry.reference.key);
         let mut resolver = self.resolver();
         resolver.has_type(type_name, key.line).then_some(())?;
@@ -149,6 +158,7 @@ impl<'g> Applier<'_, 'g> {
             key: Some(key.text.clone()),
             workspace: resolver.place(names::WORKSPACE, entry.workspace.as_ref()),
             environment: resolver.place(names::ENVIRONMENT, entry.environment.as_ref()),
+            parent: resolver.parent(entry.parent.as_ref().filter(|_| !is_in_cycle)),
             ..entry.fields.clone()
         };
         let spelled = if names::has_folded_keys(type_name) { key.text.trim() } else { &key.text };

@@ -61,6 +61,7 @@ fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {
         key: text(&row.key).unwrap_or_default(),
         workspace: text(&row.workspace),
         environment: text(&row.environment),
+        parent: text(&row.parent),
         owner: text(&row.owner),
     };
     Question { login: &row.user.text, action, about }
@@ -68,8 +69,12 @@ fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {
 
 fn describe(Question { login, action, about }: &Question) -> String {
     let mut words = format!("{login} {action} {}", about.type_name);
-    let details =
-        [(":", Some(about.key)), (" in workspace ", about.workspace), (" in environment ", about.environment)];
+    let details = [
+        (":", Some(about.key)),
+        (" in workspace ", about.workspace),
+        (" in environment ", about.environment),
+        (" in ", about.parent),
+    ];
     for (joint, value) in details {
         if let Some(value) = value.filter(|value| !value.is_empty()) {
             words.extend([joint, &clip(value, limits::NAME)]);
@@ -88,6 +93,7 @@ fn check_names(resolver: &mut Resolver, row: &Expectation) {
     }
     resolver.place(names::WORKSPACE, row.workspace.as_ref());
     resolver.place(names::ENVIRONMENT, row.environment.as_ref());
+    resolver.parent(row.parent.as_ref());
     if !resolver.has_type(type_name, row.type_name.line) {
         return;
     }

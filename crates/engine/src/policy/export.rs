@@ -32,7 +32,7 @@ fn written(text: &str) -> Option<String> {
 
 /// Of a built-in type, only what the organization changed.
 fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
-    let ResourceType { name, label, actions, stored, owner } = definition;
+    let ResourceType { name, label, actions, stored, owner, parents } = definition;
     let original = built_in::resource_type(name);
     if original.as_ref() == Some(definition) {
         return None;
@@ -44,6 +44,7 @@ fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
         actions: Some(actions.cloned().collect()),
         stored: (!stored).then_some(false),
         owner: owner.clone(),
+        parents: (!parents.is_empty()).then(|| parents.clone()),
     })
 }
 
@@ -77,12 +78,20 @@ impl Exporter<'_> {
             directory: self.mark(resource).map(Box::new),
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
+            parent: self.parent(resource),
             permissions,
             replacements,
             members: (is_workgroup && !resource.is_everyone()).then(|| self.references(graph.members_of(id))),
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
             shares: Some(self.references(graph.shares_on(id).iter().copied())),
         }
+    }
+
+    /// Empty if it could have one, so that applying the file takes it out of any that it has by then.
+    fn parent(&self, resource: &Resource) -> Option<Name> {
+        let can_have_one = !self.0.resource_type(&resource.type_name)?.parents.is_empty();
+        let parent = resource.parent.and_then(|id| self.0.get(id)).map(Resource::reference);
+        can_have_one.then(|| parent.unwrap_or_default().as_str().into())
     }
 
     /// One that an export brought here is passed on until its directory comes.
@@ -107,7 +116,7 @@ impl Exporter<'_> {
 
     /// The usual permissions, and the replacement sets by workspace.
     fn sets(&self, role: &Role) -> (Vec<PermissionEntry>, Vec<(Name, Vec<PermissionEntry>)>) {
-        let Role { permissions, replacements, reserved: _ } = role;
+        let Role { permissions, replacements, reserved: _, shareable: _ } = role;
         let replacements = self.references(replacements.iter().map(|(&id, set)| (id, self.permissions(set))));
         (self.permissions(permissions), replacements.into_iter().map(|(workspace, set)| (workspace.key, set)).collect())
     }
@@ -149,6 +158,7 @@ fn fields(resource: &Resource) -> Fields {
         description,
         workspace: _,
         environment: _,
+        parent: _,
         active,
         creator: _,
         details,
@@ -177,6 +187,7 @@ fn fields(resource: &Resource) -> Fields {
             let BudgetCode { soft_quota, hard_quota } = **code;
             Fields { soft_quota: soft_quota.map(Quota::Of), hard_quota: hard_quota.map(Quota::Of), ..common }
         }
-        Details::Role(_) | Details::Plain => common,
+        Details::Role(role) => Fields { shareable: role.shareable.then_some(true), ..common },
+        Details::Plain => common,
     }
 }

@@ -4,6 +4,7 @@ mod apply;
 mod expect;
 mod export;
 mod marks;
+mod nesting;
 mod prune;
 mod resolve;
 

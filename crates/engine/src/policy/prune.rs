@@ -17,14 +17,21 @@ pub(super) fn prune(draft: &mut Draft, policy: &Policy, named: &FxHashSet<Id>) -
         let message = format!("Pruning would delete your own user, {:?}, and its keys. Name it in the file.", own.key);
         return Err(Error::new(ErrorKind::InUse, message));
     }
-    // Places last, once they are empty.
-    unnamed.sort_by_key(|it| (it.is(names::WORKSPACE), it.is(names::ENVIRONMENT), &it.type_name, &it.key));
+    // Places and parents last, once they are empty.
+    unnamed.sort_by_cached_key(|&it| {
+        (it.is(names::WORKSPACE), it.is(names::ENVIRONMENT), draft.depth_order(it), &it.type_name, &it.key)
+    });
     unnamed.into_iter().try_for_each(|resource| draft.delete(resource.id, None))?;
 
     let mut used: FxHashSet<&str> = policy.types.iter().map(|entry| entry.name.text.as_str()).collect();
     used.extend(named.iter().filter_map(|&id| graph.get(id)).map(|resource| &*resource.type_name));
     let roles = named.iter().filter_map(|&id| graph.get(id)?.role());
     used.extend(roles.flat_map(|role| role.all_permissions()).map(|permission| permission.type_name.as_str()));
+    // A type that stays keeps those that it can lie in.
+    let stays = |name: &str| built_in::is_type(name) || used.contains(name);
+    let parents = graph.types().filter(|outer| graph.types_within(&outer.name).iter().any(|inner| stays(&inner.name)));
+    let parents: Vec<&str> = parents.map(|outer| &*outer.name).collect();
+    used.extend(parents);
     let mut unused = graph.types().filter(|it| !built_in::is_type(&it.name) && !used.contains(&*it.name));
     unused.try_for_each(|it| draft.erase_type(&it.name))
 }

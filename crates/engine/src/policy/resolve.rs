@@ -79,6 +79,17 @@ impl Resolver<'_, '_> {
         }
     }
 
+    /// As [`Resolver::place`], for `type:key`.
+    pub fn parent(&mut self, reference: Option<&Name>) -> Option<Place> {
+        let Name { text, line } = reference?;
+        let (type_name, key) = text.split_once(':').unwrap_or((text, ""));
+        if text.is_empty() {
+            Some(Place::Nowhere)
+        } else {
+            self.id(type_name, &Name { text: key.to_owned(), line: *line }).map(Place::In)
+        }
+    }
+
     /// Looks at every entry, so that each mistake is reported.
     pub fn permissions(&mut self, entries: &[PermissionEntry]) -> Option<Vec<Permission>> {
         let resolved: Vec<Option<Permission>> = entries.iter().map(|entry| self.permission(entry)).collect();

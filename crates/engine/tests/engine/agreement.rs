@@ -6,7 +6,7 @@ use grantbook_engine::{Graph, Question, Subject};
 use grantbook_model::{Change, Expiry, Id, Resource, names};
 use grantbook_testkit::{
     naive::{Naive, Thing},
-    random::Generator,
+    random::{Generator, NOTE, REMARK},
 };
 
 use crate::world::{now, year};
@@ -93,8 +93,13 @@ fn answers_about_creating_agree() {
                 .into_iter()
                 .flat_map(|it| places(names::ENVIRONMENT).into_iter().map(move |other| (it, other)))
             {
-                let thing =
-                    Thing { type_name, id: None, home: home.map(|it| it.id), placement: placement.map(|it| it.id) };
+                let thing = Thing {
+                    type_name,
+                    id: None,
+                    home: home.map(|it| it.id),
+                    placement: placement.map(|it| it.id),
+                    parent: None,
+                };
                 let [workspace, environment] = [home, placement].map(|place| place.map(|it| it.key.as_str()));
                 let about = Subject { type_name, workspace, environment, ..Subject::default() };
                 let expected = naive.allows(user.id, &naive.principals(user.id), names::CREATE, thing, None);
@@ -107,6 +112,41 @@ fn answers_about_creating_agree() {
             }
         }
     }
+}
+
+#[test]
+fn answers_about_what_is_described_in_a_parent_agree() {
+    let mut outcomes = [0_usize; 2];
+    for seed in 0..60 {
+        let graph = organization(seed);
+        let naive = Naive::new(graph.facts(), now());
+        let questions = [
+            (NOTE, names::CREATE),
+            (names::APPLICATION, names::CREATE),
+            (REMARK, names::CREATE),
+            (REMARK, names::EDIT),
+        ];
+        for (user, (type_name, action)) in graph.all_of(names::USER).flat_map(|user| questions.map(|it| (user, it))) {
+            let held = naive.principals(user.id);
+            for parent in graph.all_of(NOTE).chain(graph.all_of(names::APPLICATION)) {
+                let thing = Thing { type_name, id: None, home: None, placement: None, parent: Some(parent.id) };
+                let is_listed = naive.types[type_name].parents.contains_key(&*parent.type_name);
+                let expected = is_listed && naive.allows(user.id, &held, action, thing, None);
+                let reference = parent.reference();
+                let about = Subject { type_name, key: "any", parent: Some(&reference), ..Subject::default() };
+                assert_answers(
+                    &graph,
+                    &Question { login: &user.key, action, about },
+                    expected,
+                    &format!("seed {seed}"),
+                );
+                let who = graph.target(action, &about, None).map(|target| ids(graph.who_may(action, &target, now())));
+                assert_eq!(who.is_ok_and(|users| users.contains(&user.id)), expected, "seed {seed}: {about:?}");
+                outcomes[usize::from(expected)] += 1;
+            }
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 1_000), "too one-sided to mean much: {outcomes:?}");
 }
 
 fn assert_answers(graph: &Graph, question: &Question, expected: bool, context: &str) {

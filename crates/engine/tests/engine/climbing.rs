@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grantbook_engine::{Access, Draft, Graph, Scope};
+use grantbook_engine::{Access, Draft, Graph, Scope, Target};
 use grantbook_model::{
     Change, ErrorKind, Expiry, Guard, Id, Level, Operation, OperationKind, Reach, Resource, Timestamp, names::*,
 };
@@ -67,7 +67,7 @@ fn nobody_climbs() {
                                 .any(|held| held.definition.reserved.is_some() && held.scope != Scope::Organization),
                         );
                         moves += usize::from(
-                            matches!(&operation, Operation::Update { fields, .. } if fields.workspace.is_some()),
+                            matches!(&operation, Operation::Update { fields, .. } if fields.workspace.or(fields.parent).is_some()),
                         );
                     }
                     graph = outcome.graph;
@@ -141,7 +141,8 @@ impl Step<'_> {
         }
         if let Operation::SetShare { resource, .. } = *self.operation {
             let is_owned = |graph: &Graph| {
-                graph.shares_on(resource).iter().any(|it| it.1.level == Level::Own && it.1.expires == Expiry::NEVER)
+                let target = Target::stored(graph, resource).unwrap();
+                target.all_shares().any(|it| it.share.level == Level::Own && it.share.expires == Expiry::NEVER)
             };
             assert!(is_owned(self.after) || !is_owned(self.before), "{}", self.describe());
         }
@@ -175,7 +176,7 @@ impl Step<'_> {
                 }
                 let level = old.types[thing.type_name].action(action).unwrap().level;
                 let is_managed = managed.iter().any(|&scope| {
-                    [thing.home, thing.placement].contains(&Some(scope))
+                    [old.placed(thing).home, old.placed(thing).placement].contains(&Some(scope))
                         || old.has_share(thing, level, |it| it == scope)
                 });
                 // Where shares need a role, a permission that the actor has can wake a share that they have not.
@@ -193,10 +194,10 @@ impl Step<'_> {
 
     /// Every action on what exists on both sides and has not moved, and every way to create an application.
     fn questions<'r>(&self, old: &'r Naive, new: &Naive) -> Vec<(&'r str, Thing<'r>, Option<Id>)> {
+        let spot = |it: &Resource| (it.workspace, it.environment, it.parent);
         let kept = |it: &&Resource| {
-            new.resources
-                .get(&it.id)
-                .is_some_and(|new| (new.workspace, new.environment) == (it.workspace, it.environment))
+            let stays = |id: &Id| new.resources.get(id).map(spot) == Some(spot(&old.resources[id]));
+            old.lineage(Thing::stored(it)).iter().all(stays)
         };
         let places = |type_name| {
             old.resources
@@ -218,27 +219,30 @@ impl Step<'_> {
                 let actions = old.types[&*resource.type_name].actions.iter().filter(|it| it.name != CREATE);
                 questions.extend(actions.map(|action| (action.name.as_str(), Thing::stored(resource), named)));
             }
-            questions.extend(
-                places(WORKSPACE)
-                    .into_iter()
-                    .map(|home| (CREATE, Thing { type_name: APPLICATION, id: None, home, placement: named }, None)),
-            );
+            questions.extend(places(WORKSPACE).into_iter().map(|home| {
+                (CREATE, Thing { type_name: APPLICATION, id: None, home, placement: named, parent: None }, None)
+            }));
         }
         questions
     }
 
     fn judge_edit(&self, rule: &Naive, before: &Resource, after: Option<&Resource>) {
         let actor = Standing::of(rule, self.actor);
-        if let Some(after) =
-            after.filter(|after| (after.workspace, after.environment) != (before.workspace, before.environment))
-        {
-            let there =
-                Thing { type_name: &after.type_name, id: None, home: after.workspace, placement: after.environment };
-            assert!(
-                actor.may(DELETE, Thing::stored(before), None) && actor.may(CREATE, there, None),
-                "{}",
-                self.describe()
-            );
+        if let Some(after) = after.filter(|it| {
+            (it.workspace, it.environment, it.parent) != (before.workspace, before.environment, before.parent)
+        }) {
+            assert!(actor.may(CREATE, Thing { id: None, ..Thing::stored(after) }, None), "{}", self.describe());
+            // All that moves with it.
+            for thing in rule.resources.values().map(Thing::stored).filter(|&it| rule.lineage(it).contains(&before.id))
+            {
+                let owns =
+                    actor.holds(thing, Some(Level::Own)) || rule.permits(&actor.held, SHARE, thing, None, Reach::All);
+                assert!(
+                    actor.may(DELETE, thing, None) && (owns || after.parent == before.parent),
+                    "{}",
+                    self.describe()
+                );
+            }
         }
         let is_taken = after.is_none_or(|after| after.key != before.key || after.details != before.details);
         if before.is(USER) && before.active && is_taken {

@@ -1,14 +1,14 @@
 //! A preview equals the difference between all answers before and after.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_engine::{
-    Access, Draft, Graph, Outcome, Question, Subject,
-    compare::{About, Comparison, Shift},
+    Access, Draft, Graph, Outcome, Question, Subject, Target,
+    compare::{About, Comparison, Extent, Shift},
     text::fold,
 };
 use grantbook_model::{Id, OperationKind, OwnerMatch, OwnerProperty, ResourceType, names};
-use grantbook_testkit::random::{Generator, ids};
+use grantbook_testkit::random::{Generator, NOTE, REMARK, ids};
 use strum::VariantArray;
 
 use crate::{
@@ -47,6 +47,7 @@ fn answer(graph: &Graph, user: Id, shift: &Shift, resource: Option<Id>) -> bool 
     match shift.about {
         About::Stored(_) if graph.get(resource.unwrap()).is_none() => return false,
         About::Stored(named) => about.environment = named.map(key),
+        About::Inside => unreachable!("those are checked apart"),
         About::Described { home, environment, owned } => {
             (about.workspace, about.environment, about.owner) =
                 (home.map(key), environment.map(key), owned.then(|| key(user)))
@@ -55,9 +56,40 @@ fn answer(graph: &Graph, user: Id, shift: &Shift, resource: Option<Id>) -> bool 
     graph.check(&Question { login: key(user), action: &shift.action, about }, now())
 }
 
+/// Each line about what is inside a parent is true, and each change to the remarks on a note has some line.
+fn check_inside(
+    graphs: [&Graph; 2],
+    user: Id,
+    inside: &BTreeMap<Shift, Extent>,
+    others: &BTreeMap<Shift, Extent>,
+    context: &str,
+) {
+    let answers = |type_name: &str, action: &str, parent: Id| {
+        graphs.map(|graph| {
+            let target = Target::stored(graph, parent)?.inner(graph.resource_type(type_name)?);
+            Some(Access::new(graph, user, now()).allows(action, &target))
+        })
+    };
+    for (shift, extent) in inside {
+        assert_eq!(extent.count, extent.samples.len(), "{context}");
+        for &parent in &extent.samples {
+            assert_eq!(
+                answers(&shift.type_name, &shift.action, parent),
+                [Some(!shift.gained), Some(shift.gained)],
+                "{context}"
+            );
+        }
+    }
+    for (note, action) in graphs[0].all_of(NOTE).flat_map(|note| [names::VIEW, names::EDIT].map(|it| (note.id, it))) {
+        let [Some(before), Some(after)] = answers(REMARK, action, note) else { continue };
+        let tells = |shift: &Shift| (&*shift.type_name, &*shift.action, shift.gained) == (REMARK, action, after);
+        assert!(before == after || inside.keys().chain(others.keys()).any(tells), "{action} in {note:?}; {context}");
+    }
+}
+
 #[test]
 fn a_preview_equals_the_difference_between_all_answers() {
-    let mut seen = [0; 3];
+    let mut seen = [0; 4];
     for seed in 0..300 {
         let before = with_unstored_type(&organization(seed % 50));
         let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
@@ -78,6 +110,10 @@ fn a_preview_equals_the_difference_between_all_answers() {
             let shifts =
                 if candidates.contains(&user) { comparison.shifts(user, usize::MAX) } else { Default::default() };
             let (mut expected, mut listed) = (BTreeSet::new(), BTreeSet::new());
+            let (inside, shifts): (BTreeMap<_, _>, BTreeMap<_, _>) =
+                shifts.into_iter().partition(|it| it.0.about == About::Inside);
+            check_inside(graphs, user, &inside, &shifts, &format!("seed {seed}: {changes:#?}"));
+            seen[3] += usize::from(!inside.is_empty());
             for (shift, extent) in shifts {
                 let resources: Vec<Option<Id>> = if matches!(shift.about, About::Stored(_)) {
                     extent.samples.into_iter().map(Some).collect()
@@ -124,7 +160,8 @@ fn a_preview_equals_the_difference_between_all_answers() {
                 }
             }
             assert_eq!(listed, expected, "seed {seed}: {changes:#?}");
-            let turns = [false, true].map(|gained| listed.iter().any(|it| it.0.gained == gained));
+            let turns = [false, true]
+                .map(|gained| listed.iter().map(|it| &it.0).chain(inside.keys()).any(|it| it.gained == gained));
             assert!(comparison.turns(user).is_none_or(|quick| quick == turns), "seed {seed}: {changes:#?}");
             seen[0] += usize::from(listed.iter().any(|it| it.0.gained));
             seen[1] += usize::from(listed.iter().any(|it| !it.0.gained));

@@ -51,7 +51,7 @@ fn anything_unknown_is_denied() {
 fn a_question_describes_a_resource_that_is_not_stored() {
     let world = World::new(SOURCE);
     let may = |login, action, workspace, owner| {
-        let about = Subject { type_name: "ticket", key: "7", workspace, owner, environment: None };
+        let about = Subject { type_name: "ticket", key: "7", workspace, owner, ..Subject::default() };
         world.graph.check(&Question { login, action, about }, now())
     };
     assert!(may("kim", "view", Some("shop"), None) && !may("kim", "view", None, None));

@@ -20,7 +20,9 @@ fn cuts(graph: &Graph, user: Id, resource: Id, route: &Route) -> Vec<Change> {
             before: None,
             after: None,
         },
-        Ground::Share { holder, .. } => Change::Share { resource, holder, before: None, after: None },
+        Ground::Share { holder, inherited_from, .. } => {
+            Change::Share { resource: inherited_from.unwrap_or(resource), holder, before: None, after: None }
+        }
     });
     cuts
 }
@@ -33,7 +35,9 @@ fn removing_every_listed_path_denies_and_leaving_one_does_not() {
         for (user, resource) in graph.all_of(names::USER).flat_map(|user| graph.resources().map(|it| (user.id, it.id)))
         {
             let (access, target) = (Access::new(&graph, user, now()), Target::stored(&graph, resource).unwrap());
-            for action in target.resource_type.actions.iter().map(|action| &action.name) {
+            for action in
+                target.resource_type.actions.iter().map(|action| &action.name).filter(|&name| name != names::CREATE)
+            {
                 let (routes, is_complete) = access.routes(action, &target);
                 assert!(is_complete && routes.is_empty() != access.allows(action, &target), "seed {seed}");
                 let all: Vec<Vec<Change>> = routes.iter().map(|route| cuts(&graph, user, resource, route)).collect();

@@ -25,7 +25,11 @@ fn facts(graph: &Graph) -> Vec<Change> {
 #[track_caller]
 fn is_guarded(result: &Result<Graph>, context: &str) -> bool {
     let Err(error) = result else { return false };
-    assert!(matches!(error.kind, ErrorKind::Refused(_)) || error.message.contains("shares with"), "{context}: {error}");
+    assert!(
+        matches!(error.kind, ErrorKind::Refused(_))
+            || ["shares with", "cycle"].iter().any(|it| error.message.contains(it)),
+        "{context}: {error}"
+    );
     true
 }
 

@@ -31,16 +31,17 @@ const SETTINGS: [&str; 6] =
 
 /// Each table of named things, its type, and the keys of an entry.
 pub const NAMED: [(&str, &str, &[&str]); 5] = [
-    ("roles", names::ROLE, &["description", "active", "permissions", "in_workspace", "shares"]),
+    ("roles", names::ROLE, &["description", "active", "shareable", "permissions", "in_workspace", "shares"]),
     ("users", names::USER, &["name", "description", "email", "kind", "active", "directory", "roles", "shares"]),
     ("workgroups", names::WORKGROUP, &["description", "directory", "members", "roles", "shares"]),
     ("workspaces", names::WORKSPACE, &["description", "active", "provider", "credential_reference", "shares"]),
     ("budget_codes", names::BUDGET_CODE, &["name", "description", "active", "soft_quota", "hard_quota", "shares"]),
 ];
-const RESOURCE_KEYS: [&str; 7] =
-    ["name", "description", "workspace", "environment", "address", "address_writes", "shares"];
+const RESOURCE_KEYS: [&str; 8] =
+    ["name", "description", "workspace", "environment", "parent", "address", "address_writes", "shares"];
 
-const FIELD_KEYS: [(Field, &str); 11] = [
+const FIELD_KEYS: [(Field, &str); 12] = [
+    (Field::Parent, "parent"),
     (Field::Address, "address"),
     (Field::AddressWrites, "address_writes"),
     (Field::SoftQuota, "soft_quota"),
@@ -110,13 +111,18 @@ impl<'a> Reader<'a> {
     }
 
     fn resource_type(&mut self, name: Name, node: Node<'a>) -> Option<TypeEntry> {
-        let record = self.record(node, &["label", "actions", "stored", "owner"])?;
+        let record = self.record(node, &["label", "actions", "stored", "owner", "parents"])?;
+        let parent = |it: &mut Self, name: Name, action: Node<'a>| Some((name.text, it.text(action)?));
         Some(TypeEntry {
             name,
             label: self.optional(&record, "label", Self::text),
             actions: self.optional(&record, "actions", |it, node| it.table(node, Self::action)),
             stored: self.optional(&record, "stored", Self::flag),
             owner: self.optional(&record, "owner", Self::owner_property),
+            parents: self
+                .optional(&record, "parents", |it, node| it.table(node, parent))
+                .map(Vec::into_iter)
+                .map(Iterator::collect),
         })
     }
 
@@ -160,7 +166,9 @@ impl<'a> Reader<'a> {
             hard_quota: self.optional(record, "hard_quota", Self::parsed),
             address: self.optional(record, "address", Self::text),
             address_writes: self.optional(record, "address_writes", Self::text),
+            shareable: self.optional(record, "shareable", Self::flag),
             // These are names, which the entry holds.
+            parent: None,
             key: None,
             workspace: None,
             environment: None,
@@ -177,12 +185,27 @@ impl<'a> Reader<'a> {
             directory: self.optional(record, "directory", Self::directory_mark).map(Box::new),
             workspace: self.optional(record, "workspace", Self::name),
             environment: self.optional(record, "environment", Self::name),
+            parent: self.parent(record),
             permissions: self.optional(record, "permissions", |it, node| it.list(node, Self::permission)),
             replacements: self.optional(record, "in_workspace", |it, node| it.table(node, replacement)),
             members: self.optional(record, "members", |it, node| it.list(node, Self::member)),
             roles: self.optional(record, "roles", |it, node| it.list(node, Self::assignment)),
             shares: self.optional(record, "shares", |it, node| it.table(node, Self::share)),
         })
+    }
+
+    /// `type:key`, or empty text for none.
+    fn parent(&mut self, record: &Record<'a>) -> Option<Name> {
+        let name = self.optional(record, "parent", Self::name)?;
+        if name.text.is_empty() {
+            return Some(name);
+        }
+        self.reference(name.clone())?;
+        if self.optional(record, "workspace", Self::text).is_some_and(|workspace| !workspace.is_empty()) {
+            self.problems.add(name.line, "What lies in a parent has that one's workspace, and none of its own.");
+            return None;
+        }
+        Some(name)
     }
 
     /// In TOML, `[users.kim.park]` is a table `park` inside the user `kim`.
@@ -251,7 +274,7 @@ impl<'a> Reader<'a> {
     }
 
     fn expectation(&mut self, user: &Name, node: Node<'a>) -> Option<Expectation> {
-        let record = self.record(node, &["on", "workspace", "environment", "owner", "allow", "deny"])?;
+        let record = self.record(node, &["on", "workspace", "environment", "parent", "owner", "allow", "deny"])?;
         if record.get("allow").or(record.get("deny")).is_none() {
             self.problems.add(record.line, "Give \"allow\", \"deny\" or both.");
         }
@@ -269,6 +292,7 @@ impl<'a> Reader<'a> {
             key: key.map(|key| Name { text: key.to_owned(), line }),
             workspace: self.optional(&record, "workspace", Self::name),
             environment: self.optional(&record, "environment", Self::name),
+            parent: self.parent(&record),
             owner: self.optional(&record, "owner", Self::name),
             outcomes,
         })

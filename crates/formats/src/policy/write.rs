@@ -95,7 +95,7 @@ fn settings(Policy { settings, .. }: &Policy) -> Table {
     ])
 }
 
-fn resource_type(TypeEntry { name: _, label, actions, stored, owner }: &TypeEntry) -> Table {
+fn resource_type(TypeEntry { name: _, label, actions, stored, owner, parents }: &TypeEntry) -> Table {
     let actions = actions.as_ref().map(|actions| {
         Value::Table(actions.iter().map(|it| (it.name.clone(), it.level.map_or_else(|| text("role"), text))).collect())
     });
@@ -106,6 +106,12 @@ fn resource_type(TypeEntry { name: _, label, actions, stored, owner }: &TypeEntr
         ("actions", actions),
         ("stored", stored.map(Value::Flag)),
         ("owner", owner.map(Value::Table)),
+        (
+            "parents",
+            parents
+                .as_ref()
+                .map(|it| Value::Table(it.iter().map(|(name, action)| (name.clone(), text(action))).collect())),
+        ),
     ])
 }
 
@@ -117,6 +123,7 @@ fn entry(entry: &Entry) -> Table {
         directory,
         workspace,
         environment,
+        parent,
         permissions,
         replacements,
         members,
@@ -138,6 +145,8 @@ fn entry(entry: &Entry) -> Table {
         hard_quota,
         address,
         address_writes,
+        parent: _,
+        shareable,
     } = fields;
     let quota = |quota: Quota| text(quota.amount().map(|amount| amount.to_string()).unwrap_or_default());
     let replacements = replacements.as_ref().map(|sets| {
@@ -157,6 +166,7 @@ fn entry(entry: &Entry) -> Table {
         ("email", email.as_ref().map(text)),
         ("kind", kind.map(text)),
         ("active", active.map(Value::Flag)),
+        ("shareable", shareable.map(Value::Flag)),
         ("directory", directory.as_deref().map(directory_mark)),
         ("provider", provider.as_ref().map(text)),
         ("credential_reference", credential_reference.as_ref().map(text)),
@@ -164,6 +174,7 @@ fn entry(entry: &Entry) -> Table {
         ("hard_quota", hard_quota.map(quota)),
         ("workspace", workspace.as_ref().map(name)),
         ("environment", environment.as_ref().map(name)),
+        ("parent", parent.as_ref().map(name)),
         ("address", address.as_ref().map(text)),
         ("address_writes", address_writes.as_ref().map(text)),
         ("permissions", permissions.as_ref().map(|set| list(set, permission))),

@@ -107,7 +107,7 @@ pub enum Edit {
     Detached,
     Deactivated,
     Reactivated,
-    /// Between workspaces, or between environments.
+    /// Between workspaces, between environments, or between parents.
     Moved {
         from: Option<Thing>,
         to: Thing,

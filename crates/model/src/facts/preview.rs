@@ -46,6 +46,12 @@ pub enum Extent {
         /// The first few, by name.
         first: Vec<Mention>,
     },
+    /// Those that the user would create, or any of a type that is not stored, in so many parents.
+    Inside {
+        count: usize,
+        /// The first few of the parents, by name.
+        first: Vec<Mention>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,5 +1,6 @@
 use serde::{Deserialize, Serialize};
 
+use super::Thing;
 use crate::{Level, Timestamp, explorer::Mention};
 
 /// One way in which an action is allowed (`role` and `share`), or one thing that is missing.
@@ -11,6 +12,9 @@ pub enum Reason {
         held: RoleInScope,
         /// The level at which the resource is shared with the role's workspace, if it is only lent.
         lent: Option<Level>,
+        /// The ancestor that is lent, if the resource itself is not.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        inherited_from: Option<Thing>,
         /// The workgroups from the user on, as far as you may know of them.
         through: Vec<Mention>,
         until: Option<Timestamp>,
@@ -20,6 +24,9 @@ pub enum Reason {
         through: Vec<Mention>,
         /// The role that lets the share count, where shares need one.
         backing: Option<RoleInScope>,
+        /// The ancestor that the share is on, if it is not on the resource itself.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        inherited_from: Option<Thing>,
         until: Option<Timestamp>,
     },
     /// The question names something that does not exist.
@@ -38,6 +45,18 @@ pub enum Reason {
         #[serde(rename = "type")]
         type_name: String,
         action: String,
+    },
+    /// Creating something in a parent requires this action on the parent, besides `create`.
+    InParent {
+        parent: Thing,
+        action: String,
+        allowed: bool,
+    },
+    /// The question puts its resource in a parent of a type that its own type does not list.
+    WrongParent {
+        #[serde(rename = "type")]
+        type_name: String,
+        parent_type: String,
     },
     UserDeactivated,
     RoleFallsShort {
@@ -62,7 +81,7 @@ pub struct RoleInScope {
     /// `null` if you may not know of it.
     pub role: Option<Mention>,
     pub scope: ScopeKind,
-    /// The workspace or environment, if you may know of it.
+    /// The workspace, environment or resource, if you may know of it.
     pub place: Option<Mention>,
 }
 
@@ -73,6 +92,8 @@ pub enum ScopeKind {
     Organization,
     Workspace,
     Environment,
+    /// One resource, and all that lies in it.
+    Resource,
 }
 
 /// Why a role that lists the action does not give it here.

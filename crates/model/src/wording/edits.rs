@@ -37,6 +37,7 @@ pub fn edit(item: &Thing, edit: &Edit) -> Prose {
 fn field_name(field: &str) -> String {
     match field {
         "id" => "ID".to_owned(),
+        "shareable" => "offer in the share dialog".to_owned(),
         "address_writes" => "action for writes at its address".to_owned(),
         other => names::in_words(other),
     }
@@ -65,12 +66,15 @@ pub fn setting(SettingChange { name, before, after }: &SettingChange) -> Prose {
 }
 
 /// Each part of a type that can change, by what a sentence calls it.
-fn parts(ResourceType { name: _, label, actions, stored, owner }: &ResourceType) -> BTreeMap<String, String> {
+fn parts(ResourceType { name: _, label, actions, stored, owner, parents }: &ResourceType) -> BTreeMap<String, String> {
     let mut parts = BTreeMap::new();
     parts.insert("label".to_owned(), label.clone());
     parts.insert("stored".to_owned(), stored.to_string());
     if let Some(owner) = owner {
         parts.insert("owner property".to_owned(), format!("{} ({})", owner.property, owner.matches.as_ref()));
+    }
+    for (parent, action) in parents {
+        parts.insert(format!("parent type {parent}"), format!("requires {action}"));
     }
     for action in actions {
         let level = action.level.map_or("Roles only", |level| level.label());

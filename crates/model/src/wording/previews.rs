@@ -116,6 +116,12 @@ impl AccessFact {
             Extent::New => label.into(),
             Extent::Any => format!("on any {label}").into(),
             Extent::Own => format!("on their own {label}").into(),
+            Extent::Inside { count, first } => {
+                let lead = if self.actions == [names::CREATE] { label } else { format!("on any {label}") };
+                let more = count.saturating_sub(first.len());
+                let others = (more > 0).then(|| prose![" and ", Prose::counted(more, "other", "others")]);
+                prose![lead, " in ", Prose::join(first.iter().map(Prose::from), ", "), others]
+            }
             Extent::Stored { count: 1, first } if first.len() == 1 => prose!["on ", first.first()],
             Extent::Stored { count, first } => {
                 let names = Prose::join(first.iter().map(quoted), ", ");

@@ -2,25 +2,38 @@ use super::{Prose, Worded, quoted, until};
 use crate::{
     Error,
     explorer::{Mention, Step, StepKind},
-    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
+    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
     names, prose,
 };
 
 impl Worded for Reason {
     fn words(&self) -> Prose {
         match self {
-            Reason::Role { held, lent, through, until: end } => {
-                let lent = lent.map(|level| format!(", with which it is shared as {}", level.label()));
+            Reason::Role { held, lent, inherited_from, through, until: end } => {
+                let lent_one = inherited_from.as_ref().map_or_else(|| "it".into(), ancestor);
+                let lent = lent.map(|level| prose![", with which ", lent_one, " is shared as ", level.label()]);
                 prose!["By ", role(held), lent, way(through), until(*end), "."]
             }
-            Reason::Share { level, through, backing, until: end } => {
+            Reason::Share { level, through, backing, inherited_from, until: end } => {
+                let source = inherited_from.as_ref().map(|from| prose![", inherited from ", ancestor(from)]);
                 let backing = backing.as_ref().map(|held| prose![", backed by ", role(held)]);
-                prose!["By a share as ", level.label(), way(through), backing, until(*end), "."]
+                prose!["By a share as ", level.label(), source, way(through), backing, until(*end), "."]
             }
             Reason::Unknown { type_name, id } => format!("There is no {} {id:?}.", names::in_words(type_name)).into(),
             Reason::UnknownOrHidden { type_name, id } => Error::missing(type_name, id).message.into(),
             Reason::NoSuchAction { type_name, action } => {
                 format!("The type {type_name:?} has no action {action:?}.").into()
+            }
+            Reason::InParent { parent, action, allowed } => {
+                let outcome = if *allowed { "has" } else { "lacks" };
+                prose![
+                    "Creating it in ",
+                    ancestor(parent),
+                    format!(" requires {action:?} on that, which the user {outcome}.")
+                ]
+            }
+            Reason::WrongParent { type_name, parent_type } => {
+                format!("The type {type_name:?} does not list {parent_type:?} among its parents.").into()
             }
             Reason::UserDeactivated => "The user is deactivated.".into(),
             Reason::RoleFallsShort { held, obstacle } => {
@@ -41,8 +54,13 @@ pub(super) fn role(RoleInScope { role, scope, place }: &RoleInScope) -> Prose {
         ScopeKind::Organization => "the organization".into(),
         ScopeKind::Workspace => named(place, "a workspace"),
         ScopeKind::Environment => named(place, "an environment"),
+        ScopeKind::Resource => named(place, "one resource"),
     };
-    prose![named(role, "a role"), " in ", place]
+    prose![named(role, "a role"), if *scope == ScopeKind::Resource { " on " } else { " in " }, place]
+}
+
+fn ancestor(thing: &Thing) -> Prose {
+    if *thing == Thing::Hidden { "a parent that you cannot see".into() } else { thing.into() }
 }
 
 fn way(workgroups: &[Mention]) -> Prose {
@@ -76,6 +94,7 @@ impl Worded for Step {
             ScopeKind::Organization => "the whole organization",
             ScopeKind::Workspace => "workspace",
             ScopeKind::Environment => "environment",
+            ScopeKind::Resource => "with all that lies in it",
         });
         let loan = (self.kind == StepKind::Scope).then_some("lent it as ");
         let remarks = [

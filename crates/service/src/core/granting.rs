@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Graph, HeldRole};
+use grantbook_engine::{Access, Graph, HeldRole, Scope};
 use grantbook_model::{
     Change, Id, Resource,
     effect::Effect,
@@ -104,11 +104,7 @@ impl Granting<'_> {
     }
 
     fn role(&self, graph: &Graph, role: Id, scope: Id) -> Option<Granted> {
-        let kind = match &*graph.get(scope)?.type_name {
-            names::WORKSPACE => ScopeKind::Workspace,
-            names::ENVIRONMENT => ScopeKind::Environment,
-            _ => ScopeKind::Organization,
-        };
+        let kind = ScopeKind::from(Scope::of(graph.get(scope)?));
         let place = Some(self.mention(scope)?).filter(|_| kind != ScopeKind::Organization);
         Some(Granted::Role { held: RoleInScope { role: Some(self.mention(role)?), scope: kind, place } })
     }
@@ -116,17 +112,20 @@ impl Granting<'_> {
     /// Whether the change can touch no answer about anything that the viewer may not view.
     fn is_plain(&self, change: &Change) -> bool {
         let graph = self.viewer.graph;
-        let decisive =
-            |resource: &Resource| (resource.active, resource.workspace, resource.environment, resource.is_person());
+        let decisive = |resource: &Resource| {
+            (resource.active, resource.workspace, resource.environment, resource.parent, resource.is_person())
+        };
         match change {
             // A role comes into it through a loan or as a share's backing, and may name hidden environments.
             &Change::Share { resource, holder, .. } => {
                 (self.viewer.may_view(resource) || self.viewer.owns_workgroup(holder))
                     && !graph.settings().shares_need_role
+// It may be shared with somebody who then reaches more in it than the viewer does.
+&& graph.get(resource).is_none_or(|it| graph.types_within(&it.type_name).is_empty())
                     && graph.get(holder).is_some_and(|holder| !holder.is(names::WORKSPACE))
             }
             Change::Resource { before: Some(before), after: Some(after) } => {
-                decisive(before) == decisive(after) && before.role() == after.role()
+                decisive(before) == decisive(after) && before.permits_the_same_as(after)
             }
             Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => true,
             Change::Resource { .. }

@@ -79,7 +79,7 @@ pub fn whole_effect(before: &Graph, after: &Graph, changes: &[Change], at: Times
 
 fn covers_later(graph: &Graph, change: &Change) -> bool {
     if let Change::Resource { before: Some(before), after: Some(after) } = change {
-        let is_edited = before.role() != after.role() || before.active != after.active;
+        let is_edited = !before.permits_the_same_as(after) || before.active != after.active;
         return before.is(names::ROLE) && is_edited && graph.assignments_naming(before.id).next().is_some();
     }
     matches!(change, Change::Assignment { before: None, .. } | Change::Assignment { after: None, .. })
@@ -185,7 +185,11 @@ impl<'g> Narrator<'g> {
                 effect.gainer_count += usize::from(gains);
                 continue;
             }
-            let mut shifts = comparison.shifts(user.id, self.samples);
+            // Finding the first by name can take long in a large parent, and only a list with room shows them.
+            let has_room = |shift: &Shift| !is_full[usize::from(shift.gained)];
+            let counted = is_full.contains(&true).then(|| comparison.shifts(user.id, 0));
+            let counted = counted.filter(|shifts| !shifts.keys().any(has_room));
+            let mut shifts = counted.unwrap_or_else(|| comparison.shifts(user.id, self.samples));
             shifts.retain(|shift, _| places(shift.about).into_iter().flatten().all(|id| self.name(id).is_some()));
             for (gained, count, list) in [
                 (true, &mut effect.gainer_count, &mut effect.gainers),
@@ -209,8 +213,10 @@ impl<'g> Narrator<'g> {
         for (shift, extent) in shifts.iter().filter(|(shift, _)| shift.gained == gained) {
             let line = self.line(shift, extent);
             // Two things can have one name.
-            let samples = matches!(shift.about, About::Stored(_)).then_some(&extent.samples);
-            let key = (&shift.type_name, line.object().to_string(), samples, places(shift.about));
+            let samples = matches!(shift.about, About::Stored(_) | About::Inside).then_some(&extent.samples);
+            // "create" reads otherwise than the rest.
+            let is_creating = *shift.action == *names::CREATE;
+            let key = (&shift.type_name, line.object().to_string(), is_creating, samples, places(shift.about));
             lines.entry(key).or_insert(line).actions.push(shift.action.to_string());
         }
         lines.into_values().collect()
@@ -224,6 +230,10 @@ impl<'g> Narrator<'g> {
             About::Described { .. } if *shift.action == *names::CREATE => facts::Extent::New,
             About::Described { owned: true, .. } => facts::Extent::Own,
             About::Described { owned: false, .. } => facts::Extent::Any,
+            About::Inside => facts::Extent::Inside {
+                count: extent.count,
+                first: extent.samples.iter().copied().filter_map(mention).collect(),
+            },
             About::Stored(_) => facts::Extent::Stored {
                 count: extent.count,
                 first: extent.samples.iter().copied().filter_map(mention).collect(),
@@ -291,6 +301,7 @@ impl<'g> Narrator<'g> {
 fn places(about: About) -> [Option<Id>; 2] {
     match about {
         About::Stored(environment) => [None, environment],
+        About::Inside => [None, None],
         About::Described { home, environment, .. } => [home, environment],
     }
 }

@@ -17,6 +17,7 @@ use tokio::{
 };
 
 use crate::store::{
+    activity::KnownSignIns,
     database::{PATIENCE, Stored, unavailable},
     history, load,
     polling::Polled,
@@ -43,6 +44,7 @@ pub struct Tenant {
     pub past: tokio::sync::Mutex<Option<Arc<State>>>,
     /// The state of the last event that was worked out, as the next is mostly near it.
     pub last_told: tokio::sync::Mutex<Option<Arc<State>>>,
+    pub known_sign_ins: tokio::sync::Mutex<Option<KnownSignIns>>,
     gate_version: AtomicI64,
     waiters: mpsc::UnboundedSender<Waiter>,
     /// Writers queue here and not in Postgres, where each would hold a connection that readers need.
@@ -58,6 +60,7 @@ impl Tenant {
             committing: Mutex::default(),
             past: Default::default(),
             last_told: Default::default(),
+            known_sign_ins: Default::default(),
             gate_version: AtomicI64::default(),
             waiters,
             writing: Arc::default(),

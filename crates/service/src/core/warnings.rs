@@ -105,7 +105,8 @@ impl Caller {
         let is_held = |id: Id| own.contains(&id) || access.roles().any(|held| held.role.id == id);
         let could_shut_out = |change: &Change| match (change, change.grant()) {
             (Change::Resource { before: Some(before), after: Some(after) }, _) => {
-                let is_moved = (before.workspace, before.environment) != (after.workspace, after.environment);
+                let is_moved = (before.workspace, before.environment, before.parent)
+                    != (after.workspace, after.environment, after.parent);
                 (before.active && !after.active) || is_moved || (is_held(before.id) && before.details != after.details)
             }
             (_, Some(grant)) => {

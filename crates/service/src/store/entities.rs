@@ -48,6 +48,11 @@ entity! { actions, "actions",
     level: Option<String>,
 }
 
+entity! { type_parents, "type_parents",
+    key { organization_id: i64, type_name: String, parent_type: String }
+    action: String,
+}
+
 entity! { resources, "resources",
     key { organization_id: i64, id: i64 }
     type_name: String,
@@ -61,6 +66,7 @@ entity! { resources, "resources",
     creator_id: Option<i64>,
     address: Option<String>,
     address_writes: Option<String>,
+    parent_id: Option<i64>,
 }
 
 entity! { users, "users",
@@ -88,6 +94,7 @@ entity! { budget_codes, "budget_codes",
 entity! { roles, "roles",
     key { organization_id: i64, id: i64 }
     reserved: Option<String>,
+    shareable: bool,
 }
 
 entity! { replacements, "replacements",

@@ -1,6 +1,9 @@
 //! Builds an organization's graph from the tables.
 
-use std::{collections::HashMap, str::FromStr};
+use std::{
+    collections::{BTreeMap, HashMap},
+    str::FromStr,
+};
 
 use grantbook_engine::Loading;
 use grantbook_model::{
@@ -98,10 +101,15 @@ async fn load_types(from: &impl ConnectionTrait, graph: &mut Loading) -> Result<
         let level = row.level.as_deref().map(parse).transpose()?;
         actions.entry(row.type_name).or_default().push(Action { name: row.name, level });
     }
+    let mut parents: HashMap<String, BTreeMap<String, String>> = HashMap::new();
+    for row in all::<type_parents::Entity>(from, graph).await? {
+        parents.entry(row.type_name).or_default().insert(row.parent_type, row.action);
+    }
     for row in all::<resource_types::Entity>(from, graph).await? {
         let matches = row.owner_matches.as_deref().map(parse).transpose()?;
         let mut definition = ResourceType {
             actions: actions.remove(&row.name).unwrap_or_default(),
+            parents: parents.remove(&row.name).unwrap_or_default(),
             name: row.name.into(),
             label: row.label,
             stored: row.stored,
@@ -150,6 +158,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
             description: row.description,
             workspace: row.workspace_id.map(Id::from),
             environment: row.environment_id.map(Id::from),
+            parent: row.parent_id.map(Id::from),
             active: row.active,
             creator: row.creator_id.map(Id::from),
             details: details.remove(&row.id).unwrap_or(Details::Plain),
@@ -165,7 +174,8 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
 async fn roles(from: &impl ConnectionTrait, graph: &Loading) -> Result<HashMap<i64, Role>> {
     let mut roles: HashMap<i64, Role> = HashMap::new();
     for row in all::<roles::Entity>(from, graph).await? {
-        roles.insert(row.id, Role { reserved: row.reserved.as_deref().map(parse).transpose()?, ..Role::default() });
+        let reserved = row.reserved.as_deref().map(parse).transpose()?;
+        roles.insert(row.id, Role { reserved, shareable: row.shareable, ..Role::default() });
     }
     for row in all::<replacements::Entity>(from, graph).await? {
         roles.entry(row.role_id).or_default().replacements.insert(row.workspace_id.into(), Vec::new());

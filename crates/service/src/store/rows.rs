@@ -70,7 +70,7 @@ pub fn word(variant: impl AsRef<str>) -> String {
 }
 
 pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resource_types::Model, Vec<actions::Model>) {
-    let ResourceType { name, label, actions, stored, owner } = definition;
+    let ResourceType { name, label, actions, stored, owner, parents: _ } = definition;
     let row = resource_types::Model {
         organization_id,
         name: name.to_string(),
@@ -86,6 +86,15 @@ pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resour
         level: action.level.map(word),
     });
     (row, actions.collect())
+}
+
+pub fn type_parents(organization_id: i64, definition: &ResourceType) -> impl Iterator<Item = type_parents::Model> {
+    definition.parents.iter().map(move |(parent_type, action)| type_parents::Model {
+        organization_id,
+        type_name: definition.name.to_string(),
+        parent_type: parent_type.clone(),
+        action: action.clone(),
+    })
 }
 
 /// The rows of some resources, by table.
@@ -113,6 +122,7 @@ impl ResourceRows {
             description,
             workspace,
             environment,
+            parent,
             active,
             creator,
             details,
@@ -131,6 +141,7 @@ impl ResourceRows {
             description: description.clone(),
             workspace_id: workspace.map(Id::get),
             environment_id: environment.map(Id::get),
+            parent_id: parent.map(Id::get),
             active: *active,
             creator_id: creator.map(Id::get),
             address: address.as_ref().map(|address| address.url.clone()),
@@ -180,8 +191,13 @@ impl ResourceRows {
     }
 
     fn add_role(&mut self, organization_id: i64, role_id: i64, role: &Role) {
-        let Role { permissions, replacements, reserved } = role;
-        self.roles.push(roles::Model { organization_id, id: role_id, reserved: reserved.map(word) });
+        let Role { permissions, replacements, reserved, shareable } = role;
+        self.roles.push(roles::Model {
+            organization_id,
+            id: role_id,
+            reserved: reserved.map(word),
+            shareable: *shareable,
+        });
         let workspaces = replacements.keys();
         self.replacements.extend(workspaces.map(|id| replacements::Model {
             organization_id,

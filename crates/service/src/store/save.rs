@@ -123,7 +123,13 @@ async fn save_types(to: &impl ConnectionTrait, graph: &Graph, names: &BTreeSet<&
         .filter(actions::Column::OrganizationId.eq(organization))
         .filter(actions::Column::TypeName.is_in(names.iter().copied()));
     outdated.exec(to).await.stored()?;
-    insert::<actions::Entity>(to, actions.into_iter().flatten().collect()).await
+    insert::<actions::Entity>(to, actions.into_iter().flatten().collect()).await?;
+    let outdated = type_parents::Entity::delete_many()
+        .filter(type_parents::Column::OrganizationId.eq(organization))
+        .filter(type_parents::Column::TypeName.is_in(names.iter().copied()));
+    outdated.exec(to).await.stored()?;
+    let definitions = names.iter().filter_map(|name| graph.resource_type(name));
+    insert::<type_parents::Entity>(to, definitions.flat_map(|it| rows::type_parents(organization, it)).collect()).await
 }
 
 async fn save_resources(to: &impl ConnectionTrait, graph: &Graph, ids: &BTreeSet<Id>) -> Result<()> {

@@ -1,5 +1,7 @@
 //! A resource as a card.
 
+use std::collections::BTreeMap;
+
 use grantbook_engine::{Access, Target, version_of};
 use grantbook_model::{
     Details, Id, Level, Resource, names,
@@ -16,17 +18,26 @@ const NAMES_ON_A_CARD: usize = 3;
 pub fn card(access: &Access, resource: &Resource) -> Card {
     let target = Target::stored(access.graph, resource.id);
     let holders = |wanted: &dyn Fn(Id, Level) -> bool| {
-        let shares = access.graph.shares_on(resource.id).iter().filter(|(_, share)| share.expires.is_live(access.now));
-        let holders =
-            shares.filter(|(id, share)| wanted(*id, share.level)).filter_map(|(id, _)| access.named(*id).ok());
-        few(access, holders.collect(), NAMES_ON_A_CARD, |holder| holder.id != access.user)
+        let shares = target.iter().flat_map(Target::all_shares).filter(|it| it.share.expires.is_live(access.now));
+        let mut levels = BTreeMap::new();
+        shares.for_each(|it| {
+            let level = levels.entry(it.holder).or_insert(it.share.level);
+            *level = it.share.level.max(*level);
+        });
+        let holders = levels.into_iter().filter(|&(id, level)| wanted(id, level));
+        few(access, holders.filter_map(|(id, _)| access.named(id).ok()).collect(), NAMES_ON_A_CARD, |holder| {
+            holder.id != access.user
+        })
     };
+    let top = access.graph.top_of(resource);
     Card {
         item: named(access, resource),
         description: resource.description.clone(),
         version: version_of(resource),
-        workspace: resource.workspace.and_then(|id| name(access, id)),
-        environment: resource.environment.and_then(|id| place_name(access, id)),
+        workspace: top.workspace.and_then(|id| name(access, id)),
+        parent: resource.parent.and_then(|id| name(access, id)),
+        has_parent: resource.parent.is_some(),
+        environment: top.environment.and_then(|id| place_name(access, id)),
         level: target.as_ref().and_then(|target| access.level(target)),
         owners: holders(&|_, level| level == Level::Own),
         others: holders(&|holder, level| level != Level::Own && holder != access.user),
@@ -42,7 +53,7 @@ fn tile(access: &Access, workspace: &Resource) -> Option<Tile> {
     let Details::Workspace(account) = &workspace.details else { return None };
     Some(Tile {
         people: people_assigned(access, workspace.id),
-        resources: access.graph.contents_of(workspace.id).filter(|&id| access.may_view(id)).count(),
+        resources: access.graph.all_in(workspace.id).filter(|&id| access.may_view(id)).count(),
         provider: account.provider.clone(),
     })
 }

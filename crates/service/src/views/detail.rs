@@ -16,6 +16,7 @@ use super::{
     cards::card,
     rows::{few, name, named, place_name, row},
     their_view::abilities,
+    trees,
 };
 use crate::{
     core::caller::Caller,
@@ -100,7 +101,11 @@ impl Caller {
         ];
         let losses = losses.into_iter().filter(|loss| loss.0 > 0).map(|(count, one, many)| counted(count, one, many));
         let owned = owned.into_iter().filter_map(|(id, _)| graph.get(id)).collect();
-        Ok(Deletion { losses: losses.collect(), owned: few(&access, owned, limits::PICKER_SIZE, |_| ()) })
+        Ok(Deletion {
+            losses: losses.collect(),
+            owned: few(&access, owned, limits::PICKER_SIZE, |_| ()),
+            holding: trees::holding(&access, id),
+        })
     }
 }
 
@@ -127,6 +132,8 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
         credentials: Default::default(),
         origin: graph.origin(resource),
         abilities: abilities(access, resource),
+        trail: trees::trail(access, resource),
+        creatable_inside: trees::creatable_inside(access, resource),
     }
 }
 

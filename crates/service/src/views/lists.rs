@@ -6,7 +6,7 @@ use grantbook_model::{
     views::{Configuration, Listing, Matrix, Named, Page, Query, Viewer},
 };
 
-use super::{cards::card, rows::named, selecting::Selection};
+use super::{cards::card, rows::named, selecting::Selection, trees};
 use crate::{
     core::{
         caller::Caller,
@@ -35,6 +35,12 @@ impl Caller {
             reads_history: access.may_in_organization(names::READ_AUDIT),
             sees_everything: access.sees_everything(),
             shares_need_role: self.graph().settings().shares_need_role,
+            nestings: trees::nestings(&access),
+            scope_types: self
+                .listed_types()
+                .filter(|it| names::can_be_placed(&it.name))
+                .map(|it| it.name.to_string())
+                .collect(),
         })
     }
 

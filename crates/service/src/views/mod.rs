@@ -13,3 +13,4 @@ pub mod selecting;
 mod sharing;
 mod tables;
 mod their_view;
+mod trees;

@@ -138,7 +138,8 @@ fn failing(webhook: Webhook) -> Option<Finding> {
 fn ownerless(access: &Access) -> Vec<Finding> {
     let all =
         access.graph.ownerless(names::can_have_home, access.now).into_iter().filter_map(|id| access.graph.get(id));
-    let all = all.filter(|it| access.may_view(it.id));
+    // Giving the topmost one an owner gives one to all that it holds.
+    let all = all.filter(|it| it.parent.is_none() && access.may_view(it.id));
     all.map(|it| finding(access, it, names::as_title(&it.type_name), None, (it, "?share=open"))).collect()
 }
 

@@ -158,6 +158,7 @@ impl Caller {
         let environment =
             only(&environments, &|environment| any_of(&homes).into_iter().any(|home| allows(home, environment)));
         Ok(Placement {
+            parent: None,
             workspace: workspace.or(home).and_then(|id| name(&access, id)),
             environment: environment.filter(|_| names::can_be_placed(type_name)).and_then(|id| place_name(&access, id)),
         })

@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     role_access,
     rows::{name, named, row},
+    selecting::Selection,
+    trees,
 };
 use crate::core::{
     caller::Caller,
@@ -25,13 +27,23 @@ struct Entry<'g> {
     inherited: bool,
     scope: Option<Id>,
     role: Option<Id>,
+    ancestor: Option<Id>,
     level: Option<Level>,
     expires: Expiry,
 }
 
 impl<'g> Entry<'g> {
     fn of(resource: &'g Resource) -> Entry<'g> {
-        Entry { resource, via: None, inherited: false, scope: None, role: None, level: None, expires: Expiry::NEVER }
+        Entry {
+            resource,
+            via: None,
+            inherited: false,
+            scope: None,
+            role: None,
+            ancestor: None,
+            level: None,
+            expires: Expiry::NEVER,
+        }
     }
 
     fn listed(resource: &'g Resource, relation: Relation) -> Entry<'g> {
@@ -45,22 +57,23 @@ impl<'g> Entry<'g> {
     fn into_row(self, access: &Access, subject: &Access, relation: Relation) -> Row {
         let can_be_given_up = relation == Relation::SharedWith && access.owns_workgroup(subject.user);
         let is_named_anyway = can_be_given_up || relation == Relation::Effective;
-        let row = row(access, self.resource);
+        let plain = row(access, self.resource);
         let (actions, limited_actions) = self.actions(access, subject, relation);
-        let role = self.role.and_then(|id| access.graph.get(id)).and_then(Resource::role);
+        let role = self.role.and_then(|id| access.graph.get(id));
         Row {
-            item: if is_named_anyway { named(access, self.resource) } else { row.item },
+            item: if is_named_anyway { named(access, self.resource) } else { plain.item },
             can_be_given_up,
             inherited: self.inherited,
             via: self.via.and_then(|id| name(access, id)),
             scope: self.scope.and_then(|id| name(access, id)),
-            role: self.role.and_then(|id| name(access, id)),
+            role: role.map(|role| row(access, role).item),
+            ancestor: self.ancestor.map(|id| trees::ancestor(access, id)),
             level: self.level,
             expires: self.expires,
             actions,
             limited_actions,
-            is_administrative: role.is_some_and(Role::is_administrative),
-            ..row
+            is_administrative: role.and_then(Resource::role).is_some_and(Role::is_administrative),
+            ..plain
         }
     }
 
@@ -83,6 +96,7 @@ impl<'g> Entry<'g> {
             | Relation::Shares
             | Relation::Contents
             | Relation::Assigned
+            | Relation::Inherited
             | Relation::LentOut => None,
         };
         actions.unwrap_or_default()
@@ -107,11 +121,15 @@ impl Caller {
         if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
             entries.extend(shares(access, id, false));
         }
+        if relation == Relation::Assigned && query.search.is_empty() {
+            entries.extend(hidden_roles(access, id));
+        }
         let page = page_by(entries, query.page, |entry| {
             let is_late = if is_shares { entry.level != Some(Level::Own) } else { entry.inherited };
             (
                 (
                     is_shares && entry.inherited,
+                    entry.ancestor.is_some(),
                     is_shares && !entry.inherited && !access.may_name(entry.resource.id),
                     is_late,
                     is_shares && entry.resource.id != self.user,
@@ -131,7 +149,9 @@ impl Caller {
             return Ok(slice.of_marked(self.graph(), &lists)?.map(row));
         }
         let entries = self.entries(access, id, relation, "")?;
-        let sliced = slice.of(entries, |entry| position(entry.resource, [entry.scope.or(entry.role), entry.via]))?;
+        let sliced = slice.of(entries, |entry| {
+            position(entry.resource, [entry.scope.or(entry.role).or(entry.ancestor), entry.via])
+        })?;
         Ok(sliced.map(|entry| entry.into_row(access, subject, relation)))
     }
 
@@ -140,7 +160,7 @@ impl Caller {
         of(self.graph(), id, self.now)
     }
 
-    /// For the two lists that can hold everybody or everything.
+    /// For the lists that can hold everybody or everything.
     fn in_catalog<'g>(
         &'g self,
         access: &Access<'g>,
@@ -151,6 +171,16 @@ impl Caller {
         Ok(match relation {
             Relation::Reach | Relation::Effective => {
                 Some(self.reach(access, subject, relation, &Search::loose(search))?)
+            }
+            Relation::Contents if names::can_be_placed(&access.viewed(subject.user)?.type_name) => {
+                let inside = |type_name| Selection {
+                    type_name: Some(type_name),
+                    parent: Some(subject.user),
+                    search,
+                    ..Selection::default()
+                };
+                let types = self.listed_types().filter(|definition| !definition.parents.is_empty());
+                Some(types.flat_map(|definition| inside(&definition.name).loosely_of(access).lists).collect())
             }
             Relation::Members if self.graph().everyone() == Some(subject.user) => {
                 Some(vec![people(access, subject.user, &Search::loose(search))?])
@@ -163,6 +193,7 @@ impl Caller {
             | Relation::Contents
             | Relation::Assigned
             | Relation::LentOut
+            | Relation::Inherited
             | Relation::Access => None,
         })
     }
@@ -175,17 +206,24 @@ impl Caller {
             Relation::Holders => holders(access, id),
             Relation::SharedWith => shared_with(access, id),
             Relation::Reach | Relation::Effective => Vec::new(),
-            Relation::Access => shares(access, id, true).into_iter().chain(through_roles(access, id)?).collect(),
+            Relation::Access => {
+                let shared = shares(access, id, true).into_iter().chain(inherited_shares(access, id));
+                shared.chain(through_roles(access, id)?).collect()
+            }
+            Relation::Inherited => inherited_shares(access, id),
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Assigned => assigned(access, id),
             Relation::LentOut => lent_out(access, id),
             Relation::Contents => {
-                self.graph().contents_of(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
+                self.graph().all_in(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
             }
         };
+        let is_searched = !search.trim().is_empty();
         let search = Search::loose(search);
-        entries.retain(|entry| search.matches(entry.resource));
+        // A search must not spell out the name of a hidden holder.
+        let is_named = |entry: &Entry| entry.ancestor.is_none() || !is_searched || access.may_name(entry.resource.id);
+        entries.retain(|entry| is_named(entry) && search.matches(entry.resource));
         Ok(entries)
     }
 
@@ -294,6 +332,18 @@ fn assigned<'g>(access: &Access<'g>, scope: Id) -> Vec<Entry<'g>> {
         .collect()
 }
 
+/// Whoever may share a resource sees that somebody has a role on it, so as to end that, even if either is hidden.
+fn hidden_roles<'g>(access: &Access<'g>, scope: Id) -> Vec<Entry<'g>> {
+    let graph = access.graph;
+    let is_shared = graph.get(scope).is_some_and(|it| names::can_be_placed(&it.type_name));
+    let all = (is_shared && access.may_operate(names::SHARE, scope)).then(|| graph.assignments_naming(scope));
+    let live = all.into_iter().flatten().filter(|it| it.expires.is_live(access.now));
+    let hidden = live.filter(|it| !access.may_name(it.role) || !access.may_name(it.holder));
+    hidden
+        .filter_map(|it| Some(Entry { role: Some(it.role), expires: it.expires, ..Entry::of(graph.get(it.holder)?) }))
+        .collect()
+}
+
 /// The active users who hold a role in the scope, in person or through a workgroup that the caller may view.
 pub(super) fn people_assigned(access: &Access, scope: Id) -> usize {
     let direct = assigned(access, scope);
@@ -315,7 +365,7 @@ fn lent_out<'g>(access: &Access<'g>, home: Id) -> Vec<Entry<'g>> {
             .map(|&(borrower, share)| Entry { scope: Some(borrower), ..Entry::shared(resource, share) })
             .collect::<Vec<_>>()
     };
-    access.graph.contents_of(home).filter_map(|id| access.viewed(id).ok()).flat_map(loans).collect()
+    access.graph.all_in(home).filter_map(|id| access.viewed(id).ok()).flat_map(loans).collect()
 }
 
 fn shared_with<'g>(access: &Access<'g>, holder: Id) -> Vec<Entry<'g>> {
@@ -330,6 +380,19 @@ fn shares<'g>(access: &Access<'g>, resource: Id, nameable: bool) -> Vec<Entry<'g
     let shares = access.graph.shares_on(resource).iter().filter(|(_, share)| share.expires.is_live(access.now));
     let shares = shares.filter(|(id, _)| access.may_name(*id) == nameable);
     shares.filter_map(|&(id, share)| Some(Entry::shared(access.graph.get(id)?, share))).collect()
+}
+
+/// Whoever may share the resource also sees those of hidden holders, with no name.
+fn inherited_shares<'g>(access: &Access<'g>, resource: Id) -> Vec<Entry<'g>> {
+    let target = Target::stored(access.graph, resource);
+    let sees_all = access.may_operate(names::SHARE, resource);
+    let shares = target.iter().flat_map(Target::all_shares).filter(|it| it.inherited_from.is_some());
+    let known = shares.filter(|it| it.share.expires.is_live(access.now) && (sees_all || access.may_name(it.holder)));
+    known
+        .filter_map(|it| {
+            Some(Entry { ancestor: it.inherited_from, ..Entry::shared(access.graph.get(it.holder)?, it.share) })
+        })
+        .collect()
 }
 
 /// For those who may share it or check anybody's access, and so need to know who can reach it anyway.

@@ -41,8 +41,9 @@ pub fn limited(viewer: &Access, subject: &Access, target: &Target) -> Vec<Limite
 
 /// A role that gives the subject more than a share of their own does. Where it can, one that the viewer may name.
 pub fn giving_role<'g>(viewer: &Access, subject: &Access<'g>, target: &Target) -> Option<&'g Resource> {
-    let own_share = target.id.and_then(|id| subject.graph.share(id, subject.user));
-    let own_level = own_share.filter(|share| share.expires.is_live(subject.now)).map(|share| share.level);
+    let own_shares =
+        target.all_shares().filter(|it| it.holder == subject.user && it.share.expires.is_live(subject.now));
+    let own_level = own_shares.map(|it| it.share.level).max();
     let role_in = |target: &Target| {
         actions(target).filter(|action| action.level.is_none() || action.level > own_level).find_map(|action| {
             let roles = subject.grounds(&action.name, target).filter_map(|ground| match ground {

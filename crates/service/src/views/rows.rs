@@ -50,6 +50,7 @@ pub fn row(access: &Access, resource: &Resource) -> Row {
         via: None,
         scope: None,
         role: None,
+        ancestor: None,
         level: None,
         expires: Expiry::NEVER,
         people: None,

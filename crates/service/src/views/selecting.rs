@@ -20,6 +20,8 @@ pub struct Selection<'a> {
     pub places: Vec<Id>,
     /// A workspace that they must be in or lent to, if they can have one.
     pub workspace: Option<Id>,
+    /// What they must lie in directly.
+    pub parent: Option<Id>,
     pub only_shared_with_me: bool,
 }
 
@@ -66,21 +68,25 @@ impl Selection<'_> {
             .into_iter()
             .flat_map(|id| graph.shared_with(id))
             .filter(|it| it.1.expires.is_live(access.now));
-        let (lent, wanted) = (lent.map(|it| it.0).collect::<FxHashSet<Id>>(), self.wanted(access));
+        let lent: FxHashSet<Id> = lent.flat_map(|(id, _)| [id].into_iter().chain(graph.descendants(id))).collect();
+        let wanted = self.wanted(access);
+        let mut locator = graph.locator();
         let mut selected = Selected { lists: Vec::new(), unfiltered: 0 };
         let types = graph.types().filter(|it| it.stored && *it.name != *names::ORGANIZATION);
         for type_name in types.map(|it| &*it.name).filter(|&name| self.type_name.is_none_or(|it| it == name)) {
             let workspace = self.workspace.filter(|_| names::can_have_home(type_name));
-            let is_in = |it: &Listed, place: Id| {
-                place != it.id() && (it.place().0 == Some(place) || it.place().1 == Some(place))
+            let mut is_in = |it: Listed, place: Id| {
+                let (home, placement) = locator.place(it);
+                place != it.id() && (home == Some(place) || placement == Some(place))
             };
             let mut viewable = access.view_sieve(type_name);
             let list = Marked::new(graph, type_name, |it| {
                 let is_there = shared.as_ref().is_none_or(|ids| ids.contains(&it.id())) && viewable.passes(it);
                 selected.unfiltered += usize::from(is_there);
                 is_there
-                    && workspace.is_none_or(|id| is_in(&it, id) || lent.contains(&it.id()))
-                    && self.places.iter().all(|&place| is_in(&it, place))
+                    && workspace.is_none_or(|id| is_in(it, id) || lent.contains(&it.id()))
+                    && self.places.iter().all(|&place| is_in(it, place))
+                    && self.parent.is_none_or(|parent| it.parent() == Some(parent))
                     && self.passes(it, &wanted)
                     && search.finds(it.text())
             });
@@ -94,7 +100,10 @@ impl Selection<'_> {
         let graph = access.graph;
         let is_owned = |id: &Id| Target::stored(graph, *id).and_then(|it| access.level(&it)) == Some(Level::Own);
         match self.filter {
-            Filter::Owned => access.shared().iter().map(|it| it.id).filter(is_owned).collect(),
+            Filter::Owned => {
+                let owned = access.shared().into_iter().map(|it| it.id).filter(is_owned);
+                owned.flat_map(|id| [id].into_iter().chain(graph.descendants(id))).collect()
+            }
             Filter::Ownerless => graph
                 .ownerless(|name| self.type_name.is_none_or(|it| it == name), access.now)
                 .into_iter()

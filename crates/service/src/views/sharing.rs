@@ -2,21 +2,24 @@
 
 use grantbook_engine::{Access, Target, return_url};
 use grantbook_model::{
-    Change, Error, Id, Level, Result, Share, names,
-    views::{Named, ShareAdvice, Sharing},
+    Change, Error, Id, Level, Resource, Result, Share, names,
+    views::{Named, OfferedRole, ShareAdvice, Sharing},
 };
 
+use super::rows::named;
 use crate::core::caller::Caller;
 
 impl Caller {
     pub fn sharing(&self, id: Id) -> Result<Sharing> {
         let access = self.access();
         let target = Target::stored(self.graph(), access.viewed(id)?.id).ok_or_else(Error::not_found)?;
-        let limits =
-            if access.may_operate_on(names::SHARE, &target) { access.sharing_powers(&target) } else { Vec::new() };
+        let may_share = access.may_operate_on(names::SHARE, &target);
+        let limits = if may_share { access.sharing_powers(&target) } else { Vec::new() };
         Ok(Sharing {
             highest: limits.iter().map(|limit| limit.level).max(),
             limits,
+            roles: if may_share { offered_roles(&access, id, &target.resource_type.name) } else { Vec::new() },
+            is_parent: !self.graph().types_within(&target.resource_type.name).is_empty(),
             recipients: self.graph().settings().share_with.iter().copied().collect(),
         })
     }
@@ -58,4 +61,23 @@ impl Caller {
             users.any(|user| !can_use(user.id)).then(|| format!("{who} no role that lets them use this level."));
         Ok(ShareAdvice { present, warning })
     }
+}
+
+/// The shareable roles that name the type, and that the user could give on the resource. The weakest comes first.
+fn offered_roles(access: &Access, resource: Id, type_name: &str) -> Vec<OfferedRole> {
+    let Some(target) = Target::stored(access.graph, resource).filter(|_| names::can_be_placed(type_name)) else {
+        return Vec::new();
+    };
+    let offer = |role: &Resource| {
+        let definition = role.role().filter(|it| it.shareable && role.active)?;
+        let permissions = definition.permissions_in(target.home);
+        let actions = target.resource_type.actions.iter();
+        let given = actions.filter(|action| permissions.iter().any(|it| it.lists(type_name, &action.name))).count();
+        let longest = (given > 0).then(|| access.gives_role_until(definition, resource))??;
+        Some((given, OfferedRole { role: named(access, role), description: role.description.clone(), longest }))
+    };
+    let roles = access.graph.listed(names::ROLE).filter_map(|it| access.graph.get(it.id()));
+    let mut offers: Vec<(usize, OfferedRole)> = roles.filter_map(offer).collect();
+    offers.sort_by_key(|(given, _)| *given);
+    offers.into_iter().map(|(_, offer)| offer).collect()
 }

@@ -18,15 +18,17 @@ use crate::{history::recorded, installation::Installation};
 /// One of each kind, with nothing set, and two of each kind of place.
 const BARE: &str = r#"
 types.note = {}
+types.folder.parents.folder = "edit"
 users.one = {}
 roles.one = {}
 workgroups.one = {}
 workspaces = { one = {}, home0 = {}, home1 = {} }
 budget_codes.one = {}
-resources = { "application:one" = {}, "environment:stage0" = {}, "environment:stage1" = {} }
+resources = { "application:one" = {}, "environment:stage0" = {}, "environment:stage1" = {}, "folder:one" = {}, "folder:outer0" = {}, "folder:outer1" = {} }
 "#;
-const KINDS: [&str; 6] =
-    [names::USER, names::ROLE, names::WORKGROUP, names::WORKSPACE, names::BUDGET_CODE, names::APPLICATION];
+const FOLDER: &str = "folder";
+const KINDS: [&str; 7] =
+    [names::USER, names::ROLE, names::WORKGROUP, names::WORKSPACE, names::BUDGET_CODE, names::APPLICATION, FOLDER];
 
 struct Organization {
     installation: Installation,
@@ -56,7 +58,7 @@ impl Organization {
         graph
     }
 
-    async fn subjects(&self) -> [Id; 6] {
+    async fn subjects(&self) -> [Id; 7] {
         let graph = self.graph().await;
         KINDS.map(|kind| graph.id_of(kind, "one").unwrap())
     }
@@ -91,6 +93,7 @@ fn definition(round: usize) -> ResourceType {
         actions: vec![Action { name: "pin".to_owned(), level: Some(Level::ALL[round]) }],
         stored: round != 0,
         owner: (round == 0).then(|| OwnerProperty { property: "author".to_owned(), matches: OwnerMatch::Email }),
+        parents: [(FOLDER.to_owned(), [names::EDIT, names::VIEW][round].to_owned())].into(),
     }
 }
 
@@ -102,8 +105,10 @@ fn fields(graph: &Graph, kind: &str, round: usize) -> Fields {
         name: (kind == names::USER || !names::has_folded_keys(kind)).then(|| text("name")),
         description: Some(text("description")),
         active: names::can_be_deactivated(kind).then_some(round != 0),
-        workspace: names::can_have_home(kind).then(|| place(names::WORKSPACE, "home")),
-        environment: names::can_be_placed(kind).then(|| place(names::ENVIRONMENT, "stage")),
+        workspace: (names::can_have_home(kind) && kind != FOLDER).then(|| place(names::WORKSPACE, "home")),
+        parent: (kind == FOLDER).then(|| place(FOLDER, "outer")),
+        shareable: (kind == names::ROLE).then_some(round == 0),
+        environment: (names::can_be_placed(kind) && kind != FOLDER).then(|| place(names::ENVIRONMENT, "stage")),
         email: (kind == names::USER).then(|| text("address") + "@example.com"),
         kind: (kind == names::USER).then_some([UserKind::Service, UserKind::Person][round]),
         provider: (kind == names::WORKSPACE).then(|| text("provider")),
@@ -115,8 +120,8 @@ fn fields(graph: &Graph, kind: &str, round: usize) -> Fields {
     }
 }
 
-fn set_everything(graph: &Graph, subjects: [Id; 6], round: usize) -> Vec<Operation> {
-    let [user, role, workgroup, _, _, application] = subjects;
+fn set_everything(graph: &Graph, subjects: [Id; 7], round: usize) -> Vec<Operation> {
+    let [user, role, workgroup, _, _, application, _] = subjects;
     let home = graph.id_of(names::WORKSPACE, &format!("home{round}")).unwrap();
     let expires = Expiry::at(format!("209{round}-01-01T00:00:00Z").parse().unwrap());
     let permissions = |action: &str| {
@@ -162,6 +167,7 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             description,
             workspace,
             environment,
+            parent,
             active,
             creator: _,
             details,
@@ -174,6 +180,7 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             ("description", !description.is_empty()),
             ("workspace", workspace.is_some()),
             ("environment", environment.is_some()),
+            ("parent", parent.is_some()),
             ("active", !active),
             ("address", address.as_ref().is_some_and(|address| address.writes.is_some())),
         ]);
@@ -184,7 +191,8 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
                 states.extend([("kind", kind != UserKind::default()), ("email", !email.is_empty())]);
             }
             Details::Role(role) => {
-                let Role { permissions, replacements, reserved: _ } = *role;
+                let Role { permissions, replacements, reserved: _, shareable } = *role;
+                states.push(("shareable", shareable));
                 states.extend([("permissions", !permissions.is_empty()), ("replacements", !replacements.is_empty())]);
             }
             Details::Workspace(workspace) => {

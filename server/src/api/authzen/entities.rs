@@ -66,7 +66,7 @@ pub struct Resource {
     pub type_name: String,
     /// It is required, except for `create` and in a resource search.
     pub id: Option<String>,
-    /// May hold `environment`, `workspace` and the type's owner property.
+    /// May hold `environment`, `workspace`, `parent` and the type's owner property.
     pub properties: Option<Properties>,
     #[serde(rename = "as_of", default, skip_serializing)]
     #[schemars(skip)]
@@ -133,6 +133,10 @@ impl Resource {
             key: self.id.as_deref().or((!needs_id).then_some("")).ok_or_else(|| missing("resource.id"))?,
             workspace: property(names::WORKSPACE)?,
             environment: property(names::ENVIRONMENT)?,
+            parent: match self.properties.is_some() && decider.reads_parent_of(&self.type_name) {
+                true => property(names::PARENT)?,
+                false => None,
+            },
             owner: decider.owner_property(&self.type_name).map_or(Ok(None), property)?,
         })
     }

@@ -3,7 +3,12 @@
 use std::borrow::Cow;
 
 use axum::{Json, http::Method};
-use grantbook_model::{Error, Fields, Id, Operation, Result, limits, names, views::Filter};
+use grantbook_model::{
+    Error, Fields, Id, Operation, Result,
+    job::{Contents, Job},
+    limits, names,
+    views::Filter,
+};
 use grantbook_service::{Caller, Record, Selection};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -86,6 +91,8 @@ struct Listing {
     workspace: Given<String>,
     /// Only those placed in this environment.
     environment: Given<String>,
+    /// A reference. Only those that lie directly in it.
+    parent: Given<String>,
     /// The `next_cursor` of the answer before.
     cursor: Given<String>,
     limit: Given<Limit>,
@@ -106,6 +113,8 @@ enum Only {
 struct Deleting {
     /// A reference to the user or workgroup that takes over what this one owns.
     transfer_to: Given<String>,
+    /// For a resource that holds others: whether to delete them too, or to move them to where it was.
+    contents: Given<Word<Contents>>,
 }
 
 pub fn add<C: Collection>(routes: &mut Routes) {
@@ -148,6 +157,7 @@ async fn list<C: Collection>(call: Call, query: Listing, (): ()) -> Result<Json<
             Only::Services => Filter::Services,
         }),
         places: places.collect::<Result<_>>()?,
+        parent: query.parent.0.map(|parent| call.resolve(&parent)).transpose()?,
         ..Selection::default()
     };
     let slice = Paging { cursor: query.cursor, limit: query.limit }.slice();
@@ -202,6 +212,11 @@ async fn change<C: Collection>(call: Call, _: NoQuery, Sent(edit): Sent<C::Edit>
 
 async fn delete<C: Collection>(call: Call, query: Deleting, (): ()) -> Result<Done, Problem> {
     let (id, heir) = (C::id(&call)?, query.transfer_to.0.map(|heir| call.resolve(&heir)).transpose()?);
-    call.caller.perform(&[expectation(&call, id)?, vec![Operation::Delete { id, heir }]].concat()).await?;
+    let deletion = match (query.contents.0, heir) {
+        (None, heir) => Operation::Delete { id, heir },
+        (Some(Word(contents)), None) => Operation::Job(Job::Remove { resource: id, contents }),
+        (Some(_), Some(_)) => return Err(Error::invalid("Give `contents` or `transfer_to`, and not both.").into()),
+    };
+    call.caller.perform(&[expectation(&call, id)?, vec![deletion]].concat()).await?;
     Ok(Done)
 }

@@ -81,6 +81,8 @@ struct ResourceType {
     actions: BTreeMap<String, Word<Takes>>,
     stored: bool,
     owner: Option<OwnerProperty>,
+    /// The types that its resources may lie in, each with the action that putting one there requires on the parent.
+    parents: BTreeMap<String, String>,
     built_in: bool,
 }
 
@@ -94,6 +96,8 @@ struct ResourceTypeEdit {
     stored: Given<bool>,
     /// For a type that is not stored, the property of a question that names the owner. `null` is none.
     owner: Given<Option<Object<OwnerProperty>>>,
+    /// All the types that its resources may lie in, each with the action that putting one there requires on the parent.
+    parents: Given<BTreeMap<String, String>>,
     #[serde(rename = "name")]
     _name: ReadOnly,
     #[serde(rename = "built_in")]
@@ -186,6 +190,7 @@ fn resource_type(it: &model::ResourceType) -> ResourceType {
             .owner
             .as_ref()
             .map(|owner| OwnerProperty { property: owner.property.clone(), matches: Word(owner.matches) }),
+        parents: it.parents.clone(),
         built_in: built_in::is_type(&it.name),
     }
 }
@@ -207,6 +212,7 @@ async fn define(call: Call, _: NoQuery, Sent(edit): Sent<ResourceTypeEdit>) -> R
         label: edit.label.0,
         actions: edit.actions.0.map(|actions| actions.into_iter().map(action).collect()),
         stored: edit.stored.0,
+        parents: edit.parents.0,
         owner: edit.owner.0.map(|owner| match owner {
             Some(Object(owner)) => model::OwnerProperty { property: owner.property, matches: owner.matches.0 },
             None => model::OwnerProperty { property: String::new(), matches: OwnerMatch::Login },

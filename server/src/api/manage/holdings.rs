@@ -32,7 +32,7 @@ pub struct Term {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Scope {
-    /// A reference to a workspace or environment. Without it, the whole organization.
+    /// A reference to a workspace, an environment or one resource. Without it, the whole organization.
     #[serde(rename = "in")]
     place: Given<String>,
 }
@@ -62,6 +62,9 @@ pub struct Link {
     /// For an assignment in a place.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub role: Option<String>,
+    /// For an inherited share: a reference to the ancestor that it is on, if you may know of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from: Option<String>,
     /// For what is shared.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level: Option<Word<Level>>,
@@ -80,6 +83,7 @@ fn link(row: Row) -> Link {
         via: row.via.map(|via| via.key),
         scope: row.scope.as_ref().and_then(scope),
         role: row.role.map(|role| role.key),
+        from: row.ancestor.as_ref().filter(|it| !it.key.is_empty()).map(reference),
         level: row.level.map(Word),
         expires: Time::of(row.expires),
     }
@@ -161,8 +165,18 @@ pub fn add_places(routes: &mut Routes) {
         routes,
         "assignments",
         "list-the-roles-assigned-in-an-environment",
-        "List the roles assigned in an environment",
+        "List the roles assigned in an environment, or on a resource",
         Relation::Assigned,
+    );
+}
+
+pub fn add_inherited(routes: &mut Routes) {
+    add_related::<Resources>(
+        routes,
+        "inherited",
+        "list-the-shares-that-a-resource-inherits",
+        "List the shares that a resource inherits",
+        Relation::Inherited,
     );
 }
 

@@ -42,6 +42,8 @@ pub struct Resource {
     workspace: Option<String>,
     /// Also `null` if you may not know of it.
     environment: Option<String>,
+    /// A reference to what it lies in. It then has that one's workspace and environment. Also `null` if you may not know of it.
+    parent: Option<String>,
     /// Where it runs, behind the gate.
     address: Option<String>,
     /// The action that methods other than GET, HEAD and OPTIONS require there, in place of `view`.
@@ -59,6 +61,8 @@ pub struct ResourceEdit {
     description: Text,
     workspace: Text,
     environment: Text,
+    /// A reference, such as `folder:plans`. `null` takes it out, into the workspace and environment that you give.
+    parent: Text,
     /// Such as `https://wiki.example.com/`. Changing it or `address_writes` takes `manage_settings`.
     address: Text,
     address_writes: Text,
@@ -73,8 +77,9 @@ pub struct ResourceEdit {
 impl From<Record> for Resource {
     fn from(record: Record) -> Resource {
         let (common, place) = (Common::from(&record), |id: Option<Id>| record.places.get(&id?).cloned());
-        let (workspace, environment, it) =
-            (place(record.resource.workspace), place(record.resource.environment), record.resource);
+        let workspace = place(record.resource.workspace);
+        let environment = place(record.resource.environment);
+        let it = record.resource;
         Resource {
             address: written(it.address_url().to_owned()),
             address_writes: written(it.address_writes().to_owned()),
@@ -83,6 +88,7 @@ impl From<Record> for Resource {
             name: written(it.name),
             workspace,
             environment,
+            parent: record.parent,
             common,
         }
     }
@@ -105,7 +111,17 @@ impl Collection for Resources {
             Some("") => Ok(Some(Place::Nowhere)),
             Some(key) => caller.resolve(type_name, key).map(|id| Some(Place::In(id))),
         };
+        let parent = match edit.parent.text().as_deref() {
+            None => None,
+            Some("") => Some(Place::Nowhere),
+            Some(reference) => {
+                let unclear = || Error::invalid("Write the parent as type:id, such as folder:plans.").at(Field::Parent);
+                let (type_name, key) = reference.split_once(':').ok_or_else(unclear)?;
+                Some(Place::In(caller.resolve(type_name, key)?))
+            }
+        };
         let fields = Fields {
+            parent,
             key: edit.id.0,
             name: edit.name.text(),
             description: edit.description.text(),

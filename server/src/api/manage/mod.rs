@@ -50,6 +50,7 @@ pub fn add(routes: &mut Routes) {
     routes.section("Workspaces", "The homes of resources.");
     collection::add::<Workspaces>(routes);
     holdings::add_places(routes);
+    holdings::add_inherited(routes);
     routes.section("Budget codes", "Give one to a user by sharing it with them.");
     collection::add_without_reading::<BudgetCodes>(routes);
     charges::add(routes);

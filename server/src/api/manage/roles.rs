@@ -23,6 +23,9 @@ pub struct Role {
     pub name: String,
     pub active: bool,
     pub built_in: bool,
+    /// Whether the share dialog offers it, on the types that it names.
+    #[serde(default)]
+    pub shareable: bool,
     pub permissions: Vec<Permission>,
     /// By workspace, the permissions that replace the usual ones there.
     pub in_workspace: BTreeMap<String, Vec<Permission>>,
@@ -55,6 +58,8 @@ pub struct RoleEdit {
     pub description: Text,
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub active: Given<bool>,
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub shareable: Given<bool>,
     /// Replaces the whole list.
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub permissions: Given<Vec<Object<Permission>>>,
@@ -85,6 +90,7 @@ impl From<Record> for Role {
             name: record.resource.key.clone(),
             active: record.resource.active,
             built_in: role.reserved.is_some(),
+            shareable: role.shareable,
             permissions: role.permissions.iter().map(permission).collect(),
             in_workspace: (role.replacements.iter())
                 .filter_map(|(id, set)| Some((place(id)?, set.iter().map(permission).collect())))
@@ -117,6 +123,7 @@ impl Collection for Roles {
             key: edit.name.0,
             description: edit.description.text(),
             active: edit.active.0,
+            shareable: edit.shareable.0,
             ..Fields::default()
         };
         Ok(Edits { further: further.collect::<Result<_>>()?, ..fields.into() })

@@ -24,7 +24,7 @@ use super::{
     Kind,
     editor::{Editor, Edits, Text},
 };
-use crate::ui::{DescriptionField, FormTag, TextField};
+use crate::ui::{Checkbox, DescriptionField, FormTag, TextField};
 
 /// The parameter that names the role which a new one starts as a copy of.
 pub const COPY_OF: &str = "copy";
@@ -73,6 +73,9 @@ pub fn form(
     let default = StoredValue::new(in_workspace.map(|_| Grid::of(&start.permissions)));
     let places = RwSignal::new(detail.or(copy_of).map(|it| it.places.clone()).unwrap_or_default());
     form.keep("permissions", staged);
+    let was_shareable = definition(detail).shareable;
+    let shareable = RwSignal::new(start.shareable);
+    form.keep("shareable", shareable);
     let shares_need_role = Memo::new(move |_| console.viewer.read().shares_need_role);
     let vocabulary = Vocabulary::new(form, types, places, shares_need_role);
     let replaced: Vec<Named> =
@@ -99,6 +102,7 @@ pub fn form(
             fields: Fields {
                 key: name.to_save(with_texts),
                 description: description.to_save(with_texts),
+                shareable: Some(shareable.get()).filter(|&offered| with_texts || offered != was_shareable),
                 ..Fields::default()
             },
             operations: set.into_iter().chain(copied.get_value()).collect(),
@@ -121,11 +125,15 @@ pub fn form(
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);
         staged.set(saved.get_value());
+        shareable.set(was_shareable);
     });
     let sets = detail.and_then(|_| replacement::chooser(console, id, replaced, workspace, grid_locked.is_none()));
     let cells = cell::Cells { form, vocabulary, saved, default, staged, is_editable: grid_locked.is_none() };
     let has_footer = locked.is_none() || grid_locked.is_none();
     let summary = summary::view(console, vocabulary, &start, in_workspace, staged);
+    let offer = locked.is_none().then(|| {
+        view! { <Checkbox value=shareable label="Offer it in the share dialog, on the types that it names" /> }
+    });
     // A new role has nothing to sum up until it has a name.
     let (above, below) = if editor.is_new() { (None, Some(summary)) } else { (Some(summary), None) };
     view! {
@@ -133,7 +141,7 @@ pub fn form(
             {above} <div class="field-row uneven">
                 <TextField form label="Name" value=name.value field=Field::Key locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />
-            </div> {below} {grid::section(cells, grid_locked, sets)}
+            </div> {offer} {below} {grid::section(cells, grid_locked, sets)}
             {has_footer.then(|| editor.footer(Signal::derive(move || edits(false)), save, reset))}
         </FormTag>
     }

@@ -49,7 +49,10 @@ impl Entitlement {
                 .rule
                 .has_share(thing, level, |holder| self.sharing.contains(&holder) || self.managed.contains(&holder))
             || (level.is_some() && self.rule.permits(&self.held, SHARE, thing, None, Reach::All))
-            || [thing.home, thing.placement].into_iter().flatten().any(|place| self.managed.contains(&place))
+            || [self.rule.placed(thing).home, self.rule.placed(thing).placement]
+                .into_iter()
+                .flatten()
+                .any(|place| self.managed.contains(&place))
     }
 }
 
@@ -103,7 +106,7 @@ impl Judge<'_> {
 
     /// Owning a user, role or workgroup that they made ends with the right to make it.
     fn may_own_new(&self, resource: &Resource) -> bool {
-        let thing = Thing { type_name: &resource.type_name, id: None, home: None, placement: None };
+        let thing = Thing { type_name: &resource.type_name, id: None, home: None, placement: None, parent: None };
         !governs_access(&resource.type_name) || [CREATE, SHARE].iter().any(|action| self.given.may(action, thing))
     }
 }

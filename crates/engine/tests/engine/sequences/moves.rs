@@ -62,7 +62,7 @@ impl Story {
                 expires: self.term(),
             },
             Move::Assign => {
-                let scope_type = self.one(vec![ORGANIZATION, ORGANIZATION, WORKSPACE, ENVIRONMENT]);
+                let scope_type = self.one(vec![ORGANIZATION, ORGANIZATION, WORKSPACE, ENVIRONMENT, APPLICATION]);
                 let scope = self.pick(scope_type);
                 Operation::SetAssignment { holder: self.holder(), role: self.pick(ROLE), scope, expires: self.term() }
             }
@@ -201,11 +201,17 @@ impl Story {
     }
 
     fn places(&mut self, type_name: &str) -> Fields {
+        let can_nest = type_name == APPLICATION;
+        if can_nest && self.rng.u8(..3) == 0 {
+            return Fields { parent: Some(Place::In(self.pick(APPLICATION))), ..Fields::default() };
+        }
+        let parent = (can_nest && self.rng.bool()).then_some(Place::Nowhere);
         let mut place = |place_type: &str, is_possible: bool| {
             let is_given = is_possible && self.rng.bool();
             is_given.then(|| if self.rng.u8(..5) == 0 { Place::Nowhere } else { Place::In(self.pick(place_type)) })
         };
         Fields {
+            parent,
             workspace: place(WORKSPACE, can_have_home(type_name)),
             environment: place(ENVIRONMENT, can_be_placed(type_name)),
             ..Fields::default()

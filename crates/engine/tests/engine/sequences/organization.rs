@@ -98,12 +98,13 @@ pub fn random(rng: &mut Rng) -> Value {
             "shares_need_role": writer.chance(10),
             "share_with": ["user", "workgroup", "workspace"],
         },
-        "roles": {
+        "types": { "application": { "parents": { "application": "edit" } } },
+    "roles": {
             "Kit": { "permissions": kit },
             "Builder": { "permissions": [allow("application", "*")] },
             "Runner": { "permissions": [allow("application", "view run")], "active": writer.chance(85) },
             "Deployer": { "permissions": [deploying] },
-            "Unheld": { "permissions": [allow("application", "view edit")] },
+            "Unheld": { "permissions": [allow("application", "view edit")], "shareable": writer.chance(50) },
         },
         "users": {
             "admin": { "roles": ["Administrator"] },
@@ -131,7 +132,8 @@ pub fn random(rng: &mut Rng) -> Value {
                 "environment": "live",
                 "shares": writer.shares("user:olga", &sharers, 30),
             },
-            "application:scratch": { "shares": { "user:mal": "own" } },
+            "application:payslips": { "parent": "application:payroll", "shares": writer.shares("user:olga", &sharers, 20) },
+    "application:scratch": { "shares": { "user:mal": "own" } },
         },
     })
 }

@@ -23,6 +23,7 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
         description,
         workspace: _,
         environment: _,
+        parent: _,
         active: _,
         creator: _,
         details,
@@ -48,7 +49,8 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
             let text = |quota: Option<Amount>| quota.map(|amount| amount.to_string()).unwrap_or_default();
             texts.extend([("soft_quota", text(soft_quota)), ("hard_quota", text(hard_quota))]);
         }
-        Details::Role(_) | Details::Plain => {}
+        Details::Role(role) => texts.push(("shareable", role.shareable.to_string())),
+        Details::Plain => {}
     }
     texts
 }
@@ -66,6 +68,7 @@ impl Describer<'_> {
         if before.active != after.active {
             edits.push(if after.active { Edit::Reactivated } else { Edit::Deactivated });
         }
+        edits.extend(self.moved(before.parent, after.parent));
         edits.extend(self.moved(before.workspace, after.workspace));
         edits.extend(self.moved(before.environment, after.environment));
         edits
@@ -102,7 +105,7 @@ impl Describer<'_> {
     }
 
     fn role_edits(&self, old: &Role, new: &Role) -> Vec<Edit> {
-        let Role { permissions, replacements, reserved: _ } = new;
+        let Role { permissions, replacements, reserved: _, shareable: _ } = new;
         let mut edits = self.rights(&old.permissions, permissions, None);
         let workspaces: BTreeSet<Id> = old.replacements.keys().chain(replacements.keys()).copied().collect();
         for id in workspaces {

@@ -50,12 +50,14 @@ impl Decider<'_> {
     fn hides_place<'a>(&self, action: &str, about: &Subject, asker: impl FnOnce() -> &'a Access<'a>) -> bool {
         let is_described =
             || action == names::CREATE || self.graph().resource_type(about.type_name).is_some_and(|it| !it.stored);
-        if self.checks_others || about.workspace.or(about.environment).is_none() || !is_described() {
+        if self.checks_others || about.workspace.or(about.environment).or(about.parent).is_none() || !is_described() {
             return false;
         }
         let asker = asker();
         let places = [(names::WORKSPACE, about.workspace), (names::ENVIRONMENT, about.environment)];
-        let mut ids = places.into_iter().filter_map(|(type_name, key)| self.graph().id_of(type_name, key?));
+        let parent = parent_of(about).map(|(type_name, key)| (type_name, Some(key)));
+        let mut ids =
+            places.into_iter().chain(parent).filter_map(|(type_name, key)| self.graph().id_of(type_name, key?));
         !asker.manages_organization() && !ids.all(|id| asker.may_ask_about(id))
     }
 
@@ -94,6 +96,11 @@ impl Decider<'_> {
         Some(&self.graph().resource_type(type_name)?.owner.as_ref()?.property)
     }
 
+    /// Whether `parent` means anything in a question about a resource of this type.
+    pub fn reads_parent_of(&self, type_name: &str) -> bool {
+        self.graph().resource_type(type_name).is_some_and(|definition| self.graph().reads_parent_of(definition))
+    }
+
     /// Asking about anybody else takes `check_access`, whether they exist or not.
     fn subject(&self, login: &str) -> Result<Option<&Resource>> {
         let user = self.graph().find(names::USER, login);
@@ -106,6 +113,10 @@ impl Decider<'_> {
     fn graph(&self) -> &Graph {
         self.moment.graph()
     }
+}
+
+fn parent_of<'a>(about: &Subject<'a>) -> Option<(&'a str, &'a str)> {
+    about.parent?.split_once(':')
 }
 
 fn keys(resources: Vec<&Resource>, slice: &Slice) -> Result<Found> {

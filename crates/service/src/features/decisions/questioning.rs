@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use grantbook_engine::{Access, Decision, Question, text};
 use grantbook_model::{Resource, Result, facts::Reason, limits, names, roster::clip};
 
-use super::Decider;
+use super::{Decider, parent_of};
 
 /// Questions one after another. It keeps what their user holds, as a batch is mostly about one.
 pub struct Questioning<'d> {
@@ -51,7 +51,8 @@ impl<'d> Questioning<'d> {
             (names::ENVIRONMENT, about.environment),
         ];
         let shortened = |text: &str| text.chars().take(limits::NAME).collect();
-        let unknown = named.into_iter().find_map(|(type_name, key)| {
+        let parent = parent_of(about).filter(|_| !is_stored).map(|(type_name, key)| (type_name, Some(key)));
+        let unknown = named.into_iter().chain(parent).find_map(|(type_name, key)| {
             let key = key.filter(|key| asker.find(type_name, key).is_err())?;
             Some(Reason::UnknownOrHidden { type_name: shortened(type_name), id: shortened(key) })
         });

@@ -220,16 +220,18 @@ impl<'m> Lens<'m> {
             steps.push((self.step(StepKind::Workgroup, workgroup, Some(expires)), grant));
             member = workgroup;
         }
+        let (Ground::Role { inherited_from, .. } | Ground::Share { inherited_from, .. }) = route.ground;
+        let shared = inherited_from.unwrap_or(resource.id);
         match route.ground {
-            Ground::Role { held, lent } => steps.extend(self.role_steps(&held, false, lent, resource.id)),
-            Ground::Share { holder, share, backing } => {
-                let end = self.graph.share(resource.id, holder).map(|share| share.expires);
-                let step =
-                    Step { item: None, level: Some(share.level), ..self.step(StepKind::Share, resource.id, end) };
-                steps.push((step, Some(Grant::Share { resource: resource.id, holder })));
-                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None, resource.id)));
+            Ground::Role { held, lent, .. } => steps.extend(self.role_steps(&held, false, lent, shared)),
+            Ground::Share { holder, share, backing, .. } => {
+                let end = self.graph.share(shared, holder).map(|share| share.expires);
+                let step = Step { item: None, level: Some(share.level), ..self.step(StepKind::Share, shared, end) };
+                steps.push((step, Some(Grant::Share { resource: shared, holder })));
+                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None, shared)));
             }
         }
+        steps.extend(inherited_from.map(|ancestor| (self.step(StepKind::Resource, ancestor, None), None)));
         steps.push((self.step(StepKind::Resource, resource.id, None), None));
         for (step, _) in &mut steps {
             step.note = step.text();

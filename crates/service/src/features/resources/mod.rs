@@ -11,10 +11,14 @@ use crate::core::caller::Caller;
 
 #[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub struct Record {
+    /// With its topmost ancestor's workspace and environment.
     pub resource: Resource,
     pub version: String,
     /// The keys of the workspaces and environments that it names, where the caller may know them.
     pub places: BTreeMap<Id, String>,
+    /// For one with a parent: that one's reference, if the caller may know it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<String>,
     pub currency: Currency,
     /// The name of the directory that owns it.
     pub source: Option<String>,
@@ -66,11 +70,14 @@ impl Caller {
 }
 
 pub fn record(access: &Access, resource: &Resource) -> Record {
-    let places = resource.places().filter_map(|id| Some((id, access.named(id).ok()?.key.clone())));
+    let top = access.graph.top_of(resource);
+    let placed = Resource { workspace: top.workspace, environment: top.environment, ..resource.clone() };
+    let places = placed.places().filter_map(|id| Some((id, access.named(id).ok()?.key.clone())));
     Record {
         version: version_of(resource),
         places: places.collect(),
-        resource: resource.clone(),
+        parent: resource.parent.and_then(|id| access.named(id).ok()).map(Resource::reference),
+        resource: placed,
         currency: access.graph.settings().currency,
         source: access.graph.origin(resource).map(|origin| origin.name),
     }

@@ -2,11 +2,13 @@
 
 use grantbook_engine::{Access, Assignment};
 use grantbook_model::{
-    Id, Resource, Result, names,
+    Id, Result, names,
     table::{LOCAL, Seen, TableQuery},
 };
 
-use super::Activity;
+use rustc_hash::FxHashSet;
+
+use super::{Activity, directories, ids_from};
 use crate::core::paging::Marked;
 
 const DAY_SECONDS: i64 = 24 * 60 * 60;
@@ -32,13 +34,17 @@ pub(super) fn apply(access: &Access, list: &mut Marked, query: &TableQuery, acti
         list.retain(|listed| listed.id() != workgroup);
     }
     if let Some(source) = source {
-        let key_of = |id: Id| graph.get(id).and_then(Resource::directory).map_or(LOCAL, |it| graph.directory_key(it));
-        list.retain(|listed| key_of(listed.id()) == source);
+        let is_local = source == LOCAL;
+        let owned: FxHashSet<Id> = match is_local {
+            true => directories(graph).flat_map(|directory| graph.ids_from(directory)).collect(),
+            false => ids_from(graph, source).collect(),
+        };
+        list.retain(|listed| owned.contains(&listed.id()) != is_local);
     }
     if let Some(seen) = seen.filter(|_| list.type_name == names::USER) {
         let days_ago = |days: i64| Some(access.now.plus_seconds(-days * DAY_SECONDS));
         list.retain(|listed| {
-            let at = activity.last_seen.get(&listed.id()).copied();
+            let at = activity.last_seen.of(listed.id());
             match seen {
                 Seen::Lately => at >= days_ago(LATELY_DAYS),
                 Seen::Dormant => at < days_ago(DORMANT_DAYS),

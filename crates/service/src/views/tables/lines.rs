@@ -31,7 +31,7 @@ pub(super) fn line(access: &Access, resource: &Resource, activity: &Activity) ->
         workgroups: cell(workgroups.collect()),
         holders: cell(holders(access, &resource.type_name, resource.id, is_all_known)),
         source: access.graph.origin(resource).map(|origin| origin.name),
-        last_seen: activity.last_seen.get(&resource.id).copied(),
+        last_seen: activity.last_seen.of(resource.id),
         has_second_factor: activity.second_factors.contains(&resource.id),
     }
 }

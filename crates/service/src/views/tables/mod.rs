@@ -5,9 +5,9 @@ mod lines;
 
 use std::cmp::Reverse;
 
-use grantbook_engine::Access;
+use grantbook_engine::{Access, Graph};
 use grantbook_model::{
-    Error, Id, Resource, Result, Timestamp,
+    Error, Id, Resource, Result,
     connection::{Directory, Protocol},
     names,
     table::{Sort, Source, Table, TableQuery},
@@ -21,13 +21,13 @@ use crate::{
         caller::Caller,
         paging::{Marked, page_ranked},
     },
-    store::activity,
+    store::activity::{self, LastSeen},
 };
 
 /// What the database knows of some users.
 #[derive(Default)]
 struct Activity {
-    last_seen: FxHashMap<Id, Timestamp>,
+    last_seen: LastSeen,
     second_factors: FxHashSet<Id>,
 }
 
@@ -41,7 +41,9 @@ impl Caller {
         let organization = self.organization();
         let mut everybody = Activity::default();
         if is_users && (query.sort == Sort::LastSeen || query.seen.is_some()) {
-            everybody.last_seen = activity::last_seen(database, organization, None).await?;
+            let tenant = self.service.tenant(organization);
+            let mut known = tenant.known_sign_ins.lock().await;
+            everybody.last_seen = LastSeen::of_all(database, organization, &mut known, self.now).await?;
         }
         if is_users && (query.sort == Sort::SecondFactor || query.second_factor.is_some()) {
             everybody.second_factors = activity::with_second_factor(database, organization, None).await?;
@@ -52,7 +54,7 @@ impl Caller {
         if is_users {
             let users: Vec<Id> = page.items.iter().map(|user| user.id).collect();
             (shown.last_seen, shown.second_factors) = tokio::try_join!(
-                activity::last_seen(database, organization, Some(&users)),
+                LastSeen::of_some(database, organization, &users),
                 activity::with_second_factor(database, organization, Some(&users)),
             )?;
         }
@@ -86,17 +88,17 @@ impl Caller {
 
 fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activity: &Activity) -> Page<&'g Resource> {
     let graph = access.graph;
-    let sources = sources(access);
+    let mut by_source = FxHashMap::default();
+    for (source, place) in sources(access).iter().zip(0..).filter(|_| query.sort == Sort::Source) {
+        by_source.extend(ids_from(graph, &source.key).map(|id| (id, place)));
+    }
     let is_all_known = access.sees_everything();
     // The catalog is in name order already.
     let place = std::cell::Cell::new(0);
     let rank = |id: Id| match query.sort {
         Sort::Name => place.replace(place.get() + 1),
-        Sort::Source => {
-            let key = graph.get(id).and_then(Resource::directory).map(|directory| graph.directory_key(directory));
-            key.and_then(|key| sources.iter().position(|source| source.key == key)).map_or(-1, |place| place as i64)
-        }
-        Sort::LastSeen => activity.last_seen.get(&id).map_or(0, |at| at.micros()),
+        Sort::Source => by_source.get(&id).copied().unwrap_or(-1),
+        Sort::LastSeen => activity.last_seen.of(id).map_or(0, |at| at.micros()),
         Sort::SecondFactor => activity.second_factors.contains(&id).into(),
         Sort::Size if Some(id) == graph.everyone() => i64::MAX,
         Sort::Size if is_all_known && list.type_name == names::WORKGROUP => graph.member_count(id, access.now) as i64,
@@ -108,13 +110,22 @@ fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activi
     }
 }
 
+fn directories(graph: &Graph) -> impl Iterator<Item = Directory> {
+    let owning = graph.connections().filter(|connection| !matches!(connection.protocol, Protocol::Kerberos(_)));
+    owning.map(|connection| Directory::Connection(connection.id)).chain([Directory::Scim])
+}
+
+/// The users and workgroups of the directory with this key.
+fn ids_from(graph: &Graph, key: &str) -> impl Iterator<Item = Id> {
+    directories(graph).filter(move |&it| graph.directory_key(it) == key).flat_map(|it| graph.ids_from(it))
+}
+
 /// By name. Whoever may view a directory's user is told its name too.
 fn sources(access: &Access) -> Vec<Source> {
     let graph = access.graph;
-    let owning = graph.connections().filter(|connection| !matches!(connection.protocol, Protocol::Kerberos(_)));
-    let directories = owning.map(|connection| Directory::Connection(connection.id)).chain([Directory::Scim]);
+
     let has_any = access.may_view_any(names::USER) || access.may_view_any(names::WORKGROUP);
-    let mut sources: Vec<Source> = directories
+    let mut sources: Vec<Source> = directories(graph)
         .filter(|_| has_any)
         .map(|directory| Source {
             key: graph.directory_key(directory).to_owned(),
