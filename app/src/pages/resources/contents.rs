@@ -57,6 +57,6 @@ pub fn contents(console: Console, parent: &Named, creatable: &[String], list: Re
         }
     };
     let buttons = (!creatable.is_empty())
-        .then(|| view! { <div class="toolbar wrapping">{creatable.iter().map(button).collect_view()}</div> });
+        .then(|| view! { <div class="buttons">{creatable.iter().map(button).collect_view()}</div> });
     view! { <div class="stack">{buttons}{list.view(Relation::Contents)}</div> }.into_any()
 }

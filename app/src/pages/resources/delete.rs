@@ -90,7 +90,7 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned, holding
         <FormTag on_submit=submit>
             <p>{lead}</p>
             {losses}
-            {holding.map(|holding| choice(holding, fate))}
+            {holding.map(|holding| choice(form, holding, fate))}
             {transfer}
             {advice}
             {preview::live(form, Names::Folded, operations)}
@@ -102,14 +102,17 @@ fn confirmation(console: Console, item: Named, Deletion { losses, owned, holding
 }
 
 /// Neither is chosen at first.
-fn choice(Holding { contents, has_hidden }: Holding, fate: RwSignal<Option<Contents>>) -> AnyView {
+fn choice(form: Form, Holding { contents, has_hidden }: Holding, fate: RwSignal<Option<Contents>>) -> AnyView {
     let seen = (contents.total > 0).then(|| {
         prose![Prose::counted(contents.total, "resource", "resources"), " (", listed(&contents, |it| it.into()), ")"]
     });
     let hidden = has_hidden.then(|| Prose::from("resources that you cannot see"));
     let option = |contents: Contents, label: &'static str, about: &'static str| {
         let is_chosen = Signal::derive(move || fate.get() == Some(contents));
-        option_card("contents", label, about, is_chosen, move || fate.set(Some(contents)))
+        option_card("contents", label, about, is_chosen, move || {
+            form.error.set(None);
+            fate.set(Some(contents));
+        })
     };
     view! {
         <p>{linked(prose!["It holds ", Prose::join(seen.into_iter().chain(hidden), ", and "), "."])}</p>

@@ -265,6 +265,8 @@ impl Draft<'_> {
         // Names are freed before they are taken, places exist while they are used, and links go before they come.
         changes.sort_by_cached_key(|change| match change {
             Change::Resource { before: None, after: Some(it) } if !is_place(it) => (0, 0),
+            // It stops being stored once its resources are gone.
+            Change::Type { before: Some(it), .. } if !it.stored => (7, 0),
             Change::Settings { .. } | Change::Type { before: Some(_), .. } => (1, 0),
             Change::Resource { before: Some(it), after: None } => (if is_place(it) { 2 } else { 4 }, depth(it)),
             Change::Resource { before: Some(_), .. } => (3, 0),

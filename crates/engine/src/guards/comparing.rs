@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, BinaryHeap};
 
-use grantbook_model::{Expiry, Id, Level, Permission, Reach, Resource, Share, names};
+use grantbook_model::{Expiry, Id, Level, Permission, Reach, Resource, ResourceType, Share, names};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Authority;
@@ -130,9 +130,14 @@ impl<'a> Comparer<'a> {
             let mut given = actions.filter(|action| action.level.is_some_and(|level| level <= share.level)).peekable();
             given.peek().is_some() && given.all(|action| actor.grounds(&action.name, target).any(lasts))
         };
+        // Nothing here says which of those it holds, so it could be any.
+        let is_reached =
+            |it: &&ResourceType| it.actions.iter().any(|action| action.level.is_some_and(|level| level <= share.level));
+        let within = self.graph.types_within(&target.resource_type.name).into_iter();
+        let mut unstored = within.filter(|definition| !definition.stored).filter(is_reached);
         let mut scopes = [target.home, target.placement, Some(self.graph.organization())].into_iter().flatten();
         actor.sharing_powers(&target).iter().any(|power| power.includes(share))
-            || actor.holds_throughout(&target, by_role)
+            || (actor.holds_throughout(&target, by_role) && unstored.all(|inner| by_role(&target.inner(inner))))
             || scopes.any(|scope| self.manages(managing, scope, share.expires))
     }
 

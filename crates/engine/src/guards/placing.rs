@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_model::{Error, Expiry, Field, Guard, Id, Resource, Result, names};
+use grantbook_model::{Error, Expiry, Field, Guard, Id, Reach, Resource, Result, names};
 
 use super::{Authority, Spot};
 use crate::{Ground, Target, text::key_word};
@@ -64,7 +64,10 @@ impl Authority<'_> {
             Some(_) if changes_shares && owning() != Some(Expiry::NEVER) => {
                 "to own it and all that it holds, with no end"
             }
-            Some(_) => return Ok(()),
+            Some(_) => match self.lack_for_carrying(resource, spot) {
+                Some(missing) => missing,
+                None => return Ok(()),
+            },
         };
         let advice = format!("To move {} you need {missing}. Ask an owner or an administrator.", resource.phrase());
         let field = match (changes_shares, workspace == resource.workspace) {
@@ -73,6 +76,29 @@ impl Authority<'_> {
             (false, false) => Field::Workspace,
         };
         Err(self.denial(resource.id, Error::refused(Guard::Placing, advice).at(field)))
+    }
+
+    /// What lies in a resource goes to its new workspace or environment with it, and so do the roles on any of that.
+    fn lack_for_carrying(&self, resource: &Resource, spot: Spot) -> Option<&'static str> {
+        let here = self.target(resource.id)?;
+        let there = here.moved_to(self.target_at(&resource.type_name, spot)?);
+        if (here.home, here.placement) == (there.home, there.placement) || !names::can_be_placed(&resource.type_name) {
+            return None;
+        }
+        let could_create = |carried: &Target| match carried.resource_type.action(names::CREATE) {
+            _ if carried.id == here.id => true,
+            Some(create) => {
+                self.actor.permitting(create, &there.inner(carried.resource_type), Reach::All).next().is_some()
+            }
+            None => self.actor.manages_organization(),
+        };
+        if !self.actor.holds_throughout(&here, could_create) {
+            return Some("“create” where it goes for all that it holds");
+        }
+        let mut places = [there.home, there.placement].into_iter().flatten();
+        let is_managed = places.any(|place| self.manages_until(place) == Some(Expiry::NEVER));
+        (!is_managed && !self.holds_carried_roles(&there))
+            .then_some("to hold, where it goes, the roles that are given on it")
     }
 
     /// Deleting a place takes it out of every role, and ends what is lent to it.
@@ -99,7 +125,8 @@ impl Authority<'_> {
     /// For deleting a parent together with its contents, each of which is then guarded as if it went alone.
     pub fn clear_out(&self, parent: &Resource) -> Result<()> {
         self.require(names::DELETE, parent.id)?;
-        let advice = if self.target(parent.id).is_some_and(|target| self.temporary_until(&target).is_some()) {
+        let is_temporary = |id: Id| self.target(id).is_some_and(|target| self.temporary_until(&target).is_some());
+        let advice = if is_temporary(parent.id) || self.after.descendants(parent.id).any(is_temporary) {
             "Your share of it ends, so delete or move what it holds first, or ask an owner."
         } else if !self.after.descendants(parent.id).all(|id| self.may(names::VIEW, id)) {
             "It holds resources that you cannot see. Ask an owner or an administrator."

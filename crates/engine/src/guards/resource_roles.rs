@@ -5,8 +5,10 @@
 
 use grantbook_model::{Action, Expiry, Id, Permission, Reach, Role, names};
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Authority;
-use crate::{Access, Graph, Target};
+use crate::{Access, Assignment, Graph, Target};
 
 impl<'g> Access<'g> {
     /// The latest end with which the guards would let the user give the role on the resource. None if they would not.
@@ -54,6 +56,31 @@ impl<'g> Access<'g> {
         let is_half = action.name == names::CREATE || reach == Reach::Shared;
         let by_role = self.permitting(action, target, reach).filter(|(_, cover)| is_half && cover.is_direct());
         by_role.map(|(held, _)| held.until).max().max(self.until(&action.name, target))
+    }
+}
+
+impl<'a> Authority<'a> {
+    /// Whether the actor could give, at a resource's destination, each role that is held on it or on what lies in it.
+    pub(super) fn holds_carried_roles(&self, there: &Target<'a>) -> bool {
+        let graph = self.after;
+        let carried = there.id.into_iter().flat_map(|top| [top].into_iter().chain(graph.descendants(top)));
+        let assignments = carried.flat_map(|id| graph.assignments_naming(id));
+        let assignments: Vec<Assignment> = assignments.filter(|it| it.expires.is_live(self.actor.now)).collect();
+        // Their own would otherwise vouch for themselves.
+        let scopes: FxHashSet<Id> = assignments.iter().map(|it| it.scope).collect();
+        let mut actor = self.actor.waking(|_| false);
+        actor.holdings.roles.retain(|held| held.scope.resource().is_none_or(|id| !scopes.contains(&id)));
+
+        let mut by_role = FxHashMap::default();
+        assignments.iter().all(|assignment| {
+            let Some(scope) = graph.get(assignment.scope) else { return true };
+            let is_top = there.id == Some(scope.id);
+            let until = by_role.entry((assignment.role, &scope.type_name, is_top)).or_insert_with(|| {
+                let target = if is_top { there.clone() } else { there.inner(graph.resource_type(&scope.type_name)?) };
+                actor.holds_role_until(graph, graph.get(assignment.role)?.role()?, None, &target)
+            });
+            *until >= Some(assignment.expires)
+        })
     }
 }
 

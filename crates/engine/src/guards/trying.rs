@@ -197,7 +197,7 @@ impl<'a> Authority<'a> {
             return if gives_nothing && holder.id == self.actor.user {
                 Ok(())
             } else {
-                self.require(names::SHARE, scope)
+                self.require_sharing(scope, gives_nothing)
             };
         }
         let advice = format!(
@@ -209,17 +209,29 @@ impl<'a> Authority<'a> {
         Err(Error::refused(Guard::WhoMayTry, advice))
     }
 
+    /// Giving access to a parent gives it to what that holds, so anybody but an owner needs `share` on that too.
+    fn require_sharing(&self, resource: Id, gives_nothing: bool) -> Result<()> {
+        self.require(names::SHARE, resource)?;
+        let may_share =
+            |it: &Target| it.resource_type.action(names::SHARE).is_none() || self.actor.allows(names::SHARE, it);
+        let shares_all = || self.target(resource).is_some_and(|target| self.actor.holds_throughout(&target, may_share));
+        if gives_nothing || self.owns(resource) || shares_all() { Ok(()) } else { Err(self.holds_more(resource)) }
+    }
+
+    fn holds_more(&self, parent: Id) -> Error {
+        let advice = format!("There are resources in {} that you may not share. Ask an owner.", self.phrase(parent));
+        self.denial(parent, Error::refused(Guard::Sharing, advice))
+    }
+
     pub fn change_share(&self, resource: Id, holder: Id, before: Option<Share>, after: Option<Share>) -> Result<()> {
         let gives_nothing = after.is_none_or(|after| before.is_some_and(|before| before.includes(after)));
         if before.is_some() && gives_nothing && (holder == self.actor.user || self.actor.owns_workgroup(holder)) {
             return Ok(());
         }
-        self.require(names::SHARE, resource)?;
+        self.require_sharing(resource, gives_nothing)?;
         let powers = self.target(resource).map(|target| self.actor.sharing_powers(&target)).unwrap_or_default();
         let Some(own) = powers.iter().map(|power| power.level).max() else {
-            let advice =
-                format!("There are resources in {} that you may not share. Ask an owner.", self.phrase(resource));
-            return Err(self.denial(resource, Error::refused(Guard::Sharing, advice)));
+            return Err(self.holds_more(resource));
         };
         let live_before = before.filter(|share| share.expires.is_live(self.actor.now));
         if [live_before, after].into_iter().flatten().any(|share| share.level > own) {

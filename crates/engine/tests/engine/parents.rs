@@ -192,3 +192,38 @@ fn the_word_parent_is_free_where_no_type_has_one() {
     let about = Subject { type_name: "ticket", key: "7", parent: Some("epic 12"), ..Subject::default() };
     assert!(world.graph.check(&Question { login: "admin", action: "view", about }, now()));
 }
+
+#[test]
+fn a_parent_is_no_way_round_what_its_contents_require() {
+    let mut world = World::new(
+        r#"
+[types]
+box.actions = { create = "role", view = "view", edit = "edit", share = "edit", delete = "own" }
+secret = { parents.box = "edit", actions = { create = "role", view = "view", share = "role", delete = "own" } }
+note = { parents.box = "edit", stored = false }
+[roles]
+Boxer.permissions = [{ type = "box", actions = ["create"], reach = "all" }]
+Keeper.permissions = [{ type = "secret", actions = ["create"], reach = "all" }]
+Desk.permissions = [{ type = "box", actions = ["view"], reach = "all" }, { type = "workgroup", actions = ["edit"], reach = "all" }]
+[workspaces]
+dev = {}
+live = {}
+[workgroups.hr]
+[users]
+ed = {}
+joe.roles = ["Desk"]
+ivy.roles = [{ role = "Boxer", in = "workspace:dev" }, { role = "Boxer", in = "workspace:live" }, { role = "Keeper", in = "workspace:dev" }]
+[resources]
+"box:full" = { workspace = "dev", shares = { "user:ivy" = "own", "user:ed" = "edit" } }
+"secret:key".parent = "box:full"
+"box:empty" = { workspace = "dev", shares = { "user:ivy" = "own", "workgroup:hr" = "view" } }
+"#,
+    );
+    refused(world.share("ed", "box:full", "joe", Level::View, FOR_GOOD), Guard::Sharing);
+    world.share("ivy", "box:full", "joe", Level::View, FOR_GOOD).unwrap();
+    let to_live = Fields { workspace: Some(Place::In(world.id("workspace:live"))), ..Fields::default() };
+    refused(world.update("ivy", "box:full", to_live.clone()), Guard::Placing);
+    world.update("ivy", "box:empty", to_live).unwrap();
+    // It may hold notes, on which his role gives nothing.
+    refused(world.join("joe", "joe", "hr", FOR_GOOD), Guard::GiveOnlyWhatYouHave);
+}

@@ -1,6 +1,6 @@
 //! Who may give and take a role on one resource.
 
-use grantbook_model::{ErrorKind, Guard, Level};
+use grantbook_model::{ErrorKind, Fields, Guard, Level, Place};
 
 use crate::world::*;
 
@@ -9,6 +9,7 @@ const CODE_HOST: &str = r#"
 actions = { create = "role", view = "view", triage = "edit", share = "edit", delete = "own", certify = "role" }
 [types.issue]
 parents = { repository = "view" }
+actions = { create = "role", view = "view", edit = "edit", share = "edit", delete = "own" }
 [roles]
 Triager = { shareable = true, permissions = [{ type = "repository", actions = ["view", "triage"], reach = "all" }, { type = "issue", actions = ["view", "edit"], reach = "all" }] }
 Sharer = { shareable = true, permissions = [{ type = "repository", actions = ["view", "share"], reach = "all" }] }
@@ -88,4 +89,19 @@ fn the_settings_on_shares_bind_a_sharer() {
     world.apply("admin", "settings.share_with = ['workgroup']", false).unwrap();
     refused(world.assign("olga", "ed", "Triager", API, FOR_GOOD), Guard::Sharing);
     world.assign("wanda", "ed", "Triager", API, FOR_GOOD).unwrap();
+}
+
+#[test]
+fn a_move_carries_no_role_to_where_its_mover_lacks_it() {
+    let mut world = World::new(CODE_HOST);
+    let roles = "[{ role = 'Maker', in = 'workspace:live' }, { role = 'Certifier', in = 'workspace:shop' }]";
+    let mine = "resources.'repository:mine' = { workspace = 'shop', shares = { 'user:kim' = 'own' } }";
+    world.apply("admin", &format!("workspaces.live = {{}}\nusers.kim.roles = {roles}\n{mine}"), false).unwrap();
+    let to_live = Fields { workspace: Some(Place::In(world.id("workspace:live"))), ..Fields::default() };
+    world.assign("kim", "kim", "Certifier", "repository:mine", FOR_GOOD).unwrap();
+    world.assign("kim", "ed", "Triager", "repository:mine", FOR_GOOD).unwrap();
+    refused(world.update("kim", "repository:mine", to_live.clone()), Guard::Placing);
+    world.assign("kim", "kim", "Certifier", "repository:mine", None).unwrap();
+    world.update("kim", "repository:mine", to_live).unwrap();
+    assert!(world.may("ed", "triage", "repository:mine"));
 }

@@ -121,6 +121,10 @@ impl Caller {
         if is_shares && query.search.is_empty() && access.may_operate(names::SHARE, id) {
             entries.extend(shares(access, id, false));
         }
+        let is_inherited = matches!(relation, Relation::Inherited | Relation::Access);
+        if is_inherited && query.search.is_empty() && access.may_operate(names::SHARE, id) {
+            entries.extend(inherited_shares(access, id, false));
+        }
         if relation == Relation::Assigned && query.search.is_empty() {
             entries.extend(hidden_roles(access, id));
         }
@@ -130,7 +134,7 @@ impl Caller {
                 (
                     is_shares && entry.inherited,
                     entry.ancestor.is_some(),
-                    is_shares && !entry.inherited && !access.may_name(entry.resource.id),
+                    (is_shares || is_inherited) && !entry.inherited && !access.may_name(entry.resource.id),
                     is_late,
                     is_shares && entry.resource.id != self.user,
                 ),
@@ -207,10 +211,10 @@ impl Caller {
             Relation::SharedWith => shared_with(access, id),
             Relation::Reach | Relation::Effective => Vec::new(),
             Relation::Access => {
-                let shared = shares(access, id, true).into_iter().chain(inherited_shares(access, id));
+                let shared = shares(access, id, true).into_iter().chain(inherited_shares(access, id, true));
                 shared.chain(through_roles(access, id)?).collect()
             }
-            Relation::Inherited => inherited_shares(access, id),
+            Relation::Inherited => inherited_shares(access, id, true),
             Relation::Shares => shares(access, id, true),
             Relation::ThroughRoles => through_roles(access, id)?,
             Relation::Assigned => assigned(access, id),
@@ -219,11 +223,8 @@ impl Caller {
                 self.graph().all_in(id).filter_map(|id| access.viewed(id).ok()).map(Entry::of).collect()
             }
         };
-        let is_searched = !search.trim().is_empty();
         let search = Search::loose(search);
-        // A search must not spell out the name of a hidden holder.
-        let is_named = |entry: &Entry| entry.ancestor.is_none() || !is_searched || access.may_name(entry.resource.id);
-        entries.retain(|entry| is_named(entry) && search.matches(entry.resource));
+        entries.retain(|entry| search.matches(entry.resource));
         Ok(entries)
     }
 
@@ -382,12 +383,12 @@ fn shares<'g>(access: &Access<'g>, resource: Id, nameable: bool) -> Vec<Entry<'g
     shares.filter_map(|&(id, share)| Some(Entry::shared(access.graph.get(id)?, share))).collect()
 }
 
-/// Whoever may share the resource also sees those of hidden holders, with no name.
-fn inherited_shares<'g>(access: &Access<'g>, resource: Id) -> Vec<Entry<'g>> {
+/// As [`shares`], of its ancestors.
+fn inherited_shares<'g>(access: &Access<'g>, resource: Id, nameable: bool) -> Vec<Entry<'g>> {
     let target = Target::stored(access.graph, resource);
-    let sees_all = access.may_operate(names::SHARE, resource);
+
     let shares = target.iter().flat_map(Target::all_shares).filter(|it| it.inherited_from.is_some());
-    let known = shares.filter(|it| it.share.expires.is_live(access.now) && (sees_all || access.may_name(it.holder)));
+    let known = shares.filter(|it| it.share.expires.is_live(access.now) && access.may_name(it.holder) == nameable);
     known
         .filter_map(|it| {
             Some(Entry { ancestor: it.inherited_from, ..Entry::shared(access.graph.get(it.holder)?, it.share) })
