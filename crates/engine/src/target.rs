@@ -4,6 +4,9 @@ use grantbook_model::{Id, Level, ResourceType, Share, limits, names};
 
 use crate::Graph;
 
+/// Room for so many ancestors is made at once.
+const USUAL_DEPTH: usize = 12;
+
 /// What a question is about: a stored resource, one yet to be created, or one that the caller keeps.
 #[derive(Clone)]
 pub struct Target<'g> {
@@ -40,7 +43,7 @@ impl<'g> Target<'g> {
     pub fn stored(graph: &'g Graph, id: Id) -> Option<Target<'g>> {
         let node = graph.node(id)?;
         let mut top = &node.resource;
-        let mut ancestors = Vec::new();
+        let mut ancestors = Vec::with_capacity(if top.parent.is_some() { USUAL_DEPTH } else { 0 });
         // A draft can hold a cycle until it is finished.
         while let Some(parent) =
             top.parent.filter(|_| ancestors.len() < limits::ANCESTORS).and_then(|id| graph.node(id))

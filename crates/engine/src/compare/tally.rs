@@ -23,10 +23,16 @@ struct Pool {
 
 #[derive(Default)]
 struct Count {
-    /// It can be under zero on the way.
-    resources: isize,
+    /// By the parent of their pools, how many are left in those. It can be under zero on the way.
+    pooled: FxHashMap<Option<Id>, isize>,
     pools: Vec<Pool>,
     singles: Vec<Id>,
+}
+
+impl Count {
+    fn adjust(&mut self, parent: Option<Id>, difference: isize) {
+        *self.pooled.entry(parent).or_default() += difference;
+    }
 }
 
 pub(super) struct Tally<'a, 'g> {
@@ -46,6 +52,7 @@ struct Case<'g> {
     id: Id,
     targets: Targets<'g>,
     /// The parent that it has been counted with.
+    parent: Option<Id>,
     enclosing: Option<Targets<'g>>,
     /// Whether more than the user's roles could have changed its answers.
     is_disturbed: bool,
@@ -55,7 +62,10 @@ impl<'a, 'g> Tally<'a, 'g> {
     pub fn new(sides: &'a Sides<'g>, graphs: [&'g Graph; 2], by_role: &ByRole, apart: FxHashSet<Id>) -> Tally<'a, 'g> {
         let count = |(shift, (resources, classes)): (&Shift, &(usize, Vec<Rc<super::Class>>))| {
             let pools = classes.iter().map(|class| Pool { parent: None, ids: class.ids.clone() }).collect();
-            (shift.clone(), Count { resources: *resources as isize, pools, singles: Vec::new() })
+            (
+                shift.clone(),
+                Count { pooled: FxHashMap::from_iter([(None, *resources as isize)]), pools, singles: Vec::new() },
+            )
         };
         Tally {
             sides,
@@ -72,10 +82,11 @@ impl<'a, 'g> Tally<'a, 'g> {
     pub fn correct(&mut self, comparison: &mut Comparison<'g>, lent: Option<&FxHashSet<Id>>) {
         for id in self.apart.iter().copied().collect::<Vec<Id>>() {
             let targets = self.targets(id);
-            let enclosing = self.enclosing(&comparison.forest, id).map(|parent| self.targets(parent));
+            let parent = self.enclosing(&comparison.forest, id);
+            let enclosing = parent.map(|parent| self.targets(parent));
             let [before, after] = targets.each_ref().map(|it| it.as_ref().map(|it| (it.home, it.placement)));
             let is_disturbed = comparison.touched.contains(&id) || enclosing.is_some() || before != after;
-            let case = Case { id, targets, enclosing, is_disturbed };
+            let case = Case { id, targets, parent, enclosing, is_disturbed };
             self.correct_one(&case, lent, comparison.counts);
             if comparison.forest.has_trees {
                 self.correct_subtree(&case, comparison);
@@ -92,7 +103,7 @@ impl<'a, 'g> Tally<'a, 'g> {
         if actions.is_empty() || counted.is_empty() && has_like_shares || !counts(case.id) {
             return;
         }
-        counted.into_iter().for_each(|shift| self.counts.entry(shift).or_default().resources -= 1);
+        counted.into_iter().for_each(|shift| self.counts.entry(shift).or_default().adjust(case.parent, -1));
         for shift in self.sides.stored(type_name, &actions, &case.targets) {
             self.add_single(shift, case.id);
         }
@@ -112,10 +123,12 @@ impl<'a, 'g> Tally<'a, 'g> {
             let (subtree, read) = comparison.forest.subtree(case.id, comparison.counts);
             self.work += read;
             let Some(ids) = subtree.get(&type_name) else { continue };
-            counted.into_iter().for_each(|shift| self.counts.entry(shift).or_default().resources -= ids.len() as isize);
+            counted
+                .into_iter()
+                .for_each(|shift| self.counts.entry(shift).or_default().adjust(case.parent, -(ids.len() as isize)));
             for shift in found {
                 let count = self.counts.entry(shift).or_default();
-                count.resources += ids.len() as isize;
+                count.adjust(Some(case.id), ids.len() as isize);
                 count.pools.push(Pool { parent: Some(case.id), ids: ids.clone() });
             }
         }
@@ -141,9 +154,7 @@ impl<'a, 'g> Tally<'a, 'g> {
     }
 
     fn add_single(&mut self, shift: Shift, id: Id) {
-        let count = self.counts.entry(shift).or_default();
-        count.resources += 1;
-        count.singles.push(id);
+        self.counts.entry(shift).or_default().singles.push(id);
     }
 
     /// With up to so many resources of each shift.
@@ -151,10 +162,12 @@ impl<'a, 'g> Tally<'a, 'g> {
         let mut shifts = BTreeMap::new();
         // Several actions mostly share a pool.
         let mut drawn = FxHashMap::<(Option<Id>, *const Id), Vec<Id>>::default();
-        for (shift, Count { resources, pools, singles: mut found }) in std::mem::take(&mut self.counts) {
+        for (shift, Count { pooled, pools, singles: mut found }) in std::mem::take(&mut self.counts) {
+            let resources = pooled.values().sum::<isize>() + found.len() as isize;
             let Some(count) = usize::try_from(resources).ok().filter(|&count| count > 0) else { continue };
             let mut firsts = 0;
-            for pool in pools.iter().take_while(|_| samples > 0) {
+            // Drawing from a pool that has been emptied would read all of it.
+            for pool in pools.iter().filter(|pool| samples > 0 && pooled.get(&pool.parent) > Some(&0)) {
                 if pool.parent.is_none() && firsts >= samples {
                     continue;
                 }

@@ -143,8 +143,9 @@ impl<'g> Narrator<'g> {
                     .get(id)
                     .is_some_and(|it| it.is(names::WORKSPACE) || !names::has_folded_keys(&it.type_name))
         };
-        let counts =
-            |id: Id| is_news(id) && (self.knows_all || self.side(id).may_view(id) || self.given_up.contains(&id));
+        // It saves asking about each resource in a large folder.
+        let sees_all = self.knows_all || (self.before.sees_everything() && self.after.sees_everything());
+        let counts = |id: Id| is_news(id) && (sees_all || self.side(id).may_view(id) || self.given_up.contains(&id));
         let is_partial = Cell::new(false);
         let mut comparison = Comparison::new(self.graphs(), changes, self.before.now, &counts);
         if !self.knows_all {
