@@ -16,7 +16,7 @@ use crate::{
     syncing::connect,
 };
 
-const ALL_THREE: &str = "Encrypted 3 secrets with the new key.\nThe new key is in";
+const ALL_FOUR: &str = "Encrypted 4 secrets with the new key.\nThe new key is in";
 const NEW_KEY: &str = "another sample secret key, for the tests only";
 
 /// With one secret of each kind.
@@ -34,7 +34,8 @@ impl Installation {
             Installation { database, folder: tempfile::tempdir().unwrap(), authenticator_key: String::new() };
         fs::write(installation.key_file(), SECRET_KEY).unwrap();
         let nobody = format!("127.0.0.1:{}", free_port());
-        let mut command = installation.with_key(serve(&["--mail-from", "access@example.com"]));
+        let mut command =
+            installation.with_key(serve(&["--mail-from", "access@example.com", "--webhook-allow", "127.0.0.1"]));
         command
             .args(["--public-url", "http://access.example.com"])
             .env("GRANTBOOK_SMTP_URL", format!("smtp://{nobody}"));
@@ -42,6 +43,8 @@ impl Installation {
 
         let admin = Program::administrator(&server, "default");
         admin.change(Method::POST, "/api/v1/users/kim/link?mail=true", Value::Null).await;
+        let webhook = json!({ "name": "Sample", "url": format!("http://{nobody}/"), "types": ["request.created"] });
+        admin.change(Method::POST, "/api/v1/webhooks", webhook).await;
         let url = format!("ldap://{nobody}");
         connect(
             &admin,
@@ -85,7 +88,11 @@ async fn every_kind_of_secret_gets_the_new_key_but_not_under_a_running_server() 
     let (installation, server) = Installation::new().await;
     let sealed = "SELECT table_name::text FROM information_schema.columns WHERE column_name LIKE 'sealed%' ORDER BY 1";
     let tables = installation.database.texts(sealed).await;
-    assert_eq!(tables, ["connection_secrets", "outbox", "second_factors"], "rotate each new kind of secret too");
+    assert_eq!(
+        tables,
+        ["connection_secrets", "outbox", "second_factors", "webhooks"],
+        "rotate each new kind of secret too"
+    );
 
     let refused = run(&mut installation.rotate());
     assert!(refused.code == 2 && refused.stderr.contains("stop every server"), "{refused:?}");
@@ -94,7 +101,7 @@ async fn every_kind_of_secret_gets_the_new_key_but_not_under_a_running_server() 
 
     let printed = succeed(&mut installation.rotate());
     let new_key = fs::read_to_string(installation.key_file()).unwrap();
-    assert!(printed.starts_with(ALL_THREE) && !printed.contains(new_key.trim()), "{printed}");
+    assert!(printed.starts_with(ALL_FOUR) && !printed.contains(new_key.trim()), "{printed}");
     let kept = printed.split_once("The old key is in ").unwrap().1.split_once(". Earlier").unwrap().0;
     assert_eq!(fs::read_to_string(kept).unwrap().trim(), SECRET_KEY);
 
@@ -103,7 +110,7 @@ async fn every_kind_of_secret_gets_the_new_key_but_not_under_a_running_server() 
         run(command.env("GRANTBOOK_SECRET_KEY", old_key).env("GRANTBOOK_NEW_SECRET_KEY", NEW_KEY))
     };
     assert!(by_variables(SECRET_KEY).stderr.contains("opens none of the stored secrets"));
-    assert!(by_variables(&new_key).stdout.starts_with("Encrypted 3 secrets with the new key.\nGive"));
+    assert!(by_variables(&new_key).stdout.starts_with("Encrypted 4 secrets with the new key.\nGive"));
     let mut command = serve(&["--database-url", &installation.database.url]);
     installation.assert_second_factor_works(command.env("GRANTBOOK_SECRET_KEY", NEW_KEY)).await;
 }
@@ -140,11 +147,11 @@ async fn an_interrupted_rotation_changes_nothing_or_is_finished_by_the_next() {
     }
     let refused = run(&mut installation.with_key(serve(&[])));
     assert!(refused.code == 2 && refused.stderr.contains("run `grantbook rotate-key`"), "{refused:?}");
-    assert!(succeed(&mut installation.rotate()).starts_with(ALL_THREE));
+    assert!(succeed(&mut installation.rotate()).starts_with(ALL_FOUR));
 
     // As if it had stopped after the commit, before the file was replaced.
     fs::rename(installation.key_file(), &next_file).unwrap();
     fs::write(installation.key_file(), SECRET_KEY).unwrap();
-    assert!(succeed(&mut installation.rotate()).starts_with(ALL_THREE));
+    assert!(succeed(&mut installation.rotate()).starts_with(ALL_FOUR));
     installation.assert_second_factor_works(&mut installation.with_key(serve(&[]))).await;
 }
