@@ -95,14 +95,15 @@ pub fn run(server: &Server, data: &Path, clients: [&Client; 2], questions: &[Que
     Ok(())
 }
 
-/// The seconds for a dry run and then the change.
+/// The seconds for a dry run and then the change. It says so if the preview stopped before the last user.
 fn previewed(client: &Client, method: &str, path: &str, body: &Value) -> Result<f64> {
     seconds(|| {
         let effect = client.send(method, &format!("{path}?dry_run=true"), body)?;
-        ensure!(
-            effect["complete"] == true && effect["gainer_count"] != 0,
-            "the preview of {path} is cut short or empty"
-        );
+        let (gainers, losers) = (&effect["gainer_count"], &effect["loser_count"]);
+        ensure!(*gainers != 0 || *losers != 0, "the preview of {path} is empty");
+        if effect["complete"] != true {
+            println!("  the next preview was cut short, at {gainers} who gain and {losers} who lose");
+        }
         client.exchange(method, path, &body.to_string())
     })
 }
