@@ -1,6 +1,8 @@
 //! What several pages show, with its server functions.
 
+pub mod attributes;
 pub mod belongings;
+pub mod comparisons;
 pub mod keys;
 pub mod offboarding;
 pub mod places;

@@ -107,7 +107,11 @@ fn dialog(console: Console, user: &Named, occasion: Occasion, held: Option<Belon
                 hint="The heir owns all of it in their place."
             />
         });
-        let removable = workgroups.iter().filter(|row| !row.is_synced).map(|row| Prose::from(&row.item)).collect();
+        let removable = workgroups
+            .iter()
+            .filter(|row| !row.is_synced && !row.is_by_rule)
+            .map(|row| Prose::from(&row.item))
+            .collect();
         let holding = Prose::join([belongings::roles(&roles), first_of(removable)], " · ");
         let keys = (!keys.is_empty()).then(|| {
             prose![first_of(keys.into_iter().map(Prose::from).collect()), ". An undo does not bring a key back."]

@@ -61,7 +61,15 @@ fn follow(form: Form, names: Names, staged: Memo<Vec<Operation>>) -> AnyView {
             // Saving shows it beside its input.
             Err(error)
                 if error.field.is_some_and(|field| {
-                    !matches!(field, Field::Expires | Field::User | Field::Workspace | Field::Environment)
+                    !matches!(
+                        field,
+                        Field::Expires
+                            | Field::User
+                            | Field::Workspace
+                            | Field::Environment
+                            | Field::Attributes
+                            | Field::Rule
+                    )
                 }) =>
             {
                 line("Fill in the form to see who gains or loses access.".to_owned())

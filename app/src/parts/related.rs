@@ -112,14 +112,23 @@ pub fn row_note(row: &Row) -> Prose {
 
 /// What the row's user can do, or what can be done with its resource.
 pub fn action_tags(row: &Row) -> Vec<AnyView> {
-    let limited = row.limited_actions.chunk_by(|one, next| one.action == next.action).map(|same| {
-        let place = |it: &LimitedAction| {
-            it.environment.as_ref().map_or("some environments".to_owned(), |place| place.name.clone())
-        };
-        let words =
-            format!("{} in {}", names::in_words(&same[0].action), names::and_list(same.iter().map(place).collect()));
-        tag(&words, "tag warning wraps")
-    });
+    let limited = row
+        .limited_actions
+        .chunk_by(|one, next| (&one.action, one.conditional) == (&next.action, next.conditional))
+        .map(|same| {
+            if same[0].conditional {
+                return tag(&format!("{}, on conditions", names::in_words(&same[0].action)), "tag warning wraps");
+            }
+            let place = |it: &LimitedAction| {
+                it.environment.as_ref().map_or("some environments".to_owned(), |place| place.name.clone())
+            };
+            let words = format!(
+                "{} in {}",
+                names::in_words(&same[0].action),
+                names::and_list(same.iter().map(place).collect())
+            );
+            tag(&words, "tag warning wraps")
+        });
     row.actions.iter().map(|action| tag(&names::in_words(action), "tag")).chain(limited).collect()
 }
 
@@ -152,7 +161,8 @@ pub fn why(console: Console, id: Id, relation: Relation, row: &Row) -> Option<An
         _ => return None,
     };
     let limited = row.limited_actions.iter().find_map(|it| Some((&it.action, Some(it.environment.as_ref()?.id))));
-    let action = row.actions.last().map(|action| (action, None)).or(limited);
+    let conditional = row.limited_actions.iter().find(|it| it.conditional).map(|it| (&it.action, None));
+    let action = row.actions.last().map(|action| (action, None)).or(limited).or(conditional);
     let href = match user.filter(|&user| checks_access || user == console.me()) {
         Some(user) => paths::why(user, action.map_or(names::VIEW, |it| it.0), resource, action.and_then(|it| it.1)),
         None => checks_access.then(|| paths::who(resource))?,

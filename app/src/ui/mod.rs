@@ -20,9 +20,10 @@ mod prose;
 mod secret;
 mod theme;
 mod time;
+mod typed_rows;
 mod url;
 
 pub use self::{
     browser::*, choices::*, drafts::*, fields::*, form::*, icon::*, label::*, list::*, loading::*, locale::*, menu::*,
-    modal::*, name::*, options::*, page::*, picker::*, prose::*, secret::*, theme::*, time::*, url::*,
+    modal::*, name::*, options::*, page::*, picker::*, prose::*, secret::*, theme::*, time::*, typed_rows::*, url::*,
 };

@@ -23,7 +23,9 @@ pub const WORKSPACE: &str = "workspace";
 pub const TAB: &str = "tab";
 /// What a table of users, roles or workgroups is sorted by, and its filters.
 pub const TABLE_ORDER: [&str; 2] = ["sort", "order"];
-pub const TABLE_FILTERS: [&str; 6] = ["role", "workgroup", "source", "seen", "factor", "held"];
+pub const TABLE_FILTERS: [&str; 8] = ["role", "workgroup", "source", "seen", "factor", "held", "attribute", "manager"];
+/// The attribute that the table of users has a column for.
+pub const TABLE_COLUMN: &str = "column";
 
 #[derive(Clone, Copy)]
 pub struct Address {
@@ -81,8 +83,10 @@ impl Address {
 
     /// Another path, with the main list as it is now.
     pub fn keeping_list(self, path: &str) -> String {
-        let names =
-            [MAIN_LIST.search, MAIN_LIST.page, FILTER, WORKSPACE].into_iter().chain(TABLE_ORDER).chain(TABLE_FILTERS);
+        let names = [MAIN_LIST.search, MAIN_LIST.page, FILTER, WORKSPACE, TABLE_COLUMN]
+            .into_iter()
+            .chain(TABLE_ORDER)
+            .chain(TABLE_FILTERS);
         url(path, names.map(|name| (name.to_owned(), self.get(name))))
     }
 

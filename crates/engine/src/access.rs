@@ -2,10 +2,11 @@
 
 use std::{collections::BTreeSet, sync::OnceLock};
 
-use grantbook_model::{Action, Expiry, Id, Level, Reach, Share, Timestamp, names};
+use grantbook_model::{Action, Expiry, Id, Level, Reach, Resource, Share, Timestamp, condition::Comparison, names};
 
 use crate::{
     Graph, HeldRole, Scope, Shared, Target,
+    conditions::{Known, Reads},
     graph::lookup,
     holdings::{Holdings, Way},
     listing::Offered,
@@ -17,6 +18,7 @@ pub struct Access<'g> {
     pub user: Id,
     pub now: Timestamp,
     pub(crate) holdings: Holdings<'g>,
+    pub(crate) account: Option<&'g Resource>,
     pub(crate) is_active: bool,
     /// Those with full control for a time who made the key that the user came with, and may be the ones acting.
     pub(crate) behind: Vec<Id>,
@@ -24,18 +26,41 @@ pub struct Access<'g> {
     pub(crate) manages_any_scope: OnceLock<bool>,
     /// Likewise, as a menu asks once for each type.
     pub(crate) offered: OnceLock<Offered>,
+    /// Likewise, what the user's conditions read, and what all conditions and rules do.
+    reads: OnceLock<Reads>,
+    all_reads: OnceLock<Reads>,
 }
 
-/// One reason why an action is allowed. `inherited_from` is the ancestor that its share or loan is on.
+/// One reason why an action is allowed. `inherited_from` is the ancestor that its share or loan is on, and `when` are
+/// the conditions of its role's permission, which hold.
 #[derive(Clone, Copy, Debug)]
 pub enum Ground<'g> {
     /// `lent` is the share with the role's workspace, when that is why its scope covers the resource.
-    Role { held: HeldRole<'g>, lent: Option<Share>, inherited_from: Option<Id> },
+    Role { held: HeldRole<'g>, lent: Option<Share>, inherited_from: Option<Id>, when: &'g [Comparison] },
     /// The share's expiry is cut to that of the way to its holder.
-    Share { holder: Id, share: Share, backing: Option<HeldRole<'g>>, inherited_from: Option<Id> },
+    Share {
+        holder: Id,
+        share: Share,
+        backing: Option<HeldRole<'g>>,
+        inherited_from: Option<Id>,
+        when: &'g [Comparison],
+    },
+}
+
+/// A permission that lists an action, in a role that covers the target.
+#[derive(Clone, Copy)]
+pub(crate) struct Permit<'g> {
+    pub held: HeldRole<'g>,
+    pub cover: Cover,
+    pub when: &'g [Comparison],
 }
 
 impl Ground<'_> {
+    pub fn is_conditional(&self) -> bool {
+        let (Ground::Role { when, .. } | Ground::Share { when, .. }) = self;
+        !when.is_empty()
+    }
+
     pub fn until(&self) -> Expiry {
         match self {
             Ground::Role { held, lent, .. } => held.until.min(lent.map_or(Expiry::NEVER, |share| share.expires)),
@@ -59,16 +84,20 @@ impl Cover {
 
 impl<'g> Access<'g> {
     pub fn new(graph: &'g Graph, user: Id, now: Timestamp) -> Access<'g> {
-        let is_active = graph.get(user).is_some_and(|it| it.active && it.user().is_some());
+        let account = graph.get(user);
+        let is_active = account.is_some_and(|it| it.active && it.user().is_some());
         Access {
             graph,
             user,
             now,
             holdings: Holdings::of(graph, user, now),
+            account,
             is_active,
             behind: Vec::new(),
             manages_any_scope: OnceLock::new(),
             offered: OnceLock::new(),
+            reads: OnceLock::new(),
+            all_reads: OnceLock::new(),
         }
     }
 
@@ -88,8 +117,31 @@ impl<'g> Access<'g> {
     }
 
     /// When the last of the grounds ends. None if the action is denied.
-    pub(crate) fn until(&self, action: &str, target: &Target) -> Option<Expiry> {
+    pub(crate) fn allowed_until(&self, action: &str, target: &Target) -> Option<Expiry> {
         self.grounds(action, target).map(|ground| ground.until()).max()
+    }
+
+    /// As [`Access::allowed_until`], for the guards.
+    pub(crate) fn until(&self, action: &str, target: &Target) -> Option<Expiry> {
+        self.grounds(action, target).map(|ground| self.assured_until(&ground)).max()
+    }
+
+    /// A condition can stop holding at any moment, so nothing lasting may rest on it.
+    pub(crate) fn assured_until(&self, ground: &Ground) -> Expiry {
+        if ground.is_conditional() { Expiry::at(self.now) } else { ground.until() }
+    }
+
+    /// Of the roles that are in effect.
+    pub(crate) fn reads(&self) -> &Reads {
+        self.reads.get_or_init(|| Reads::of(self.roles().flat_map(|held| held.definition.all_permissions())))
+    }
+
+    pub(crate) fn all_reads(&self) -> &Reads {
+        self.all_reads.get_or_init(|| Reads::of_all(self.graph))
+    }
+
+    pub(crate) fn known<'a>(&'a self, target: &'a Target) -> Known<'a> {
+        Known { user: self.account, stored: target.attributes, given: target.properties }
     }
 
     /// As if all that the user holds ended with this maker's full control, if that has an end.
@@ -138,7 +190,7 @@ impl<'g> Access<'g> {
             return Some(Expiry::NEVER);
         }
         let parent = target.parent(self.graph)?;
-        self.until(target.resource_type.parents.get(&*parent.resource_type.name)?, &parent)
+        self.allowed_until(target.resource_type.parents.get(&*parent.resource_type.name)?, &parent)
     }
 
     /// None of them lasts beyond `end`.
@@ -148,11 +200,11 @@ impl<'g> Access<'g> {
         target: &'a Target,
         end: Expiry,
     ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
-        self.permitting(action, target, Reach::All).map(move |(held, cover)| {
+        self.permitting(action, target, Reach::All).map(move |Permit { held, cover, when }| {
             let held = HeldRole { until: held.until.min(end), ..held };
             match cover {
-                Cover::Direct => Ground::Role { held, lent: None, inherited_from: None },
-                Cover::Lent { share, inherited_from } => Ground::Role { held, lent: Some(share), inherited_from },
+                Cover::Direct => Ground::Role { held, lent: None, inherited_from: None, when },
+                Cover::Lent { share, inherited_from } => Ground::Role { held, lent: Some(share), inherited_from, when },
             }
         })
     }
@@ -164,30 +216,49 @@ impl<'g> Access<'g> {
     ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
         let enough = self.holding(target).filter(|it| action.level.is_some_and(|level| it.share.level >= level));
         enough.filter_map(move |Shared { holder, share, inherited_from }| {
-            if !self.graph.settings().shares_need_role {
-                return Some(Ground::Share { holder, share, backing: None, inherited_from });
+            if !self.graph.shares_need_role(target.resource_type) {
+                return Some(Ground::Share { holder, share, backing: None, inherited_from, when: &[] });
             }
-            let (held, _) = self.permitting(action, target, Reach::Shared).max_by_key(|(held, _)| held.until)?;
-            Some(Ground::Share { holder, share, backing: Some(held), inherited_from })
+            let backing = self.permitting(action, target, Reach::Shared);
+            let Permit { held, when, .. } = backing.max_by_key(|it| (it.held.until, it.when.is_empty()))?;
+            Some(Ground::Share { holder, share, backing: Some(held), inherited_from, when })
         })
     }
 
-    /// The roles in effect that cover the target and have a matching permission of at least this reach.
+    /// The roles in effect that cover the target and have a matching permission of at least this reach, whose conditions hold.
     pub(crate) fn permitting<'a>(
         &'a self,
         action: &'a Action,
         target: &'a Target,
         reach: Reach,
-    ) -> impl Iterator<Item = (HeldRole<'g>, Cover)> + use<'a, 'g> {
+    ) -> impl Iterator<Item = Permit<'g>> + use<'a, 'g> {
         self.roles().flat_map(move |held| {
-            let matches = move |_: &Cover| {
-                held.permissions_for(target.home).iter().any(|permission| {
-                    permission.reach >= reach
-                        && permission.lists(&target.resource_type.name, &action.name)
-                        && permission.holds_in(target.environment())
-                })
-            };
-            self.covers(held.scope, action, target).filter(matches).map(move |cover| (*held, cover))
+            self.covers(held.scope, action, target).filter_map(move |cover| {
+                let mut conditional = None;
+                for when in conditions_of(held, action, target, reach) {
+                    if when.is_empty() {
+                        return Some(Permit { held: *held, cover, when });
+                    }
+                    if conditional.is_none() && (target.ignores_conditions || self.known(target).all_hold(when)) {
+                        conditional = Some(Permit { held: *held, cover, when });
+                    }
+                }
+                conditional
+            })
+        })
+    }
+
+    /// As [`Access::permitting`], with every matching permission, whether its conditions hold or not.
+    pub(crate) fn matching<'a>(
+        &'a self,
+        action: &'a Action,
+        target: &'a Target,
+        reach: Reach,
+    ) -> impl Iterator<Item = Permit<'g>> + use<'a, 'g> {
+        self.roles().flat_map(move |held| {
+            self.covers(held.scope, action, target).flat_map(move |cover| {
+                conditions_of(held, action, target, reach).map(move |when| Permit { held: *held, cover, when })
+            })
         })
     }
 
@@ -270,4 +341,19 @@ impl<'g> Access<'g> {
         way.reverse();
         way
     }
+}
+
+/// The `when` of each of the role's permissions that matches in all else.
+fn conditions_of<'a, 'g, 't>(
+    held: &HeldRole<'g>,
+    action: &'a Action,
+    target: &'a Target<'t>,
+    reach: Reach,
+) -> impl Iterator<Item = &'g [Comparison]> + use<'a, 'g, 't> {
+    let matching = held.permissions_for(target.home).iter().filter(move |permission| {
+        permission.reach >= reach
+            && permission.lists(&target.resource_type.name, &action.name)
+            && permission.holds_in(target.environment())
+    });
+    matching.map(|permission| &permission.when[..])
 }

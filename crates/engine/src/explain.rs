@@ -2,14 +2,15 @@
 
 use grantbook_model::{
     Action, Expiry, Id, Permission, Reach, Resource, Timestamp,
+    condition::Attribute,
     explorer::Mention,
-    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
+    facts::{Mismatch, Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
     limits, names,
     roster::clip,
     wording::Worded,
 };
 
-use crate::{Access, Ground, HeldRole, Route, Scope, Target};
+use crate::{Access, Ground, HeldRole, Route, Scope, Target, conditions::Fault};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decision {
@@ -51,6 +52,17 @@ impl Access<'_> {
     /// The reasons name only what `may_name` accepts, and say nothing of a role that it does not.
     pub fn explain(&self, action: &str, target: &Target, may_name: &dyn Fn(Id) -> bool) -> Decision {
         self.explain_with(action, target, &without_links(may_name))
+    }
+
+    /// The attributes on which the answer could turn, in the roles that `may_name` accepts. They are sorted.
+    pub fn attributes_read(&self, action: &str, target: &Target, may_name: &dyn Fn(Id) -> bool) -> Vec<Attribute> {
+        let Some(action) = target.resource_type.action(action) else { return Vec::new() };
+        let permits = self.matching(action, target, self.least_reach(action, target));
+        let comparisons = permits.filter(|permit| may_name(permit.held.role.id)).flat_map(|permit| permit.when);
+        let mut attributes: Vec<Attribute> = comparisons.flat_map(|it| it.attributes()).cloned().collect();
+        attributes.sort();
+        attributes.dedup();
+        attributes
     }
 
     /// As [`Access::explain`], for a reader whose names can have links.
@@ -114,14 +126,16 @@ impl Explainer<'_, '_> {
         let through = route.through.iter().filter_map(|&(workgroup, _)| self.mention(workgroup)).collect();
         let until = route.until().instant();
         match &route.ground {
-            Ground::Role { held, lent, inherited_from } => Reason::Role {
+            Ground::Role { held, lent, inherited_from, when } => Reason::Role {
+                when: self.mention(held.role.id).map(|_| when.to_vec()).unwrap_or_default(),
                 held: self.role(held),
                 lent: lent.map(|share| share.level),
                 inherited_from: inherited_from.map(|id| self.thing(id)),
                 through,
                 until,
             },
-            Ground::Share { share, backing, inherited_from, .. } => Reason::Share {
+            Ground::Share { share, backing, inherited_from, when, .. } => Reason::Share {
+                when: backing.and_then(|held| self.mention(held.role.id)).map(|_| when.to_vec()).unwrap_or_default(),
                 level: share.level,
                 through,
                 backing: backing.map(|held| self.role(&held)),
@@ -147,7 +161,13 @@ impl Explainer<'_, '_> {
             held.role.is_some().then_some(Reason::RoleFallsShort { held, obstacle })
         });
         let mut obstacles: Vec<Reason> = roles.collect();
-        obstacles.extend(self.share_obstacle(action, target));
+        let failed = self.failed_conditions(action, target);
+        // A role that would back the share is no news, if only its condition is in the way.
+        obstacles.extend(self.share_obstacle(action, target).filter(|reason| {
+            failed.is_empty()
+                || !matches!(reason, Reason::ShareFallsShort { obstacle: ShareObstacle::NoBackingRole, .. })
+        }));
+        obstacles.extend(failed);
         obstacles.extend(self.expired(action, target));
         if obstacles.is_empty() {
             obstacles.push(Reason::NothingGives { action: action.name.clone() });
@@ -172,11 +192,31 @@ impl Explainer<'_, '_> {
                 Some(_) => RoleObstacle::OtherEnvironment,
                 None => RoleObstacle::NoEnvironmentNamed,
             }
-        } else if applying.iter().any(|permission| permission.reach == Reach::Shared) {
+        } else if applying.iter().any(|permission| permission.reach == Reach::Shared)
+            && self.access.least_reach(action, target) == Reach::All
+        {
             RoleObstacle::ReachesOnlyShared
         } else {
             return None;
         })
+    }
+
+    fn failed_conditions(&self, action: &Action, target: &Target) -> Vec<Reason> {
+        let known = self.access.known(target);
+        let mut reasons = Vec::new();
+        for permit in self.access.matching(action, target, self.access.least_reach(action, target)) {
+            let held = self.role(&permit.held);
+            for comparison in permit.when.iter().filter(|_| held.role.is_some()) {
+                let cause = match known.test(comparison) {
+                    Ok(()) => continue,
+                    Err(Fault::Missing(attribute)) => Mismatch::Missing { attribute: attribute.to_string() },
+                    Err(Fault::OtherKind(attribute)) => Mismatch::OtherKind { attribute: attribute.to_string() },
+                    Err(Fault::Untrue) => Mismatch::Untrue,
+                };
+                reasons.push(Reason::ConditionFails { held: held.clone(), comparison: comparison.clone(), cause });
+            }
+        }
+        reasons
     }
 
     fn share_obstacle(&self, action: &Action, target: &Target) -> Option<Reason> {
@@ -192,6 +232,6 @@ impl Explainer<'_, '_> {
     /// When the last of the grounds ended that there would be if nothing had expired.
     fn expired(&self, action: &Action, target: &Target) -> Option<Reason> {
         let timeless = Access::new(self.access.graph, self.access.user, Timestamp::from_micros(0));
-        timeless.until(&action.name, target).and_then(Expiry::instant).map(|at| Reason::Expired { at })
+        timeless.allowed_until(&action.name, target).and_then(Expiry::instant).map(|at| Reason::Expired { at })
     }
 }

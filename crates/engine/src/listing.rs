@@ -2,10 +2,11 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use grantbook_model::{Id, Permission, Reach, Resource, ResourceType, Timestamp};
+use grantbook_model::{Id, Permission, Reach, Resource, ResourceType, Timestamp, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use crate::{Access, Assignment, Graph, Listed, Locator, Scope, Target, graph::Position};
+use crate::{Access, Assignment, Graph, Listed, Locator, Scope, Target, conditions::Properties, graph::Position};
 
 /// The resources that a share, a loan or a role of their own could set apart for one user.
 #[derive(Default)]
@@ -84,9 +85,11 @@ impl<'g> Access<'g> {
             access: self,
             resource_type: self.graph.resource_type(type_name),
             other: None,
+            read: self.reads().of_type(type_name).collect(),
             test,
             locator: self.graph.locator(),
             by_position: FxHashMap::default(),
+            by_values: FxHashMap::default(),
             by_share: None,
         }
     }
@@ -97,12 +100,13 @@ impl<'g> Access<'g> {
         other: &'a Access,
         type_name: &str,
         test: F,
-    ) -> impl FnMut(Listed) -> bool + use<'a, 'g, F> {
+    ) -> impl FnMut(Listed<'a>) -> bool + use<'a, 'g, F> {
         let shared = self.offered().of_type(type_name).iter().chain(other.offered().of_type(type_name));
         let by_share: FxHashMap<Id, bool> =
             shared.map(|&id| (id, Target::stored(self.graph, id).is_some_and(|target| test(&target)))).collect();
         let mut sieve =
             Sieve { other: Some(other.offered()), by_share: Some(FxHashSet::default()), ..self.sieve(type_name, test) };
+        sieve.read.extend(other.reads().of_type(type_name));
         move |listed| by_share.get(&listed.id()).copied().unwrap_or_else(|| sieve.passes(listed))
     }
 
@@ -113,7 +117,20 @@ impl<'g> Access<'g> {
         type_name: &str,
         named_environment: Option<Id>,
     ) -> impl Iterator<Item = Listed<'g>> {
-        let mut sieve = self.sieve(type_name, move |target| self.allows(action, &target.named_in(named_environment)));
+        self.listed_for(action, type_name, named_environment, Properties::default())
+    }
+
+    /// As [`Access::listed`], for a search that comes with properties.
+    pub fn listed_for(
+        &self,
+        action: &str,
+        type_name: &str,
+        named_environment: Option<Id>,
+        properties: Properties,
+    ) -> impl Iterator<Item = Listed<'g>> {
+        let allows =
+            move |target: &Target| self.allows(action, &target.named_in(named_environment).asked_with(properties));
+        let mut sieve = self.sieve(type_name, allows);
         self.graph.listed(type_name).filter(move |&it| sieve.passes(it))
     }
 
@@ -129,22 +146,39 @@ impl<'g> Access<'g> {
     }
 }
 
-/// Asks the rule once for each place, and once for each parent and each resource that a share or a role sets apart.
+/// One for each attribute that is read.
+type Values<'a> = SmallVec<[Option<&'a Value>; 2]>;
+
+/// Asks the rule once for each place and each set of the values that conditions read there, and once for each parent and each resource that a share or a role sets apart.
 pub struct Sieve<'a, 'g, F> {
     access: &'a Access<'g>,
     /// What is set apart for a second user whom the test asks.
     other: Option<&'a Offered>,
     resource_type: Option<&'g ResourceType>,
+    /// The attributes that the users' conditions read of the type.
+    read: Vec<&'a str>,
     test: F,
     locator: Locator<'g>,
     by_position: FxHashMap<Position, bool>,
+    /// In place of that, for a resource that has any of those attributes.
+    by_values: FxHashMap<(Position, Values<'a>), bool>,
     by_share: Option<FxHashSet<Id>>,
 }
 
-impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
+impl<'a, F: Fn(&Target) -> bool> Sieve<'a, '_, F> {
     #[inline]
-    pub fn passes(&mut self, listed: Listed) -> bool {
-        let Sieve { access, other, resource_type: Some(resource_type), test, locator, by_position, by_share } = self
+    pub fn passes(&mut self, listed: Listed<'a>) -> bool {
+        let Sieve {
+            access,
+            other,
+            resource_type: Some(resource_type),
+            read,
+            test,
+            locator,
+            by_position,
+            by_values,
+            by_share,
+        } = self
         else {
             return false;
         };
@@ -154,23 +188,39 @@ impl<F: Fn(&Target) -> bool> Sieve<'_, '_, F> {
             let of_type = access.offered().of_type(&resource_type.name).iter().copied();
             of_type.filter(|&id| Target::stored(access.graph, id).is_some_and(|target| test(&target))).collect()
         };
-        let by_position = by_position.get(&position).copied().unwrap_or_else(|| {
+        let ask = || {
             let target = match position.anchor.and_then(|id| Target::stored(access.graph, id)) {
                 Some(anchor) => anchor.inner(resource_type),
                 None => Target::described(resource_type, position.home, position.placement),
             };
-            *by_position.entry(position).or_insert(test(&target))
-        });
-        by_position || by_share.get_or_insert_with(shared).contains(&listed.id())
+            test(&target.with_attributes(listed.attributes()))
+        };
+        let is_passed_there = if read.is_empty() || listed.attributes().is_empty() {
+            by_position.get(&position).copied().unwrap_or_else(|| *by_position.entry(position).or_insert(ask()))
+        } else {
+            let values = read.iter().map(|name| listed.attributes().get(name)).collect();
+            *by_values.entry((position, values)).or_insert_with(ask)
+        };
+        is_passed_there || by_share.get_or_insert_with(shared).contains(&listed.id())
     }
 }
 
 impl Graph {
     /// The users who may do the action on the target, in no particular order.
     pub fn who_may(&self, action: &str, target: &Target, now: Timestamp) -> Vec<&Resource> {
+        let candidates = self.candidates_for(action, target, now);
+        candidates.filter(|user| Access::new(self, user.id, now).allows(action, target)).collect()
+    }
+
+    pub(crate) fn candidates_for(
+        &self,
+        action: &str,
+        target: &Target,
+        now: Timestamp,
+    ) -> impl Iterator<Item = &Resource> + use<'_> {
         let role_holders = self.role_holders(target, |permission| permission.lists(&target.resource_type.name, action));
-        let holders = target.all_shares().map(|it| it.holder).chain(role_holders);
-        self.users_within(holders, now).filter(|user| Access::new(self, user.id, now).allows(action, target)).collect()
+        let holders: Vec<Id> = target.all_shares().map(|it| it.holder).chain(role_holders).collect();
+        self.users_within(holders.into_iter(), now)
     }
 
     /// The users whom a role could allow anything on the target, in no particular order.

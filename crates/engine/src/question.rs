@@ -6,6 +6,7 @@ use grantbook_model::{
 
 use crate::{
     Access, Decision, Graph, Naming, Target,
+    conditions::Properties,
     explain::without_links,
     text::{fold, is_overlong},
 };
@@ -21,6 +22,8 @@ pub struct Subject<'a> {
     pub parent: Option<&'a str>,
     /// The value of the type's owner property.
     pub owner: Option<&'a str>,
+    /// For conditions: those of the resource, and of the rest of the question too.
+    pub properties: Properties<'a>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,23 +102,28 @@ impl Graph {
     }
 
     /// Resolves the names, or says which is unknown. With `asker`, no other user is tried as the owner.
-    pub fn target(&self, action: &str, about: &Subject, asker: Option<&Resource>) -> Result<Target<'_>, String> {
+    pub fn target<'a>(
+        &'a self,
+        action: &str,
+        about: &Subject<'a>,
+        asker: Option<&Resource>,
+    ) -> Result<Target<'a>, String> {
         self.find_target(action, about, asker).map_err(|unknown| Reason::from(unknown).text())
     }
 
     fn find_target<'a>(
-        &self,
+        &'a self,
         action: &str,
         about: &Subject<'a>,
         asker: Option<&Resource>,
-    ) -> Result<Target<'_>, Void<'a>> {
+    ) -> Result<Target<'a>, Void<'a>> {
         let unknown = |type_name, key| Void::Unknown { type_name, key };
         let resource_type = self.resource_type(about.type_name).ok_or_else(|| unknown("type", about.type_name))?;
         let named_environment = || about.environment.and_then(|key| self.id_of(names::ENVIRONMENT, key));
         if resource_type.stored && action != names::CREATE {
             let stored = self.id_of(about.type_name, about.key).and_then(|id| Target::stored(self, id));
             return stored
-                .map(|target| target.naming(named_environment()))
+                .map(|target| target.naming(named_environment()).asked_with(about.properties))
                 .ok_or_else(|| unknown(about.type_name, about.key));
         }
 
@@ -139,6 +147,7 @@ impl Graph {
                 Target::described(resource_type, home, place(names::ENVIRONMENT, about.environment)?)
             }
         };
+        let target = target.asked_with(about.properties);
         let owner = about.owner.filter(|owner| !owner.is_empty() && !is_overlong(owner));
         let (Some(property), Some(owner)) = (&resource_type.owner, owner) else { return Ok(target) };
         let login = fold(owner);

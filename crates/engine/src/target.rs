@@ -1,8 +1,8 @@
 use std::borrow::Cow;
 
-use grantbook_model::{Id, Level, ResourceType, Share, limits, names};
+use grantbook_model::{Attributes, Id, Level, ResourceType, Share, limits, names};
 
-use crate::Graph;
+use crate::{Graph, conditions::Properties};
 
 /// Room for so many ancestors is made at once.
 const USUAL_DEPTH: usize = 12;
@@ -18,6 +18,12 @@ pub struct Target<'g> {
     pub placement: Option<Id>,
     /// The environment that the question names. It counts only when there is no placement.
     pub named_environment: Option<Id>,
+    /// Those that came with the question.
+    pub properties: Properties<'g>,
+    /// Its own. None are inherited.
+    pub(crate) attributes: &'g Attributes,
+    /// For a guard that asks what the user could ever be allowed.
+    pub(crate) ignores_conditions: bool,
     pub(crate) shares: Cow<'g, [(Id, Share)]>,
     /// Its parent comes first.
     ancestors: Vec<Ancestor<'g>>,
@@ -57,6 +63,9 @@ impl<'g> Target<'g> {
             home: if top.is(names::WORKSPACE) { Some(id) } else { top.workspace },
             placement: if top.is(names::ENVIRONMENT) { Some(id) } else { top.environment },
             named_environment: None,
+            properties: Properties::default(),
+            attributes: &node.resource.attributes,
+            ignores_conditions: false,
             shares: Cow::Borrowed(&node.shares),
             ancestors,
         })
@@ -64,7 +73,18 @@ impl<'g> Target<'g> {
 
     pub fn described(resource_type: &'g ResourceType, home: Option<Id>, placement: Option<Id>) -> Target<'g> {
         let shares = Cow::Borrowed(&[][..]);
-        Target { resource_type, id: None, home, placement, named_environment: None, shares, ancestors: Vec::new() }
+        Target {
+            resource_type,
+            id: None,
+            home,
+            placement,
+            named_environment: None,
+            properties: Properties::default(),
+            attributes: Attributes::NONE,
+            ignores_conditions: false,
+            shares,
+            ancestors: Vec::new(),
+        }
     }
 
     /// A resource of that type which lies in this stored one, and has no shares or roles of its own.
@@ -77,12 +97,16 @@ impl<'g> Target<'g> {
         }
     }
 
+    /// For the same subject and context.
     pub(crate) fn parent(&self, graph: &'g Graph) -> Option<Target<'g>> {
         let (parent, further) = self.ancestors.split_first()?;
         Some(Target {
             id: Some(parent.id),
             shares: parent.shares.clone(),
             ancestors: further.to_vec(),
+            properties: Properties { resource: None, action: None, ..self.properties },
+            attributes: graph.get(parent.id).map_or(Attributes::NONE, |it| &it.attributes),
+            ignores_conditions: self.ignores_conditions,
             ..Target::described(graph.resource_type(parent.type_name)?, self.home, self.placement)
         })
     }
@@ -119,6 +143,26 @@ impl<'g> Target<'g> {
         let mut shares: Vec<(Id, Share)> = owners.into_iter().map(|id| (id, Share::lasting(Level::Own))).collect();
         shares.sort_by_key(|share| share.0);
         Target { shares: Cow::Owned(shares), ..self }
+    }
+
+    /// In a question that comes with these.
+    pub fn asked_with(self, properties: Properties<'g>) -> Target<'g> {
+        Target { properties, ..self }
+    }
+
+    /// With these in place of its own.
+    pub(crate) fn with_attributes(self, attributes: &'g Attributes) -> Target<'g> {
+        Target { attributes, ..self }
+    }
+
+    /// As if every condition held.
+    pub(crate) fn at_best(self) -> Target<'g> {
+        Target { ignores_conditions: true, ..self }
+    }
+
+    /// As it would be if its topmost ancestor were in the other's workspace and environment.
+    pub(crate) fn carried_to(&self, place: &Target) -> Target<'g> {
+        Target { home: place.home, placement: place.placement, ..self.clone() }
     }
 
     /// In a question that names this environment.

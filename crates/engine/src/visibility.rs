@@ -64,9 +64,7 @@ impl<'g> Access<'g> {
     /// Whether one role gives the user `view` on every type, everywhere.
     pub fn views_everything(&self) -> bool {
         let views_all = |permission: &Permission| {
-            permission.reach == Reach::All
-                && permission.environments.is_empty()
-                && permission.lists(names::ANY, names::VIEW)
+            permission.reach == Reach::All && permission.is_unlimited() && permission.lists(names::ANY, names::VIEW)
         };
         let mut roles =
             self.roles().filter(|held| held.scope == Scope::Organization && held.definition.replacements.is_empty());

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString};
 
-use crate::{Id, Timestamp};
+use crate::{Id, Timestamp, mapping::Mapping};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Connection {
@@ -38,6 +38,15 @@ impl Protocol {
             Protocol::Kerberos(_) => "kerberos",
             Protocol::Oidc(_) => "oidc",
             Protocol::Ldap(_) => "ldap",
+        }
+    }
+
+    /// None for a protocol that brings no users.
+    pub fn mapping(&self) -> Option<&Mapping> {
+        match self {
+            Protocol::Kerberos(_) => None,
+            Protocol::Oidc(it) => Some(&it.attributes),
+            Protocol::Ldap(it) => Some(&it.attributes),
         }
     }
 
@@ -87,6 +96,10 @@ pub struct Oidc {
     pub required_claim: String,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub required_values: Vec<String>,
+    /// By attribute, the claim that fills it, which `as number`, `as boolean` or `as list` may follow.
+    /// `department`, `title` and `manager` come from those of their own names, unless this says otherwise or is empty.
+    #[serde(skip_serializing_if = "Mapping::is_empty")]
+    pub attributes: Mapping,
     /// Takes over a workgroup that has a group's name.
     pub adopt: bool,
     /// PEM, trusted in place of the system's authorities.
@@ -125,6 +138,7 @@ impl Default for Oidc {
             link_to: LinkTo::Login,
             required_claim: String::new(),
             required_values: Vec::new(),
+            attributes: Mapping::new(),
             adopt: false,
             ca_certificate: String::new(),
         }
@@ -157,6 +171,10 @@ pub struct Ldap {
     /// After the directory's password.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub require_second_factor: bool,
+    /// By attribute, the LDAP attribute that fills it, which `as number`, `as boolean` or `as list` may follow.
+    /// `department`, `title` and `manager` come from those of their own names, unless this says otherwise or is empty.
+    #[serde(skip_serializing_if = "Mapping::is_empty")]
+    pub attributes: Mapping,
     /// Takes over users and workgroups of the same names. With full control, only those that a directory once owned.
     pub adopt: bool,
 }
@@ -178,6 +196,7 @@ impl Default for Ldap {
             sync_minutes: 0,
             password_sign_in: true,
             require_second_factor: false,
+            attributes: Mapping::new(),
             adopt: false,
         }
     }
@@ -233,6 +252,9 @@ pub enum Tie {
 pub struct Origin {
     pub name: String,
     pub owns_key: bool,
+    /// The attributes that it fills, `manager` among them.
+    #[serde(default)]
+    pub fills: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]

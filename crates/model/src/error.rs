@@ -70,6 +70,9 @@ impl Guard {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Field {
+    Attributes,
+    Manager,
+    Rule,
     Key,
     Name,
     Description,

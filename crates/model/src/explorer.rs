@@ -1,9 +1,12 @@
 //! The explorer's answers. Each holds only what its viewer may see.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Level, Resource, Timestamp,
+    Level, Resource, Timestamp, Value,
+    condition::Attribute,
     facts::{Reason, ScopeKind},
     views::path_of,
 };
@@ -40,6 +43,9 @@ pub struct Why {
     pub resource: String,
     pub environment: Option<String>,
     pub as_of: Option<Timestamp>,
+    /// Those that would come with the question.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub properties: BTreeMap<Attribute, Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,6 +60,9 @@ pub struct Explanation {
     pub paths: Vec<Path>,
     /// False if there were too many ways through the workgroups to list. Each role and share is still there.
     pub complete: bool,
+    /// The attributes that the conditions of the user's roles read for this question, such as `context.ip`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reads: Vec<String>,
 }
 
 /// From the user to the resource.
@@ -135,6 +144,7 @@ impl Survey {
 pub struct Reached {
     pub item: Mention,
     /// An action that holds only when the question names an environment is followed by `in` and that one's id.
+    /// One that depends on the question's properties is followed by `(conditional)`.
     pub actions: Vec<String>,
     /// In a comparison, the second user's.
     #[serde(default, skip_serializing_if = "Option::is_none")]

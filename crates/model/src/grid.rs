@@ -42,7 +42,7 @@ impl Grid {
     pub fn set(&mut self, row: &ResourceType, action: &str, reach: Option<Reach>) {
         let whole_row = self.own_reach(&row.name, ANY);
         if action == ANY {
-            self.rights.retain(|right| *right.type_name != *row.name || !right.environments.is_empty());
+            self.rights.retain(|right| *right.type_name != *row.name || !right.is_unlimited());
         } else if reach < whole_row {
             self.write(&row.name, ANY, None);
             for other in &row.actions {
@@ -81,6 +81,7 @@ impl Grid {
             action: action.to_owned(),
             reach,
             environments: BTreeSet::new(),
+            when: Vec::new(),
         });
         right.environments.insert(environment);
         self.rights.insert(right);
@@ -91,7 +92,7 @@ impl Grid {
         let gives_it = |right: &&Right| {
             *right.type_name == *row.name && right.lists(&row.name, action) && right.environments.contains(&environment)
         };
-        for mut right in self.rights.iter().filter(gives_it).cloned().collect::<Vec<_>>() {
+        for mut right in self.limited().filter(gives_it).cloned().collect::<Vec<_>>() {
             self.rights.remove(&right);
             if right.action != action {
                 for other in row.actions.iter().filter(|other| other.name != action) {
@@ -104,17 +105,20 @@ impl Grid {
         }
     }
 
-    /// The actions that it limits to some environments, and that a share gives anywhere unless shares need a role.
+    /// The actions that it limits to some environments or conditions, and that a share gives all the same.
+    /// `by_default` is the organization's `shares_need_role`.
     pub fn shareable_limits<'t>(
         &self,
         types: impl IntoIterator<Item = &'t ResourceType>,
+        by_default: bool,
     ) -> Vec<(&'t ResourceType, &'t Action)> {
-        let has_limits = self.limited().next().is_some();
-        let shareable = types.into_iter().filter(|row| has_limits && (row.stored || row.owner.is_some()));
+        let has_limits = !self.rights.iter().all(Right::is_unlimited);
+        let can_be_shared = |row: &ResourceType| row.stored || row.owner.is_some() || !row.parents.is_empty();
+        let shareable = types.into_iter().filter(|row| has_limits && can_be_shared(row) && !row.needs_role(by_default));
         let cells = shareable.flat_map(|row| row.actions.iter().map(move |action| (row, action)));
-        cells
-            .filter(|(row, action)| action.level.is_some() && !self.limits(&row.name, &action.name).is_empty())
-            .collect()
+        let is_limited =
+            |row: &str, action: &str| !self.limits(row, action).is_empty() || self.has_conditions(row, action);
+        cells.filter(|(row, action)| action.level.is_some() && is_limited(&row.name, &action.name)).collect()
     }
 
     pub fn permissions(&self) -> Vec<Permission> {
@@ -123,12 +127,23 @@ impl Grid {
         permissions
     }
 
+    /// Those that are limited to environments, and have no conditions.
     pub fn limited(&self) -> impl Iterator<Item = &Right> {
-        self.rights.iter().filter(|right| !right.environments.is_empty())
+        self.rights.iter().filter(|right| !right.environments.is_empty() && right.when.is_empty())
+    }
+
+    pub fn conditional(&self) -> impl Iterator<Item = &Right> {
+        self.rights.iter().filter(|right| !right.when.is_empty())
+    }
+
+    /// Whether a cell gives more on some condition than it does always.
+    pub fn has_conditions(&self, type_name: &str, action: &str) -> bool {
+        self.conditional()
+            .any(|right| right.lists(type_name, action) && Some(right.reach) > self.reach(type_name, action))
     }
 
     fn unlimited(&self) -> impl Iterator<Item = &Right> {
-        self.rights.iter().filter(|right| right.environments.is_empty())
+        self.rights.iter().filter(|right| right.is_unlimited())
     }
 
     fn own_reach(&self, type_name: &str, action: &str) -> Option<Reach> {
@@ -139,13 +154,13 @@ impl Grid {
     }
 
     fn write(&mut self, type_name: &str, action: &str, reach: Option<Reach>) {
-        self.rights
-            .retain(|right| right.type_name != type_name || right.action != action || !right.environments.is_empty());
+        self.rights.retain(|right| right.type_name != type_name || right.action != action || !right.is_unlimited());
         self.rights.extend(reach.map(|reach| Right {
             type_name: type_name.to_owned(),
             action: action.to_owned(),
             reach,
             environments: BTreeSet::new(),
+            when: Vec::new(),
         }));
     }
 }

@@ -4,7 +4,9 @@
 
 mod access;
 mod amount;
+pub mod attributes;
 mod change;
+pub mod condition;
 pub mod connection;
 pub mod effect;
 mod error;
@@ -19,6 +21,7 @@ pub mod job;
 mod key;
 pub mod limits;
 pub mod log;
+pub mod mapping;
 pub mod names;
 mod operation;
 pub mod overview;
@@ -39,12 +42,14 @@ mod timestamp;
 pub mod tree;
 pub mod trouble;
 pub mod typed_time;
+mod value;
 pub mod views;
 pub mod webhook;
 pub mod wording;
 
 pub use access::{Level, Recipient, Settings, SettingsEdit, Share};
 pub use amount::{Amount, Currency};
+pub use attributes::{AttributeEdits, Attributes};
 pub use change::{Change, ChangeKind, CredentialEvent, Door};
 pub use error::{Error, ErrorKind, Field, Guard, Result};
 pub use grant::{Grant, GrantChange};
@@ -52,10 +57,11 @@ pub use id::Id;
 pub use key::ApiKey;
 pub use operation::{Fields, Operation, OperationKind, Place, Quota};
 pub use permission::{Permission, Reach, Right};
-pub use resource::{BudgetCode, Details, Reserved, Resource, Role, User, UserKind, Workspace};
-pub use resource_type::{Action, OwnerMatch, OwnerProperty, ResourceType};
+pub use resource::{BudgetCode, Details, Reserved, Resource, Role, Rule, User, UserKind, Workspace};
+pub use resource_type::{Action, OwnerMatch, OwnerProperty, ResourceType, ShareRule};
 pub use template::Template;
 pub use timestamp::{Expiry, Timestamp};
+pub use value::{Number, Value};
 
 /// Serializes a type as the text that `Display` writes and `FromStr` reads.
 macro_rules! serde_as_text {

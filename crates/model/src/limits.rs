@@ -19,6 +19,18 @@ pub const CLEARED_CONTENTS: usize = 100_000;
 pub const PERMISSIONS_PER_SET: usize = 5_000;
 /// In one set of permissions, each action times the environments that it is limited to.
 pub const ENVIRONMENT_LIMITS_PER_SET: usize = 100_000;
+/// Of one user or resource, and the size of their names and texts together.
+pub const ATTRIBUTES: usize = 100;
+pub const ATTRIBUTE_BYTES: usize = 32 * 1024;
+pub const LIST_ITEMS: usize = 1_000;
+/// Of a stored number. So many survive every trip through JSON.
+pub const NUMBER_DIGITS: usize = 15;
+/// In one `when` or `rule`.
+pub const COMPARISONS: usize = 20;
+/// In one set of permissions: the actions that have conditions, and the values that those compare with.
+pub const CONDITIONAL_ACTIONS_PER_SET: usize = 500;
+pub const COMPARED_VALUES_PER_SET: usize = 20_000;
+pub const RULES: usize = 10_000;
 pub const OPERATIONS_PER_BATCH: usize = 2_000;
 /// In one batch. The history keeps the whole role for each.
 pub const EDITS_PER_ROLE: usize = 20;

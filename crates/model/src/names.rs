@@ -116,3 +116,8 @@ pub fn in_own_direction(text: &str) -> Cow<'_, str> {
     }
     Cow::Owned(text.replace(steers_direction, ""))
 }
+
+/// Users, and what a policy file lists under `resources`.
+pub fn can_have_attributes(type_name: &str) -> bool {
+    type_name == USER || can_have_home(type_name)
+}

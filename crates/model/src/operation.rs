@@ -1,7 +1,10 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumDiscriminants, VariantArray};
 
-use crate::{Amount, Expiry, Id, Permission, Right, SettingsEdit, Share, UserKind, job::Job, policy::TypeEntry};
+use crate::{
+    Amount, AttributeEdits, Expiry, Id, Permission, Right, SettingsEdit, Share, UserKind, condition::Comparison,
+    job::Job, policy::TypeEntry,
+};
 
 /// What somebody asks to change. A batch of these is applied whole or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, EnumDiscriminants)]
@@ -115,6 +118,13 @@ pub struct Fields {
     pub parent: Option<Place>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shareable: Option<bool>,
+    #[serde(skip_serializing_if = "AttributeEdits::is_empty")]
+    pub attributes: AttributeEdits,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manager: Option<Place>,
+    /// An empty one ends the rule, and the members stay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<Vec<Comparison>>,
 }
 
 impl Fields {
@@ -131,7 +141,7 @@ impl Fields {
     }
 }
 
-/// A home workspace, an environment or a parent, or none.
+/// A home workspace, an environment, a parent or a manager, or none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Place {

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
-use crate::{Id, names::ANY};
+use crate::{Id, condition::Comparison, names::ANY};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, AsRefStr, EnumString, VariantNames,
@@ -38,6 +38,9 @@ pub struct Permission {
     /// When not empty, the permission holds in these environments only.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub environments: BTreeSet<Id>,
+    /// All of them have to hold.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub when: Vec<Comparison>,
 }
 
 impl Permission {
@@ -47,6 +50,7 @@ impl Permission {
             actions: actions.iter().map(|&action| action.to_owned()).collect(),
             reach,
             environments: BTreeSet::new(),
+            when: Vec::new(),
         }
     }
 
@@ -54,6 +58,11 @@ impl Permission {
     pub fn lists(&self, type_name: &str, action: &str) -> bool {
         (self.type_name == type_name || self.type_name == ANY)
             && self.actions.iter().any(|listed| listed == action || listed == ANY)
+    }
+
+    /// Whether it holds in every environment, and on no condition.
+    pub fn is_unlimited(&self) -> bool {
+        self.environments.is_empty() && self.when.is_empty()
     }
 
     pub fn holds_in(&self, environment: Option<Id>) -> bool {
@@ -66,6 +75,7 @@ impl Permission {
             action: action.clone(),
             reach: self.reach,
             environments: self.environments.clone(),
+            when: self.when.clone(),
         })
     }
 }
@@ -77,9 +87,16 @@ pub struct Right {
     pub action: String,
     pub reach: Reach,
     pub environments: BTreeSet<Id>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub when: Vec<Comparison>,
 }
 
 impl Right {
+    /// Whether it holds in every environment, and on no condition.
+    pub fn is_unlimited(&self) -> bool {
+        self.environments.is_empty() && self.when.is_empty()
+    }
+
     /// As [`Permission::lists`].
     pub fn lists(&self, type_name: &str, action: &str) -> bool {
         (self.type_name == type_name || self.type_name == ANY) && (self.action == action || self.action == ANY)
@@ -89,6 +106,7 @@ impl Right {
         permission.type_name == self.type_name
             && permission.reach == self.reach
             && permission.environments == self.environments
+            && permission.when == self.when
     }
 
     pub fn add_to(&self, permissions: &mut Vec<Permission>) {
@@ -99,6 +117,7 @@ impl Right {
             Some(listed) => listed.actions.push(self.action.clone()),
             None => permissions.push(Permission {
                 environments: self.environments.clone(),
+                when: self.when.clone(),
                 ..Permission::new(&self.type_name, &[&self.action], self.reach)
             }),
         }

@@ -4,7 +4,10 @@ use std::{collections::BTreeMap, fmt};
 
 pub use crate::suggestion::unknown;
 use crate::{
-    Action, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, facts::ChangeFact, limits,
+    Action, Attributes, Expiry, Fields, OwnerProperty, Reach, ResourceType, SettingsEdit, Share, ShareRule, Value,
+    condition::{Attribute, Comparison},
+    facts::ChangeFact,
+    limits,
     roster::clip,
 };
 
@@ -49,10 +52,14 @@ pub struct TypeEntry {
     pub owner: Option<OwnerProperty>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parents: Option<BTreeMap<String, String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shares_need_role: Option<ShareRule>,
 }
 
 impl From<ResourceType> for TypeEntry {
-    fn from(ResourceType { name, label, actions, stored, owner, parents }: ResourceType) -> TypeEntry {
+    fn from(
+        ResourceType { name, label, actions, stored, owner, parents, shares_need_role }: ResourceType,
+    ) -> TypeEntry {
         TypeEntry {
             name: (*name).into(),
             label: Some(label),
@@ -60,6 +67,7 @@ impl From<ResourceType> for TypeEntry {
             stored: Some(stored),
             owner,
             parents: Some(parents),
+            shares_need_role: Some(shares_need_role.into()),
         }
     }
 }
@@ -77,6 +85,11 @@ pub struct Entry {
     pub environment: Option<Name>,
     /// `type:key`, or empty for none.
     pub parent: Option<Name>,
+    /// All of them.
+    pub attributes: Option<Attributes>,
+    /// A login, or empty for none.
+    pub manager: Option<Name>,
+    pub rule: Option<Vec<ComparisonEntry>>,
     pub permissions: Option<Vec<PermissionEntry>>,
     pub replacements: Option<Vec<(Name, Vec<PermissionEntry>)>>,
     pub members: Option<Vec<(Reference, Expiry)>>,
@@ -102,6 +115,13 @@ pub struct PermissionEntry {
     pub actions: Vec<Name>,
     pub reach: Reach,
     pub environments: Vec<Name>,
+    pub when: Vec<ComparisonEntry>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ComparisonEntry {
+    pub comparison: Comparison,
+    pub line: u32,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -125,6 +145,7 @@ pub struct Expectation {
     pub parent: Option<Name>,
     /// The owner of a resource that is not stored.
     pub owner: Option<Name>,
+    pub properties: Vec<(Attribute, Value)>,
     /// Each action, and whether it should be allowed.
     pub outcomes: Vec<(Name, bool)>,
 }

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
 use crate::{
-    Amount, Id, Permission,
+    Amount, Attributes, Id, Permission,
+    condition::Comparison,
     connection::{Directory, FormerSource, Source},
     gate::Address,
     names,
@@ -43,6 +44,8 @@ pub struct Resource {
     /// For one that runs behind the gate.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub address: Option<Box<Address>>,
+    #[serde(default, skip_serializing_if = "Attributes::is_empty")]
+    pub attributes: Attributes,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,12 +56,33 @@ pub enum Details {
     Role(Box<Role>),
     Workspace(Box<Workspace>),
     BudgetCode(Box<BudgetCode>),
+    /// A workgroup without one is plain.
+    Rule(Box<Rule>),
+}
+
+/// Its workgroup's members are exactly the people for whom all of these hold. There is at least one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Rule(pub Vec<Comparison>);
+
+impl Details {
+    /// A workgroup's. With no comparisons, it has no rule.
+    pub fn of_rule(comparisons: Vec<Comparison>) -> Details {
+        if comparisons.is_empty() { Details::Plain } else { Details::Rule(Box::new(Rule(comparisons))) }
+    }
+
+    /// Empty unless it is a workgroup by rule.
+    pub fn rule(&self) -> &[Comparison] {
+        if let Details::Rule(rule) = self { &rule.0 } else { &[] }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct User {
     pub kind: UserKind,
     pub email: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub manager: Option<Id>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString, VariantNames)]
@@ -184,6 +208,7 @@ impl Resource {
             source: None,
             former_source: None,
             address: None,
+            attributes: Attributes::default(),
         }
     }
 
@@ -211,6 +236,29 @@ impl Resource {
 
     pub fn role(&self) -> Option<&Role> {
         if let Details::Role(role) = &self.details { Some(role) } else { None }
+    }
+
+    pub fn manager(&self) -> Option<Id> {
+        self.user()?.manager
+    }
+
+    /// Empty unless it is a user who has one.
+    pub fn email(&self) -> &str {
+        self.user().map_or("", |user| &user.email)
+    }
+
+    pub fn has_rule(&self) -> bool {
+        !self.details.rule().is_empty()
+    }
+
+    /// Whether it is a workgroup that nobody can be added to by hand.
+    pub fn fills_itself(&self) -> bool {
+        self.source.is_some() || self.has_rule() || self.is_everyone()
+    }
+
+    /// Whether the two have one login, email and kind, which decide who can sign in.
+    pub fn has_identity_of(&self, other: &Resource) -> bool {
+        (&self.key, self.email(), self.is_person()) == (&other.key, other.email(), other.is_person())
     }
 
     /// Empty if it has no address.

@@ -19,6 +19,29 @@ pub struct ResourceType {
     /// The types that its resources may lie in, each with the action that putting one there requires on the parent.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parents: BTreeMap<String, String>,
+    /// In place of the organization's setting.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shares_need_role: Option<bool>,
+}
+
+/// For an edit of a type: its own `shares_need_role`, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ShareRule {
+    AsOrganization,
+    NeedsRole(bool),
+}
+
+impl ShareRule {
+    pub fn setting(self) -> Option<bool> {
+        if let ShareRule::NeedsRole(needs) = self { Some(needs) } else { None }
+    }
+}
+
+impl From<Option<bool>> for ShareRule {
+    fn from(setting: Option<bool>) -> ShareRule {
+        setting.map_or(ShareRule::AsOrganization, ShareRule::NeedsRole)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,11 +87,17 @@ impl ResourceType {
             stored: true,
             owner: None,
             parents: BTreeMap::new(),
+            shares_need_role: None,
         };
         for (action, level) in STANDARD_ACTIONS {
             standard.set_action(action, level);
         }
         standard
+    }
+
+    /// Whether its shares need a role. `by_default` is the organization's setting.
+    pub fn needs_role(&self, by_default: bool) -> bool {
+        self.shares_need_role.unwrap_or(by_default)
     }
 
     pub fn action(&self, name: &str) -> Option<&Action> {

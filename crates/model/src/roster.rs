@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantArray, VariantNames};
 
-use crate::{Expiry, UserKind, facts::ChangeFact, limits};
+use crate::{AttributeEdits, Expiry, UserKind, facts::ChangeFact, limits, mapping::Kind};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Roster {
@@ -24,9 +24,20 @@ pub struct Person {
     pub email: Option<String>,
     pub active: Option<bool>,
     pub kind: Option<UserKind>,
+    pub attributes: AttributeEdits,
+    pub manager: Option<Manager>,
     pub named_by: NamedBy,
     /// For a directory's entry.
     pub entry: Option<Box<PersonEntry>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Manager {
+    Nobody,
+    /// A position in [`Roster::people`].
+    Listed(usize),
+    /// By a login or an email.
+    Named(String),
 }
 
 /// What a table's header says that its logins are.
@@ -158,6 +169,14 @@ pub enum Column {
     Expires,
     AccountEnds,
     AccountControl,
+    Department,
+    Title,
+    Manager,
+    /// An attribute with the name of its header.
+    Attribute,
+    NumberAttribute,
+    BooleanAttribute,
+    ListAttribute,
 }
 
 impl Column {
@@ -167,7 +186,22 @@ impl Column {
 
     /// Whether several columns can have this meaning.
     pub fn may_repeat(self) -> bool {
-        matches!(self, Column::Ignored | Column::Active | Column::Blocked | Column::AccountEnds) || self.gives_access()
+        matches!(self, Column::Ignored | Column::Active | Column::Blocked | Column::AccountEnds)
+            || self.gives_access()
+            || self.attribute_kind().is_some()
+    }
+
+    /// For a column that fills an attribute.
+    pub fn attribute_kind(self) -> Option<Kind> {
+        let kinds = [
+            (Column::Department, Kind::Text),
+            (Column::Title, Kind::Text),
+            (Column::Attribute, Kind::Text),
+            (Column::NumberAttribute, Kind::Number),
+            (Column::BooleanAttribute, Kind::Boolean),
+            (Column::ListAttribute, Kind::List),
+        ];
+        kinds.into_iter().find(|(column, _)| *column == self).map(|(_, kind)| kind)
     }
 
     pub fn gives_access(self) -> bool {
@@ -193,6 +227,13 @@ impl Column {
             Column::Expires => "Expiry of workgroups and roles",
             Column::AccountEnds => "Last day (deactivated if past)",
             Column::AccountControl => "Active Directory's account flags",
+            Column::Department => "Department",
+            Column::Title => "Job title",
+            Column::Manager => "Manager (a login or an email)",
+            Column::Attribute => "Another attribute (text)",
+            Column::NumberAttribute => "Another attribute (a number)",
+            Column::BooleanAttribute => "Another attribute (yes or no)",
+            Column::ListAttribute => "Another attribute (a list)",
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     Id, Reach, ResourceType,
+    condition::{self, Comparison},
     grid::Grid,
     names::{self, ANY},
 };
@@ -16,27 +17,39 @@ pub struct Line {
     pub reach: Reach,
     /// Empty for every environment.
     pub environments: BTreeSet<Id>,
+    pub when: Vec<Comparison>,
 }
 
 /// Every right is in one of them. The widest come first.
 pub fn lines(grid: &Grid) -> Vec<Line> {
     let mut by_type = BTreeMap::<_, Vec<String>>::new();
     for right in &grid.rights {
-        by_type.entry((&right.type_name, right.reach, &right.environments)).or_default().push(right.action.clone());
+        by_type
+            .entry((&right.type_name, right.reach, &right.environments, &right.when))
+            .or_default()
+            .push(right.action.clone());
     }
     let mut lines: Vec<Line> = Vec::new();
-    for ((type_name, reach, environments), mut actions) in by_type {
+    for ((type_name, reach, environments, when), mut actions) in by_type {
         if actions.iter().any(|action| action == ANY) {
             actions = vec![ANY.to_owned()];
         }
         actions.sort_by_key(|action| usual_place(action));
-        let line = Line { type_names: vec![type_name.clone()], actions, reach, environments: environments.clone() };
+        let line = Line {
+            type_names: vec![type_name.clone()],
+            actions,
+            reach,
+            environments: environments.clone(),
+            when: when.clone(),
+        };
         match lines.iter_mut().find(|other| other.reads_like(&line)) {
             Some(other) => other.type_names.push(type_name.clone()),
             None => lines.push(line),
         }
     }
-    lines.sort_by_key(|line| (!line.stands_alone(), line.reach != Reach::All, !line.environments.is_empty()));
+    lines.sort_by_key(|line| {
+        (!line.when.is_empty(), !line.stands_alone(), line.reach != Reach::All, !line.environments.is_empty())
+    });
     lines
 }
 
@@ -52,6 +65,7 @@ impl Line {
 
     fn reads_like(&self, other: &Line) -> bool {
         (&self.actions, self.reach, &self.environments) == (&other.actions, other.reach, &other.environments)
+            && self.when == other.when
             && !self.stands_alone()
             && !other.stands_alone()
     }
@@ -75,7 +89,7 @@ impl Line {
         let places = names::and_list(places);
         let limit = if places.is_empty() { places } else { format!(", only in {places}") };
         let verbs = names::as_title(&names::and_list(self.actions.iter().map(verb).collect()));
-        format!("{verbs} {object}{limit}.")
+        format!("{verbs} {object}{limit}{}.", condition::proviso(&self.when))
     }
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString};
 
 use crate::{
-    Id, Timestamp,
+    Attributes, Id, Timestamp,
     views::{Few, Named, Page, Query},
 };
 
@@ -28,6 +28,10 @@ pub struct TableQuery {
     pub second_factor: Option<bool>,
     /// Roles that some active user holds, or that none does.
     pub held: Option<bool>,
+    /// `name=value`, or a value of any attribute. Letter case does not matter, and `name=` means any value.
+    pub attribute: String,
+    /// Those whose manager this is.
+    pub manager: Option<Id>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, AsRefStr, EnumString)]
@@ -67,6 +71,9 @@ pub struct Table {
     /// Those that the query filters by.
     pub role: Option<Named>,
     pub workgroup: Option<Named>,
+    pub manager: Option<Named>,
+    /// Those that the first users have, to choose a column from.
+    pub attribute_names: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,4 +97,7 @@ pub struct TableRow {
     pub source: Option<String>,
     pub last_seen: Option<Timestamp>,
     pub has_second_factor: bool,
+    pub attributes: Attributes,
+    pub manager: Option<Named>,
+    pub is_by_rule: bool,
 }

@@ -229,6 +229,9 @@ pub struct Detail {
     pub trail: Trail,
     /// The types that the viewer may create inside it.
     pub creatable_inside: Vec<String>,
+    pub attributes: crate::Attributes,
+    /// If the viewer may know of them.
+    pub manager: Option<Named>,
 }
 
 /// What a user may do that no list of resources shows. For a deactivated one, what they would be allowed again.
@@ -308,6 +311,9 @@ pub struct Row {
     pub is_synced: bool,
     /// A workgroup to which only its directory can add.
     pub is_from_directory: bool,
+    /// For a workgroup whose rule decides who is in it.
+    #[serde(default)]
+    pub is_by_rule: bool,
     /// A share that the viewer may give up for a workgroup of theirs.
     pub can_be_given_up: bool,
     /// The workgroup or role that it comes through, where the viewer may know.
@@ -326,12 +332,15 @@ pub struct Row {
     pub is_administrative: bool,
 }
 
-/// An action that is allowed only when the question names an environment.
+/// An action that is allowed only when the question names an environment, or meets a condition.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LimitedAction {
     pub action: String,
     /// None if the viewer may not know of it.
     pub environment: Option<Named>,
+    /// It then has no environment.
+    #[serde(default)]
+    pub conditional: bool,
 }
 
 impl Row {

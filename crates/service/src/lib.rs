@@ -33,7 +33,7 @@ pub use self::{
     features::{
         decisions::{Decider, Found, Questioning},
         founding::{Act, Founding, Scene, Story},
-        gate::{Gate, GateTerms, Verdict, Visitor},
+        gate::{Circumstances, Gate, GateTerms, Verdict, Visitor},
         history::LogFormat,
         keys::new_key,
         resources::Record,

@@ -2,11 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grantbook_model::{Change, Id, Level, Reach, Resource, ResourceType, Timestamp};
+use grantbook_model::{
+    Attributes, Change, Id, Level, Reach, Resource, ResourceType, Timestamp, Value,
+    condition::{Attribute, Comparison, Entity, Operand, Operator},
+};
 
 #[derive(Default)]
 pub struct Naive {
     shares_need_role: bool,
+    /// What comes with each question, by whole names such as `context.hour`.
+    pub given: BTreeMap<String, Value>,
     pub types: BTreeMap<String, ResourceType>,
     pub resources: BTreeMap<Id, Resource>,
     /// Workgroup and member.
@@ -26,8 +31,15 @@ pub struct Thing<'a> {
     /// Its own. [`Naive::placed`] gives those that it inherits.
     pub placement: Option<Id>,
     pub parent: Option<Id>,
+    pub attributes: &'a Attributes,
 }
+
 impl<'a> Thing<'a> {
+    /// With no place and no attributes.
+    pub fn bare(type_name: &'a str) -> Thing<'a> {
+        Thing { type_name, id: None, home: None, placement: None, parent: None, attributes: Attributes::NONE }
+    }
+
     pub fn stored(resource: &'a Resource) -> Thing<'a> {
         Thing {
             type_name: &resource.type_name,
@@ -35,6 +47,7 @@ impl<'a> Thing<'a> {
             home: if resource.is("workspace") { Some(resource.id) } else { resource.workspace },
             placement: if resource.is("environment") { Some(resource.id) } else { resource.environment },
             parent: resource.parent,
+            attributes: &resource.attributes,
         }
     }
 }
@@ -90,6 +103,7 @@ impl Naive {
         Thing { home: top.home, placement: top.placement, ..thing }
     }
 
+    /// `held` may be another user's, to ask what their roles would give this one.
     pub fn allows(&self, user: Id, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>) -> bool {
         let Some(takes) = self.types[thing.type_name].action(action).map(|action| action.level) else { return false };
         if let Some(parent) = thing.parent.filter(|_| action == "create").map(|id| &self.resources[&id]) {
@@ -99,8 +113,40 @@ impl Naive {
             }
         }
         let by_share = self.has_share(thing, takes, |holder| held.contains(&holder))
-            && (!self.shares_need_role || self.permits(held, action, thing, named, Reach::Shared));
-        self.resources[&user].active && (by_share || self.permits(held, action, thing, named, Reach::All))
+            && (!self.types[thing.type_name].shares_need_role.unwrap_or(self.shares_need_role)
+                || self.permits(user, held, action, thing, named, Reach::Shared));
+        self.resources[&user].active && (by_share || self.permits(user, held, action, thing, named, Reach::All))
+    }
+
+    /// The members that a workgroup with this rule has to have.
+    pub fn matching(&self, rule: &[Comparison]) -> BTreeSet<Id> {
+        let people = self.resources.values().filter(|it| it.is_person()).map(|it| it.id);
+        people.filter(|&user| rule.iter().all(|comparison| self.holds(comparison, user, Thing::bare("")))).collect()
+    }
+
+    /// For the operators that random organizations use.
+    fn holds(&self, Comparison { attribute, operator, operand }: &Comparison, user: Id, thing: Thing) -> bool {
+        let value = |attribute: &Attribute| {
+            let stored = match attribute.entity {
+                Entity::Subject if attribute.name == "login" => return Some(self.resources[&user].key.as_str().into()),
+                Entity::Subject => self.resources[&user].attributes.get(&attribute.name),
+                Entity::Resource => thing.attributes.get(&attribute.name),
+                Entity::Action | Entity::Context => None,
+            };
+            self.given.get(&attribute.to_string()).or(stored).cloned()
+        };
+        let right = match operand {
+            Operand::Value(value) => Some(value.clone()),
+            Operand::Attribute(other) => value(other),
+        };
+        match (value(attribute), operator, right) {
+            (Some(Value::Text(left)), Operator::Is, Some(Value::Text(right))) => left == right,
+            (Some(Value::Text(left)), Operator::IsNot, Some(Value::Text(right))) => left != right,
+            (Some(left), Operator::OneOf, Some(Value::List(right))) => right.contains(&left),
+            (Some(Value::Number(left)), Operator::AtMost, Some(Value::Number(right))) => left <= right,
+            (Some(Value::Number(left)), Operator::AtLeast, Some(Value::Number(right))) => left >= right,
+            _ => false,
+        }
     }
 
     pub fn has_share(&self, thing: Thing, takes: Option<Level>, is_holder: impl Fn(Id) -> bool) -> bool {
@@ -111,7 +157,15 @@ impl Naive {
     }
 
     /// Whether an assignment covers the thing, and its role has a matching permission of at least this reach.
-    pub fn permits(&self, held: &BTreeSet<Id>, action: &str, thing: Thing, named: Option<Id>, reach: Reach) -> bool {
+    pub fn permits(
+        &self,
+        user: Id,
+        held: &BTreeSet<Id>,
+        action: &str,
+        thing: Thing,
+        named: Option<Id>,
+        reach: Reach,
+    ) -> bool {
         let takes = self.types[thing.type_name].action(action).and_then(|action| action.level);
         let thing = self.placed(thing);
         self.assignments.iter().filter(|(holder, ..)| held.contains(holder)).any(|(_, role, scope)| {
@@ -131,6 +185,7 @@ impl Naive {
                 [thing.type_name, "*"].contains(&it.type_name.as_str())
                     && it.actions.iter().any(|listed| listed == action || listed == "*")
                     && (it.reach == Reach::All || reach == Reach::Shared)
+                    && it.when.iter().all(|comparison| self.holds(comparison, user, thing))
                     && (it.environments.is_empty()
                         || thing.placement.or(named).is_some_and(|id| it.environments.contains(&id)))
             });

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 use grantbook_engine::{Draft, Graph, built_in, configuration_version, version_of};
 use grantbook_model::{
-    Amount, ApiKey, Change, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place, Quota, Reach,
-    Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind,
+    Amount, ApiKey, AttributeEdits, Change, Expiry, Fields, Id, Level, Operation, OperationKind, Permission, Place,
+    Quota, Reach, Recipient, Reserved, ResourceType, Settings, SettingsEdit, Share, Timestamp, UserKind, Value,
+    condition::Comparison,
     job::{Contents, Job, Offboarding},
     names::*,
 };
@@ -13,6 +14,12 @@ use grantbook_model::{
 pub const NOTE: &str = "note";
 /// Not stored, and lies in notes.
 pub const REMARK: &str = "remark";
+/// Conditions read these, of a user, of a note or application, and of a question's context.
+const ABOUT_USERS: [&str; 4] =
+    ["subject.team is a", "subject.team is_not a", "subject.team one_of a, b", "subject.grade at_least 2"];
+const ABOUT_RESOURCES: [&str; 3] = ["resource.tier is a", "resource.tier is b", "resource.tier is subject.team"];
+const ABOUT_REQUESTS: [&str; 3] =
+    ["context.hour at_most 1", "context.hour at_most 2", "context.hour at_most subject.grade"];
 const SCOPES: [&str; 3] = [ORGANIZATION, WORKSPACE, ENVIRONMENT];
 
 const STARTING: [(&str, usize); 8] = [
@@ -57,6 +64,7 @@ impl Generator {
         let mut note = ResourceType::standard(NOTE);
         note.set_action(SHARE, Some(Level::Edit));
         note.set_action("publish", None);
+        note.shares_need_role = self.one(&[None, None, Some(true), Some(false)]);
         let parents =
             |pairs: &[(&str, &str)]| pairs.iter().map(|&(name, action)| (name.to_owned(), action.to_owned())).collect();
         draft.define_type(ResourceType { parents: parents(&[(NOTE, EDIT), (APPLICATION, RUN)]), ..note }).unwrap();
@@ -77,7 +85,7 @@ impl Generator {
             (OperationKind::SetMembership, 14),
             (OperationKind::SetAssignment, 32),
             (OperationKind::SetShare, 75),
-            (OperationKind::Update, 8),
+            (OperationKind::Update, 12),
             (OperationKind::Configure, 1),
         ];
         for kind in steps.into_iter().flat_map(|(kind, count)| vec![kind; count]) {
@@ -183,6 +191,12 @@ impl Generator {
                 let mut definition = ResourceType::standard(self.one(&["ticket", "report"]));
                 definition.set_action("close", self.one(&[None, Some(Level::Edit)]));
                 definition.stored = self.rng.bool();
+                if self.chance(25) {
+                    definition = ResourceType {
+                        shares_need_role: self.one(&[None, Some(true), Some(false)]),
+                        ..graph.resource_type(NOTE).unwrap().clone()
+                    };
+                }
                 Operation::DefineType(definition.into())
             }
             OperationKind::RemoveType => Operation::RemoveType(self.one(&["ticket", "report"]).to_owned()),
@@ -281,13 +295,19 @@ impl Generator {
             graph.resource_type(type_name).into_iter().flat_map(|it| it.parents.keys()).map(String::as_str).collect();
         let parent = Some(self.pick(graph, &parent_types)).filter(|&id| id != graph.organization() && self.chance(60));
         if let Some(parent) = parent {
-            return Fields { parent: Some(Place::In(parent)), ..Fields::keyed(&self.key()) };
+            return Fields {
+                attributes: self.attributes(type_name),
+                parent: Some(Place::In(parent)),
+                ..Fields::keyed(&self.key())
+            };
         }
         Fields {
             parent: (!parent_types.is_empty()).then_some(Place::Nowhere),
             key: Some(self.key()),
             workspace: self.place(graph, WORKSPACE).filter(|_| can_have_home(type_name)),
             environment: self.place(graph, ENVIRONMENT).filter(|_| can_be_placed(type_name)),
+            attributes: self.attributes(type_name),
+            rule: (type_name == WORKGROUP && self.chance(15)).then(|| self.rule()),
             kind: (type_name == USER && self.chance(15)).then_some(UserKind::Service),
             ..Fields::default()
         }
@@ -295,7 +315,10 @@ impl Generator {
 
     fn edit(&mut self, graph: &Graph, type_name: &str) -> Fields {
         let none = Fields::default();
-        match (type_name, self.rng.u8(..6)) {
+        match (type_name, self.rng.u8(..8)) {
+            (USER, 5) => Fields { manager: Some(self.rng.bool().then(|| self.pick(graph, &[USER])).into()), ..none },
+            (USER | NOTE | APPLICATION, 6 | 7) => Fields { attributes: self.attributes(type_name), ..none },
+            (WORKGROUP, 6 | 7) => Fields { rule: Some(if self.chance(60) { self.rule() } else { Vec::new() }), ..none },
             (_, 0) => Fields::keyed(&self.key()),
             (USER, 1) => Fields { email: Some(format!("{}@example.com", self.key())), ..none },
             (USER, 2) => Fields { kind: Some(self.one(&[UserKind::Person, UserKind::Service])), ..none },
@@ -305,9 +328,38 @@ impl Generator {
                 Fields { hard_quota: Some(Quota::Of(Amount(self.rng.i128(0..10_000) * 100))), ..none }
             }
             _ if can_be_deactivated(type_name) => Fields::activity(self.rng.bool()),
-            _ if can_have_home(type_name) => Fields { key: None, ..self.new_fields(graph, type_name) },
+            _ if can_have_home(type_name) => {
+                Fields { key: None, attributes: AttributeEdits::new(), ..self.new_fields(graph, type_name) }
+            }
             _ => Fields { description: Some(self.key()), ..none },
         }
+    }
+
+    /// It sets some and removes others. Nothing reads `desk`.
+    fn attributes(&mut self, type_name: &str) -> AttributeEdits {
+        let names: &[&str] = match type_name {
+            USER => &["team", "grade", "desk"],
+            NOTE | APPLICATION => &["tier", "desk"],
+            _ => &[],
+        };
+        let mut edits = AttributeEdits::new();
+        for &name in names {
+            let value: Value = if name == "grade" { self.one(&[1, 2]).into() } else { self.one(&["a", "b"]).into() };
+            edits.extend(self.chance(70).then(|| (name.to_owned(), self.chance(85).then_some(value))));
+        }
+        edits
+    }
+
+    fn rule(&mut self) -> Vec<Comparison> {
+        (0..self.rng.usize(1..3)).map(|_| self.one(&ABOUT_USERS).parse().unwrap()).collect()
+    }
+
+    /// At most one about each part of a question.
+    fn conditions(&mut self, type_name: &str) -> Vec<Comparison> {
+        let chance = if [NOTE, APPLICATION, REMARK].contains(&type_name) { 25 } else { 6 };
+        let parts = [&ABOUT_USERS[..], &ABOUT_RESOURCES, &ABOUT_REQUESTS];
+        let chosen: Vec<_> = parts.into_iter().filter(|_| self.chance(chance)).collect();
+        chosen.into_iter().map(|part| self.one(part).parse().unwrap()).collect()
     }
 
     fn permission(&mut self, graph: &Graph) -> Permission {
@@ -326,6 +378,10 @@ impl Generator {
         }
         let reach = if self.chance(65) { Reach::All } else { Reach::Shared };
         let limit = self.place(graph, ENVIRONMENT).and_then(Place::id).filter(|_| self.chance(35));
-        Permission { environments: limit.into_iter().collect(), ..Permission::new(type_name, &actions, reach) }
+        Permission {
+            when: self.conditions(type_name),
+            environments: limit.into_iter().collect(),
+            ..Permission::new(type_name, &actions, reach)
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use anyhow::{Context, Result};
 use grantbook_engine::text::fold;
-use grantbook_model::{Level, Reach, UserKind, effect::Effect, job::Offboarded, names, typed_time::Purpose};
+use grantbook_model::{
+    Level, Reach, UserKind, condition::Comparison, effect::Effect, job::Offboarded, names, typed_time::Purpose,
+};
 use reqwest::{Method, RequestBuilder};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -55,13 +57,14 @@ fn time_cell(time: Option<Time>) -> Cell {
     time.map(|time| time.0.to_string())
 }
 
-fn permission(text: &str, reach: Reach) -> Result<Object<Permission>> {
+fn permission(text: &str, reach: Reach, when: &[Comparison]) -> Result<Object<Permission>> {
     let (type_name, actions) = text.split_once(':').context("write a permission as TYPE:ACTION,ACTION")?;
     Ok(Object(Permission {
         type_name: type_name.to_owned(),
         actions: actions.split(',').map(|action| action.trim().to_owned()).collect(),
         reach: Word(reach),
         environments: None,
+        when: (!when.is_empty()).then(|| when.to_vec()),
     }))
 }
 
@@ -76,12 +79,12 @@ impl Term {
 }
 
 impl Everyday<'_> {
-    fn request(&self, method: Method, segments: &[&str]) -> Result<RequestBuilder> {
+    pub(super) fn request(&self, method: Method, segments: &[&str]) -> Result<RequestBuilder> {
         Ok(self.client.request(method, &path(segments)?))
     }
 
     /// `T` is what the route answers with.
-    async fn write<T: DeserializeOwned>(&self, request: RequestBuilder, done: &str) -> Result<()> {
+    pub(super) async fn write<T: DeserializeOwned>(&self, request: RequestBuilder, done: &str) -> Result<()> {
         self.output.show(&self.client.send::<T>(request).await?, done)
     }
 
@@ -122,6 +125,11 @@ impl Everyday<'_> {
                     ..UserEdit::default()
                 };
                 self.write::<api::User>(self.request(Method::POST, &["users"])?.json(&user), &done).await
+            }
+            User::Manager { login, manager } => {
+                let done = format!("The manager of {login} is {}.", manager.as_deref().unwrap_or("nobody"));
+                let edit = UserEdit { manager: given(manager), ..UserEdit::default() };
+                self.write::<api::User>(self.request(Method::PATCH, &["users", &login])?.json(&edit), &done).await
             }
             User::List(filter) => {
                 let row = |user: &api::User| {
@@ -172,10 +180,10 @@ impl Everyday<'_> {
 
     pub async fn role(&self, command: Role) -> Result<()> {
         match command {
-            Role::Create { name, description, allow, allow_shared, shareable } => {
+            Role::Create { name, description, allow, allow_shared, shareable, when } => {
                 let done = format!("Created the role {name}.");
-                let on_all = allow.iter().map(|text| permission(text, Reach::All));
-                let on_shared = allow_shared.iter().map(|text| permission(text, Reach::Shared));
+                let on_all = allow.iter().map(|text| permission(text, Reach::All, &when));
+                let on_shared = allow_shared.iter().map(|text| permission(text, Reach::Shared, &when));
                 let role = RoleEdit {
                     name: given(name),
                     description: given(description),
@@ -196,11 +204,22 @@ impl Everyday<'_> {
 
     pub async fn workgroup(&self, command: Workgroup) -> Result<()> {
         match command {
-            Workgroup::Create { name, description } => {
+            Workgroup::Create { name, description, rule } => {
                 let done = format!("Created the workgroup {name}.");
-                let workgroup =
-                    WorkgroupEdit { name: given(name), description: given(description), ..WorkgroupEdit::default() };
+                let workgroup = WorkgroupEdit {
+                    name: given(name),
+                    description: given(description),
+                    rule: Given((!rule.is_empty()).then_some(Some(rule))),
+                    ..WorkgroupEdit::default()
+                };
                 self.write::<api::Workgroup>(self.request(Method::POST, &["workgroups"])?.json(&workgroup), &done).await
+            }
+            Workgroup::Rule { name, rule } => {
+                let done =
+                    if rule.is_empty() { format!("{name} has no rule.") } else { format!("Set the rule of {name}.") };
+                let edit = WorkgroupEdit { rule: given(Some(rule)), ..WorkgroupEdit::default() };
+                self.write::<api::Workgroup>(self.request(Method::PATCH, &["workgroups", &name])?.json(&edit), &done)
+                    .await
             }
             Workgroup::List(filter) => {
                 let row =

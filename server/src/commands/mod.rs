@@ -1,3 +1,4 @@
+mod attributes;
 mod audit;
 pub mod backup;
 mod everyday;

@@ -3,7 +3,11 @@
 use std::{path::Path, process::ExitCode};
 
 use anyhow::{Context, Result, ensure};
-use grantbook_model::{limits, names};
+use grantbook_model::{
+    Value,
+    condition::{Attribute, Entity},
+    limits, names,
+};
 use reqwest::Method;
 
 use super::{remote::Check, test::read_policy_file};
@@ -24,31 +28,42 @@ fn lines(sentences: &[String], indent: &str) -> String {
 pub async fn check(client: &Client, output: Output, check: Check) -> Result<ExitCode> {
     let bare = (check.action == names::CREATE).then_some((check.resource.as_str(), ""));
     let (type_name, id) = check.resource.split_once(':').or(bare).context("write the resource as TYPE:ID")?;
-    let mut properties = Properties::default();
+    let [mut subject, mut properties, mut action, mut context] = [(); 4].map(|()| Properties::default());
     for property in &check.property {
         let (name, value) = property.split_once('=').context("write a property as NAME=VALUE")?;
-        properties.insert(name, value);
+        match name.parse() {
+            Ok(Attribute { entity, name }) => {
+                let part = match entity {
+                    Entity::Subject => &mut subject,
+                    Entity::Resource => &mut properties,
+                    Entity::Action => &mut action,
+                    Entity::Context => &mut context,
+                };
+                part.insert(&name, Value::from_typed(value));
+            }
+            Err(_) => properties.insert(name, value.into()),
+        }
     }
     let places =
         [(names::ENVIRONMENT, check.environment), (names::WORKSPACE, check.workspace), (names::PARENT, check.parent)];
     for (name, key) in places {
-        key.iter().for_each(|key| properties.insert(name, key));
+        key.iter().for_each(|key| properties.insert(name, key.as_str().into()));
     }
     let question = Evaluation {
         subject: Object(Subject {
             type_name: names::USER.to_owned(),
             id: Some(check.user),
-            properties: None,
+            properties: Some(subject),
             _as_of: Misplaced,
         }),
-        action: Object(Action { name: check.action, properties: None, _as_of: Misplaced }),
+        action: Object(Action { name: check.action, properties: Some(action), _as_of: Misplaced }),
         resource: Object(Resource {
             type_name: type_name.to_owned(),
             id: Some(id.to_owned()),
             properties: Some(properties),
             _as_of: Misplaced,
         }),
-        context: Some(Object(types::Context { explain: Some(true), as_of: None })),
+        context: Some(Object(types::Context { explain: Some(true), as_of: None, values: context })),
         _as_of: Misplaced,
     };
     let answer = client.send::<Decision>(client.request(Method::POST, "/access/v1/evaluation").json(&question)).await?;

@@ -7,10 +7,10 @@ use clap::{
     Args, Subcommand,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use grantbook_model::{Level, connection::SyncOptions};
+use grantbook_model::{Level, condition::Comparison, connection::SyncOptions};
 use strum::VariantNames;
 
-use super::{audit, everyday, people, policy};
+use super::{attributes, audit, everyday, people, policy};
 use crate::client::{Client, output::Output};
 
 #[derive(Subcommand)]
@@ -58,9 +58,12 @@ pub enum Command {
     /// Create and list roles
     #[command(subcommand)]
     Role(Role),
-    /// Create and list workgroups
+    /// Create and list workgroups, and set their rules
     #[command(subcommand)]
     Workgroup(Workgroup),
+    /// Set, remove and list the attributes of a user or resource
+    #[command(subcommand)]
+    Attribute(attributes::Command),
     /// Add, remove and list a workgroup's members
     #[command(subcommand)]
     Member(Member),
@@ -105,7 +108,7 @@ pub struct Check {
     /// What it lies in. For `create`, and for types that are not stored
     #[arg(long, value_name = "TYPE:ID")]
     pub parent: Option<String>,
-    /// Another property of the resource, such as its owner's
+    /// A value for conditions, such as context.ip=10.1.2.3, or a property of the resource, such as its owner's
     #[arg(long, value_name = "NAME=VALUE")]
     pub property: Vec<String>,
 }
@@ -123,6 +126,8 @@ pub enum User {
         #[arg(long)]
         service: bool,
     },
+    /// Set a user's manager or, with none, clear it
+    Manager { login: String, manager: Option<String> },
     /// List the users that you may view
     List(Search),
     /// Print the users that you may view, as CSV
@@ -173,6 +178,9 @@ pub enum Role {
         /// Offer it in the share dialog, on the types that it names
         #[arg(long)]
         shareable: bool,
+        /// A condition of all its permissions, such as "context.amount at_most 500"
+        #[arg(long, value_name = "COMPARISON")]
+        when: Vec<Comparison>,
     },
     /// List the roles that you may view
     List(Search),
@@ -185,6 +193,15 @@ pub enum Workgroup {
         name: String,
         #[arg(long)]
         description: Option<String>,
+        /// What its members have in common, such as "subject.department is Finance"
+        #[arg(long, value_name = "COMPARISON")]
+        rule: Vec<Comparison>,
+    },
+    /// Set a workgroup's rule or, with no comparison, end it and keep the members
+    Rule {
+        name: String,
+        #[arg(value_name = "COMPARISON")]
+        rule: Vec<Comparison>,
     },
     /// List the workgroups that you may view
     List(Search),
@@ -280,6 +297,7 @@ pub fn run(command: Command, json: bool) -> Result<ExitCode> {
             Command::User(command) => everyday.user(command).await,
             Command::Role(command) => everyday.role(command).await,
             Command::Workgroup(command) => everyday.workgroup(command).await,
+            Command::Attribute(command) => everyday.attribute(command).await,
             Command::Member(command) => everyday.member(command).await,
             Command::Key(command) => everyday.key(command).await,
             Command::Assign { assignment, term } => everyday.assign(assignment, Some(term)).await,

@@ -142,6 +142,7 @@ async fn serve(
     let is_loopback_only = listener.local_addr()?.ip().is_loopback();
     let first_start::Start { instructions, demo } = first_start::prepare(&service, &url, arguments.demo).await?;
     service.warm_up().await?;
+    service.map_stored_scim_documents().await?;
     tokio::spawn(clean_up(service.clone()));
     tokio::spawn(sync_on_schedule(service.clone()));
     service.allow_webhooks_to(arguments.webhook_allow);

@@ -10,16 +10,35 @@ use super::Site;
 
 /// The nearest address that is not a trusted proxy. What lies beyond it, anybody could have written.
 pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
-    let lines = headers.get_all("x-forwarded-for").iter().map(|line| line.to_str().unwrap_or_default());
-    let mut hops = lines.flat_map(|line| line.split(',')).rev();
+    let mut hops = hops(headers);
     let mut address = peer.to_canonical();
     while trusted.iter().any(|network| network.contains(&address)) {
-        match hops.next().and_then(|hop| hop.trim().parse::<IpAddr>().ok()) {
-            Some(hop) => address = hop.to_canonical(),
+        match hops.next().flatten() {
+            Some(hop) => address = hop,
             None => break,
         }
     }
     address
+}
+
+/// As [`address`], for a request from a trusted proxy. None if that does not say, as its own address must not pass for
+/// the client's: it is likely to lie in the very network that a condition asks for.
+pub fn forwarded_address(headers: &HeaderMap, trusted: &[IpNet]) -> Option<IpAddr> {
+    let mut furthest = None;
+    for hop in hops(headers) {
+        let address = furthest.insert(hop?);
+        if !trusted.iter().any(|network| network.contains(&*address)) {
+            break;
+        }
+    }
+    furthest
+}
+
+/// The nearest first. None for one that is no address.
+fn hops(headers: &HeaderMap) -> impl Iterator<Item = Option<IpAddr>> {
+    let lines = headers.get_all("x-forwarded-for").iter().map(|line| line.to_str().unwrap_or_default());
+    let hops = lines.flat_map(|line| line.split(',')).rev();
+    hops.map(|hop| hop.trim().parse::<IpAddr>().ok().map(|address| address.to_canonical()))
 }
 
 pub fn is_trusted(site: &Site, peer: IpAddr) -> bool {

@@ -1,4 +1,4 @@
-//! What AuthZEN's certification scenario asks at its Core levels and for discovery, by its sections' numbers.
+//! What AuthZEN's certification scenario asks at its Core and Properties levels and for discovery, by its sections' numbers.
 
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -10,10 +10,18 @@ use crate::{
 
 const FIXTURE: &str = r#"
 types.record.actions = { read = "view", write = "edit", delete = "own" }
-users = { alice = {}, bob = {} }
+roles.Writer.permissions = [
+  { type = "record", actions = ["write"], reach = "all", when = [{ attribute = "resource.status", is_not = "archived" }] },
+  { type = "record", actions = ["delete"], reach = "all", when = [{ attribute = "action.soft", is = true }] },
+]
+roles.Archivist.permissions = [
+  { type = "record", actions = ["write"], reach = "all", when = [{ attribute = "subject.role", is = "admin" }, { attribute = "resource.status", is = "archived" }] },
+]
+workgroups.Everyone.roles = ["Archivist"]
+users = { alice.roles = ["Writer"], bob.attributes.role = "admin" }
 [resources]
-"record:record-1".shares = { "user:alice" = "edit", "user:bob" = "view" }
-"record:record-2".shares = { "user:alice" = "view" }
+"record:record-1" = { attributes.status = "active", shares = { "user:alice" = "view", "user:bob" = "view" } }
+"record:record-2" = { attributes.status = "archived", shares = { "user:alice" = "view" } }
 "#;
 
 fn reading() -> Value {
@@ -188,4 +196,63 @@ async fn search_core() {
     }
     let gateways = ask(&program, "search/subject", with(reading(), json!({ "subject.type": "identity" }))).await.json();
     assert_eq!(gateways["results"][0]["type"], "identity");
+}
+
+#[tokio::test]
+async fn properties() {
+    let (_database, _server, program) = installation(FIXTURE).await;
+    let record = |id: &str, status: &str| json!({ "type": "record", "id": id, "properties": { "status": status } });
+    let [active, archived] = [record("record-1", "active"), record("record-2", "archived")];
+    let alice = json!({ "type": "user", "id": "alice" });
+    let admin = json!({ "type": "user", "id": "bob", "properties": { "role": "admin" } });
+    let writing = with(reading(), json!({ "action.name": "write" }));
+    let deleting = |soft: bool| json!({ "action": { "name": "delete", "properties": { "soft": soft } } });
+    for (section, changes, decision) in [
+        ("2.2.4", json!({ "resource": archived }), false),
+        ("2.2.4, against what is stored", json!({ "resource": record("record-1", "archived") }), false),
+        ("2.2.5", json!({ "subject": admin, "resource": archived }), true),
+        (
+            "2.2.5, with nothing stored",
+            json!({ "subject.properties": { "role": "admin" }, "resource": archived }),
+            true,
+        ),
+        ("2.2.6", deleting(true), true),
+        ("2.2.7", deleting(false), false),
+    ] {
+        let answer = ask(&program, "evaluation", with(writing.clone(), changes)).await;
+        assert_eq!(answer.json(), json!({ "decision": decision }), "{section}");
+    }
+    let untyped = with(active.clone(), json!({ "type": null }));
+    for (section, changes, expected) in [
+        (
+            "3.2.3",
+            json!({ "resource": null, "evaluations": [{ "resource": active }, { "resource": archived }] }),
+            [true, false],
+        ),
+        (
+            "3.2.4",
+            json!({ "subject": null, "resource": archived, "evaluations": [{ "subject": alice }, { "subject": admin }] }),
+            [false, true],
+        ),
+        (
+            "3.2.7",
+            json!({ "resource.id": null, "evaluations": [{ "resource": untyped }, { "resource": archived }] }),
+            [true, false],
+        ),
+        (
+            "3.2.7, replaced whole",
+            json!({ "resource": active, "evaluations": [{}, { "resource": { "type": "record", "id": "record-2" } }] }),
+            [true, false],
+        ),
+    ] {
+        let answer = ask(&program, "evaluations", with(writing.clone(), changes)).await;
+        assert_eq!(answer.json(), json!({ "evaluations": expected.map(|it| json!({ "decision": it })) }), "{section}");
+    }
+    for (section, what, changes, expected) in [
+        ("4.2.4", "subject", json!({ "subject.id": null, "resource": archived }), "bob"),
+        ("4.3.3", "resource", json!({ "subject": admin, "resource.id": null }), "record-2"),
+        ("4.4.3", "action", json!({ "subject": admin, "action": null, "resource": archived }), "write"),
+    ] {
+        assert_eq!(program.search(what, with(writing.clone(), changes)).await, [expected], "{section}");
+    }
 }

@@ -148,6 +148,8 @@ impl House {
             | "sign_in_as"
             | "ways_in" => Lock::Public,
             "detail" | "deletion" | "sharing" => Lock::Refuses(vec![json!({ "id": id }), json!({ "id": self.user })]),
+            "rule_matches" => Lock::Administers(json!({ "rule": [{ "attribute": "subject.login", "is": "kim" }] })),
+            "check_conditions" => Lock::Own(json!({ "when": [] })),
             "belongings" => Lock::Refuses(vec![json!({ "user": self.user })]),
             "their_view" => Lock::Refuses(vec![json!({ "user": self.user, "type_name": "application", "query": all })]),
             "table" => Lock::Filters(json!({ "type_name": "role", "query": all })),

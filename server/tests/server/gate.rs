@@ -370,3 +370,33 @@ async fn somebody_whom_a_proxy_names_gets_in_until_they_sign_out() {
     Answer::to(named(Method::POST, "/console/sign_out").header("sec-fetch-site", "same-origin").json(&json!({}))).await;
     assert_eq!(kim.ask(WIKI).await.status, 302);
 }
+
+#[tokio::test]
+async fn conditions_get_the_clients_address_and_the_method_and_never_the_proxys_own_address() {
+    let site = Site::new().await;
+    let office = |network: &str| {
+        json!({
+            "type": "application", "actions": ["edit"], "reach": "all",
+            "when": [{ "attribute": "context.ip", "in_network": network }, { "attribute": "action.method", "is_not": "DELETE" }],
+        })
+    };
+    let role = json!({ "name": "Office", "permissions": [office("10.0.0.0/8"), office("127.0.0.0/8")] });
+    site.admin.change(Method::POST, "/api/v1/roles", role).await;
+    site.admin.change(Method::PUT, "/api/v1/users/kim/roles/Office", Value::Null).await;
+    let key = site.admin.as_user("kim").await.key;
+    let traveller = site.traveller("kim").await;
+    for (method, forwarded, query, status) in [
+        ("POST", Some("10.1.2.3"), "", 200),
+        ("POST", Some("10.1.2.3, 127.0.0.1"), "", 200),
+        ("POST", Some("10.1.2.3, 192.0.2.1"), "", 403),
+        ("POST", Some("10.1.2.3, unknown"), "", 403),
+        ("POST", None, "", 403),
+        ("DELETE", Some("10.1.2.3"), "", 403),
+        ("POST", Some("10.1.2.3"), "&_method=DELETE", 403),
+    ] {
+        let request =
+            traveller.request("forward-auth", method, &format!("{WIKI}{query}")).header("grantbook-key", &key);
+        let request = forwarded.into_iter().fold(request, |request, hops| request.header("x-forwarded-for", hops));
+        assert_eq!(Answer::to(request).await.status, status, "{method} from {forwarded:?}{query}");
+    }
+}

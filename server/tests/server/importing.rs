@@ -12,14 +12,14 @@ use crate::{
     program::{Program, installation},
 };
 
-fn import(program: &Program, content: impl AsRef<[u8]>, flags: &[&str]) -> Finished {
+pub fn import(program: &Program, content: impl AsRef<[u8]>, flags: &[&str]) -> Finished {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, content).unwrap();
     run(&mut program.command(&[&["import", file.path().to_str().unwrap()], flags].concat()))
 }
 
 #[track_caller]
-fn says(finished: Finished, code: i32, words: &[&str]) {
+pub fn says(finished: Finished, code: i32, words: &[&str]) {
     let said = format!("{}{}", finished.stdout, finished.stderr);
     assert!(finished.code == code && words.iter().all(|word| said.contains(word)), "{words:?}: {finished:?}");
 }

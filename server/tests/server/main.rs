@@ -2,11 +2,13 @@
 
 mod active_directory;
 mod api_doors;
+mod attributes;
 mod bounds;
 mod browser;
 mod budgets;
 mod certification;
 mod commands;
+mod conditions;
 mod decisions;
 mod defences;
 mod delegating;

@@ -15,7 +15,7 @@ fn test_edited(from: &str, to: &str) -> Finished {
 #[test]
 fn the_scenarios_pass() {
     let finished = run(grantbook(&["test"]).args(fs::read_dir(SCENARIOS).unwrap().map(|file| file.unwrap().path())));
-    assert!(finished.code == 0 && finished.stdout.ends_with("In all: 318 passed, 0 failed\n"), "{finished:?}");
+    assert!(finished.code == 0 && finished.stdout.ends_with("In all: 351 passed, 0 failed\n"), "{finished:?}");
 }
 
 #[test]
@@ -45,4 +45,16 @@ fn the_manuals_example_passes() {
     fs::write(&file, manual.split("```toml\n").nth(1).unwrap().split("```").next().unwrap()).unwrap();
     let finished = run(grantbook(&["test"]).arg(file.path()));
     assert!(finished.code == 0 && finished.stdout.ends_with("6 passed, 0 failed\n"), "{finished:?}");
+}
+
+#[test]
+fn each_modelling_recipe_passes() {
+    let recipes: Vec<&str> = include_str!("../../../docs/modelling.md").split("```toml\n").skip(1).collect();
+    assert_eq!(recipes.len(), 6);
+    for recipe in recipes.into_iter().filter_map(|block| block.split("```").next()) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, recipe).unwrap();
+        let finished = run(grantbook(&["test"]).arg(file.path()));
+        assert!(finished.code == 0 && recipe.contains("allow = ") && recipe.contains("deny = "), "{finished:?}");
+    }
 }

@@ -16,7 +16,7 @@ roles.Viewer.permissions = [{ type = "application", actions = ["view"], reach = 
 users = { idp = { kind = "service", roles = ["Provisioner"] }, local.roles = ["API User"] }
 resources."application:ledger" = {}
 "#;
-const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
+pub const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 
 pub struct Scim(pub Program);
 

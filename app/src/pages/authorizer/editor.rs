@@ -94,9 +94,16 @@ impl Editor {
     }
 
     fn to_preview(self, Edits { fields, operations }: Edits) -> Vec<Operation> {
-        let creation = (self.is_new() && !operations.is_empty())
-            .then(|| Operation::Create { type_name: self.kind.type_name().to_owned(), fields });
-        creation.into_iter().chain(operations).collect()
+        let decides_access = !fields.attributes.is_empty() || fields.rule.is_some();
+        let own = match self.is_new() {
+            true => (decides_access || !operations.is_empty())
+                .then(|| Operation::Create { type_name: self.kind.type_name().to_owned(), fields }),
+            false => decides_access.then(|| {
+                let fields = Fields { attributes: fields.attributes, rule: fields.rule, ..Fields::default() };
+                Operation::Update { id: self.id(), fields }
+            }),
+        };
+        own.into_iter().chain(operations).collect()
     }
 
     /// `save` is told whether to overwrite a newer edit; `reset` puts the inputs back.

@@ -26,6 +26,7 @@ pub struct Held {
     /// It comes through a workgroup, so it cannot be removed here.
     pub(super) inherited: bool,
     pub(super) is_synced: bool,
+    pub(super) is_by_rule: bool,
     pub(super) is_administrative: bool,
 }
 
@@ -38,6 +39,7 @@ impl Held {
             expires: Expiry::NEVER,
             inherited: false,
             is_synced: false,
+            is_by_rule: false,
             is_administrative: false,
         }
     }
@@ -64,6 +66,7 @@ impl Held {
                 expires: given.expires,
                 inherited: given.via.is_some(),
                 is_synced: false,
+                is_by_rule: false,
                 is_administrative: given.is_administrative,
             }
         });
@@ -81,6 +84,7 @@ impl Held {
                 note: dotted([way, until(row.expires).into()]),
                 inherited: row.inherited,
                 is_synced: row.is_synced,
+                is_by_rule: row.is_by_rule,
                 ..Held::member(row)
             }
         });

@@ -84,11 +84,12 @@ fn copied(
     Belongings { owned, shared, roles, workgroups, keys: _ }: Belongings,
     with_shares: RwSignal<bool>,
 ) -> AnyView {
-    let (local, synced): (Vec<&Row>, Vec<&Row>) = workgroups.iter().partition(|row| !row.is_from_directory);
+    let (local, synced): (Vec<&Row>, Vec<&Row>) =
+        workgroups.iter().partition(|row| !row.is_from_directory && !row.is_by_rule);
     let named = |rows: Vec<&Row>| first_of(rows.into_iter().map(|row| Prose::from(&row.item)).collect());
+    let source = if synced.iter().any(|row| row.is_by_rule) { "a directory or a rule" } else { "a directory" };
     let synced = named(synced);
-    let not_copied =
-        prose![(!synced.is_empty()).then(|| prose![synced.clone(), ", whose members come from a directory"])];
+    let not_copied = prose![(!synced.is_empty()).then(|| prose![synced.clone(), ", whose members come from ", source])];
     let facts = [("Roles", belongings::roles(&roles)), ("Workgroups", named(local)), ("Not copied", not_copied)];
     let facts = facts.into_iter().filter(|(_, words)| !words.is_empty()).map(|(label, words)| {
         view! {

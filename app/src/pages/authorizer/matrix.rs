@@ -54,7 +54,7 @@ fn table(Matrix { types, roles }: Matrix, shares_need_role: bool) -> AnyView {
                         {headings.collect_view()}
                     </tr>
                 </thead>
-                {types.iter().map(|it| rows(it, &grids, shares_need_role)).collect_view()}
+                {types.iter().map(|it| rows(it, &grids, it.needs_role(shares_need_role))).collect_view()}
             </table>
         </div>
         {pager(&roles, MAIN_LIST)}
@@ -69,9 +69,11 @@ fn rows(resource_type: &ResourceType, grids: &[Grid], shares_need_role: bool) ->
                 grid.reach(&resource_type.name, &action.name).filter(|&it| it == Reach::All || action.level.is_some());
             let is_limited = !grid.limits(&resource_type.name, &action.name).is_empty();
             let limited = is_limited.then(|| view! { <span class="reach limited">"Some environments"</span> });
-            let everywhere = (reach.is_some() || !is_limited)
+            let has_conditions = grid.has_conditions(&resource_type.name, &action.name);
+let conditional = has_conditions.then(|| view! { <span class="reach limited">"On conditions"</span> });
+let everywhere = (reach.is_some() || !(is_limited || has_conditions))
                 .then(|| view! { <span class=reach_class(reach)>{reach_label(reach, action.level.is_some() && !shares_need_role)}</span> });
-            view! { <td>{everywhere}{limited}</td> }
+            view! { <td>{everywhere}{limited}{conditional}</td> }
         });
         view! {
             <tr>

@@ -9,6 +9,7 @@ mod matrix;
 mod origin;
 mod pane;
 mod role;
+mod rule;
 mod staged;
 mod table;
 mod user;

@@ -203,6 +203,7 @@ impl Staged {
         };
         let controls = Callback::new(move |held: Held| match held.inherited {
             true => tag("Inherited", "tag muted"),
+            false if held.is_by_rule => tag("By rule", "tag muted"),
             false if held.is_synced => tag("From the directory", "tag muted"),
             false => locked.is_none().then(|| self.controls(&held)).into_any(),
         });

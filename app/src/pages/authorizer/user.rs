@@ -1,4 +1,9 @@
-use grantbook_model::{Details, Field, Fields, UserKind, names, views::Detail};
+use grantbook_model::{
+    Details, Field, Fields, UserKind,
+    attributes::MANAGER,
+    names,
+    views::{Detail, Named},
+};
 use leptos::prelude::*;
 
 use super::{
@@ -8,7 +13,10 @@ use super::{
     origin,
     staged::{Link, Staged},
 };
-use crate::ui::{Checkbox, FormTag, TextField};
+use crate::{
+    parts::attributes::AttributeRows,
+    ui::{Checkbox, Form, FormTag, Picker, TextField, labelled},
+};
 
 pub fn form(detail: Option<Detail>) -> AnyView {
     let detail = detail.as_ref();
@@ -22,6 +30,13 @@ pub fn form(detail: Option<Detail>) -> AnyView {
         [Link::Roles, Link::Workgroups, Link::BudgetCodes].map(|it| Staged::new(form, it, detail));
     let (invites, is_service) = (RwSignal::new(true), RwSignal::new(false));
 
+    let filled = detail.and_then(|it| it.origin.as_ref()).map(|origin| origin.fills.clone()).unwrap_or_default();
+    let attributes = AttributeRows::new(form, detail.map(|it| &it.attributes), &filled);
+    let first_manager = StoredValue::new(detail.and_then(|it| it.manager.clone()));
+    let manager = RwSignal::new(first_manager.get_value());
+    let id_of = |manager: &Option<Named>| manager.as_ref().map(|it| it.id);
+
+    form.keep("manager", manager);
     form.keep("invites", invites);
     form.keep("is a service", is_service);
     let edits = move |overwrite: bool| Edits {
@@ -30,11 +45,18 @@ pub fn form(detail: Option<Detail>) -> AnyView {
             name: name.to_save(overwrite),
             email: email.to_save(overwrite),
             kind: is_service.get().then_some(UserKind::Service),
+            attributes: attributes.edits().unwrap_or_default(),
+            manager: Some(id_of(&manager.read()))
+                .filter(|chosen| *chosen != id_of(&first_manager.read_value()))
+                .map(Into::into),
             ..Fields::default()
         },
         operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
     };
     let save = Callback::new(move |overwrite: bool| {
+        if let Err(error) = attributes.edits() {
+            return form.fail(error);
+        }
         let invitee =
             (invites.get() && !is_service.get()).then(|| name.changed().or(login.changed()).unwrap_or_default());
         editor.save(edits(overwrite), overwrite, move |created| {
@@ -46,6 +68,8 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);
         lists.into_iter().for_each(Staged::reset);
+        attributes.reset();
+        manager.set(first_manager.get_value());
     });
 
     let viewer = console.viewer.get();
@@ -55,6 +79,10 @@ pub fn form(detail: Option<Detail>) -> AnyView {
     let owned = source.map(|_| origin::LOCKED);
     let identity_locked = locked.or(is_own.then_some("An administrator can change this."));
     let login_locked = owned.filter(|_| source.is_some_and(|it| it.owns_key)).or(identity_locked);
+    let manager_locked = owned
+        .filter(|_| filled.iter().any(|name| name == MANAGER))
+        .or((!viewer.manages_access).then_some("An administrator can change this."));
+    let attributes_locked = identity_locked.filter(|_| !viewer.manages_access);
     let notice = origin::notice(source, "This user");
     let shows_codes = viewer.can_use(names::BUDGET_CODE) || detail.is_some_and(|it| !it.budget_codes.is_empty());
     let invitation = editor.is_new().then(|| {
@@ -82,7 +110,8 @@ pub fn form(detail: Option<Detail>) -> AnyView {
                     kind="email"
                     locked=owned.or(identity_locked)
                 />
-            </div> {invitation}
+                {manager_field(form, manager, manager_locked)}
+            </div> {invitation} {attributes.view(attributes_locked)}
             // Who may assign also depends on the scope or the workgroup, so the server has the last word.
             {roles.view(form, "Roles", None, None)} {workgroups.view(form, "Workgroups", None, None)}
             {shows_codes.then(|| codes.view(form, "Budget codes", None, None))}
@@ -90,4 +119,29 @@ pub fn form(detail: Option<Detail>) -> AnyView {
         </FormTag>
     }
     .into_any()
+}
+
+/// `locked` says why it cannot be changed.
+fn manager_field(form: Form, manager: RwSignal<Option<Named>>, locked: Option<&'static str>) -> Option<AnyView> {
+    let id = form.id("Manager");
+    let resting = Signal::derive(move || manager.get().map(|it| it.name).unwrap_or_default());
+    let input = match locked {
+        Some(_) => {
+            let name = manager.get_untracked()?.name;
+            view! { <input id=id.clone() type="text" readonly value=name /> }.into_any()
+        }
+        None => view! {
+            <Picker
+                id=id.clone()
+                label="Manager"
+                placeholder="Nobody"
+                type_names=vec![names::USER]
+                resting
+                on_pick=move |user: Named| manager.set(Some(user))
+                on_clear=move |()| manager.set(None)
+            />
+        }
+        .into_any(),
+    };
+    Some(labelled(id, "Manager", locked.unwrap_or_default().to_owned(), form.message_for(Field::Manager), input))
 }

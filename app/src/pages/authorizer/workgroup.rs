@@ -9,6 +9,7 @@ use super::{
     editor::{Editor, Edits, Text},
     held::Held,
     origin,
+    rule::Rule,
     staged::{Link, Staged},
 };
 use crate::{
@@ -26,26 +27,43 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
     let lists @ [members, roles, parents] =
         [Link::Members, Link::Roles, Link::Workgroups].map(|it| Staged::new(form, it, detail));
 
+    let present_rule = detail.map_or(&[][..], |it| it.details.rule());
+    let rule = Rule::new(form, present_rule);
+
     let edits = move |overwrite: bool| Edits {
         fields: Fields {
             key: name.to_save(overwrite),
             description: description.to_save(overwrite),
+            rule: rule.edit().unwrap_or_default(),
             ..Fields::default()
         },
-        operations: lists.iter().flat_map(|list| list.operations(id)).collect(),
+        operations: (!rule.is_on.get())
+            .then_some(members)
+            .into_iter()
+            .chain([roles, parents])
+            .flat_map(|list| list.operations(id))
+            .collect(),
     };
     // The member list reloads apart from the form, and would show a new member beside the staged one.
-    let save = Callback::new(move |overwrite: bool| editor.save(edits(overwrite), overwrite, move |_| members.reset()));
+    let save = Callback::new(move |overwrite: bool| match rule.edit() {
+        Ok(_) => editor.save(edits(overwrite), overwrite, move |_| members.reset()),
+        Err(error) => form.fail(error),
+    });
     let reset = Callback::new(move |()| {
         texts.into_iter().for_each(Text::reset);
         lists.into_iter().for_each(Staged::reset);
+        rule.reset();
     });
 
     let locked = (!editor.allows(names::EDIT)).then_some("You can only view this workgroup.");
     let source = detail.and_then(|it| it.origin.as_ref());
     let (owned, notice) =
         (source.filter(|it| it.owns_key).map(|_| origin::LOCKED), origin::notice(source, "This workgroup"));
-    let removal_locked = editor.is_built_in().then_some("Every person is in it, always.").or(owned).or(locked);
+    let has_rule = !present_rule.is_empty();
+    let by_rule = has_rule.then_some("They follow the rule.");
+    let sets_rule = editor.console.viewer.read().manages_access && source.is_none() && !editor.is_built_in();
+    let removal_locked =
+        editor.is_built_in().then_some("Every person is in it, always.").or(owned).or(by_rule).or(locked);
     let members_locked = removal_locked.or(source.map(|_| "People join it when they sign in."));
     let name_locked = editor.is_built_in().then_some("It is built in.").or(owned).or(locked);
     let present_members = (!editor.is_new()).then(|| {
@@ -66,7 +84,11 @@ pub fn form(detail: Option<Detail>, member_list: RelatedList) -> AnyView {
             {notice} <div class="field-row uneven">
                 <TextField form label="Name" value=name.value field=Field::Key locked=name_locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />
-            </div> {members.view(form, "Members", members_locked, present_members)}
+            // A new rule would replace whoever is listed.
+            </div> {rule.view(sets_rule)}
+            <div hidden=move || {
+                rule.is_on.get() && !has_rule
+            }>{members.view(form, "Members", members_locked, present_members)}</div>
             {roles.view(form, "Roles", None, None)} {parents.view(form, "Member of", None, None)}
             {editor.footer(Signal::derive(move || edits(false)), save, reset)}
         </FormTag>

@@ -44,6 +44,8 @@ fn editor(
     let present = actions.get_untracked();
     let parents = RwSignal::new(start.parents);
     let present_parents = parents.get_untracked();
+    let present_rule = start.shares_need_role;
+    let needs_role = RwSignal::new(present_rule);
     let new_actions = move || {
         let entry = TypeEntry {
             name: name.get().as_str().into(),
@@ -52,8 +54,10 @@ fn editor(
             stored: None,
             owner: None,
             parents: Some(parents.get()),
+            shares_need_role: Some(needs_role.get().into()),
         };
-        let is_edited = *actions.read() != present || *parents.read() != present_parents;
+        let is_edited =
+            *actions.read() != present || *parents.read() != present_parents || needs_role.get() != present_rule;
         (!is_new && is_edited).then_some(Operation::DefineType(entry)).into_iter().collect()
     };
     let add_action = move || {
@@ -76,6 +80,7 @@ fn editor(
             stored: Some(!is_external.get()),
             owner: Some(OwnerProperty { property, matches: matches.get() }),
             parents: Some(parents.get()),
+            shares_need_role: Some(needs_role.get().into()),
         };
         let expectation = expects_version.then(|| Operation::ExpectConfiguration(version.clone()));
         form.perform(expectation.into_iter().chain([Operation::DefineType(entry)]).collect(), move |_| {
@@ -90,6 +95,12 @@ fn editor(
     let nesting = names::can_be_placed(&name.read_untracked())
         .then(|| parent_types::section(form, parents, others, name, actions));
     let matching = vec![(OwnerMatch::Login, "Their login".to_owned()), (OwnerMatch::Email, "Their email".to_owned())];
+    let usual = if console.viewer.read_untracked().shares_need_role { "needs a role" } else { "needs no role" };
+    let share_rules = vec![
+        (None, format!("As in the organization: it {usual}")),
+        (Some(true), "Gives only what a role permits too".to_owned()),
+        (Some(false), "Gives access by itself".to_owned()),
+    ];
     let storage = (!is_built_in).then(|| {
         view! {
             <Checkbox
@@ -155,6 +166,10 @@ fn editor(
                     </button>
                 </div>
             </fieldset>
+            <label class="field">
+                <span>"A share of one"</span>
+                {select("A share of one".to_owned(), share_rules, needs_role.into(), move |it| needs_role.set(it))}
+            </label>
             {nesting}
             {storage}
             {preview::live(form, Names::Folded, new_actions)}

@@ -35,6 +35,11 @@ impl Entered {
         let text = match stored {
             Value::Array(words) => words.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "),
             Value::Number(number) => number.to_string(),
+            Value::Object(mapping) => {
+                let line =
+                    |(name, field): (&String, &Value)| format!("{name} = {}\n", field.as_str().unwrap_or_default());
+                mapping.iter().map(line).collect()
+            }
             other => other.as_str().unwrap_or_default().to_owned(),
         };
         Entered { setting, text: RwSignal::new(text), flag: RwSignal::new(*stored == true) }
@@ -54,6 +59,13 @@ impl Entered {
                 .map(Value::from)
                 .map_err(|_| Error::invalid("Enter a whole number.").at(field)),
             Input::Flag => Ok(self.flag.get().into()),
+            Input::Mapping => {
+                let lines = text.lines().filter(|line| !line.trim().is_empty());
+                let pairs = lines.map(|line| line.split_once('=').map(|(name, field)| (name.trim(), field.trim())));
+                pairs
+                    .collect::<Option<Value>>()
+                    .ok_or_else(|| Error::invalid("Write each line as name = field.").at(Field::Attributes))
+            }
         })
     }
 
@@ -81,6 +93,7 @@ impl Entered {
             Input::Certificates => {
                 view! { <DescriptionField form label value field=Field::Certificate hint /> }.into_any()
             }
+            Input::Mapping => view! { <DescriptionField form label value field=Field::Attributes hint /> }.into_any(),
             Input::Flag => {
                 form.keep(label, self.flag);
                 view! {

@@ -11,6 +11,8 @@ pub enum Input {
     /// Each value with its label. The first is the default.
     Choice(&'static [(&'static str, &'static str)]),
     Certificates,
+    /// A line for each attribute.
+    Mapping,
     Flag,
     Secret,
     Keytab,
@@ -24,6 +26,17 @@ const CERTIFICATES: Setting = (
     "CA certificate",
     Input::Certificates,
     "PEM, for a private authority. Empty to trust the system's.",
+);
+
+const fn mapping(hint: &'static str) -> Setting {
+    ("attributes", "Attributes", Input::Mapping, hint)
+}
+
+const CLAIMS: Setting = mapping(
+    "department, title and manager come from the claims of those names. Add a line for each other, such as “grade = level as number”. “title =” turns one off. Map only claims that people cannot edit.",
+);
+const LDAP_ATTRIBUTES: Setting = mapping(
+    "department, title and manager are read by default. Add a line for each other, such as “sites = l as list”. “title =” turns one off. Map only what people cannot edit in their own entry.",
 );
 
 /// Under each heading, rows of settings.
@@ -120,6 +133,7 @@ pub fn of(protocol: &Protocol) -> &'static [(&'static str, &'static [&'static [S
                         ),
                         ("required_values", "Allowed values", Words(Field::RequiredValues), "Such as example.com."),
                     ],
+                    &[CLAIMS],
                 ],
             ),
         ],
@@ -166,6 +180,7 @@ pub fn of(protocol: &Protocol) -> &'static [(&'static str, &'static [&'static [S
                             "0 to sync only by hand. Make a dry run first.",
                         ),
                     ],
+                    &[LDAP_ATTRIBUTES],
                     &[(
                         "password_sign_in",
                         "Let its users sign in with their directory password",

@@ -1,5 +1,7 @@
 //! One request answers the page, so that a question which fails keeps its inputs.
 
+use std::collections::BTreeMap;
+
 use grantbook_model::{
     Error, Timestamp,
     explorer::{Explanation, Mention, Reached},
@@ -38,6 +40,9 @@ pub struct Question {
     pub named: [String; 4],
     pub action: String,
     pub as_of: String,
+    /// By attribute, as typed.
+    #[serde(default)]
+    pub values: BTreeMap<String, String>,
     pub list: Query,
 }
 
@@ -91,14 +96,19 @@ async fn outcome(
     action: &str,
     as_of: Option<Timestamp>,
 ) -> Result<Outcome, Error> {
-    use grantbook_model::explorer::{Survey, Why};
+    use grantbook_model::{
+        Value,
+        explorer::{Survey, Why},
+    };
 
     let [user, other, resource, environment] = question.named;
     let survey = match question.tab {
         Tab::Why | Tab::Who if resource.is_empty() => return Ok(Outcome::Incomplete),
         Tab::Compare if other.is_empty() => return Ok(Outcome::Incomplete),
         Tab::Why => {
+            let property = |(name, typed): (&String, &String)| Ok((name.parse()?, Value::from_typed(typed)));
             let why = Why {
+                properties: question.values.iter().map(property).collect::<Result<_, Error>>()?,
                 user,
                 action: action.to_owned(),
                 resource,

@@ -3,6 +3,7 @@
 mod answer;
 mod decision;
 mod surveys;
+mod values;
 
 use std::collections::HashMap;
 
@@ -37,6 +38,7 @@ pub fn ExplorerPage() -> impl IntoView {
         named: [USER, OTHER, RESOURCE, ENVIRONMENT].map(|name| address.get(name)),
         action: address.get(ACTION),
         as_of: address.get(AS_OF),
+        values: values::typed(&address.get(values::VALUES)),
         list: address.list_query(INNER_LIST),
     };
     let explored = load(question, explore);
@@ -58,7 +60,9 @@ pub fn ExplorerPage() -> impl IntoView {
             .map(|at| notice(Icon::HISTORY, unlinked(prose!["As it was on ", at, "."])));
         let outcome = match it.outcome.clone() {
             Ok(Outcome::Incomplete) => incomplete(it.tab),
-            Ok(Outcome::Explained(explanation)) => decision::view(&it, explanation),
+            Ok(Outcome::Explained(explanation)) => {
+                (values::form(address, &explanation.reads), decision::view(&it, explanation)).into_any()
+            }
             Ok(Outcome::Surveyed(page)) => surveys::view(address, &it, page),
             Err(error) => alert(error.message),
         };
@@ -88,7 +92,7 @@ pub fn ExplorerPage() -> impl IntoView {
 
 fn inputs(address: Address, it: Explored, asks_about_others: bool, searches: &Searches) -> AnyView {
     let set = move |name: &'static str, value: &str| {
-        address.replace(untrack(|| address.with(&[(name, value), (INNER_LIST.page, "")])))
+        address.replace(untrack(|| address.with(&[(name, value), (INNER_LIST.page, ""), (values::VALUES, "")])))
     };
     let field =
         move |label: &'static str, name: &'static str, type_names: Vec<&'static str>, chosen: Option<Mention>| {

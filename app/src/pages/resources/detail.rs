@@ -20,7 +20,7 @@ use crate::{
         history::{HISTORY_TAB, HistoryTab},
         sharing::{OTHERS_MAY_HAVE_ACCESS, open_if_asked, open_share},
     },
-    parts::{places::members, related::RelatedList},
+    parts::{attributes, places::members, related::RelatedList},
     paths, remote,
     ui::{Icon, TAB, amount, badge, deactivated_tag, load, loaded, mention, tabs, text, title, use_segment},
 };
@@ -175,6 +175,7 @@ fn about(console: Console, detail: &Detail) -> AnyView {
         ("Address", card.address.as_ref().map(|address| text(&address.url))),
         ("Workspace", place(&card.workspace)),
         ("Environment", place(&card.environment)),
+        ("Attributes", (!detail.attributes.is_empty()).then(|| attributes::listed(&detail.attributes))),
     ];
     match &detail.details {
         Details::Workspace(it) => {

@@ -9,7 +9,10 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use super::{moving::moves, whereabouts::Whereabouts};
 use crate::{
     console::Console,
-    parts::preview::{self, Names},
+    parts::{
+        attributes::AttributeRows,
+        preview::{self, Names},
+    },
     remote::{self, Failure},
     ui::{DescriptionField, Form, FormTag, TextField, changed, fetch, fetched, focus_soon, modal_actions},
 };
@@ -110,7 +113,7 @@ impl Inputs {
     }
 
     /// With `overwrites`, also what a newer edit has changed and this one has not.
-    fn differences(self, from: Inputs, places: Fields, currency: Currency, overwrites: bool) -> Result<Fields, Error> {
+    fn differences(self, from: Inputs, others: Fields, currency: Currency, overwrites: bool) -> Result<Fields, Error> {
         let changed = |new: RwSignal<String>, old: &str| if overwrites { Some(new.get()) } else { changed(new, old) };
         let quota = |new: RwSignal<String>, old: RwSignal<String>, field: Field| match changed(new, &old.read()) {
             None => Ok(None),
@@ -128,7 +131,7 @@ impl Inputs {
             credential_reference: changed(self.credential_reference, &from.credential_reference.read()),
             soft_quota: quota(self.soft_quota, from.soft_quota, Field::SoftQuota)?,
             hard_quota: quota(self.hard_quota, from.hard_quota, Field::Quota)?,
-            ..places
+            ..others
         })
     }
 }
@@ -150,11 +153,19 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, placeme
     let whereabouts =
         original.as_ref().map_or_else(|| Whereabouts::starting_at(placement), |it| Whereabouts::of(&it.card));
     let fields = field_views(console, form, inputs, whereabouts, &type_name, is_new);
+    let attributes = AttributeRows::new(form, original.as_ref().map(|it| &it.attributes), &[]);
+    let attribute_rows = names::can_have_attributes(&type_name).then(|| attributes.view(None));
     let existing = StoredValue::new(original.map(|detail| detail.card));
-    let moving = move || existing.read_value().iter().flat_map(|card| moves(card.item.id, whereabouts)).collect();
+    let staged = move || {
+        let Some(id) = existing.read_value().as_ref().map(|card| card.item.id) else { return Vec::new() };
+        let fields = Fields { attributes: attributes.edits().unwrap_or_default(), ..Fields::default() };
+        let describing = (!fields.is_empty()).then_some(Operation::Update { id, fields });
+        moves(id, whereabouts).into_iter().chain(describing).collect()
+    };
 
     let save = Callback::new(move |expects_version: bool| {
-        let fields = match inputs.differences(initial, whereabouts.differences(), currency, !expects_version) {
+        let others = attributes.edits().map(|attributes| Fields { attributes, ..whereabouts.differences() });
+        let fields = match others.and_then(|others| inputs.differences(initial, others, currency, !expects_version)) {
             Ok(fields) => of_type(fields, &type_name),
             Err(error) => return form.fail(error),
         };
@@ -178,7 +189,7 @@ fn editor(console: Console, type_name: String, original: Option<Detail>, placeme
         <FormTag on_submit=move |()| {
             save.run(true)
         }>
-            {fields} {preview::live(form, Names::Folded, moving)} {form.other_errors()}
+            {fields} {attribute_rows} {preview::live(form, Names::Folded, staged)} {form.other_errors()}
             {form.clash(Callback::new(move |()| save.run(false)), reload)}
             {modal_actions(form.submit(if is_new { "Create" } else { "Save" }, "button primary"))}
         </FormTag>

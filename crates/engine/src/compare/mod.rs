@@ -5,20 +5,22 @@
 
 mod candidates;
 mod forest;
+mod kinds;
 mod sides;
 mod tally;
 
 use std::{borrow::Cow, cell::OnceCell, collections::BTreeMap, rc::Rc, sync::Arc};
 
-use grantbook_model::{Change, Id, Timestamp, names};
+use grantbook_model::{Attributes, Change, Id, Timestamp, names};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::{
     forest::{Forest, Underneath},
+    kinds::Kind,
     sides::{Sides, Signature},
     tally::Tally,
 };
-use crate::{Access, Graph, Listed, Target, text::fold};
+use crate::{Access, Graph, Listed, Target, conditions::Reads, text::fold};
 
 /// Fewer changed resources than this are each asked about, which saves going through all that a user was shared.
 const FEW: usize = 64;
@@ -30,6 +32,8 @@ pub struct Shift {
     pub type_name: Arc<str>,
     pub about: About,
     pub action: Arc<str>,
+    /// Only for some questions, going by their properties.
+    pub conditional: bool,
 }
 
 /// A narrower question is listed only where the answer to a wider one does not change the same way.
@@ -56,9 +60,14 @@ type Place = (Option<Id>, Option<Id>);
 /// Resources of one type that are in the same place before, and in the same place after. None where they do not exist.
 struct Class {
     places: [Option<Place>; 2],
+    /// On each side, those that the user's conditions read, which they all have.
+    attributes: [Attributes; 2],
     /// By name.
     ids: Rc<[Id]>,
 }
+
+/// The names of the attributes that a user's conditions read of one type.
+type Read = Vec<String>;
 
 /// By the name of their first resource.
 type Classes = Rc<[Rc<Class>]>;
@@ -74,12 +83,16 @@ pub struct Comparison<'g> {
     viewer: Option<&'g Access<'g>>,
     /// Whether a type or `shares_need_role` changed, which can change any answer.
     is_sweeping: bool,
-    /// The resources that came, went or moved, or whose shares changed.
+    /// The resources that came, went or moved, or whose shares changed, or an attribute that a condition reads.
     touched: FxHashSet<Id>,
+    /// The names of those attributes.
+    edited: FxHashSet<String>,
     forest: Forest<'g>,
     underneath: OnceCell<Underneath>,
-    /// By type, and by whether the resources that stayed where they were are among them.
-    classes: FxHashMap<(Arc<str>, bool), Classes>,
+    /// By type, by whether the resources that stayed where they were are among them, and by the attributes that tell them apart.
+    classes: FxHashMap<(Arc<str>, bool, Read), Classes>,
+    /// Likewise for what lies in a parent.
+    kinds: FxHashMap<(Id, Arc<str>, Read), Rc<[Kind]>>,
     by_role: FxHashMap<Signature, Rc<ByRole>>,
     /// How many questions have been asked, roughly.
     pub work: usize,
@@ -92,6 +105,22 @@ fn place(graph: &Graph, id: Id) -> Option<Place> {
 /// Ids are random, so they would give an organization other samples than its copy.
 fn name<'g>(graphs: &[&'g Graph; 2], id: Id) -> Option<Cow<'g, str>> {
     graphs.iter().find_map(|graph| graph.get(id)).map(|it| fold(it.display_name()))
+}
+
+/// Each resource with each of its changed attributes that a condition reads.
+fn edited_attributes(graphs: [&Graph; 2], changes: &[Change]) -> Vec<(Id, String)> {
+    let reads = OnceCell::new();
+    let mut edits = Vec::new();
+    for change in changes {
+        let Change::Resource { before: Some(before), after: Some(after) } = change else { continue };
+        let is_read = |name: &String| {
+            let reads: &[Reads; 2] = reads.get_or_init(|| graphs.map(Reads::of_all));
+            reads.iter().flat_map(|it| it.of_type(&after.type_name)).any(|read| read == name)
+        };
+        let names = before.attributes.edits_to(&after.attributes).into_keys();
+        edits.extend(names.filter(is_read).map(|name| (after.id, name)));
+    }
+    edits
 }
 
 impl<'g> Comparison<'g> {
@@ -117,6 +146,8 @@ impl<'g> Comparison<'g> {
                 | Change::Credential { .. } => {}
             }
         }
+        let edits = edited_attributes(graphs, changes);
+        touched.extend(edits.iter().map(|(id, _)| id));
         let forest = Forest::new(graphs, changes);
         touched.extend(&forest.moved);
         // A hidden parent can hold what counts.
@@ -129,6 +160,8 @@ impl<'g> Comparison<'g> {
             viewer: None,
             is_sweeping,
             touched,
+            edited: edits.into_iter().map(|(_, name)| name).collect(),
+            kinds: FxHashMap::default(),
             forest,
             underneath: OnceCell::new(),
             classes: FxHashMap::default(),
@@ -144,7 +177,7 @@ impl<'g> Comparison<'g> {
 
     /// Whether the user loses anything, and whether they gain anything, where that is quick to tell.
     pub fn turns(&mut self, user: Id) -> Option<[bool; 2]> {
-        let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
+        let sides = Sides::new(self, user);
         self.work += 1;
         let turns = |side: usize| match self.touched.is_empty() && !sides.could_allow_more(side) {
             true => Some(false),
@@ -155,7 +188,7 @@ impl<'g> Comparison<'g> {
 
     /// All that changes for the user, with up to so many resources of each shift.
     pub fn shifts(&mut self, user: Id, samples: usize) -> BTreeMap<Shift, Extent> {
-        let sides = Sides::new(self.graphs, user, self.now, self.is_sweeping);
+        let sides = Sides::new(self, user);
         let by_role = self.by_role(&sides);
         let lent: Option<FxHashSet<Id>> = sides.lent().map(Iterator::collect);
         let apart = self.apart(&sides, lent.as_ref().filter(|_| by_role.is_empty()));
@@ -198,18 +231,22 @@ impl<'g> Comparison<'g> {
             let (differing, all) = (sides.actions(&type_name, false), sides.actions(&type_name, true));
             shifts.extend(sides.described(&type_name, &differing).into_iter().map(|shift| (shift, (1, Vec::new()))));
             // Homes that none of the user's roles singles out are all alike.
-            let mut answers: FxHashMap<[Option<Place>; 2], Vec<Shift>> = FxHashMap::default();
-            for class in self.classes(&type_name, differing.iter().any(|action| **action != *names::CREATE)).iter() {
+            let mut answers = FxHashMap::<_, Vec<Shift>>::default();
+            let with_unmoved = differing.iter().any(|action| **action != *names::CREATE);
+            for class in self.classes(&type_name, with_unmoved, sides.attributes_read(&type_name)).iter() {
                 let places = class
                     .places
                     .map(|it| it.map(|(home, placement)| (home.filter(|home| sides.homes.contains(home)), placement)));
-                let found = answers.entry(places).or_insert_with(|| {
+                let found = answers.entry((places, class.attributes.clone())).or_insert_with(|| {
                     let target = |side: usize| {
-                        Some(Target::described(
-                            self.graphs[side].resource_type(&type_name)?,
-                            places[side]?.0,
-                            places[side]?.1,
-                        ))
+                        Some(
+                            Target::described(
+                                self.graphs[side].resource_type(&type_name)?,
+                                places[side]?.0,
+                                places[side]?.1,
+                            )
+                            .with_attributes(&class.attributes[side]),
+                        )
                     };
                     sides.stored(
                         &type_name,
@@ -228,11 +265,38 @@ impl<'g> Comparison<'g> {
         self.by_role.entry(sides.signature.clone()).or_insert(Rc::new(shifts)).clone()
     }
 
-    fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Classes {
-        let key = (type_name.clone(), with_unmoved);
+    /// Those of the type that follow the parent. None if there are none.
+    fn kinds(&mut self, parent: Id, type_name: &Arc<str>, read: Read) -> Option<Rc<[Kind]>> {
+        let (subtree, work) = self.forest.subtree(parent, self.counts);
+        self.work += work;
+        let ids = subtree.get(type_name)?;
+        let kinds = self.kinds.entry((parent, type_name.clone(), read)).or_insert_with_key(|(.., read)| {
+            self.work += if read.is_empty() { 0 } else { ids.len() };
+            kinds::split(self.graphs, ids, read).into()
+        });
+        Some(kinds.clone())
+    }
+
+    fn classes(&mut self, type_name: &Arc<str>, with_unmoved: bool, read: Read) -> Classes {
+        let key = (type_name.clone(), with_unmoved, read);
         if let Some(known) = self.classes.get(&key) {
             return known.clone();
         }
+        let mut classes = Vec::new();
+        if key.2.is_empty() {
+            classes = self.by_place(type_name, with_unmoved);
+        } else {
+            for whole in self.classes(type_name, with_unmoved, Vec::new()).iter() {
+                self.work += whole.ids.len();
+                let kinds = kinds::split(self.graphs, &whole.ids, &key.2).into_iter();
+                classes.extend(kinds.map(|Kind { attributes, ids }| Class { places: whole.places, attributes, ids }));
+            }
+        }
+        classes.sort_by_cached_key(|class| name(&self.graphs, class.ids[0]));
+        self.classes.entry(key).or_insert(classes.into_iter().map(Rc::new).collect()).clone()
+    }
+
+    fn by_place(&mut self, type_name: &Arc<str>, with_unmoved: bool) -> Vec<Class> {
         let mut carried = self.carried(type_name);
         let Comparison { graphs, touched, counts, viewer, .. } = self;
         let is_of_type = |id: &Id| graphs.iter().any(|graph| graph.get(*id).is_some_and(|it| it.is(type_name)));
@@ -256,9 +320,12 @@ impl<'g> Comparison<'g> {
         for places in mixed {
             classes.entry(places).or_default().sort_by_cached_key(|&id| name(graphs, id));
         }
-        carried.extend(classes.into_iter().map(|(places, ids)| Class { places, ids: ids.into() }));
-        carried.sort_by_cached_key(|class| name(graphs, class.ids[0]));
-        self.classes.entry(key).or_insert(carried.into_iter().map(Rc::new).collect()).clone()
+        carried.extend(classes.into_iter().map(|(places, ids)| Class {
+            places,
+            attributes: Default::default(),
+            ids: ids.into(),
+        }));
+        carried
     }
 
     /// Those of the type that changed places because a parent did, and that nothing else touched.
@@ -275,7 +342,7 @@ impl<'g> Comparison<'g> {
             self.work += read;
             let all = subtree.get(type_name).into_iter().flat_map(|ids| ids.iter().copied());
             let ids: Rc<[Id]> = all.filter(|id| !self.touched.contains(id)).collect();
-            classes.extend((!ids.is_empty()).then_some(Class { places, ids }));
+            classes.extend((!ids.is_empty()).then_some(Class { places, attributes: Default::default(), ids }));
         }
         classes
     }

@@ -2,17 +2,45 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use grantbook_model::{Id, Permission, Timestamp, names};
+use grantbook_model::{
+    Id, Permission, Value,
+    condition::{Entity, names_read},
+    names,
+};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use super::{About, Shift};
-use crate::{Access, Graph, HeldRole, Scope, Target};
+use super::{About, Comparison, Shift};
+use crate::{Access, HeldRole, Prospect, Scope, Target, conditions::subject_value};
 
 /// How many resources of each place are tried before all are gone through.
 const WITNESSES: usize = 3;
 
-/// On each side, the roles in effect with their scopes, but for those on one resource. None while the user is deactivated or does not exist.
-pub type Signature = [Option<Vec<(Id, Id)>>; 2];
+/// Users with the same one get the same from their roles.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Signature {
+    /// On each side, the roles in effect with their scopes, but for those on one resource.
+    /// None while the user is deactivated or does not exist.
+    roles: [Option<Vec<(Id, Id)>>; 2],
+    /// The user's attributes that those read, before and after.
+    attributes: Vec<(String, [Option<Value>; 2])>,
+}
+
+/// One way in which an answer changed. A condition that is changed can bring both a gain and a loss.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Turn {
+    pub gained: bool,
+    pub conditional: bool,
+}
+
+type Turns = SmallVec<[Turn; 2]>;
+
+impl Turn {
+    pub fn shift(self, type_name: &Arc<str>, about: About, action: &Arc<str>) -> Shift {
+        let Turn { gained, conditional } = self;
+        Shift { gained, type_name: type_name.clone(), about, action: action.clone(), conditional }
+    }
+}
 
 pub struct Sides<'g> {
     access: [Access<'g>; 2],
@@ -39,7 +67,9 @@ fn sets<'g>(held: &HeldRole<'g>) -> impl Iterator<Item = (Option<Id>, &'g Permis
 
 /// Whether the role's same set gives each of the permission's actions at least as widely.
 fn is_within((workspace, permission): (Option<Id>, &Permission), held: &HeldRole) -> bool {
-    let is_as_wide = |it: &&Permission| it.reach >= permission.reach && it.environments == permission.environments;
+    let is_as_wide = |it: &&Permission| {
+        it.reach >= permission.reach && it.environments == permission.environments && it.when == permission.when
+    };
     let set = held.definition.permissions_in(workspace);
     permission
         .actions
@@ -48,9 +78,10 @@ fn is_within((workspace, permission): (Option<Id>, &Permission), held: &HeldRole
 }
 
 impl<'g> Sides<'g> {
-    pub fn new(graphs: [&'g Graph; 2], user: Id, now: Timestamp, is_sweeping: bool) -> Sides<'g> {
+    pub fn new(comparison: &Comparison<'g>, user: Id) -> Sides<'g> {
+        let &Comparison { graphs, now, is_sweeping, ref edited, .. } = comparison;
         let access = graphs.map(|graph| Access::new(graph, user, now));
-        let signature = access.each_ref().map(|it| {
+        let roles = access.each_ref().map(|it| {
             let roles: BTreeSet<(Id, Id)> = it
                 .roles()
                 .filter(|held| held.scope.resource().is_none())
@@ -58,6 +89,14 @@ impl<'g> Sides<'g> {
                 .collect();
             it.is_active.then(|| roles.into_iter().collect())
         });
+        let read: BTreeSet<&String> = access.iter().flat_map(|it| &it.reads().subject).collect();
+        let values = |name: &str| access.each_ref().map(|it| Some(subject_value(it.account?, name)?.into_owned()));
+        let attributes: Vec<_> = read.into_iter().map(|name| (name.clone(), values(name))).collect();
+        let reads_what_changed = |permission: &&Permission| {
+            let has_changed = |name: &str| attributes.iter().any(|(read, [old, new])| read == name && old != new);
+            names_read(&permission.when, Entity::Subject).any(has_changed)
+                || names_read(&permission.when, Entity::Resource).any(|name| edited.contains(name))
+        };
         let (mut differing, mut homes, mut environments) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
         let mut has_own = [false; 2];
         for side in [0, 1] {
@@ -76,6 +115,10 @@ impl<'g> Sides<'g> {
                             .map(|it| it.1),
                     );
                 }
+                for permission in held.definition.all_permissions().filter(reads_what_changed) {
+                    has_own[side] = true;
+                    differing.push(permission);
+                }
                 homes.extend(held.definition.replacements.keys());
                 environments.extend(held.definition.all_permissions().flat_map(|it| &it.environments));
                 match held.scope {
@@ -90,7 +133,14 @@ impl<'g> Sides<'g> {
         let holds_other_shares =
             is_any_action || before.len() != after.len() || before.keys().any(|id| !after.contains_key(id));
         let scopes = access.iter().flat_map(Access::resource_scopes).collect();
+        let signature = Signature { roles, attributes };
         Sides { scopes, signature, holds_other_shares, is_any_action, differing, has_own, homes, environments, access }
+    }
+
+    /// The type's attributes that the user's conditions read, sorted.
+    pub fn attributes_read(&self, type_name: &str) -> Vec<String> {
+        let names: BTreeSet<&str> = self.access.iter().flat_map(|it| it.reads().of_type(type_name)).collect();
+        names.into_iter().map(str::to_owned).collect()
     }
 
     /// Whether only a change to a resource could change an answer.
@@ -116,7 +166,7 @@ impl<'g> Sides<'g> {
     pub fn lent(&self) -> Option<impl Iterator<Item = Id>> {
         let graph = self.access[1].graph;
         let loans = self.homes.iter().flat_map(|&home| graph.ids_shared_with(home));
-        (!self.holds_other_shares && !graph.settings().shares_need_role)
+        (!self.holds_other_shares && !graph.types().any(|it| graph.shares_need_role(it)))
             .then(|| loans.chain(self.scopes.iter().copied()))
     }
 
@@ -135,7 +185,9 @@ impl<'g> Sides<'g> {
             let targets = self.access.each_ref().map(|it| Target::stored(it.graph, id));
             let mut actions =
                 targets[side].iter().flat_map(|it| &it.resource_type.actions).filter(|it| it.name != names::CREATE);
-            actions.any(|action| self.turn(&action.name, targets.clone()) == Some(side == 1)) && counts(id)
+            actions
+                .any(|action| self.turns(&action.name, targets.clone()).iter().any(|turn| turn.gained == (side == 1)))
+                && counts(id)
         })
     }
 
@@ -149,30 +201,33 @@ impl<'g> Sides<'g> {
         actions.into_iter().map(Arc::from).collect()
     }
 
-    /// Whether the answer turned to allowed or to denied, if it changed. With no target, it is denied.
-    fn turn(&self, action: &str, targets: [Option<Target>; 2]) -> Option<bool> {
-        let [before, after] =
-            [0, 1].map(|side| targets[side].as_ref().is_some_and(|it| self.access[side].allows(action, it)));
-        (before != after).then_some(after)
+    /// With no target, the action is denied.
+    fn turns(&self, action: &str, targets: [Option<Target>; 2]) -> Turns {
+        let [before, after] = [0, 1]
+            .map(|side| targets[side].as_ref().map_or(Prospect::NEVER, |it| self.access[side].prospect(action, it)));
+        let mut turns = Turns::new();
+        if !before.is_within(&after) {
+            turns.push(Turn { gained: false, conditional: before.is_conditional() || after.is_conditional() });
+        }
+        if !after.is_within(&before) {
+            turns.push(Turn { gained: true, conditional: after.is_conditional() });
+        }
+        turns
     }
 
     pub fn stored(&self, type_name: &Arc<str>, actions: &[Arc<str>], targets: &[Option<Target>; 2]) -> Vec<Shift> {
         let is_unplaced = targets.iter().flatten().any(|it| it.placement.is_none());
         let mut shifts = Vec::new();
         for action in actions.iter().filter(|action| ***action != *names::CREATE) {
-            let turn = |named_environment: Option<Id>| {
-                self.turn(action, targets.clone().map(|it| Some(it?.naming(named_environment))))
+            let turns = |named_environment: Option<Id>| {
+                self.turns(action, targets.clone().map(|it| Some(it?.naming(named_environment))))
             };
-            let (widest, named) = (turn(None), self.environments.iter().take_while(|_| is_unplaced));
-            let narrower =
-                named.filter_map(|&id| Some((Some(id), turn(Some(id)).filter(|&gained| Some(gained) != widest)?)));
-            let shift = |(named, gained)| Shift {
-                gained,
-                type_name: type_name.clone(),
-                about: About::Stored(named),
-                action: action.clone(),
-            };
-            shifts.extend(widest.map(|gained| (None, gained)).into_iter().chain(narrower).map(shift));
+            let widest = turns(None);
+            shifts.extend(widest.iter().map(|turn| turn.shift(type_name, About::Stored(None), action)));
+            for &id in self.environments.iter().take_while(|_| is_unplaced) {
+                let narrower = turns(Some(id)).into_iter().filter(|turn| !widest.contains(turn));
+                shifts.extend(narrower.map(|turn| turn.shift(type_name, About::Stored(Some(id)), action)));
+            }
         }
         shifts
     }
@@ -185,14 +240,14 @@ impl<'g> Sides<'g> {
         self.actions(type_name, true)
     }
 
-    /// As [`Sides::turn`], for one of those actions.
-    pub fn described_turn(&self, action: &str, targets: &[Option<Target>; 2]) -> Option<bool> {
+    /// As [`Sides::turns`], for one of those actions.
+    pub fn described_turns(&self, action: &str, targets: &[Option<Target>; 2]) -> Turns {
         let is_described = |target: &Target| !target.resource_type.stored || action == names::CREATE;
-        self.turn(action, targets.clone().map(|it| it.filter(is_described)))
+        self.turns(action, targets.clone().map(|it| it.filter(is_described)))
     }
 
     pub fn described(&self, type_name: &Arc<str>, actions: &[Arc<str>]) -> Vec<Shift> {
-        let turn = |action: &str, home: Option<Id>, environment: Option<Id>, owned: bool| {
+        let turns = |action: &str, home: Option<Id>, environment: Option<Id>, owned: bool| {
             let target = |side: usize| {
                 let definition = self.access[side]
                     .graph
@@ -201,7 +256,7 @@ impl<'g> Sides<'g> {
                 let owner = (owned && definition.owner.is_some()).then_some(self.access[side].user);
                 Some(Target::described(definition, home, environment).owned_by(owner))
             };
-            self.turn(action, [target(0), target(1)])
+            self.turns(action, [target(0), target(1)])
         };
         let is_stored = self.access.iter().filter_map(|it| it.graph.resource_type(type_name)).all(|it| it.stored);
         let lasts = |id: &Id| self.access.iter().all(|it| it.graph.get(*id).is_some());
@@ -215,19 +270,15 @@ impl<'g> Sides<'g> {
             for ((home, environment), owned) in
                 places.flat_map(|place| [(place, false), (place, true)]).filter(|it| !(it.1 && is_stored))
             {
-                let Some(gained) = turn(action, home, environment, owned) else { continue };
                 let wider = [
                     home.map(|_| (None, environment, owned)),
                     environment.map(|_| (home, None, owned)),
                     owned.then_some((home, environment, false)),
                 ];
-                if !wider.into_iter().flatten().any(|it| turn(action, it.0, it.1, it.2) == Some(gained)) {
-                    shifts.push(Shift {
-                        gained,
-                        type_name: type_name.clone(),
-                        about: About::Described { home, environment, owned },
-                        action: action.clone(),
-                    });
+                for turn in turns(action, home, environment, owned) {
+                    if !wider.into_iter().flatten().any(|it| turns(action, it.0, it.1, it.2).contains(&turn)) {
+                        shifts.push(turn.shift(type_name, About::Described { home, environment, owned }, action));
+                    }
                 }
             }
         }

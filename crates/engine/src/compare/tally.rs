@@ -6,10 +6,10 @@
 
 use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
-use grantbook_model::Id;
+use grantbook_model::{Attributes, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{About, ByRole, Comparison, Extent, Shift, forest::Forest, name, sides::Sides};
+use super::{About, ByRole, Comparison, Extent, Shift, forest::Forest, kinds::with_attributes, name, sides::Sides};
 use crate::{Graph, Target};
 
 type Actions = Rc<[Arc<str>]>;
@@ -98,7 +98,9 @@ impl<'a, 'g> Tally<'a, 'g> {
     fn correct_one(&mut self, case: &Case<'g>, lent: Option<&FxHashSet<Id>>, counts: &dyn Fn(Id) -> bool) {
         let Some(type_name) = case.targets.iter().flatten().next().map(|it| &it.resource_type.name) else { return };
         let actions = self.actions(type_name, case);
-        let counted = self.sides.stored(type_name, &actions, &self.as_counted(type_name, case));
+        let attributes = case.targets.each_ref().map(|it| it.as_ref().map_or(Attributes::NONE, |it| it.attributes));
+        let counted =
+            self.sides.stored(type_name, &actions, &with_attributes(&self.as_counted(type_name, case), attributes));
         let has_like_shares = !case.is_disturbed && lent.is_some_and(|lent| !lent.contains(&case.id));
         if actions.is_empty() || counted.is_empty() && has_like_shares || !counts(case.id) {
             return;
@@ -115,21 +117,29 @@ impl<'a, 'g> Tally<'a, 'g> {
         }
         for type_name in self.types_within(case) {
             let actions = self.actions(&type_name, case);
-            let counted = self.sides.stored(&type_name, &actions, &self.as_counted(&type_name, case));
-            let found = self.sides.stored(&type_name, &actions, &self.inner(&type_name, &case.targets));
-            if counted.is_empty() && found.is_empty() {
+            let sides = self.sides;
+            let asked = [self.as_counted(&type_name, case), self.inner(&type_name, &case.targets)];
+            let shifts = |attributes: [&Attributes; 2]| {
+                asked
+                    .each_ref()
+                    .map(|targets| sides.stored(&type_name, &actions, &with_attributes(targets, attributes)))
+            };
+            let read = sides.attributes_read(&type_name);
+            // Where nothing tells them apart, the answers come first, as they may save reading the subtree.
+            let mut for_all = read.is_empty().then(|| shifts([Attributes::NONE; 2]));
+            if actions.is_empty() || for_all.as_ref().is_some_and(|shifts| shifts.iter().all(Vec::is_empty)) {
                 continue;
             }
-            let (subtree, read) = comparison.forest.subtree(case.id, comparison.counts);
-            self.work += read;
-            let Some(ids) = subtree.get(&type_name) else { continue };
-            counted
-                .into_iter()
-                .for_each(|shift| self.counts.entry(shift).or_default().adjust(case.parent, -(ids.len() as isize)));
-            for shift in found {
-                let count = self.counts.entry(shift).or_default();
-                count.adjust(Some(case.id), ids.len() as isize);
-                count.pools.push(Pool { parent: Some(case.id), ids: ids.clone() });
+            for kind in comparison.kinds(case.id, &type_name, read).iter().flat_map(|kinds| kinds.iter()) {
+                self.work += 4 * actions.len();
+                let [counted, found] = for_all.take().unwrap_or_else(|| shifts(kind.attributes.each_ref()));
+                let size = kind.ids.len() as isize;
+                counted.into_iter().for_each(|shift| self.counts.entry(shift).or_default().adjust(case.parent, -size));
+                for shift in found {
+                    let count = self.counts.entry(shift).or_default();
+                    count.adjust(Some(case.id), size);
+                    count.pools.push(Pool { parent: Some(case.id), ids: kind.ids.clone() });
+                }
             }
         }
     }
@@ -143,12 +153,13 @@ impl<'a, 'g> Tally<'a, 'g> {
             let bare = inner.each_ref().map(|it| it.as_ref().map(Target::without_shares));
             for action in self.sides.described_actions(&type_name) {
                 self.work += 4;
-                let Some(gained) = self.sides.described_turn(&action, &inner) else { continue };
-                // The line about any of them, or about any in that place, says it already.
-                if (stays && self.sides.described_turn(&action, &bare) == Some(gained)) || !counts(case.id) {
-                    continue;
+                for turn in self.sides.described_turns(&action, &inner) {
+                    // The line about any of them, or about any in that place, says it already.
+                    let is_told = stays && self.sides.described_turns(&action, &bare).contains(&turn);
+                    if !is_told && counts(case.id) {
+                        self.add_single(turn.shift(&type_name, About::Inside, &action), case.id);
+                    }
                 }
-                self.add_single(Shift { gained, type_name: type_name.clone(), about: About::Inside, action }, case.id);
             }
         }
     }

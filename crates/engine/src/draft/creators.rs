@@ -9,7 +9,7 @@ use crate::{Graph, Scope, holdings::Holdings};
 const GOVERNING: [&str; 3] = [names::USER, names::WORKGROUP, names::ROLE];
 
 fn lets_create(permission: &Permission, type_name: &str) -> bool {
-    permission.reach == Reach::All && permission.environments.is_empty() && permission.lists(type_name, names::CREATE)
+    permission.reach == Reach::All && permission.is_unlimited() && permission.lists(type_name, names::CREATE)
 }
 
 /// Whether the role lets its holders create any of the three.

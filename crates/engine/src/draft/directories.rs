@@ -3,10 +3,10 @@
 use grantbook_model::{
     Change, Error, ErrorKind, Expiry, Field, Fields, Id, Resource, Result,
     connection::{Connection, ConnectionEdit, Directory, Source, Tie},
-    limits, names,
+    limits, mapping, names,
 };
 
-use super::{Draft, connection_version, replacing};
+use super::{Draft, attributes::storable, connection_version, replacing};
 use crate::{Access, Target, guards, text};
 
 impl Draft<'_> {
@@ -18,6 +18,7 @@ impl Draft<'_> {
             return Err(Error::invalid("An ID is up to 64 small letters, digits and hyphens.").at(Field::Key));
         }
         let name = text::key(names::ROLE, &edit.name).map_err(|error| error.at(Field::Name))?;
+        edit.protocol.mapping().map_or(Ok(()), mapping::check).map_err(|error| error.at(Field::Attributes))?;
         let before = self.graph.connections().find(|it| it.key == edit.key).cloned();
         match edit.expected.as_deref() {
             Some("") if before.is_some() => {
@@ -77,7 +78,7 @@ impl Draft<'_> {
 
     /// The local user or workgroup of this name, unless taking it over would hand the directory full control.
     pub fn adoptable(&self, type_name: &str, key: &str) -> Option<Id> {
-        let local = self.graph.find(type_name, key.trim()).filter(|it| it.source.is_none() && !it.is_built_in())?;
+        let local = self.graph.find(type_name, key.trim()).filter(|it| !it.fills_itself() && !it.is_built_in())?;
         let is_service = local.user().is_some() && !local.is_person();
         (!is_service && !self.graph.has_full_control(local.id, self.now)).then_some(local.id)
     }
@@ -99,7 +100,14 @@ impl Draft<'_> {
         // Nobody is there to correct a directory's names, and refusing one could keep a leaver active.
         let plain = |text: &Option<String>| text.as_deref().map(|text| names::in_own_direction(text).into_owned());
         let active = fields.active.filter(|&says| says != said);
-        let fields = Fields { key: plain(&fields.key), name: plain(&fields.name), active, email, ..fields.clone() };
+        let fields = Fields {
+            key: plain(&fields.key),
+            name: plain(&fields.name),
+            active,
+            email,
+            attributes: storable(&start, &fields.attributes),
+            ..fields.clone()
+        };
         let after = Resource { source: Some(Box::new(source)), ..self.with_fields(start, &fields)? };
         let id = after.id;
         self.request(Change::Resource { before: before.map(Box::new), after: Some(Box::new(after)) });

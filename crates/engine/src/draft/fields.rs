@@ -48,6 +48,9 @@ impl Draft<'_> {
                 .clone()
                 .filter(|url| parse_address(url).as_deref().unwrap_or(url) != present.address_url()),
             address_writes: fields.address_writes.clone().filter(|action| action != present.address_writes()),
+            attributes: present.attributes.edits_to(&present.attributes.with(&fields.attributes)),
+            manager: changed(&fields.manager, Some(&as_read(present.manager()))),
+            rule: fields.rule.clone().filter(|rule| rule != present.details.rule()),
         }
     }
 
@@ -69,6 +72,9 @@ impl Draft<'_> {
             address_writes,
             parent,
             shareable,
+            attributes,
+            manager,
+            rule,
         } = fields;
         let type_name = resource.type_name.clone();
         check_applicable(&type_name, fields)?;
@@ -92,9 +98,17 @@ impl Draft<'_> {
         }
         Spot { workspace: resource.workspace, environment: resource.environment, parent: resource.parent } = spot;
         self.set_address(&mut resource, address.as_deref(), address_writes.as_deref())?;
+        self.set_attributes(&mut resource, attributes).map_err(|error| error.at(Field::Attributes))?;
+        if let Some(rule) = rule.as_ref().filter(|_| resource.is(names::WORKGROUP)) {
+            resource.details = self.rule_details(&resource, rule).map_err(|error| error.at(Field::Rule))?;
+        }
+        if let Some(manager) = manager.and_then(Place::id).filter(|&id| Some(id) != resource.manager()) {
+            self.check_manager(resource.id, manager).map_err(|error| error.at(Field::Manager))?;
+        }
         match &mut resource.details {
             Details::User(user) => {
-                let User { kind: its_kind, email: its_email } = &mut **user;
+                let User { kind: its_kind, email: its_email, manager: its_manager } = &mut **user;
+                *its_manager = manager.map_or(*its_manager, Place::id);
                 set_text(its_email, email, Field::Email, text::email)?;
                 *its_kind = kind.unwrap_or(*its_kind);
             }
@@ -117,7 +131,7 @@ impl Draft<'_> {
                 }
             }
             Details::Role(role) => role.shareable = shareable.unwrap_or(role.shareable),
-            Details::Plain => {}
+            Details::Plain | Details::Rule(_) => {}
         }
         Ok(resource)
     }
@@ -174,6 +188,9 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         address_writes,
         parent,
         shareable,
+        attributes,
+        manager,
+        rule,
     } = fields;
     let is_user = type_name == names::USER;
     let is_workspace = type_name == names::WORKSPACE;
@@ -188,6 +205,14 @@ fn check_applicable(type_name: &str, fields: &Fields) -> Result<()> {
         (parent.and_then(Place::id).is_some(), names::can_be_placed(type_name), Field::Parent, "parent"),
         (*shareable == Some(true), type_name == names::ROLE, Field::Permissions, "place in the share dialog"),
         (email.is_some(), is_user, Field::Email, "email"),
+        (manager.and_then(Place::id).is_some(), is_user, Field::Manager, "manager"),
+        (
+            attributes.values().any(Option::is_some),
+            names::can_have_attributes(type_name),
+            Field::Attributes,
+            "attributes",
+        ),
+        (rule.as_ref().is_some_and(|rule| !rule.is_empty()), type_name == names::WORKGROUP, Field::Rule, "rule"),
         (kind.is_some(), is_user, Field::Kind, "kind"),
         (provider.is_some(), is_workspace, Field::Provider, "provider"),
         (credential_reference.is_some(), is_workspace, Field::CredentialReference, "credential reference"),

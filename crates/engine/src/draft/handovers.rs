@@ -1,7 +1,7 @@
 //! Users and workgroups passing into and out of a directory's hands.
 
 use grantbook_model::{
-    Error, ErrorKind, Fields, Id, Resource, Result,
+    Details, Error, ErrorKind, Fields, Id, Resource, Result,
     connection::{Directory, FormerSource, Source, Tie},
     names,
 };
@@ -129,7 +129,9 @@ impl Draft<'_> {
         }
         let released = self.released(before, Tie::Detached);
         let former_source = released.former_source.clone().filter(|mark| mark.external_id != source.external_id);
-        self.imply(replacing(before, Resource { source: Some(Box::new(source)), former_source, ..released }));
+        // The directory says who is in its workgroups.
+        let details = if before.has_rule() { Details::Plain } else { released.details.clone() };
+        self.imply(replacing(before, Resource { source: Some(Box::new(source)), former_source, details, ..released }));
         Ok(())
     }
 

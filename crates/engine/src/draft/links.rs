@@ -118,7 +118,9 @@ impl Draft<'_> {
         let settings = self.graph.settings();
         let advice = if !holder.type_name.parse().is_ok_and(|kind: Recipient| settings.share_with.contains(&kind)) {
             format!("This organization does not share with {}s. Ask an administrator.", holder.type_name)
-        } else if settings.shares_need_role && role.role().is_some_and(|it| !it.shareable) {
+        } else if self.graph.get(resource).is_some_and(|it| self.graph.shares_need_role_within(&it.type_name))
+            && role.role().is_some_and(|it| !it.shareable)
+        {
             "Shares need a role here, so you can give only the roles that are shareable. Ask an administrator."
                 .to_owned()
         } else {

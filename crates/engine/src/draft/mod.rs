@@ -1,6 +1,7 @@
 //! A batch of edits on a private copy of the graph. Only [`Draft::finish`] yields changes to store.
 
 mod addresses;
+mod attributes;
 mod creators;
 mod credentials;
 mod directories;
@@ -136,6 +137,11 @@ impl<'g> Draft<'g> {
         self.actor
     }
 
+    /// False for the server itself, and for an Administrator for good.
+    pub(crate) fn is_limited(&self) -> bool {
+        self.limits.is_some()
+    }
+
     /// Whether the actor may refer to it.
     pub(crate) fn knows(&self, id: Id) -> bool {
         self.authority().is_none_or(|actor| actor.knows(id))
@@ -241,8 +247,10 @@ impl<'g> Draft<'g> {
 
     fn push(&mut self, change: Change, requested: bool) {
         if !change.changes_nothing() {
+            let outdated = attributes::Outdated::by(&change);
             self.graph.apply(&change);
             self.steps.push(Step { change, requested, line: None });
+            outdated.into_iter().for_each(|outdated| self.follow_rules(outdated));
         }
     }
 }

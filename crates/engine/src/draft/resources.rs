@@ -1,7 +1,8 @@
 //! Creating, editing and deleting resources of any type.
 
 use grantbook_model::{
-    Change, Error, ErrorKind, Expiry, Field, Fields, Guard, Id, Level, Place, Resource, Result, Share, names,
+    Attributes, Change, Error, ErrorKind, Expiry, Field, Fields, Guard, Id, Level, Place, Resource, Result, Share,
+    names,
 };
 
 use super::{Draft, replacing};
@@ -12,7 +13,10 @@ impl Draft<'_> {
     pub fn create(&mut self, type_name: &str, fields: &Fields, owner: Option<Id>) -> Result<Id> {
         self.check_places(type_name, fields, None)?;
         self.check_parent(type_name, fields, None)?;
-        self.authorize(|actor| actor.create(type_name, Spot::default().with(fields)))?;
+        self.authorize(|actor| {
+            actor.create(type_name, Spot::default().with(fields), &Attributes::NONE.with(&fields.attributes))?;
+            actor.describe_new(type_name, fields)
+        })?;
         if fields.address.as_ref().is_some_and(|url| !url.is_empty()) {
             self.authorize(|actor| actor.configure())?;
         }
@@ -49,12 +53,12 @@ impl Draft<'_> {
     pub fn update(&mut self, id: Id, fields: &Fields) -> Result<()> {
         let before = self.existing(id)?;
         let fields = &self.changed_fields(before, fields);
+        let parent_fits = self.check_parent(&before.type_name, fields, Some(before));
         // A parent of the wrong type would otherwise be reported as a lack of permission.
-        if self.sees(id) {
-            self.check_parent(&before.type_name, fields, Some(before))?;
+        if parent_fits.is_ok() || !self.sees(id) {
+            self.authorize(|actor| actor.update(before, fields))?;
         }
-        self.authorize(|actor| actor.update(before, fields))?;
-        self.check_parent(&before.type_name, fields, Some(before))?;
+        parent_fits?;
         self.check_places(&before.type_name, fields, Some(before))?;
         let after = self.with_fields(before.clone(), fields)?;
         let is_fixed = match before.reserved() {
@@ -104,6 +108,7 @@ impl Draft<'_> {
         self.unlink(id);
         if resource.is(names::USER) {
             self.remove_keys_of(id);
+            self.clear_manager(id);
         }
         if resource.is(names::WORKSPACE) || resource.is(names::ENVIRONMENT) {
             self.remove_from_roles(id);

@@ -1,12 +1,14 @@
 //! A role's permissions.
 
 use grantbook_model::{
-    Details, Error, Field, Id, Permission, Resource, ResourceType, Result, Right, Role, limits, names, policy,
+    Details, Error, Field, Id, Permission, Resource, ResourceType, Result, Right, Role,
+    condition::{Comparison, Operand},
+    limits, names, policy,
 };
 use rustc_hash::FxHashSet;
 
 use super::{Draft, replacing, resources::built_in};
-use crate::Graph;
+use crate::{Graph, conditions};
 
 /// A role's usual permissions or, with a workspace, its replacement set there. `None` removes the set.
 pub(crate) struct PermissionSet {
@@ -86,6 +88,7 @@ impl Draft<'_> {
             let most = limits::ENVIRONMENT_LIMITS_PER_SET;
             return Err(Error::invalid(format!("A role lists at most {most} pairs of an action and an environment.")));
         }
+        check_conditions(set)?;
         for permission in set {
             if permission.actions.is_empty() {
                 return Err(Error::invalid("A permission needs at least one action."));
@@ -140,4 +143,19 @@ fn edited(resource: &Resource, edit: impl FnOnce(&mut Role)) -> Resource {
 
 fn too_many() -> Error {
     Error::invalid(format!("A role lists at most {} actions.", limits::PERMISSIONS_PER_SET))
+}
+
+fn check_conditions(set: &[Permission]) -> Result<()> {
+    let conditional = || set.iter().filter(|permission| !permission.when.is_empty());
+    let values = |it: &Comparison| if let Operand::Value(value) = &it.operand { value.items().len() } else { 1 };
+    let actions: usize = conditional().map(|permission| permission.actions.len()).sum();
+    let compared: usize = conditional().map(|it| it.actions.len() * it.when.iter().map(values).sum::<usize>()).sum();
+    if actions > limits::CONDITIONAL_ACTIONS_PER_SET || compared > limits::COMPARED_VALUES_PER_SET {
+        return Err(Error::invalid(format!(
+            "A role lists at most {} actions with conditions, which compare with at most {} values together.",
+            limits::CONDITIONAL_ACTIONS_PER_SET,
+            limits::COMPARED_VALUES_PER_SET
+        )));
+    }
+    conditional().try_for_each(|permission| conditions::check_all(&permission.when))
 }

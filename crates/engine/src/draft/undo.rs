@@ -85,11 +85,16 @@ impl Reversal {
         matches!(self.resource(id), Some((_, None)))
     }
 
-    /// Those that a changed resource lies in, before the revision or after it.
+    /// Whether the revision gave the workgroup its first rule. Those who have matched it since would stay.
+    fn gave_rule(&self, id: Id) -> bool {
+        matches!(self.resource(id), Some((Some(before), Some(after))) if after.has_rule() && !before.has_rule())
+    }
+
+    /// Those that a changed resource lies in or has as its manager, before the revision or after it.
     fn parents(&self) -> BTreeSet<Id> {
         let parents = |change: &Change| {
             let Change::Resource { before, after } = change else { return [None; 2] };
-            [before, after].map(|side| side.as_ref()?.parent)
+            [before, after].map(|side| side.as_ref().and_then(|it| it.parent.or(it.manager())))
         };
         self.0.values().flat_map(parents).flatten().collect()
     }
@@ -104,7 +109,7 @@ impl Reversal {
     fn needed(&self) -> BTreeSet<Id> {
         let needs = |change: &Change| {
             if let Change::Resource { before, .. } = change {
-                return before.iter().flat_map(|resource| resource.places()).collect();
+                return before.iter().flat_map(|resource| resource.places().chain(resource.manager())).collect();
             }
             change.grant().and_then(|grant| grant.before).map_or_else(Vec::new, |_| change.subjects())
         };
@@ -127,7 +132,7 @@ impl Reversal {
         let limited =
             graph.all_of(names::ROLE).filter(|role| role.places().any(|place| self.created(place))).map(|role| role.id);
         created
-            .flat_map(|id| graph.contents_of(id).chain(graph.children_of(id)))
+            .flat_map(|id| graph.contents_of(id).chain(graph.children_of(id)).chain(graph.reports_of(id)))
             .chain(limited)
             .chain(self.needed())
             .chain(self.namesakes(graph))
@@ -136,7 +141,9 @@ impl Reversal {
 
     /// A quick first sieve for [`Reversal::conflicts`]. `related` are the revision's subjects and their neighbours.
     pub fn could_conflict(&self, later: &Change, related: &BTreeSet<Id>) -> bool {
-        let is_about = |id: Id| self.created(id) || matches!(later, Change::Resource { .. }) && related.contains(&id);
+        let is_about = |id: Id| {
+            self.created(id) || self.gave_rule(id) || matches!(later, Change::Resource { .. }) && related.contains(&id)
+        };
         fact(later).is_some_and(|fact| self.0.contains_key(&fact)) || later.subjects().into_iter().any(is_about)
     }
 
@@ -152,8 +159,10 @@ impl Reversal {
             (Some(_), _) => true,
             (_, Change::Resource { before: Some(gone), after: None }) => needed.contains(&gone.id),
             (_, Change::Resource { after: Some(it), .. }) => {
-                namesakes.contains(&it.id) || it.places().any(|place| self.created(place))
+                namesakes.contains(&it.id) || it.places().chain(it.manager()).any(|place| self.created(place))
             }
+
+            (_, &Change::Membership { workgroup, .. }) if self.gave_rule(workgroup) => true,
             (_, link) => link.subjects().into_iter().any(|id| self.created(id)),
         };
         let stands = |change: &Change| match change {
@@ -200,6 +209,7 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         source: _,
         former_source: _,
         address: _,
+        attributes,
     } = wanted;
     let text = |read: fn(&Resource) -> &str| new(&read(present), &read(wanted)).map(str::to_owned);
     let common = Fields {
@@ -212,12 +222,19 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         parent: new(&present.parent, parent).map(Place::from),
         address: text(Resource::address_url),
         address_writes: text(Resource::address_writes),
+        attributes: present.attributes.edits_to(attributes),
+        rule: new(&present.details.rule(), &details.rule()).map(<[_]>::to_vec),
         ..Fields::default()
     };
     match (&present.details, details) {
         (Details::User(old), Details::User(user)) => {
-            let User { kind, email } = &**user;
-            Fields { kind: new(&old.kind, kind), email: new(&old.email, email), ..common }
+            let User { kind, email, manager } = &**user;
+            Fields {
+                manager: new(&old.manager, manager).map(Place::from),
+                kind: new(&old.kind, kind),
+                email: new(&old.email, email),
+                ..common
+            }
         }
         (Details::Workspace(old), Details::Workspace(workspace)) => {
             let Workspace { provider, credential_reference } = &**workspace;
@@ -240,9 +257,15 @@ fn fields(present: &Resource, wanted: &Resource) -> Fields {
         (Details::Role(old), Details::Role(role)) => {
             Fields { shareable: new(&old.shareable, &role.shareable), ..common }
         }
-        (_, Details::Plain | Details::Role(_) | Details::User(_) | Details::Workspace(_) | Details::BudgetCode(_)) => {
-            common
-        }
+        (
+            _,
+            Details::Plain
+            | Details::Rule(_)
+            | Details::Role(_)
+            | Details::User(_)
+            | Details::Workspace(_)
+            | Details::BudgetCode(_),
+        ) => common,
     }
 }
 
@@ -288,7 +311,7 @@ impl Draft<'_> {
                 Change::Type { before: Some(before), .. } => self.write_type((**before).clone())?,
                 Change::Type { after, .. } => after.iter().try_for_each(|it| self.erase_type(&it.name))?,
                 Change::Resource { before: None, after } => after.iter().try_for_each(|it| self.delete(it.id, None))?,
-                Change::Resource { before: Some(before), after: None } => self.restore(before)?,
+                Change::Resource { before: Some(before), after: None } => self.restore(before, reversal)?,
                 Change::Resource { before: Some(before), after: Some(after) } => {
                     let wanted = merged(&**before, after, self.existing(before.id)?).ok_or_else(changed_since)?;
                     self.revert(&wanted)?;
@@ -315,13 +338,17 @@ impl Draft<'_> {
     }
 
     /// The same thing under the same id, but local, and without its secrets.
-    fn restore(&mut self, deleted: &Resource) -> Result<()> {
+    fn restore(&mut self, deleted: &Resource, reversal: &Reversal) -> Result<()> {
         if !self.may_in_organization(names::MANAGE_ACCESS) {
             return Err(Error::forbidden("Bringing back what was deleted takes “manage access” on the organization."));
         }
-        self.authorize(|actor| actor.create(&deleted.type_name, Spot::of(deleted)))?;
+        self.authorize(|actor| actor.create(&deleted.type_name, Spot::of(deleted), &deleted.attributes))?;
         let has_type = self.graph.resource_type(&deleted.type_name).is_some_and(|it| it.stored);
-        if !has_type || self.graph.get(deleted.id).is_some() || deleted.places().any(|id| self.graph.get(id).is_none())
+        let lacks_manager = deleted.manager().is_some_and(|id| self.graph.get(id).is_none() && !reversal.deleted(id));
+        if !has_type
+            || lacks_manager
+            || self.graph.get(deleted.id).is_some()
+            || deleted.places().any(|id| self.graph.get(id).is_none())
         {
             return Err(changed_since());
         }
@@ -347,6 +374,10 @@ impl Draft<'_> {
         comes_back: bool,
     ) -> Result<()> {
         let is_directorys = self.graph.get(workgroup).is_some_and(|it| it.source.is_some());
+        // They have followed the attributes and the rule, which are back already.
+        if self.graph.get(workgroup).is_some_and(Resource::has_rule) {
+            return Ok(());
+        }
         match comes_back {
             // Who is in a directory's workgroup is for that directory to say.
             true if is_directorys => Ok(()),

@@ -12,7 +12,7 @@ use grantbook_model::{Resource, gate::Address, limits, names};
 
 pub use self::address::parse_address;
 use self::readings::Reading;
-use crate::{Access, Graph};
+use crate::{Access, Graph, Target, conditions::Properties};
 
 /// A request as the client wrote it.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +68,13 @@ impl<'g> Guarded<'g> {
     }
 
     pub fn admits(&self, access: &Access, is_write: bool) -> bool {
-        access.may(self.action(is_write), self.resource.id)
+        self.admits_with(access, is_write, Properties::default())
+    }
+
+    /// For a request of which the proxy tells more.
+    pub fn admits_with(&self, access: &Access, is_write: bool, properties: Properties) -> bool {
+        let target = Target::stored(access.graph, self.resource.id);
+        target.is_some_and(|target| access.allows(self.action(is_write), &target.asked_with(properties)))
     }
 }
 

@@ -147,6 +147,12 @@ impl Graph {
         if let Some(parent) = resource.parent {
             self.children.set(parent, resource.id, present);
         }
+        if let Some(manager) = resource.manager() {
+            self.reports.set(manager, resource.id, present);
+        }
+        if resource.has_rule() {
+            self.rules.set(resource, present);
+        }
         if let Some(directory) = resource.directory() {
             self.sourced.set(self.directory_id(directory), resource.id, present);
         }
@@ -238,6 +244,7 @@ fn is_indexed_alike(old: &Resource, new: &Resource) -> bool {
         && (old.workspace, old.environment, old.parent) == (new.workspace, new.environment, new.parent)
         && old.directory() == new.directory()
         && old.address == new.address
+        && (old.manager(), old.details.rule()) == (new.manager(), new.details.rule())
 }
 
 /// Returns the value that was there.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grantbook_model::{Id, Resource, names};
+use grantbook_model::{Attributes, Id, Resource, names};
 
 use crate::text::{fold, without_accents};
 
@@ -22,12 +22,13 @@ struct Chunk {
     text: Vec<u8>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Row {
     id: Id,
     /// The parent instead, if `sort` says that it has one.
     home: Option<Id>,
     placement: Option<Id>,
+    attributes: Attributes,
     start: u32,
     length: u32,
     name_length: u16,
@@ -69,6 +70,11 @@ impl<'g> Listed<'g> {
     #[inline]
     pub fn parent(self) -> Option<Id> {
         self.row.home.filter(|_| self.row.sort == Sort::Child)
+    }
+
+    #[inline]
+    pub fn attributes(self) -> &'g Attributes {
+        &self.row.attributes
     }
 
     #[inline]
@@ -144,6 +150,7 @@ impl Chunk {
                 resource.parent.or(resource.workspace)
             },
             placement: if resource.is(names::ENVIRONMENT) { Some(resource.id) } else { resource.environment },
+            attributes: resource.attributes.clone(),
             start: start as u32,
             length,
             name_length,
@@ -179,7 +186,7 @@ impl Chunk {
         let size = listed.iter().map(|it| it.text().len()).sum();
         let mut chunk = Chunk { rows: Vec::with_capacity(listed.len()), text: Vec::with_capacity(size) };
         for it in listed {
-            chunk.rows.push(Row { start: chunk.text.len() as u32, ..*it.row });
+            chunk.rows.push(Row { start: chunk.text.len() as u32, ..it.row.clone() });
             chunk.text.extend_from_slice(it.text());
         }
         Arc::new(chunk)

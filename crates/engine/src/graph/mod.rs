@@ -3,6 +3,7 @@
 mod applying;
 mod catalog;
 mod pairs;
+mod rules;
 mod table;
 mod tree;
 
@@ -25,6 +26,7 @@ pub use self::{applying::Loading, catalog::Listed, tree::Locator};
 use self::{
     catalog::Catalog,
     pairs::Pairs,
+    rules::Rules,
     table::{Hashed, Table},
 };
 use crate::{
@@ -52,6 +54,9 @@ pub struct Graph {
     contents: Pairs,
     /// Parent and child.
     children: Pairs,
+    /// Manager and user.
+    reports: Pairs,
+    rules: Rules,
     /// [Directory](Graph::directory_id), and user or workgroup.
     sourced: Pairs,
     /// Role and holder, and also scope and holder.
@@ -133,6 +138,8 @@ impl Graph {
             shared: Pairs::default(),
             contents: Pairs::default(),
             children: Pairs::default(),
+            reports: Pairs::default(),
+            rules: Rules::default(),
             sourced: Pairs::default(),
             assigned: Pairs::default(),
             keys: OrdMap::new(),
@@ -152,6 +159,25 @@ impl Graph {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// By the type's own setting, or else the organization's.
+    #[inline]
+    pub fn shares_need_role(&self, definition: &ResourceType) -> bool {
+        definition.needs_role(self.settings.shares_need_role)
+    }
+
+    /// For the type, or for one that can lie in it.
+    pub fn shares_need_role_within(&self, type_name: &str) -> bool {
+        self.resource_type(type_name)
+            .into_iter()
+            .chain(self.types_within(type_name))
+            .any(|it| self.shares_need_role(it))
+    }
+
+    /// The users whose manager this is.
+    pub fn reports_of(&self, manager: Id) -> impl Iterator<Item = Id> {
+        self.reports.of(manager)
     }
 
     pub fn types(&self) -> impl Iterator<Item = &ResourceType> {

@@ -28,6 +28,11 @@ impl Graph {
         })
     }
 
+    /// It comes first, and then its [descendants](Graph::descendants).
+    pub fn subtree(&self, top: Id) -> impl Iterator<Item = Id> {
+        [top].into_iter().chain(self.descendants(top))
+    }
+
     /// The parent comes first. There is one more than the limit if a draft has a cycle, or goes too deep.
     pub fn ancestors(&self, resource: &Resource) -> impl Iterator<Item = &Resource> + use<'_> {
         let parent = |child: &Resource| self.get(child.parent?);
@@ -41,7 +46,7 @@ impl Graph {
 
     /// All that is at home in this workspace, is placed in this environment or lies in this parent, at any depth.
     pub fn all_in(&self, place: Id) -> impl Iterator<Item = Id> {
-        let placed = self.contents_of(place).flat_map(|top| [top].into_iter().chain(self.descendants(top)));
+        let placed = self.contents_of(place).flat_map(|top| self.subtree(top));
         placed.chain(self.descendants(place))
     }
 

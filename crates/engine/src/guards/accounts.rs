@@ -15,7 +15,7 @@ use crate::{Access, Graph, HeldRole, Scope, text};
 pub(crate) fn account_entered(change: &Change) -> Option<Id> {
     match change {
         Change::Resource { before: Some(before), after } if before.is(names::USER) => {
-            let keeps_identity = after.as_ref().is_some_and(|it| it.key == before.key && it.details == before.details);
+            let keeps_identity = after.as_ref().is_some_and(|it| it.has_identity_of(before));
             (!keeps_identity).then_some(before.id)
         }
         Change::Credential { user, .. } => Some(*user),
@@ -92,7 +92,7 @@ impl Delegate<'_> {
         let Some(user) = after.or(before).filter(|it| it.is(names::USER)) else { return Ok(()) };
         let refused = |advice: &str, field: Field| Err(Error::refused(Guard::NoTakeover, advice).at(field));
         if let Some((before, after)) = before.zip(after).filter(|_| user.id == self.authority.actor.user)
-            && (before.key != after.key || before.details != after.details)
+            && !before.has_identity_of(after)
         {
             let field = if before.key == after.key { Field::Email } else { Field::Key };
             return refused("People cannot change their own login, email or kind. Ask an administrator.", field);

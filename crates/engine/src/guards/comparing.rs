@@ -6,7 +6,7 @@ use grantbook_model::{Expiry, Id, Level, Permission, Reach, Resource, ResourceTy
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Authority;
-use crate::{Assignment, Graph, Ground, HeldRole, Scope, Target};
+use crate::{Assignment, Graph, Ground, HeldRole, Scope, Target, conditions::is_within};
 
 /// The first thing found that the actor does not hold, or not for as long.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl Demand {
 /// Compares the actor with what others hold in one graph. It remembers what passed, as a file asks about the same
 /// workgroups and roles for each of its rows.
 pub(super) struct Comparer<'a> {
-    authority: Authority<'a>,
+    pub(super) authority: Authority<'a>,
     graph: &'a Graph,
     /// Until when the actor holds all that a user or workgroup does.
     holders: FxHashMap<(Demand, Id), Expiry>,
@@ -65,6 +65,11 @@ impl<'a> Comparer<'a> {
 
     /// Of all that the user or workgroup holds, until `limit` at the latest.
     pub fn lack_for(&mut self, demand: Demand, principal: Id, limit: Expiry) -> Option<Lack> {
+        if demand == Demand::ACCOUNT
+            && let Some(lack) = self.lack_for_attributes(self.graph, principal)
+        {
+            return Some(lack);
+        }
         // What passes for good passes for every limit, and rows can each have their own.
         if limit != Expiry::NEVER && !self.doubted.contains(&(demand, principal)) {
             self.walk(demand, principal, Expiry::NEVER)?;
@@ -125,7 +130,8 @@ impl<'a> Comparer<'a> {
         let target = self.authority.target(resource).or_else(|| Target::stored(self.graph, resource));
         let Some(target) = target else { return true };
         let by_role = |target: &Target| {
-            let lasts = |ground: Ground| matches!(ground, Ground::Role { .. }) && ground.until() >= share.expires;
+            let lasts =
+                |ground: Ground| matches!(ground, Ground::Role { .. }) && actor.assured_until(&ground) >= share.expires;
             let actions = target.resource_type.actions.iter();
             let mut given = actions.filter(|action| action.level.is_some_and(|level| level <= share.level)).peekable();
             given.peek().is_some() && given.all(|action| actor.grounds(&action.name, target).any(lasts))
@@ -207,21 +213,25 @@ impl<'a> Comparer<'a> {
             let definition = self.graph.resource_type(&given.type_name).and_then(|it| it.action(action));
             given.reach == Reach::All || definition.is_none_or(|action| action.level.is_some())
         };
-        given.actions.iter().filter(gives_something).all(|action| {
-            environments
-                .iter()
-                .all(|&environment| rights.reach(&given.type_name, action, environment) >= Some(given.reach))
-        })
+        given
+            .actions
+            .iter()
+            .filter(gives_something)
+            .all(|action| environments.iter().all(|&environment| rights.cover(given, action, environment)))
     }
 }
 
-/// By type, action and environment, the widest reach that some permissions list. No environment means every one.
-struct Rights<'p>(FxHashMap<(&'p str, &'p str, Option<Id>), Reach>);
+struct Rights<'p> {
+    /// By type, action and environment, the widest reach that is listed on no condition. No environment means every one.
+    widest: FxHashMap<(&'p str, &'p str, Option<Id>), Reach>,
+    conditional: Vec<&'p Permission>,
+}
 
 impl<'p> Rights<'p> {
     fn of(permissions: impl Iterator<Item = &'p Permission>) -> Rights<'p> {
+        let (plain, conditional): (Vec<_>, Vec<_>) = permissions.partition(|permission| permission.when.is_empty());
         let mut rights = FxHashMap::default();
-        for Permission { type_name, actions, reach, environments } in permissions {
+        for Permission { type_name, actions, reach, environments, when: _ } in plain {
             let everywhere = environments.is_empty().then_some(None);
             for environment in environments.iter().copied().map(Some).chain(everywhere) {
                 for action in actions {
@@ -230,7 +240,19 @@ impl<'p> Rights<'p> {
                 }
             }
         }
-        Rights(rights)
+        Rights { widest: rights, conditional }
+    }
+
+    /// A permission with conditions covers only itself, or a narrower one.
+    fn cover(&self, given: &Permission, action: &str, environment: Option<Id>) -> bool {
+        let is_as_wide = |held: &&Permission| {
+            held.reach >= given.reach
+                && held.lists(&given.type_name, action)
+                && held.holds_in(environment)
+                && is_within(&given.when, &held.when)
+        };
+        self.reach(&given.type_name, action, environment) >= Some(given.reach)
+            || self.conditional.iter().any(is_as_wide)
     }
 
     /// Only a `*` lists a `*` asked for.
@@ -238,7 +260,7 @@ impl<'p> Rights<'p> {
         let listings = [(type_name, action), (type_name, names::ANY), (names::ANY, action), (names::ANY, names::ANY)];
         let keys =
             listings.into_iter().flat_map(|(type_name, action)| [None, environment].map(|it| (type_name, action, it)));
-        keys.filter_map(|key| self.0.get(&key).copied()).max()
+        keys.filter_map(|key| self.widest.get(&key).copied()).max()
     }
 }
 

@@ -44,6 +44,8 @@ impl<'g> Access<'g> {
     fn powers_on(&self, target: &Target) -> Vec<Share> {
         let mut powers: Vec<Share> = self.shares_held(target).map(|(_, share)| share).collect();
         powers.extend(self.grounds(names::SHARE, target).filter_map(|ground| match ground {
+            // A share would outlast the condition.
+            _ if ground.is_conditional() => None,
             // A workspace that was lent `edit` must not turn the loan into ownership.
             Ground::Role { lent, .. } => {
                 Some(Share { level: lent.map_or(Level::Own, |share| share.level), expires: ground.until() })
@@ -53,7 +55,7 @@ impl<'g> Access<'g> {
         if target.resource_type.action(names::SHARE).is_none()
             && let Some(organization) = Target::stored(self.graph, self.graph.organization())
         {
-            let grounds = self.grounds(names::MANAGE_ACCESS, &organization);
+            let grounds = self.grounds(names::MANAGE_ACCESS, &organization).filter(|ground| !ground.is_conditional());
             powers.extend(grounds.map(|ground| Share { level: Level::Own, expires: ground.until() }));
         }
         powers

@@ -10,6 +10,7 @@
 //! while (`takings`). All of these ask one question, which `comparing` answers: does the actor hold all of this?
 
 mod accounts;
+mod attributes;
 mod comparing;
 mod contents;
 mod giving;

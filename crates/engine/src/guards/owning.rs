@@ -2,8 +2,9 @@
 
 use grantbook_model::{
     Error, ErrorKind, Field, Id, Resource, Result, Timestamp,
+    attributes::MANAGER,
     connection::{Connection, Directory, Ldap, Origin, Protocol, SCIM},
-    names,
+    mapping, names,
 };
 
 use crate::{Graph, Scope, holdings::Holdings};
@@ -61,12 +62,37 @@ impl Graph {
 
     pub fn origin(&self, resource: &Resource) -> Option<Origin> {
         let directory = resource.directory()?;
-        Some(Origin { name: self.directory_name(directory).to_owned(), owns_key: !self.is_provider(directory) })
+        Some(Origin {
+            name: self.directory_name(directory).to_owned(),
+            owns_key: !self.is_provider(directory),
+            fills: self.filled_by(resource),
+        })
+    }
+
+    /// The attributes that the user's directory sets, `manager` among them.
+    pub fn filled_by(&self, user: &Resource) -> Vec<String> {
+        match user.directory().filter(|_| user.is(names::USER)) {
+            None => Vec::new(),
+            Some(Directory::Scim) => {
+                mapping::SCIM.iter().map(|(name, _)| *name).chain([MANAGER]).map(str::to_owned).collect()
+            }
+            Some(Directory::Connection(id)) => {
+                let mapping = self.connection(id).and_then(|connection| connection.protocol.mapping());
+                mapping.into_iter().flat_map(mapping::in_effect).map(|mapped| mapped.attribute).collect()
+            }
+        }
     }
 
     /// For an edit that does not come from the resource's directory. Anybody allowed may still deactivate a user.
     pub(crate) fn check_edit_by_hand(&self, before: &Resource, after: &Resource) -> Result<()> {
         let Some(source) = &before.source else { return Ok(()) };
+        let filled = self.filled_by(before);
+        if let Some(name) = before.attributes.edits_to(&after.attributes).into_keys().find(|name| filled.contains(name))
+        {
+            return Err(self.owned(before, source.directory, &format!("attribute “{name}”")).at(Field::Attributes));
+        }
+        // An empty one can be filled in, as when the deletion of a manager is undone.
+        let replaces_manager = before.manager().is_some() && before.manager() != after.manager();
         let owned = [
             (
                 before.key != after.key && !self.is_provider(source.directory),
@@ -75,7 +101,9 @@ impl Graph {
             ),
             (before.name != after.name, Field::Name, "name"),
             (before.is_person() != after.is_person(), Field::Kind, "kind"),
-            (before.details != after.details, Field::Email, "email"),
+            (before.email() != after.email(), Field::Email, "email"),
+            (replaces_manager && filled.iter().any(|name| name == MANAGER), Field::Manager, "manager"),
+            (after.has_rule(), Field::Rule, "member list"),
             (!before.active && after.active && !source.active, Field::Active, "deactivation"),
         ];
         match owned.into_iter().find(|it| it.0) {
@@ -86,6 +114,11 @@ impl Graph {
 
     /// A provider never says that somebody has left, so members can be removed from its workgroups by hand.
     pub(crate) fn check_membership_by_hand(&self, workgroup: &Resource, is_removal: bool) -> Result<()> {
+        if workgroup.has_rule() {
+            let message =
+                format!("The members of {} come from its rule. Change that, or their attributes.", workgroup.phrase());
+            return Err(Error::new(ErrorKind::InUse, message));
+        }
         match workgroup.directory().filter(|&it| !(is_removal && self.is_provider(it))) {
             Some(directory) => Err(self.owned(workgroup, directory, "member list")),
             None => Ok(()),

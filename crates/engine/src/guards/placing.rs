@@ -52,7 +52,7 @@ impl Authority<'_> {
         let missing = match self.deletes_until(resource.id) {
             None => "“delete” on it where it is",
             Some(_) if !left.all(|place| self.knows(place)) => "to see the place that it leaves",
-            Some(_) if self.create(&resource.type_name, spot).is_err() => match parent {
+            Some(_) if self.create(&resource.type_name, spot, &resource.attributes).is_err() => match parent {
                 Some(_) => "the right to create it where it goes",
                 None => "“create” where it goes",
             },
@@ -88,7 +88,8 @@ impl Authority<'_> {
         let could_create = |carried: &Target| match carried.resource_type.action(names::CREATE) {
             _ if carried.id == here.id => true,
             Some(create) => {
-                self.actor.permitting(create, &there.inner(carried.resource_type), Reach::All).next().is_some()
+                let new = there.inner(carried.resource_type).with_attributes(carried.attributes);
+                self.actor.permitting(create, &new, Reach::All).next().is_some()
             }
             None => self.actor.manages_organization(),
         };
@@ -126,7 +127,7 @@ impl Authority<'_> {
     pub fn clear_out(&self, parent: &Resource) -> Result<()> {
         self.require(names::DELETE, parent.id)?;
         let is_temporary = |id: Id| self.target(id).is_some_and(|target| self.temporary_until(&target).is_some());
-        let advice = if is_temporary(parent.id) || self.after.descendants(parent.id).any(is_temporary) {
+        let advice = if self.after.subtree(parent.id).any(is_temporary) {
             "Your share of it ends, so delete or move what it holds first, or ask an owner."
         } else if !self.after.descendants(parent.id).all(|id| self.may(names::VIEW, id)) {
             "It holds resources that you cannot see. Ask an owner or an administrator."
@@ -140,7 +141,7 @@ impl Authority<'_> {
     fn temporary_until(&self, target: &Target) -> Option<Expiry> {
         let is_wide = |ground: Ground| matches!(ground, Ground::Role { held, .. } if held.scope.resource().is_none());
         let by_role = self.actor.grounds(names::DELETE, target).any(is_wide);
-        self.actor.until(names::DELETE, target).filter(|&end| end != Expiry::NEVER && !by_role)
+        self.actor.allowed_until(names::DELETE, target).filter(|&end| end != Expiry::NEVER && !by_role)
     }
 
     /// An owner whose share ends must not be able to put their own resource in its place, or to join a workgroup that
@@ -206,7 +207,7 @@ impl Authority<'_> {
             let mut actions = here.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
             let gains_action = actions.any(|action| {
                 named.iter().any(|&named| {
-                    let until = awake.until(&action.name, &there.named_in(named));
+                    let until = awake.allowed_until(&action.name, &there.named_in(named).at_best());
                     outlasts(until) && until > self.actor.until(&action.name, &here.named_in(named))
                 })
             });
@@ -215,9 +216,20 @@ impl Authority<'_> {
         };
         let gains_inside = self.after.has_children(resource.id) && {
             // A new place could wake a share of theirs on any one of them.
-            let could_wake = self.after.settings().shares_need_role && end != Expiry::NEVER;
-            let mut inner = self.after.types_within(&resource.type_name).into_iter();
-            could_wake || inner.any(|definition| gains(&here.inner(definition), &there.inner(definition)))
+            let could_wake = self.after.shares_need_role_within(&resource.type_name) && end != Expiry::NEVER;
+            let gains_within = |here: &Target, there: &Target| {
+                let mut inner = self.after.types_within(&here.resource_type.name).into_iter();
+                inner.any(|definition| gains(&here.inner(definition), &there.inner(definition)))
+            };
+            // A role of theirs on something in it would get another set of permissions there.
+            let scopes = awake.resource_scopes().filter_map(|id| self.target(id));
+            let mut carried = scopes.filter(|scope| scope.lineage().skip(1).any(|id| id == resource.id));
+            could_wake
+                || gains_within(&here, &there)
+                || carried.any(|scope| {
+                    let moved = scope.carried_to(&there);
+                    gains(&scope, &moved) || gains_within(&scope, &moved)
+                })
         };
         let manages_longer = places.into_iter().flatten().any(|place| outlasts(awake.manages_until(place)));
         !manages_longer && !gains(&here, &there) && !gains_inside

@@ -8,7 +8,7 @@ use grantbook_model::{Action, Expiry, Id, Permission, Reach, Role, names};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Authority;
-use crate::{Access, Assignment, Graph, Target};
+use crate::{Access, Assignment, Graph, Target, conditions::is_within};
 
 impl<'g> Access<'g> {
     /// The latest end with which the guards would let the user give the role on the resource. None if they would not.
@@ -37,8 +37,12 @@ impl<'g> Access<'g> {
                     for asked in questions(given, action, &target) {
                         let mut earlier =
                             besides.into_iter().flat_map(|it| it.permissions_in(scope.home)).filter(lists);
-                        if !earlier.any(|it| it.reach >= given.reach && it.holds_in(asked.environment())) {
-                            shortest = shortest.min(self.holds_action_until(action, given.reach, &asked)?);
+                        if !earlier.any(|it| {
+                            it.reach >= given.reach
+                                && it.holds_in(asked.environment())
+                                && is_within(&given.when, &it.when)
+                        }) {
+                            shortest = shortest.min(self.holds_action_until(action, given, &asked)?);
                         }
                     }
                 }
@@ -47,15 +51,19 @@ impl<'g> Access<'g> {
         Some(shortest)
     }
 
-    fn holds_action_until(&self, action: &Action, reach: Reach, target: &Target<'g>) -> Option<Expiry> {
+    fn holds_action_until(&self, action: &Action, given: &Permission, target: &Target<'g>) -> Option<Expiry> {
+        let reach = given.reach;
         // The holder of a role that may share counts as an owner.
         if action.name == names::SHARE && reach == Reach::All {
             return self.until(names::SHARE, target).min(self.gives_ownership_until(target));
         }
         // `create` by role is all that the role gives of creating, and reach `shared` is all that it gives of that.
         let is_half = action.name == names::CREATE || reach == Reach::Shared;
-        let by_role = self.permitting(action, target, reach).filter(|(_, cover)| is_half && cover.is_direct());
-        by_role.map(|(held, _)| held.until).max().max(self.until(&action.name, target))
+        // And no question shows that the actor holds it on the same conditions.
+        let by_role = self.matching(action, target, reach).filter(|permit| {
+            (is_half || !permit.when.is_empty()) && permit.cover.is_direct() && is_within(&given.when, permit.when)
+        });
+        by_role.map(|permit| permit.held.until).max().max(self.until(&action.name, target))
     }
 }
 
@@ -63,7 +71,7 @@ impl<'a> Authority<'a> {
     /// Whether the actor could give, at a resource's destination, each role that is held on it or on what lies in it.
     pub(super) fn holds_carried_roles(&self, there: &Target<'a>) -> bool {
         let graph = self.after;
-        let carried = there.id.into_iter().flat_map(|top| [top].into_iter().chain(graph.descendants(top)));
+        let carried = there.id.into_iter().flat_map(|top| graph.subtree(top));
         let assignments = carried.flat_map(|id| graph.assignments_naming(id));
         let assignments: Vec<Assignment> = assignments.filter(|it| it.expires.is_live(self.actor.now)).collect();
         // Their own would otherwise vouch for themselves.

@@ -1,7 +1,7 @@
 //! Who may try an operation. Checked before its input is, so that an error reveals nothing to others.
 
 use grantbook_model::{
-    Error, Expiry, Field, Fields, Guard, Id, Level, Place, Reserved, Resource, Result, Share, names,
+    Attributes, Error, Expiry, Field, Fields, Guard, Id, Level, Place, Reserved, Resource, Result, Share, names,
 };
 
 use crate::{Access, Graph, Scope, Target, text::unique_form};
@@ -118,8 +118,8 @@ impl<'a> Authority<'a> {
         })
     }
 
-    pub fn create(&self, type_name: &str, spot: Spot) -> Result<()> {
-        let target = self.target_at(type_name, spot).ok_or_else(Error::not_found)?;
+    pub fn create(&self, type_name: &str, spot: Spot, attributes: &Attributes) -> Result<()> {
+        let target = self.target_at(type_name, spot).ok_or_else(Error::not_found)?.with_attributes(attributes);
         let resource_type = target.resource_type;
         if self.actor.may_operate_on(names::CREATE, &target) {
             return Ok(());
@@ -141,6 +141,11 @@ impl<'a> Authority<'a> {
         if resource.is(names::ORGANIZATION) {
             return self.configure();
         }
+        let rest = self.describe(resource, fields)?;
+        if rest.is_empty() && !fields.is_empty() {
+            return Ok(());
+        }
+        let fields = &rest;
         if fields.address.is_some() || fields.address_writes.is_some() {
             self.require(names::VIEW, resource.id)?;
             self.configure()?;
@@ -231,7 +236,13 @@ impl<'a> Authority<'a> {
         self.require_sharing(resource, gives_nothing)?;
         let powers = self.target(resource).map(|target| self.actor.sharing_powers(&target)).unwrap_or_default();
         let Some(own) = powers.iter().map(|power| power.level).max() else {
-            return Err(self.holds_more(resource));
+            let is_conditional = self.actor.has_conditions() && !self.after.has_children(resource);
+            let advice = "Your right to share it has conditions, which a share would outlast. Ask an owner.";
+            return Err(if is_conditional {
+                self.denial(resource, Error::refused(Guard::Sharing, advice))
+            } else {
+                self.holds_more(resource)
+            });
         };
         let live_before = before.filter(|share| share.expires.is_live(self.actor.now));
         if [live_before, after].into_iter().flatten().any(|share| share.level > own) {

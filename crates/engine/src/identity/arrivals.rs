@@ -184,5 +184,5 @@ fn email_of(resource: &Resource) -> &str {
 
 /// A service is never a directory's.
 fn is_kind_of_directories(resource: &Resource) -> bool {
-    resource.is_person() || (resource.is(names::WORKGROUP) && !resource.is_built_in())
+    resource.is_person() || (resource.is(names::WORKGROUP) && !resource.is_built_in() && !resource.has_rule())
 }

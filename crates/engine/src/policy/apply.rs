@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, btree_map};
 
 use grantbook_model::{
-    Error, Fields, Id, Level, ResourceType, Result, Role, names,
+    AttributeEdits, Attributes, Error, Fields, Id, Level, ResourceType, Result, Role,
+    attributes::MANAGER,
+    names,
     policy::{Entry, Policy, Problems, Reference, Rejection, TypeEntry},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +16,7 @@ use super::{
     resolve::{Renamed, Resolver},
 };
 use crate::{
-    Draft, Graph, built_in,
+    Draft, Graph, built_in, conditions,
     draft::{PermissionSet, Writer},
 };
 
@@ -45,6 +47,7 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
     let entries = applier.resources(&policy.entries, &Marks::of(&before, &policy.entries));
     for &(id, entry) in &entries {
         applier.permissions(id, entry);
+        applier.manager(id, entry);
     }
     applier.memberships(&entries);
     for &(id, entry) in &entries {
@@ -87,6 +90,7 @@ pub fn merged_type(graph: &Graph, entry: &TypeEntry) -> ResourceType {
     merged.stored = entry.stored.unwrap_or(merged.stored);
     merged.owner = entry.owner.clone().or(merged.owner.filter(|_| !merged.stored)).filter(|it| !it.property.is_empty());
     merged.parents = entry.parents.clone().unwrap_or(merged.parents);
+    merged.shares_need_role = entry.shares_need_role.map_or(merged.shares_need_role, |rule| rule.setting());
     merged.sort_actions();
     merged
 }
@@ -159,6 +163,7 @@ impl<'g> Applier<'_, 'g> {
             workspace: resolver.place(names::WORKSPACE, entry.workspace.as_ref()),
             environment: resolver.place(names::ENVIRONMENT, entry.environment.as_ref()),
             parent: resolver.parent(entry.parent.as_ref().filter(|_| !is_in_cycle)),
+            rule: entry.rule.as_ref().and_then(|rule| resolver.comparisons(rule, conditions::check_rule_part)),
             ..entry.fields.clone()
         };
         let spelled = if names::has_folded_keys(type_name) { key.text.trim() } else { &key.text };
@@ -167,6 +172,7 @@ impl<'g> Applier<'_, 'g> {
             Some(marked) => (marked.present, marked.fields.clone()),
             None => (self.draft.graph().id_of(type_name, spelled).filter(|&id| self.draft.knows(id)), fields),
         };
+        let fields = Fields { attributes: self.attribute_edits(present, entry), ..fields };
         let is_built_in = present.and_then(|id| self.draft.graph().get(id)).is_some_and(|it| it.is_built_in());
         let fields = if is_built_in { Fields { key: None, ..fields } } else { fields };
         let mut result = match present {
@@ -189,6 +195,32 @@ impl<'g> Applier<'_, 'g> {
         self.problems.add(line, error);
         // Without the bad field, so that references to it do not add errors of their own.
         present.or_else(|| self.draft.create(type_name, &Fields::keyed(&key.text), None).ok())
+    }
+
+    /// A directory's user keeps what that fills, if the file leaves it out or is an export from before it changed.
+    fn attribute_edits(&self, present: Option<Id>, entry: &Entry) -> AttributeEdits {
+        let Some(wanted) = &entry.attributes else { return AttributeEdits::new() };
+        let graph = self.draft.graph();
+        let Some(present) = present.and_then(|id| graph.get(id)).filter(|it| self.draft.sees(it.id)) else {
+            return Attributes::NONE.edits_to(wanted);
+        };
+        let filled = graph.filled_by(present);
+        let mut edits = present.attributes.edits_to(wanted);
+        edits.retain(|name, value| !filled.contains(name) || (value.is_some() && entry.directory.is_none()));
+        edits
+    }
+
+    /// Once every user exists.
+    fn manager(&mut self, user: Id, entry: &Entry) {
+        let Some(name) = &entry.manager else { return };
+        let fields = Fields { manager: self.resolver().place(names::USER, Some(name)), ..Fields::default() };
+        let graph = self.draft.graph();
+        let is_directorys = entry.directory.is_some()
+            && graph.get(user).is_some_and(|it| graph.filled_by(it).iter().any(|it| it == MANAGER));
+        if !is_directorys && !self.draft.already_has(user, &fields) {
+            let result = self.draft.update(user, &fields);
+            self.report(name.line, result);
+        }
     }
 
     /// The actor, if they name themselves as an owner of a user, role or workgroup: that has to end as a creator's does.

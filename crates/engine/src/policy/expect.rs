@@ -8,7 +8,7 @@ use grantbook_model::{
 use rustc_hash::FxHashSet;
 
 use super::resolve::{Renamed, Resolver};
-use crate::{Access, Draft, Question, Subject};
+use crate::{Access, Draft, Question, Subject, conditions::GivenProperties};
 
 #[derive(Debug, Default)]
 pub struct Report {
@@ -30,8 +30,9 @@ pub fn check_expectations(draft: &Draft, rows: &[Expectation]) -> Result<Report,
     for row in rows {
         let Some(user) = graph.id_of(names::USER, &row.user.text) else { continue };
         let access = Access::new(graph, user, now);
+        let properties = row.properties.iter().cloned().collect();
         for (action, expected) in &row.outcomes {
-            let question = question(row, &action.text);
+            let question = question(row, &action.text, &properties);
             if access.check(question.action, &question.about) == *expected {
                 report.passed += 1;
                 continue;
@@ -54,7 +55,7 @@ pub(super) fn collect_names(draft: &Draft, rows: &[Expectation], named: &mut FxH
     rows.iter().for_each(|row| check_names(&mut resolver, row));
 }
 
-fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {
+fn question<'a>(row: &'a Expectation, action: &'a str, properties: &'a GivenProperties) -> Question<'a> {
     let text = |name: &'a Option<Name>| name.as_ref().map(|name| name.text.as_str());
     let about = Subject {
         type_name: &row.type_name.text,
@@ -63,6 +64,7 @@ fn question<'a>(row: &'a Expectation, action: &'a str) -> Question<'a> {
         environment: text(&row.environment),
         parent: text(&row.parent),
         owner: text(&row.owner),
+        properties: properties.borrowed(),
     };
     Question { login: &row.user.text, action, about }
 }

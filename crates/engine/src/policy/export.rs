@@ -3,9 +3,12 @@
 use grantbook_model::{
     BudgetCode, Details, Fields, Id, Permission, Quota, Resource, ResourceType, Role, SettingsEdit, User, UserKind,
     Workspace,
+    condition::Comparison,
     connection::{Directory, FormerSource, Source, Tie},
     names,
-    policy::{AssignmentEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
+    policy::{
+        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry,
+    },
 };
 
 use crate::{Graph, built_in};
@@ -32,7 +35,7 @@ fn written(text: &str) -> Option<String> {
 
 /// Of a built-in type, only what the organization changed.
 fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
-    let ResourceType { name, label, actions, stored, owner, parents } = definition;
+    let ResourceType { name, label, actions, stored, owner, parents, shares_need_role } = definition;
     let original = built_in::resource_type(name);
     if original.as_ref() == Some(definition) {
         return None;
@@ -44,6 +47,7 @@ fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
         actions: Some(actions.cloned().collect()),
         stored: (!stored).then_some(false),
         owner: owner.clone(),
+        shares_need_role: shares_need_role.map(|needs| Some(needs).into()),
         parents: (!parents.is_empty()).then(|| parents.clone()),
     })
 }
@@ -79,9 +83,13 @@ impl Exporter<'_> {
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
             parent: self.parent(resource),
+            attributes: Some(resource.attributes.clone()).filter(|it| !it.is_empty()),
+            manager: resource.manager().and_then(|id| self.name(id)),
+            rule: resource.has_rule().then(|| comparisons(resource.details.rule())),
             permissions,
             replacements,
-            members: (is_workgroup && !resource.is_everyone()).then(|| self.references(graph.members_of(id))),
+            members: (is_workgroup && !resource.is_everyone() && !resource.has_rule())
+                .then(|| self.references(graph.members_of(id))),
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
             shares: Some(self.references(graph.shares_on(id).iter().copied())),
         }
@@ -134,7 +142,8 @@ impl Exporter<'_> {
     }
 
     fn permissions(&self, set: &[Permission]) -> Vec<PermissionEntry> {
-        let entry = |Permission { type_name, actions, reach, environments }: &Permission| PermissionEntry {
+        let entry = |Permission { type_name, actions, reach, environments, when }: &Permission| PermissionEntry {
+            when: comparisons(when),
             type_name: type_name.as_str().into(),
             actions: actions.iter().map(|action| action.as_str().into()).collect(),
             reach: *reach,
@@ -148,8 +157,12 @@ impl Exporter<'_> {
     }
 }
 
+fn comparisons(comparisons: &[Comparison]) -> Vec<ComparisonEntry> {
+    comparisons.iter().map(|comparison| ComparisonEntry { comparison: comparison.clone(), line: 0 }).collect()
+}
+
 fn fields(resource: &Resource) -> Fields {
-    // The entry holds the key, the places and the directory. The id and the creator belong to this installation.
+    // The entry holds the key, the places, the directory and the attributes. The id and the creator belong to this installation.
     let Resource {
         id: _,
         type_name,
@@ -165,6 +178,7 @@ fn fields(resource: &Resource) -> Fields {
         source: _,
         former_source: _,
         address,
+        attributes: _,
     } = resource;
     let common = Fields {
         name: written(name),
@@ -176,7 +190,7 @@ fn fields(resource: &Resource) -> Fields {
     };
     match details {
         Details::User(user) => {
-            let User { kind, email } = &**user;
+            let User { kind, email, manager: _ } = &**user;
             Fields { email: written(email), kind: Some(*kind).filter(|&kind| kind != UserKind::Person), ..common }
         }
         Details::Workspace(workspace) => {
@@ -188,6 +202,6 @@ fn fields(resource: &Resource) -> Fields {
             Fields { soft_quota: soft_quota.map(Quota::Of), hard_quota: hard_quota.map(Quota::Of), ..common }
         }
         Details::Role(role) => Fields { shareable: role.shareable.then_some(true), ..common },
-        Details::Plain => common,
+        Details::Plain | Details::Rule(_) => common,
     }
 }

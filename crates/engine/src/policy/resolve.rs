@@ -1,12 +1,14 @@
 //! From the names in a policy file to ids. An unknown name is reported with the nearest known one.
 
 use grantbook_model::{
-    Id, Permission, Place, names,
-    policy::{Name, PermissionEntry, Problems, Reference, unknown},
+    Id, Permission, Place, Result,
+    condition::Comparison,
+    names,
+    policy::{ComparisonEntry, Name, PermissionEntry, Problems, Reference, unknown},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Draft, text};
+use crate::{Draft, conditions, text};
 
 /// To it, what the draft's actor may not know of does not exist.
 pub(super) struct Resolver<'a, 'g> {
@@ -96,7 +98,21 @@ impl Resolver<'_, '_> {
         resolved.into_iter().collect()
     }
 
+    /// None if `check` refuses any.
+    pub fn comparisons(
+        &mut self,
+        entries: &[ComparisonEntry],
+        check: fn(&Comparison) -> Result<()>,
+    ) -> Option<Vec<Comparison>> {
+        let mut is_valid = true;
+        for ComparisonEntry { comparison, line } in entries {
+            is_valid &= check(comparison).map_err(|error| self.problems.add(*line, error)).is_ok();
+        }
+        is_valid.then(|| entries.iter().map(|entry| entry.comparison.clone()).collect())
+    }
+
     fn permission(&mut self, entry: &PermissionEntry) -> Option<Permission> {
+        let when = self.comparisons(&entry.when, conditions::check_one);
         let type_name = &entry.type_name.text;
         let environments: Vec<Option<Id>> =
             entry.environments.iter().map(|it| self.id(names::ENVIRONMENT, it)).collect();
@@ -111,6 +127,7 @@ impl Resolver<'_, '_> {
             type_name: type_name.clone(),
             actions: entry.actions.iter().map(|action| action.text.clone()).collect(),
             reach: entry.reach,
+            when: when?,
             environments: environments.into_iter().collect::<Option<_>>()?,
         })
     }

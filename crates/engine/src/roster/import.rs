@@ -1,14 +1,16 @@
 //! A file's people, added and updated as the actor. Nothing is removed, and the actor comes to own nothing.
 
 use grantbook_model::{
-    Error, Field, Fields, Id, Resource, Result, names,
+    Error, Field, Fields, Id, Place, Resource, Result,
+    attributes::{self, MANAGER},
+    names,
     policy::{Problem, Problems},
-    roster::{Column, Detected, Group, Link, Member, Notes, Person, Report, Roster, clip},
+    roster::{Column, Detected, Group, Link, Manager, Member, Notes, Person, Report, Roster, clip},
 };
 use rustc_hash::FxHashSet;
 
 use super::{
-    note_cycle, report,
+    Managers, note_cycle, report,
     rows::{self, Mistakes},
 };
 use crate::{Draft, draft::Writer, identity::KnownEntry, text};
@@ -54,6 +56,7 @@ pub fn import_knowing(
         let earlier = people.get(first_rows[index]).copied();
         people.push(earlier.unwrap_or_else(|| import.attempt_for(person)));
     }
+    import.set_managers(&roster.people, &people);
     let group = |group: &Group| {
         import.attempt(group.line, Column::Login, |import| import.workgroup(&group.name, &group.description))
     };
@@ -114,9 +117,18 @@ impl Import<'_, '_> {
         let name = person.name.as_deref().map(|name| names::in_own_direction(name).into_owned());
         let email = person.email.clone();
         let mut fields = Fields { name, email, active: person.active, kind: person.kind, ..Fields::default() };
+        let mut attributes = self.usable_attributes(person);
         let Some(present) = self.draft.graph().find(names::USER, person.login.trim()) else {
-            return self.draft.create(names::USER, &Fields { key: Some(person.login.clone()), ..fields }, None);
+            return self.draft.create(
+                names::USER,
+                &Fields { key: Some(person.login.clone()), attributes, ..fields },
+                None,
+            );
         };
+        let filled = self.draft.graph().filled_by(present);
+        // A delegate's own row is often among the others.
+        let is_own = self.draft.actor() == Some(present.id) && self.draft.is_limited();
+        attributes.retain(|name, _| !is_own && !filled.contains(name));
         let (id, origin) = (present.id, self.draft.graph().origin(present));
         if let Some(origin) = origin.filter(|_| self.draft.sees(id)) {
             let by_hand = Fields { active: fields.active.filter(|active| !active), ..Fields::default() };
@@ -131,6 +143,7 @@ impl Import<'_, '_> {
             }
             fields = by_hand;
         }
+        fields.attributes = attributes;
         if let Some(present) = self.draft.graph().get(id).filter(|_| self.draft.sees(id)) {
             check_is_same_person(present, &fields)?;
         }
@@ -138,6 +151,61 @@ impl Import<'_, '_> {
             self.draft.update(id, &fields)?;
         }
         Ok(id)
+    }
+
+    /// A table's have been checked already, and LDIF's have not.
+    fn usable_attributes(&mut self, person: &Person) -> grantbook_model::AttributeEdits {
+        let mut usable = person.attributes.clone();
+        usable.retain(|name, value| {
+            let checked = value.as_ref().map_or(Ok(()), |value| attributes::check(name, value));
+            checked
+                .map_err(|error| self.notes.add(format!("An attribute of “{}” is left out. {error}", person.login)))
+                .is_ok()
+        });
+        usable
+    }
+
+    /// Once all people are in. One who cannot be set is noted, as most exports name managers in some way of their own.
+    fn set_managers(&mut self, people: &[Person], ids: &[Option<Id>]) {
+        let mut named = people
+            .iter()
+            .zip(ids)
+            .filter_map(|(person, id)| Some((person, person.manager.as_ref()?, (*id)?)))
+            .peekable();
+        if named.peek().is_some() && !self.draft.may_in_organization(names::MANAGE_ACCESS) {
+            return self
+                .notes
+                .add("The managers are left out, as setting one takes “manage access” on the organization.");
+        }
+        let graph = self.draft.graph().clone();
+        let managers = Managers::new(&graph);
+        let mut unknown = Vec::new();
+        for (person, manager, user) in named {
+            let manager = match manager {
+                Manager::Nobody => None,
+                Manager::Listed(index) => ids[*index],
+                Manager::Named(name) => {
+                    let found = managers.find(name).filter(|&id| self.draft.knows(id));
+                    unknown.extend(found.is_none().then_some(name));
+                    found
+                }
+            };
+            let is_directorys =
+                graph.get(user).is_some_and(|it| graph.filled_by(it).iter().any(|name| name == MANAGER));
+            let is_own = self.draft.actor() == Some(user) && self.draft.is_limited();
+            let Some(manager) = manager.filter(|&id| id != user && !is_directorys && !is_own) else { continue };
+            let fields = Fields { manager: Some(Place::In(manager)), ..Fields::default() };
+            if !self.draft.already_has(user, &fields) {
+                self.attempt(person.line, Column::Manager, |import| import.draft.update(user, &fields));
+            }
+        }
+        if let Some(first) = unknown.first() {
+            self.notes.add(format!(
+                "{} left out, such as “{}”. Name each by the login or the email of a user.",
+                names::counted(unknown.len(), "manager is", "managers are"),
+                clip(first, QUOTED)
+            ));
+        }
     }
 
     fn skip(&mut self, note: String) {
@@ -192,6 +260,10 @@ impl Import<'_, '_> {
                 "The members of “{}” come from “{}”, so “{}” is not added.",
                 group.key, origin.name, joiner.key
             ));
+            return Ok(());
+        }
+        if group.has_rule() && expires != present && self.draft.sees(workgroup) && self.draft.knows(member) {
+            self.skip(format!("The members of “{}” come from its rule, so “{}” is not added.", group.key, joiner.key));
             return Ok(());
         }
         let writer = if link.is_some() { Writer::ByHand } else { Writer::MayLoop };

@@ -2,6 +2,7 @@
 
 mod claims;
 mod import;
+mod managers;
 mod matching;
 mod rows;
 mod sync;
@@ -15,6 +16,7 @@ use rustc_hash::FxHashSet;
 pub use self::{
     claims::follow_groups,
     import::{import, import_knowing},
+    managers::Managers,
     sync::{Skipped, SyncRules, Synced, sync, sync_by},
 };
 use crate::Draft;

@@ -141,6 +141,9 @@ pub fn merge_repeated(people: &mut [Person], mistakes: &mut Mistakes) -> Vec<usi
             (merge(&mut kept.active, other.active, PartialEq::eq), Column::Active, "being active"),
             (merge(&mut kept.kind, other.kind, PartialEq::eq), Column::Kind, "the kind"),
         ];
+        // Rows of one person often differ in these, as when they hold two posts. The first stands.
+        kept.manager = kept.manager.take().or(other.manager);
+        kept.attributes = other.attributes.into_iter().chain(std::mem::take(&mut kept.attributes)).collect();
         if let Some((_, column, what)) = agreements.into_iter().find(|it| !it.0) {
             let (one, another, unit) =
                 (clip(&other.login, QUOTED), clip(&kept.login, QUOTED), mistakes.unit().to_lowercase());

@@ -1,10 +1,10 @@
 //! Making a directory's users and workgroups what a complete read of it says. A conflict is noted, and the rest applies.
 
 use grantbook_model::{
-    Expiry, Fields, Id, Resource, Result,
+    AttributeEdits, Expiry, Fields, Id, Place, Resource, Result, attributes,
     connection::Directory,
     names,
-    roster::{Group, Member, Notes, Person, Report, Roster},
+    roster::{Group, Manager, Member, Notes, Person, Report, Roster},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -113,6 +113,9 @@ pub fn sync_by(draft: &mut Draft, directory: Directory, roster: &Roster, rules: 
             note_cycle(sync.draft, &mut sync.notes, workgroup, member);
         }
     }
+    for (person, id) in roster.people.iter().zip(&people) {
+        id.iter().try_for_each(|&id| sync.follow_attributes(id, person, &people))?;
+    }
     let states =
         roster.people.iter().zip(&people).filter_map(|(person, id)| Some(((*id)?, person.active != Some(false))));
     sync.deactivate_leavers(&states.collect())?;
@@ -200,7 +203,9 @@ impl Sync<'_, '_> {
         let present = present.or_else(|| self.arrive(person));
         // Deactivations wait until the end.
         let active = Some(person.active != Some(false)).filter(|&active| active || present.is_none());
-        let fields = Fields { key: Some(login), name, email, active, ..Fields::default() };
+        // So does a change of attributes, which can take somebody out of a workgroup.
+        let attributes = if present.is_none() { person.attributes.clone() } else { AttributeEdits::new() };
+        let fields = Fields { key: Some(login), name, email, active, attributes, ..Fields::default() };
         let id = self.provide(names::USER, present, &person.external_id, fields.clone())?;
         if self.draft.graph().get(id)?.user().map(|user| &user.email) != fields.email.as_ref() {
             self.notes.add(format!(
@@ -209,6 +214,27 @@ impl Sync<'_, '_> {
             ));
         }
         Some(id)
+    }
+
+    /// `people` are the users of the roster's entries.
+    fn follow_attributes(&mut self, user: Id, person: &Person, people: &[Option<Id>]) -> Result<()> {
+        for (name, value) in person.attributes.iter().filter_map(|(name, value)| Some((name, value.as_ref()?))) {
+            if let Err(error) = attributes::check(name, value) {
+                self.notes.add(format!("An attribute of “{}” is left out. {error}", person.login));
+            }
+        }
+        let manager = person.manager.as_ref().map(|manager| match manager {
+            Manager::Listed(index) => Place::from(people[*index]),
+            Manager::Nobody | Manager::Named(_) => Place::Nowhere,
+        });
+        if !self.draft.provide_attributes(user, &person.attributes, manager)? {
+            self.synced.kept_administrators.push(user);
+            self.notes.add(format!(
+                "“{}” keeps their attributes, as the last Administrator. Give the role to somebody else.",
+                person.login
+            ));
+        }
+        Ok(())
     }
 
     fn group(&mut self, group: &Group, present: Option<Id>, listed: &FxHashSet<Id>) -> Option<Id> {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Graph, Question, Subject};
-use grantbook_model::{Change, Expiry, Id, Resource, names};
+use grantbook_engine::{Graph, Question, Subject, conditions::GivenProperties};
+use grantbook_model::{Change, Expiry, Id, Resource, Value, names};
 use grantbook_testkit::{
     naive::{Naive, Thing},
     random::{Generator, NOTE, REMARK},
@@ -24,6 +24,28 @@ pub fn organization(seed: u64) -> Graph {
     graph
 }
 
+/// What every question about one organization comes with. Every fourth comes with nothing.
+pub fn request(seed: u64) -> Vec<(&'static str, Value)> {
+    match seed % 8 {
+        0 | 4 => vec![],
+        1 | 2 => vec![("context.hour", 1.into())],
+        3 => vec![("context.hour", "1".into())],
+        5 => vec![("context.hour", 2.into()), ("subject.team", "a".into())],
+        6 => vec![("context.hour", 2.into()), ("resource.tier", "b".into())],
+        _ => vec![("context.hour", 2.into())],
+    }
+}
+
+pub fn properties(values: &[(&str, Value)]) -> GivenProperties {
+    values.iter().map(|(name, value)| (name.parse().unwrap(), value.clone())).collect()
+}
+
+pub fn naive_with(graph: &Graph, at: grantbook_model::Timestamp, values: &[(&str, Value)]) -> Naive {
+    let mut naive = Naive::new(graph.facts(), at);
+    naive.given = values.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
+    naive
+}
+
 fn ids(resources: Vec<&Resource>) -> BTreeSet<Id> {
     let ids: BTreeSet<Id> = resources.iter().map(|it| it.id).collect();
     assert_eq!(ids.len(), resources.len(), "a listing repeats itself");
@@ -35,7 +57,9 @@ fn all_answers_agree() {
     let mut outcomes = [0_usize; 2];
     for seed in 0..60 {
         let graph = organization(seed);
-        let naive = Naive::new(graph.facts(), now());
+        let naive = naive_with(&graph, now(), &request(seed));
+        let given = properties(&request(seed));
+        let properties = given.borrowed();
         let users: Vec<_> = graph.all_of(names::USER).map(|user| (user, naive.principals(user.id))).collect();
         let environments: Vec<Option<&Resource>> = graph.all_of(names::ENVIRONMENT).map(Some).chain([None]).collect();
 
@@ -48,7 +72,8 @@ fn all_answers_agree() {
                 let mut allowed = BTreeSet::new();
                 for resource in graph.all_of(type_name) {
                     let environment = named.map(|it| it.key.as_str());
-                    let about = Subject { type_name, key: &resource.key, environment, ..Subject::default() };
+                    let about =
+                        Subject { type_name, key: &resource.key, environment, properties, ..Subject::default() };
                     for (user, held) in &users {
                         let expected =
                             naive.allows(user.id, held, action, Thing::stored(resource), named.map(|it| it.id));
@@ -66,14 +91,16 @@ fn all_answers_agree() {
                 for (user, _) in &users {
                     let (access, named) =
                         (grantbook_engine::Access::new(&graph, user.id, now()), named.map(|it| it.id));
-                    let reached: Vec<_> = access.reaching(action, type_name, named).collect();
-                    let listed = access.listed(action, type_name, named).map(|it| graph.get(it.id()).unwrap());
-                    assert_eq!(ids(listed.collect()), ids(reached.clone()), "{context}");
+                    let listed = access.listed_for(action, type_name, named, properties);
+                    let listed = ids(listed.map(|it| graph.get(it.id()).unwrap()).collect());
                     assert_eq!(
-                        ids(reached),
+                        listed,
                         allowed.iter().filter(|it| it.0 == user.id).map(|it| it.1).collect(),
                         "{context}"
                     );
+                    if naive.given.is_empty() {
+                        assert_eq!(ids(access.reaching(action, type_name, named).collect()), listed, "{context}");
+                    }
                 }
             }
         }
@@ -85,7 +112,9 @@ fn all_answers_agree() {
 fn answers_about_creating_agree() {
     for seed in 0..60 {
         let graph = organization(seed);
-        let naive = Naive::new(graph.facts(), now());
+        let naive = naive_with(&graph, now(), &request(seed));
+        let given = properties(&request(seed));
+        let properties = given.borrowed();
         let places = |type_name| graph.all_of(type_name).map(Some).chain([None]).collect::<Vec<_>>();
         for (user, type_name) in graph.all_of(names::USER).flat_map(|user| naive.types.keys().map(move |it| (user, it)))
         {
@@ -99,9 +128,10 @@ fn answers_about_creating_agree() {
                     home: home.map(|it| it.id),
                     placement: placement.map(|it| it.id),
                     parent: None,
+                    ..Thing::bare("")
                 };
                 let [workspace, environment] = [home, placement].map(|place| place.map(|it| it.key.as_str()));
-                let about = Subject { type_name, workspace, environment, ..Subject::default() };
+                let about = Subject { type_name, workspace, environment, properties, ..Subject::default() };
                 let expected = naive.allows(user.id, &naive.principals(user.id), names::CREATE, thing, None);
                 assert_answers(
                     &graph,
@@ -119,7 +149,11 @@ fn answers_about_what_is_described_in_a_parent_agree() {
     let mut outcomes = [0_usize; 2];
     for seed in 0..60 {
         let graph = organization(seed);
-        let naive = Naive::new(graph.facts(), now());
+        // The naive rule would take a resource's properties for its parent's too.
+        let request: Vec<_> = request(seed).into_iter().filter(|it| it.0 != "resource.tier").collect();
+        let naive = naive_with(&graph, now(), &request);
+        let given = properties(&request);
+        let properties = given.borrowed();
         let questions = [
             (NOTE, names::CREATE),
             (names::APPLICATION, names::CREATE),
@@ -129,11 +163,19 @@ fn answers_about_what_is_described_in_a_parent_agree() {
         for (user, (type_name, action)) in graph.all_of(names::USER).flat_map(|user| questions.map(|it| (user, it))) {
             let held = naive.principals(user.id);
             for parent in graph.all_of(NOTE).chain(graph.all_of(names::APPLICATION)) {
-                let thing = Thing { type_name, id: None, home: None, placement: None, parent: Some(parent.id) };
+                let thing = Thing {
+                    type_name,
+                    id: None,
+                    home: None,
+                    placement: None,
+                    parent: Some(parent.id),
+                    ..Thing::bare("")
+                };
                 let is_listed = naive.types[type_name].parents.contains_key(&*parent.type_name);
                 let expected = is_listed && naive.allows(user.id, &held, action, thing, None);
                 let reference = parent.reference();
-                let about = Subject { type_name, key: "any", parent: Some(&reference), ..Subject::default() };
+                let about =
+                    Subject { type_name, key: "any", parent: Some(&reference), properties, ..Subject::default() };
                 assert_answers(
                     &graph,
                     &Question { login: &user.key, action, about },
@@ -154,4 +196,24 @@ fn assert_answers(graph: &Graph, question: &Question, expected: bool, context: &
     let decision = graph.explain(question, now(), &|_| true);
     assert_eq!(decision.allowed, expected, "{context}: {question:?}");
     assert!(!decision.reasons.is_empty(), "{context}: {question:?}");
+}
+
+#[test]
+fn a_workgroup_by_rule_holds_exactly_those_who_match_after_any_change() {
+    let mut members_seen = 0;
+    for seed in 0..200 {
+        let mut generator = Generator::new(seed, vec![year(2040)]);
+        let mut graph = organization(seed % 25 * 4);
+        for _ in 0..6 {
+            graph = crate::previewing::random_change(&mut generator, &graph).graph;
+            let naive = Naive::new(graph.facts(), now());
+            for workgroup in naive.resources.values().filter(|it| it.has_rule()) {
+                let members: BTreeSet<_> = graph.members_of(workgroup.id).collect();
+                let matching = naive.matching(workgroup.details.rule());
+                assert_eq!(members, matching.into_iter().map(|id| (id, Expiry::NEVER)).collect(), "seed {seed}");
+                members_seen += members.len();
+            }
+        }
+    }
+    assert!(members_seen > 500, "too few to mean much: {members_seen}");
 }

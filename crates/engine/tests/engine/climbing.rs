@@ -14,7 +14,10 @@ use grantbook_testkit::{
 };
 use strum::VariantArray;
 
-use crate::world::{now, year};
+use crate::{
+    agreement::naive_with,
+    world::{now, year},
+};
 
 /// Only full control can do these.
 const CONFIGURING: [OperationKind; 4] = [
@@ -119,7 +122,7 @@ impl<'a> Standing<'a> {
         let level = self.rule.types[thing.type_name].action(action).unwrap().level;
         self.may(action, thing, named)
             || self.holds(thing, level)
-            || (level.is_some() && self.rule.permits(&self.held, SHARE, thing, None, Reach::All))
+            || (level.is_some() && self.rule.permits(self.user, &self.held, SHARE, thing, None, Reach::All))
     }
 }
 
@@ -148,8 +151,13 @@ impl Step<'_> {
         }
     }
 
+    /// For questions that come at one of three hours.
+    fn rule(&self, graph: &Graph, at: Timestamp) -> Naive {
+        naive_with(graph, at, &[("context.hour", (1 + self.seed as i32 % 3).into())])
+    }
+
     fn judge_gains(&self, instant: Timestamp) {
-        let [mut old, new] = [self.before, self.after].map(|graph| Naive::new(graph.facts(), instant));
+        let [mut old, new] = [self.before, self.after].map(|graph| self.rule(graph, instant));
         let mut present = Naive::new(self.before.facts(), now());
         // Whoever reactivates a workspace counts as holding their own roles in it.
         let reactivated = self.before.all_of(WORKSPACE).filter(|it| self.after.get(it.id).is_some_and(|it| it.active));
@@ -165,13 +173,14 @@ impl Step<'_> {
             .filter(|it| manager.may(MANAGE_ACCESS, Thing::stored(it), None))
             .map(|it| it.id)
             .collect();
-        let had = Naive::new(self.before.facts(), instant);
+        let had = self.rule(self.before, instant);
         let questions = self.questions(&old, &new);
 
         for user in new.resources.values().filter(|it| it.is(USER) && old.resources.contains_key(&it.id)) {
             let (was, is) = (Standing::of(&had, user.id), Standing::of(&new, user.id));
             for &(action, thing, named) in &questions {
-                if !is.may(action, thing, named) || was.may(action, thing, named) {
+                let described = thing.id.map_or(thing, |id| Thing::stored(&new.resources[&id]));
+                if !is.may(action, described, named) || was.may(action, thing, named) {
                     continue;
                 }
                 let level = old.types[thing.type_name].action(action).unwrap().level;
@@ -181,9 +190,14 @@ impl Step<'_> {
                 });
                 // Where shares need a role, a permission that the actor has can wake a share that they have not.
                 let woke_a_share =
-                    was.holds(thing, level) && old.permits(&actor.held, action, thing, named, Reach::Shared);
+                    was.holds(thing, level) && old.permits(user.id, &actor.held, action, thing, named, Reach::Shared);
+                // A permission with conditions may be passed on as it is, to somebody who meets them.
+                let is_passed_on = user.id != self.actor && old.allows(user.id, &actor.held, action, thing, named);
+                let was_described = user.id != self.actor
+                    && *thing.attributes != *described.attributes
+                    && manager.may(SHARE, thing, None);
                 assert!(
-                    actor.commands(action, thing, named) || is_managed || woke_a_share,
+                    actor.commands(action, thing, named) || is_managed || woke_a_share || is_passed_on || was_described,
                     "{} gained {action} on {thing:?} in {named:?} at {instant}; {}",
                     user.key,
                     self.describe()
@@ -220,7 +234,11 @@ impl Step<'_> {
                 questions.extend(actions.map(|action| (action.name.as_str(), Thing::stored(resource), named)));
             }
             questions.extend(places(WORKSPACE).into_iter().map(|home| {
-                (CREATE, Thing { type_name: APPLICATION, id: None, home, placement: named, parent: None }, None)
+                (
+                    CREATE,
+                    Thing { type_name: APPLICATION, id: None, home, placement: named, parent: None, ..Thing::bare("") },
+                    None,
+                )
             }));
         }
         questions
@@ -235,8 +253,8 @@ impl Step<'_> {
             // All that moves with it.
             for thing in rule.resources.values().map(Thing::stored).filter(|&it| rule.lineage(it).contains(&before.id))
             {
-                let owns =
-                    actor.holds(thing, Some(Level::Own)) || rule.permits(&actor.held, SHARE, thing, None, Reach::All);
+                let owns = actor.holds(thing, Some(Level::Own))
+                    || rule.permits(actor.user, &actor.held, SHARE, thing, None, Reach::All);
                 assert!(
                     actor.may(DELETE, thing, None) && (owns || after.parent == before.parent),
                     "{}",
@@ -244,7 +262,12 @@ impl Step<'_> {
                 );
             }
         }
-        let is_taken = after.is_none_or(|after| after.key != before.key || after.details != before.details);
+        if let Some(after) = after.filter(|_| before.is(USER)) {
+            let is_own = before.id == self.actor && before.attributes != after.attributes;
+            let is_new_manager = after.manager().is_some() && before.manager() != after.manager();
+            assert!(!is_own && !is_new_manager, "{}", self.describe());
+        }
+        let is_taken = after.is_none_or(|after| !after.has_identity_of(before));
         if before.is(USER) && before.active && is_taken {
             let victim = Standing::of(rule, before.id);
             for (action, thing, named) in self.questions(rule, rule) {

@@ -2,7 +2,9 @@
 
 mod addresses;
 mod agreement;
+mod attributes;
 mod climbing;
+mod conditions;
 mod editing;
 mod ending;
 mod exporting;

@@ -31,7 +31,7 @@ fn every_scenario_meets_its_expectations_and_applies_twice_without_change() {
         policy.expectations.iter_mut().flat_map(|row| &mut row.outcomes).for_each(|outcome| outcome.1 ^= true);
         assert_eq!(policy::standalone(&policy, now()).unwrap().1.passed, 0);
     }
-    assert_eq!(passed, 318);
+    assert_eq!(passed, 351);
 }
 
 #[test]

@@ -1,10 +1,14 @@
 //! A preview equals the difference between all answers before and after.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::LazyLock,
+};
 
 use grantbook_engine::{
     Access, Draft, Graph, Outcome, Question, Subject, Target,
     compare::{About, Comparison, Extent, Shift},
+    conditions::{GivenProperties, Properties},
     text::fold,
 };
 use grantbook_model::{Id, OperationKind, OwnerMatch, OwnerProperty, ResourceType, names};
@@ -12,7 +16,7 @@ use grantbook_testkit::random::{Generator, NOTE, REMARK, ids};
 use strum::VariantArray;
 
 use crate::{
-    agreement::organization,
+    agreement::{organization, properties},
     world::{now, year},
 };
 
@@ -23,7 +27,9 @@ pub fn random_change(generator: &mut Generator, graph: &Graph) -> Outcome {
         let mut new_id = ids(!generator.rng.u64(..));
         let mut draft = Draft::new(graph, None, now(), &mut new_id);
         let passes = (0..generator.rng.usize(1..4)).all(|_| {
-            let kind = generator.one(OperationKind::VARIANTS);
+            // Edits are of many sorts.
+            let kind =
+                if generator.rng.u8(..5) == 0 { OperationKind::Update } else { generator.one(OperationKind::VARIANTS) };
             draft.perform(&generator.operation(draft.graph(), kind)).is_ok()
         });
         if let Some(outcome) = draft.finish().ok().filter(|it| passes && !it.changes.is_empty()) {
@@ -40,10 +46,30 @@ fn with_unstored_type(graph: &Graph) -> Graph {
     draft.finish().unwrap().graph
 }
 
+/// One of each kind that the random conditions tell apart. The first has nothing, and the first three no `resource.tier`.
+static REQUESTS: LazyLock<Vec<GivenProperties>> = LazyLock::new(|| {
+    let hours = [None, Some(1), Some(2)].map(|hour| hour.map(|hour| ("context.hour", hour.into())));
+    let tiers = [None, Some("a"), Some("b")].map(|tier| tier.map(|tier| ("resource.tier", tier.into())));
+    let pairs = tiers.iter().flat_map(|tier| hours.iter().map(move |hour| [tier.clone(), hour.clone()]));
+    pairs.map(|pair| properties(&pair.into_iter().flatten().collect::<Vec<_>>())).collect()
+});
+
+/// Each way in which the answers to so many of the requests changed: whether it is a gain, and whether it is conditional.
+fn turns(requests: usize, answer: impl Fn(usize, Properties) -> bool) -> Vec<(bool, bool)> {
+    let [old, new] = [0, 1].map(|side| {
+        let answers = REQUESTS[..requests].iter().map(|request| answer(side, request.borrowed()));
+        answers.enumerate().fold(0_u16, |allowed, (index, answer)| allowed | u16::from(answer) << index)
+    });
+    let is_conditional = |allowed: u16| allowed != 0 && allowed & 1 == 0;
+    let lost = (old & !new != 0).then_some((false, is_conditional(old) || is_conditional(new)));
+    lost.into_iter().chain((new & !old != 0).then_some((true, is_conditional(new)))).collect()
+}
+
 /// As other software would ask: by names. What does not exist has a name that nothing has.
-fn answer(graph: &Graph, user: Id, shift: &Shift, resource: Option<Id>) -> bool {
+fn answer(graph: &Graph, user: Id, shift: &Shift, resource: Option<Id>, properties: Properties) -> bool {
     let key = |id: Id| graph.get(id).map_or("\0", |it| &it.key);
-    let mut about = Subject { type_name: &shift.type_name, key: resource.map_or("\0", key), ..Subject::default() };
+    let mut about =
+        Subject { type_name: &shift.type_name, key: resource.map_or("\0", key), properties, ..Subject::default() };
     match shift.about {
         About::Stored(_) if graph.get(resource.unwrap()).is_none() => return false,
         About::Stored(named) => about.environment = named.map(key),
@@ -64,32 +90,37 @@ fn check_inside(
     others: &BTreeMap<Shift, Extent>,
     context: &str,
 ) {
-    let answers = |type_name: &str, action: &str, parent: Id| {
-        graphs.map(|graph| {
-            let target = Target::stored(graph, parent)?.inner(graph.resource_type(type_name)?);
-            Some(Access::new(graph, user, now()).allows(action, &target))
+    let turns_in = |type_name: &str, action: &str, parent: Id| {
+        let [Some(before), Some(after)] =
+            graphs.map(|graph| Some(Target::stored(graph, parent)?.inner(graph.resource_type(type_name)?)))
+        else {
+            return Vec::new();
+        };
+        let access = graphs.map(|graph| Access::new(graph, user, now()));
+        turns(REQUESTS.len(), |side, given| {
+            access[side].allows(action, &[&before, &after][side].clone().asked_with(given))
         })
     };
     for (shift, extent) in inside {
         assert_eq!(extent.count, extent.samples.len(), "{context}");
         for &parent in &extent.samples {
-            assert_eq!(
-                answers(&shift.type_name, &shift.action, parent),
-                [Some(!shift.gained), Some(shift.gained)],
-                "{context}"
+            assert!(
+                turns_in(&shift.type_name, &shift.action, parent).contains(&(shift.gained, shift.conditional)),
+                "{shift:?}; {context}"
             );
         }
     }
     for (note, action) in graphs[0].all_of(NOTE).flat_map(|note| [names::VIEW, names::EDIT].map(|it| (note.id, it))) {
-        let [Some(before), Some(after)] = answers(REMARK, action, note) else { continue };
-        let tells = |shift: &Shift| (&*shift.type_name, &*shift.action, shift.gained) == (REMARK, action, after);
-        assert!(before == after || inside.keys().chain(others.keys()).any(tells), "{action} in {note:?}; {context}");
+        for (gained, _) in turns_in(REMARK, action, note) {
+            let tells = |shift: &Shift| (&*shift.type_name, &*shift.action, shift.gained) == (REMARK, action, gained);
+            assert!(inside.keys().chain(others.keys()).any(tells), "{action} in {note:?}; {context}");
+        }
     }
 }
 
 #[test]
 fn a_preview_equals_the_difference_between_all_answers() {
-    let mut seen = [0; 4];
+    let mut seen = [0; 5];
     for seed in 0..300 {
         let before = with_unstored_type(&organization(seed % 50));
         let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
@@ -123,17 +154,33 @@ fn a_preview_equals_the_difference_between_all_answers() {
                 assert_eq!(resources.len(), extent.count, "seed {seed}: {shift:?} {changes:#?}");
                 listed.extend(resources.into_iter().map(|resource| (shift.clone(), resource)));
             }
+            let has_conditions = graphs.iter().any(|graph| Access::new(graph, user, now()).has_conditions());
             for &(type_name, action) in &actions {
-                let turn = |about: About, resource: Option<Id>| {
-                    let shift = Shift { gained: false, type_name: type_name.clone(), about, action: action.into() };
-                    let [old, new] = graphs.map(|graph| answer(graph, user, &shift, resource));
-                    (old != new).then_some(Shift { gained: new, ..shift })
+                let shifts_of = |about: About, resource: Option<Id>| {
+                    let shift = Shift {
+                        gained: false,
+                        conditional: false,
+                        type_name: type_name.clone(),
+                        about,
+                        action: action.into(),
+                    };
+                    let requests = if !has_conditions {
+                        1
+                    } else if resource.is_some() {
+                        3
+                    } else {
+                        REQUESTS.len()
+                    };
+                    let found = turns(requests, |side, given| answer(graphs[side], user, &shift, resource, given));
+                    found.into_iter().map(move |(gained, conditional)| Shift { gained, conditional, ..shift.clone() })
                 };
                 let mut expect = |about, wider: &[Option<About>], resource| {
                     let is_implied = |shift: &Shift| {
-                        wider.iter().flatten().any(|&it| turn(it, resource).is_some_and(|it| it.gained == shift.gained))
+                        let mut wider = wider.iter().flatten().flat_map(|&about| shifts_of(about, resource));
+                        wider.any(|it| (it.gained, it.conditional) == (shift.gained, shift.conditional))
                     };
-                    expected.extend(turn(about, resource).filter(|it| !is_implied(it)).map(|shift| (shift, resource)));
+                    expected
+                        .extend(shifts_of(about, resource).filter(|it| !is_implied(it)).map(|shift| (shift, resource)));
                 };
                 for named in any(names::ENVIRONMENT) {
                     for resource in all(type_name).into_iter().filter(|_| action != names::CREATE) {
@@ -165,6 +212,7 @@ fn a_preview_equals_the_difference_between_all_answers() {
             assert!(comparison.turns(user).is_none_or(|quick| quick == turns), "seed {seed}: {changes:#?}");
             seen[0] += usize::from(listed.iter().any(|it| it.0.gained));
             seen[1] += usize::from(listed.iter().any(|it| !it.0.gained));
+            seen[4] += usize::from(listed.iter().any(|it| it.0.conditional));
             seen[2] += usize::from(listed.iter().any(|it| it.0.about != About::Stored(None)));
         }
     }

@@ -1,8 +1,8 @@
 //! One entry, and what its attributes mean in OpenLDAP and Active Directory.
 
-use grantbook_model::{Timestamp, roster::Account};
+use grantbook_model::{Timestamp, Value, attributes::DEPARTMENT, mapping::Mapped, roster::Account};
 
-use super::{Dn, comparable};
+use super::{DEPARTMENT_NUMBER, Dn, comparable};
 use crate::{
     sid::sid_text,
     standing::{self, SIGNS},
@@ -45,6 +45,11 @@ impl Entry {
 
     pub fn login(&self, attribute: &str) -> Option<&str> {
         if attribute.is_empty() { self.text("sAMAccountName").or(self.text("uid")) } else { self.text(attribute) }
+    }
+
+    pub(super) fn value(&self, Mapped { field, kind, .. }: &Mapped) -> Option<Value> {
+        let stand_in = || kind.read(self.texts(DEPARTMENT_NUMBER)).filter(|_| field == DEPARTMENT);
+        kind.read(self.texts(field)).or_else(stand_in)
     }
 
     /// None if the entry does not say.

@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use grantbook_model::{
-    Timestamp,
-    roster::{Column, Group, Member, Notes, Person, PersonEntry, Roster, ValuePlace},
+    AttributeEdits, Timestamp,
+    attributes::MANAGER,
+    mapping::{self, Mapped, Mapping},
+    roster::{Column, Group, Manager, Member, Notes, Person, PersonEntry, Roster, ValuePlace},
 };
 
 use super::{Dn, Entry, comparable, distinct_names};
@@ -22,6 +24,9 @@ pub struct Gathering {
     /// FreeIPA repeats its people below `cn=compat`. Each waits here with its login attribute.
     copies: Vec<(Entry, String)>,
     without_lasting_id: usize,
+    mapped: Vec<Mapped>,
+    /// Whether a field that an entry lacks is taken away. A file may be an export of some fields only.
+    is_complete: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -54,7 +59,14 @@ impl Gathering {
             groups: Vec::new(),
             copies: Vec::new(),
             without_lasting_id: 0,
+            mapped: mapping::in_effect(&Mapping::new()),
+            is_complete: false,
         }
+    }
+
+    /// For a connection's complete read.
+    pub fn mapping(self, mapped: Vec<Mapped>) -> Gathering {
+        Gathering { mapped, is_complete: true, ..self }
     }
 
     pub(super) fn start_with(&mut self, notes: Notes, skipped: usize) {
@@ -102,7 +114,10 @@ impl Gathering {
         let mut weaker_ids = entry.ids();
         let external_id = weaker_ids.remove(0);
         self.without_lasting_id += usize::from(weaker_ids.is_empty());
+        let (attributes, manager) = self.profile(entry);
         self.roster.people.push(Person {
+            attributes,
+            manager,
             line: entry.line,
             external_id,
             login: login.to_owned(),
@@ -112,6 +127,32 @@ impl Gathering {
             entry: Some(Box::new(PersonEntry { account: entry.account(), weaker_ids, places: places(entry) })),
             ..Person::default()
         });
+    }
+
+    /// The manager is named by a DN until all entries are in.
+    fn profile(&self, entry: &Entry) -> (AttributeEdits, Option<Manager>) {
+        let mut attributes = AttributeEdits::new();
+        let mut manager = None;
+        for mapped in &self.mapped {
+            if mapped.attribute == MANAGER {
+                let named = entry.text(&mapped.field).map(|name| Manager::Named(name.to_owned()));
+                manager = named.or(self.is_complete.then_some(Manager::Nobody));
+            } else if let Some(value) = Some(entry.value(mapped)).filter(|value| value.is_some() || self.is_complete) {
+                attributes.insert(mapped.attribute.clone(), value);
+            }
+        }
+        (attributes, manager)
+    }
+
+    fn find_managers(&mut self) {
+        for person in &mut self.roster.people {
+            let Some(Manager::Named(name)) = &person.manager else { continue };
+            match self.by_dn.get(&comparable(name)).or(self.by_uid.get(name)) {
+                Some(&Member::Person(index)) => person.manager = Some(Manager::Listed(index)),
+                _ if self.is_complete => person.manager = Some(Manager::Nobody),
+                _ => {}
+            }
+        }
     }
 
     fn join(&mut self, member: Member, entry: &Entry, primary: impl Iterator<Item = GroupName>) {
@@ -147,6 +188,7 @@ impl Gathering {
                 groups.push(entry);
             }
         }
+        self.find_managers();
         let names = distinct_names(groups.iter().map(|entry| (entry.text("cn"), &*entry.dn)));
         for (entry, name) in groups.iter().zip(names) {
             let members = self.members_of(entry, &name);

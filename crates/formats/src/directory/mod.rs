@@ -35,7 +35,10 @@ const DESCRIBING: [&str; 20] = [
     "mail",
 ];
 
-/// The attributes that are read. No other is kept, so no password is.
+/// OpenLDAP's people have this where Active Directory's have `department`.
+pub const DEPARTMENT_NUMBER: &str = "departmentNumber";
+
+/// The attributes that are read, besides those of a mapping. No other is kept, so no password is.
 pub const PERSON_ATTRIBUTES: [&str; DESCRIBING.len() + SIGNS.len()] = {
     let mut all = [""; DESCRIBING.len() + SIGNS.len()];
     let mut index = 0;
@@ -62,5 +65,9 @@ pub const GROUP_ATTRIBUTES: [&str; 12] = [
 
 /// Its usual spelling, if an attribute is read from files.
 pub(crate) fn file_attribute(name: &str) -> Option<&'static str> {
-    PERSON_ATTRIBUTES.into_iter().chain(GROUP_ATTRIBUTES).chain(["memberOf"]).find(|it| it.eq_ignore_ascii_case(name))
+    PERSON_ATTRIBUTES
+        .into_iter()
+        .chain(GROUP_ATTRIBUTES)
+        .chain(["memberOf", "department", DEPARTMENT_NUMBER, "title", "manager"])
+        .find(|it| it.eq_ignore_ascii_case(name))
 }

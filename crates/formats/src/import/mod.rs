@@ -1,5 +1,6 @@
 //! A list of people as CSV, xlsx or LDIF, told apart by content.
 
+mod attributes;
 mod cells;
 mod csvde;
 mod delimited;
@@ -14,6 +15,7 @@ mod table;
 mod vocabulary;
 mod workbook;
 
+pub use self::vocabulary::is_secret;
 use grantbook_model::{
     Timestamp,
     policy::Problem,

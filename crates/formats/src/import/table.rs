@@ -3,12 +3,15 @@
 use std::{borrow::Cow, ops::ControlFlow};
 
 use grantbook_model::{
-    Expiry, Timestamp, limits,
+    AttributeEdits, Expiry, Timestamp, limits,
     policy::{Problem, Problems},
-    roster::{Account, Column, Detected, Group, ImportOptions, Member, NamedBy, Person, PersonEntry, Roster, clip},
+    roster::{
+        Account, Column, Detected, Group, ImportOptions, Manager, Member, NamedBy, Person, PersonEntry, Roster, clip,
+    },
 };
 
 use super::{
+    attributes::{self, AttributeColumn},
     cells,
     doubts::Doubts,
     headers::Header,
@@ -37,6 +40,7 @@ struct Reader<'o> {
     /// A column of principal names beside the logins. It is only read to find a user.
     principal_name: Option<usize>,
     classes: Vec<usize>,
+    attributes: Vec<AttributeColumn>,
     doubts: Doubts,
     states: States<'o>,
     links: Links,
@@ -113,7 +117,10 @@ pub fn read(
 }
 
 impl<'o> Reader<'o> {
-    fn new(header: Header, is_grid: Vec<bool>, states: States<'o>) -> Reader<'o> {
+    fn new(mut header: Header, is_grid: Vec<bool>, states: States<'o>) -> Reader<'o> {
+        // First, as a department that says “terminated” is still a reason to ask.
+        let doubts = Doubts::of(&header);
+        attributes::detect(&mut header);
         let columns = || header.columns.iter().enumerate();
         let key = header.position(Column::Login).or(header.position(Column::Email)).unwrap_or_default();
         let is_email = header.position(Column::Email) == Some(key)
@@ -130,7 +137,8 @@ impl<'o> Reader<'o> {
                 .filter(|&(index, it)| !header.is_settled[index] && is_one_of(CLASSES, &it.header))
                 .map(|(index, _)| index)
                 .collect(),
-            doubts: Doubts::of(&header),
+            attributes: AttributeColumn::all(&header),
+            doubts,
             header,
             is_grid,
             states,
@@ -203,7 +211,8 @@ impl<'o> Reader<'o> {
             let cause = "This cell has no header. If a value holds the separator, put it in quotes.".to_owned();
             return Err(Mistake { column, cause });
         }
-        for &(column, meaning) in &self.used {
+        let is_needed = |meaning: Column| meaning != Column::Manager && meaning.attribute_kind().is_none();
+        for &(column, meaning) in self.used.iter().filter(|(_, meaning)| is_needed(*meaning)) {
             let is_time =
                 matches!(meaning, Column::Expires | Column::AccountEnds) && row.at(column).starts_with(DATE_CELL);
             if let Some(what) = row.at(column).strip_prefix(UNUSABLE).filter(|_| !is_time) {
@@ -276,6 +285,24 @@ impl<'o> Reader<'o> {
         }
     }
 
+    /// A bad value stops the import only in a column that was asked for.
+    fn attributes(&mut self, row: &Row) -> Result<AttributeEdits, Mistake> {
+        let mut attributes = AttributeEdits::new();
+        for column in &self.attributes {
+            match row.value(Some(column.index)).map(|cell| column.read(cell, &mut attributes)) {
+                Some(Err(cause)) if self.header.is_settled[column.index] => {
+                    return Err(Mistake { column: column.index, cause });
+                }
+                Some(Err(cause)) => {
+                    let header = self.header.name_of(column.index);
+                    self.roster.notes.add(format!("Row {}: “{header}” is left out. {cause}", row.line));
+                }
+                Some(Ok(())) | None => {}
+            }
+        }
+        Ok(attributes)
+    }
+
     fn row(&mut self, row: &Row) -> Result<(), Mistake> {
         self.check_cells(row)?;
         for &(index, _) in &self.used {
@@ -301,6 +328,7 @@ impl<'o> Reader<'o> {
             None => {}
         }
 
+        let attributes = self.attributes(row)?;
         let line = row.line;
         let key = row.at(self.key).to_owned();
         let member = if is_group == Some(true) {
@@ -309,7 +337,11 @@ impl<'o> Reader<'o> {
         } else {
             // A column of emails that was mapped as the login may hold other logins too.
             let is_email = |text: &&str| self.header.position(Column::Email).is_some() || cells::is_email(text);
+
+            let manager = row.value(self.header.position(Column::Manager)).filter(|cell| !cell.starts_with(UNUSABLE));
             self.roster.people.push(Person {
+                attributes,
+                manager: manager.map(|name| Manager::Named(name.to_owned())),
                 line,
                 login: key,
                 name: self.name(row),

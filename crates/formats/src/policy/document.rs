@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use grantbook_model::Timestamp;
+use grantbook_model::{Number, Timestamp};
 use serde::{Serialize, Serializer};
 
 /// A list longer than this on one line gets a line for each item.
@@ -12,6 +12,8 @@ pub enum Value {
     Text(String),
     Flag(bool),
     Number(u32),
+    /// Of an attribute or a comparison.
+    Decimal(Number),
     Time(Timestamp),
     List(Vec<Value>),
     Table(Table),
@@ -25,6 +27,7 @@ impl Serialize for Value {
             Value::Text(text) => text.serialize(to),
             Value::Flag(flag) => flag.serialize(to),
             Value::Number(number) => number.serialize(to),
+            Value::Decimal(number) => grantbook_model::Value::Number(*number).serialize(to),
             Value::Time(time) => time.serialize(to),
             Value::List(items) => items.serialize(to),
             Value::Table(table) => to.collect_map(table.iter().map(|(key, value)| (key, value))),
@@ -39,6 +42,7 @@ impl Display for Value {
             Value::Text(text) => f.write_str(&quoted(text)),
             Value::Flag(flag) => flag.fmt(f),
             Value::Number(number) => number.fmt(f),
+            Value::Decimal(number) => number.fmt(f),
             Value::Time(time) => time.fmt(f),
             Value::List(items) => write!(f, "[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")),
             Value::Table(table) if table.is_empty() => f.write_str("{}"),

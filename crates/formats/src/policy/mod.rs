@@ -1,5 +1,6 @@
 //! The policy file: TOML, or JSON of the same shape.
 
+mod conditions;
 mod document;
 mod tables;
 mod tree;

@@ -32,15 +32,21 @@ const SETTINGS: [&str; 6] =
 /// Each table of named things, its type, and the keys of an entry.
 pub const NAMED: [(&str, &str, &[&str]); 5] = [
     ("roles", names::ROLE, &["description", "active", "shareable", "permissions", "in_workspace", "shares"]),
-    ("users", names::USER, &["name", "description", "email", "kind", "active", "directory", "roles", "shares"]),
-    ("workgroups", names::WORKGROUP, &["description", "directory", "members", "roles", "shares"]),
+    (
+        "users",
+        names::USER,
+        &["name", "description", "email", "kind", "active", "directory", "manager", "attributes", "roles", "shares"],
+    ),
+    ("workgroups", names::WORKGROUP, &["description", "directory", "rule", "members", "roles", "shares"]),
     ("workspaces", names::WORKSPACE, &["description", "active", "provider", "credential_reference", "shares"]),
     ("budget_codes", names::BUDGET_CODE, &["name", "description", "active", "soft_quota", "hard_quota", "shares"]),
 ];
-const RESOURCE_KEYS: [&str; 8] =
-    ["name", "description", "workspace", "environment", "parent", "address", "address_writes", "shares"];
+const RESOURCE_KEYS: [&str; 9] =
+    ["name", "description", "workspace", "environment", "parent", "address", "address_writes", "attributes", "shares"];
 
-const FIELD_KEYS: [(Field, &str); 12] = [
+const FIELD_KEYS: [(Field, &str); 14] = [
+    (Field::Attributes, "attributes"),
+    (Field::Rule, "rule"),
     (Field::Parent, "parent"),
     (Field::Address, "address"),
     (Field::AddressWrites, "address_writes"),
@@ -111,7 +117,7 @@ impl<'a> Reader<'a> {
     }
 
     fn resource_type(&mut self, name: Name, node: Node<'a>) -> Option<TypeEntry> {
-        let record = self.record(node, &["label", "actions", "stored", "owner", "parents"])?;
+        let record = self.record(node, &["label", "actions", "stored", "owner", "parents", "shares_need_role"])?;
         let parent = |it: &mut Self, name: Name, action: Node<'a>| Some((name.text, it.text(action)?));
         Some(TypeEntry {
             name,
@@ -123,6 +129,7 @@ impl<'a> Reader<'a> {
                 .optional(&record, "parents", |it, node| it.table(node, parent))
                 .map(Vec::into_iter)
                 .map(Iterator::collect),
+            shares_need_role: self.optional(&record, "shares_need_role", Self::share_rule),
         })
     }
 
@@ -167,12 +174,19 @@ impl<'a> Reader<'a> {
             address: self.optional(record, "address", Self::text),
             address_writes: self.optional(record, "address_writes", Self::text),
             shareable: self.optional(record, "shareable", Self::flag),
-            // These are names, which the entry holds.
+            // The entry holds these.
+            attributes: Default::default(),
+            manager: None,
+            rule: None,
             parent: None,
             key: None,
             workspace: None,
             environment: None,
         };
+        let rule = self.optional(record, "rule", |it, node| it.list(node, Self::comparison));
+        if let Some(members) = record.get("members").filter(|_| rule.as_ref().is_some_and(|rule| !rule.is_empty())) {
+            return self.fail(members, "A workgroup has a rule or a list of members, and not both.");
+        }
         let replacement =
             |it: &mut Self, workspace: Name, set: Node<'a>| Some((workspace, it.list(set, Self::permission)?));
         Some(Entry {
@@ -186,6 +200,9 @@ impl<'a> Reader<'a> {
             workspace: self.optional(record, "workspace", Self::name),
             environment: self.optional(record, "environment", Self::name),
             parent: self.parent(record),
+            attributes: self.optional(record, "attributes", Self::attributes),
+            manager: self.optional(record, "manager", Self::name),
+            rule,
             permissions: self.optional(record, "permissions", |it, node| it.list(node, Self::permission)),
             replacements: self.optional(record, "in_workspace", |it, node| it.table(node, replacement)),
             members: self.optional(record, "members", |it, node| it.list(node, Self::member)),
@@ -234,7 +251,7 @@ impl<'a> Reader<'a> {
     }
 
     fn permission(&mut self, node: Node<'a>) -> Option<PermissionEntry> {
-        let record = self.record(node, &["type", "actions", "reach", "environments"])?;
+        let record = self.record(node, &["type", "actions", "reach", "environments", "when"])?;
         let type_name = self.required(&record, "type", Self::name);
         let actions = self.required(&record, "actions", |it, node| match it.shape(node) {
             Shape::Text(text) if text == names::ANY => Some(vec![it.name(node)?]),
@@ -242,11 +259,13 @@ impl<'a> Reader<'a> {
         });
         let reach = self.required(&record, "reach", Self::choice);
         let environments = self.optional(&record, "environments", |it, node| it.filled_list(node, Self::name));
+        let when = self.optional(&record, "when", |it, node| it.filled_list(node, Self::comparison));
         Some(PermissionEntry {
             type_name: type_name?,
             actions: actions?,
             reach: reach?,
             environments: environments.unwrap_or_default(),
+            when: when.unwrap_or_default(),
         })
     }
 
@@ -274,7 +293,8 @@ impl<'a> Reader<'a> {
     }
 
     fn expectation(&mut self, user: &Name, node: Node<'a>) -> Option<Expectation> {
-        let record = self.record(node, &["on", "workspace", "environment", "parent", "owner", "allow", "deny"])?;
+        let record =
+            self.record(node, &["on", "workspace", "environment", "parent", "owner", "properties", "allow", "deny"])?;
         if record.get("allow").or(record.get("deny")).is_none() {
             self.problems.add(record.line, "Give \"allow\", \"deny\" or both.");
         }
@@ -294,6 +314,7 @@ impl<'a> Reader<'a> {
             environment: self.optional(&record, "environment", Self::name),
             parent: self.parent(&record),
             owner: self.optional(&record, "owner", Self::name),
+            properties: self.optional(&record, "properties", Self::properties).unwrap_or_default(),
             outcomes,
         })
     }

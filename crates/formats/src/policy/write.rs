@@ -1,8 +1,11 @@
 //! Prints a policy, without its `expect` table.
 
 use grantbook_model::{
-    Expiry, Fields, Quota, SettingsEdit,
-    policy::{AssignmentEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry},
+    self as model, Attributes, Expiry, Fields, Quota, SettingsEdit,
+    condition::{ATTRIBUTE, Comparison, Operand},
+    policy::{
+        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry,
+    },
 };
 
 use super::{
@@ -95,7 +98,7 @@ fn settings(Policy { settings, .. }: &Policy) -> Table {
     ])
 }
 
-fn resource_type(TypeEntry { name: _, label, actions, stored, owner, parents }: &TypeEntry) -> Table {
+fn resource_type(TypeEntry { name: _, label, actions, stored, owner, parents, shares_need_role }: &TypeEntry) -> Table {
     let actions = actions.as_ref().map(|actions| {
         Value::Table(actions.iter().map(|it| (it.name.clone(), it.level.map_or_else(|| text("role"), text))).collect())
     });
@@ -105,6 +108,7 @@ fn resource_type(TypeEntry { name: _, label, actions, stored, owner, parents }: 
         ("label", label.as_ref().map(text)),
         ("actions", actions),
         ("stored", stored.map(Value::Flag)),
+        ("shares_need_role", shares_need_role.map(|rule| rule.setting().map_or_else(|| text(""), Value::Flag))),
         ("owner", owner.map(Value::Table)),
         (
             "parents",
@@ -124,6 +128,9 @@ fn entry(entry: &Entry) -> Table {
         workspace,
         environment,
         parent,
+        attributes,
+        manager,
+        rule,
         permissions,
         replacements,
         members,
@@ -147,6 +154,9 @@ fn entry(entry: &Entry) -> Table {
         address_writes,
         parent: _,
         shareable,
+        attributes: _,
+        manager: _,
+        rule: _,
     } = fields;
     let quota = |quota: Quota| text(quota.amount().map(|amount| amount.to_string()).unwrap_or_default());
     let replacements = replacements.as_ref().map(|sets| {
@@ -177,6 +187,9 @@ fn entry(entry: &Entry) -> Table {
         ("parent", parent.as_ref().map(name)),
         ("address", address.as_ref().map(text)),
         ("address_writes", address_writes.as_ref().map(text)),
+        ("manager", manager.as_ref().map(name)),
+        ("attributes", attributes.as_ref().map(attribute_table)),
+        ("rule", rule.as_ref().map(|rule| list(rule, comparison))),
         ("permissions", permissions.as_ref().map(|set| list(set, permission))),
         ("in_workspace", replacements),
         ("members", members.as_ref().map(|members| list(members, member))),
@@ -194,11 +207,34 @@ fn directory_mark(DirectoryMark { directory, external_id, uid, active }: &Direct
     ]))
 }
 
-fn permission(PermissionEntry { type_name, actions, reach, environments }: &PermissionEntry) -> Value {
+fn permission(PermissionEntry { type_name, actions, reach, environments, when }: &PermissionEntry) -> Value {
     Value::Table(given([
         ("type", Some(name(type_name))),
         ("actions", Some(list(actions, name))),
         ("reach", Some(text(reach))),
         ("environments", (!environments.is_empty()).then(|| list(environments, name))),
+        ("when", (!when.is_empty()).then(|| list(when, comparison))),
     ]))
+}
+
+fn value(given: &model::Value) -> Value {
+    match given {
+        model::Value::Text(given) => text(given),
+        model::Value::Number(number) => Value::Decimal(*number),
+        model::Value::Flag(flag) => Value::Flag(*flag),
+        model::Value::List(items) => list(items, value),
+    }
+}
+
+fn attribute_table(attributes: &Attributes) -> Value {
+    Value::Table(attributes.iter().map(|(name, given)| (name.to_owned(), value(given))).collect())
+}
+
+fn comparison(entry: &ComparisonEntry) -> Value {
+    let Comparison { attribute, operator, operand } = &entry.comparison;
+    let operand = match operand {
+        Operand::Value(operand) => value(operand),
+        Operand::Attribute(other) => Value::Table(given([(ATTRIBUTE, Some(text(other.to_string())))])),
+    };
+    Value::Table(given([(ATTRIBUTE, Some(text(attribute.to_string()))), (operator.as_ref(), Some(operand))]))
 }

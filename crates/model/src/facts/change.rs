@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{GrantTerms, ShareTerms, Thing};
-use crate::{CredentialEvent, Reach, ResourceType, Timestamp};
+use crate::{CredentialEvent, Reach, ResourceType, Timestamp, Value, condition::Comparison};
 
 /// One change. A `before` or `after` that is `null` means that it did not exist.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -115,6 +115,21 @@ pub enum Edit {
     TakenOut {
         from: Thing,
     },
+    /// `null` is no value.
+    Attribute {
+        name: String,
+        before: Option<Value>,
+        after: Option<Value>,
+    },
+    Manager {
+        before: Option<Thing>,
+        after: Option<Thing>,
+    },
+    /// A workgroup's. An empty one is none.
+    Rule {
+        before: Vec<Comparison>,
+        after: Vec<Comparison>,
+    },
 }
 
 /// One action of a role's permission.
@@ -129,6 +144,8 @@ pub struct RightFact {
     pub reach: Reach,
     /// Empty for every environment.
     pub environments: Vec<Thing>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub when: Vec<Comparison>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

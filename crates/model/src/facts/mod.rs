@@ -13,7 +13,7 @@ pub use self::{
     change::{ChangeFact, Conflict, ConnectionEvent, Edit, RightFact, SettingChange, SettingValue},
     event::{EventFact, SignInMethod, Wish},
     preview::{AccessFact, Extent, Granted, PreviewNote},
-    reason::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
+    reason::{Mismatch, Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},
 };
 use crate::{Expiry, Level, Share, Timestamp, explorer::Mention};
 

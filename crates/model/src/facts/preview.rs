@@ -17,6 +17,9 @@ pub struct AccessFact {
     pub workspace: Option<Mention>,
     /// Only where the question names this environment.
     pub environment: Option<Mention>,
+    /// Only for some questions, going by their properties and context.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub conditional: bool,
 }
 
 /// Something that a change gives or takes away, whatever its effect today.

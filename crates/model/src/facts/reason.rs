@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Thing;
-use crate::{Level, Timestamp, explorer::Mention};
+use crate::{Level, Timestamp, condition::Comparison, explorer::Mention};
 
 /// One way in which an action is allowed (`role` and `share`), or one thing that is missing.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,6 +18,9 @@ pub enum Reason {
         /// The workgroups from the user on, as far as you may know of them.
         through: Vec<Mention>,
         until: Option<Timestamp>,
+        /// The conditions of the role's permission, which hold.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        when: Vec<Comparison>,
     },
     Share {
         level: Level,
@@ -28,6 +31,9 @@ pub enum Reason {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         inherited_from: Option<Thing>,
         until: Option<Timestamp>,
+        /// The conditions of the role's permission, which hold.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        when: Vec<Comparison>,
     },
     /// The question names something that does not exist.
     Unknown {
@@ -62,6 +68,12 @@ pub enum Reason {
     RoleFallsShort {
         held: RoleInScope,
         obstacle: RoleObstacle,
+    },
+    /// The role would give it, but for this comparison.
+    ConditionFails {
+        held: RoleInScope,
+        comparison: Comparison,
+        cause: Mismatch,
     },
     ShareFallsShort {
         level: Level,
@@ -117,4 +129,20 @@ pub enum ShareObstacle {
     OnlyByRole,
     LevelTooLow { needed: Level },
     NoBackingRole,
+}
+
+/// Why a comparison does not hold.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Mismatch {
+    /// Neither the question nor what is stored has a value for it.
+    Missing {
+        attribute: String,
+    },
+    /// As when text is compared with a number.
+    OtherKind {
+        attribute: String,
+    },
+    Untrue,
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Prose;
 use crate::{
     ResourceType,
+    condition::{in_words, proviso},
     facts::{Edit, RightFact, SettingChange, SettingValue, Thing},
     names, prose,
 };
@@ -30,6 +31,21 @@ pub fn edit(item: &Thing, edit: &Edit) -> Prose {
         Edit::Reactivated => prose!["Reactivated ", item],
         Edit::Moved { from, to } => prose!["Moved it", from.as_ref().map(|from| prose![" from ", from]), " to ", to],
         Edit::TakenOut { from } => prose!["Took it out of ", from],
+        Edit::Attribute { name, before, after } => match (before, after) {
+            (Some(before), Some(after)) => format!("Changed the attribute {name} from {before} to {after}").into(),
+            (None, Some(after)) => format!("Set the attribute {name} to {after}").into(),
+            (before, None) => {
+                prose![format!("Removed the attribute {name}"), before.as_ref().map(|it| format!(", which was {it}"))]
+            }
+        },
+        Edit::Manager { before, after: Some(after) } => {
+            prose!["Made ", after, " their manager", before.as_ref().map(|before| prose![", in place of ", before])]
+        }
+        Edit::Manager { before, after: None } => {
+            prose!["Cleared the manager", before.as_ref().map(|before| prose![", who was ", before])]
+        }
+        Edit::Rule { before, after } if after.is_empty() => format!("Ended the rule that {}", in_words(before)).into(),
+        Edit::Rule { after, .. } => format!("Set the rule that {}", in_words(after)).into(),
     };
     prose![sentence, "."]
 }
@@ -43,7 +59,10 @@ fn field_name(field: &str) -> String {
     }
 }
 
-fn right_in(RightFact { type_name, action, reach, environments }: &RightFact, workspace: Option<&Thing>) -> Prose {
+fn right_in(
+    RightFact { type_name, action, reach, environments, when }: &RightFact,
+    workspace: Option<&Thing>,
+) -> Prose {
     let word = |name: &str, any: &str| {
         if name == names::ANY { any.to_owned() } else { format!("“{}”", names::in_words(name)) }
     };
@@ -53,6 +72,7 @@ fn right_in(RightFact { type_name, action, reach, environments }: &RightFact, wo
         (!environments.is_empty()).then_some(" in "),
         Prose::join(environments.iter().map(Prose::from), " and "),
         workspace.map(|workspace| prose![", for ", workspace]),
+        proviso(when),
     ]
 }
 
@@ -66,10 +86,12 @@ pub fn setting(SettingChange { name, before, after }: &SettingChange) -> Prose {
 }
 
 /// Each part of a type that can change, by what a sentence calls it.
-fn parts(ResourceType { name: _, label, actions, stored, owner, parents }: &ResourceType) -> BTreeMap<String, String> {
+fn parts(definition: &ResourceType) -> BTreeMap<String, String> {
+    let ResourceType { name: _, label, actions, stored, owner, parents, shares_need_role } = definition;
     let mut parts = BTreeMap::new();
     parts.insert("label".to_owned(), label.clone());
     parts.insert("stored".to_owned(), stored.to_string());
+    parts.extend(shares_need_role.map(|needs| ("setting shares_need_role".to_owned(), needs.to_string())));
     if let Some(owner) = owner {
         parts.insert("owner property".to_owned(), format!("{} ({})", owner.property, owner.matches.as_ref()));
     }

@@ -102,6 +102,7 @@ impl AccessFact {
     fn reads_like(&self, other: &AccessFact) -> bool {
         let are_stored = self.count().is_some() && other.count().is_some();
         (&self.actions, &self.type_name, &self.environment) == (&other.actions, &other.type_name, &other.environment)
+            && self.conditional == other.conditional
             && (are_stored || self.on == other.on)
     }
 
@@ -131,7 +132,7 @@ impl AccessFact {
         for place in self.workspace.iter().chain(&self.environment) {
             object.push(prose![" in ", place]);
         }
-        object
+        prose![object, self.conditional.then_some(", depending on the request")]
     }
 }
 

@@ -1,23 +1,24 @@
 use super::{Prose, Worded, quoted, until};
 use crate::{
     Error,
+    condition::proviso,
     explorer::{Mention, Step, StepKind},
-    facts::{Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
+    facts::{Mismatch, Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle, Thing},
     names, prose,
 };
 
 impl Worded for Reason {
     fn words(&self) -> Prose {
         match self {
-            Reason::Role { held, lent, inherited_from, through, until: end } => {
+            Reason::Role { held, lent, inherited_from, through, until: end, when } => {
                 let lent_one = inherited_from.as_ref().map_or_else(|| "it".into(), ancestor);
                 let lent = lent.map(|level| prose![", with which ", lent_one, " is shared as ", level.label()]);
-                prose!["By ", role(held), lent, way(through), until(*end), "."]
+                prose!["By ", role(held), lent, way(through), until(*end), proviso(when), "."]
             }
-            Reason::Share { level, through, backing, inherited_from, until: end } => {
+            Reason::Share { level, through, backing, inherited_from, until: end, when } => {
                 let source = inherited_from.as_ref().map(|from| prose![", inherited from ", ancestor(from)]);
                 let backing = backing.as_ref().map(|held| prose![", backed by ", role(held)]);
-                prose!["By a share as ", level.label(), source, way(through), backing, until(*end), "."]
+                prose!["By a share as ", level.label(), source, way(through), backing, until(*end), proviso(when), "."]
             }
             Reason::Unknown { type_name, id } => format!("There is no {} {id:?}.", names::in_words(type_name)).into(),
             Reason::UnknownOrHidden { type_name, id } => Error::missing(type_name, id).message.into(),
@@ -38,6 +39,14 @@ impl Worded for Reason {
             Reason::UserDeactivated => "The user is deactivated.".into(),
             Reason::RoleFallsShort { held, obstacle } => {
                 prose!["The user holds ", role(held), ", but ", role_obstacle(*obstacle), "."]
+            }
+            Reason::ConditionFails { held, comparison, cause } => {
+                let cause = match cause {
+                    Mismatch::Missing { attribute } => format!("{attribute} has no value"),
+                    Mismatch::OtherKind { attribute } => format!("{attribute} has a value of another kind"),
+                    Mismatch::Untrue => "that is not so".to_owned(),
+                };
+                prose!["The user holds ", role(held), format!(", but it requires that {comparison}, and {cause}.")]
             }
             Reason::ShareFallsShort { level, obstacle } => {
                 format!("The user holds a share as {}, but {}.", level.label(), share_obstacle(obstacle)).into()

@@ -119,13 +119,16 @@ impl Granting<'_> {
             // A role comes into it through a loan or as a share's backing, and may name hidden environments.
             &Change::Share { resource, holder, .. } => {
                 (self.viewer.may_view(resource) || self.viewer.owns_workgroup(holder))
-                    && !graph.settings().shares_need_role
 // It may be shared with somebody who then reaches more in it than the viewer does.
-&& graph.get(resource).is_none_or(|it| graph.types_within(&it.type_name).is_empty())
+&& graph.get(resource).is_none_or(|it| {
+    !graph.shares_need_role_within(&it.type_name) && graph.types_within(&it.type_name).is_empty()
+})
                     && graph.get(holder).is_some_and(|holder| !holder.is(names::WORKSPACE))
             }
             Change::Resource { before: Some(before), after: Some(after) } => {
-                decisive(before) == decisive(after) && before.permits_the_same_as(after)
+                decisive(before) == decisive(after)
+                    && before.permits_the_same_as(after)
+                    && before.attributes == after.attributes
             }
             Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => true,
             Change::Resource { .. }

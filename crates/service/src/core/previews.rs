@@ -248,6 +248,7 @@ impl<'g> Narrator<'g> {
             on,
             workspace,
             environment,
+            conditional: shift.conditional,
         }
     }
 

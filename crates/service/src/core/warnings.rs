@@ -107,7 +107,10 @@ impl Caller {
             (Change::Resource { before: Some(before), after: Some(after) }, _) => {
                 let is_moved = (before.workspace, before.environment, before.parent)
                     != (after.workspace, after.environment, after.parent);
-                (before.active && !after.active) || is_moved || (is_held(before.id) && before.details != after.details)
+                (before.active && !after.active)
+                    || is_moved
+                    || before.attributes != after.attributes
+                    || (is_held(before.id) && before.details != after.details)
             }
             (_, Some(grant)) => {
                 let holder = grant.grant.holder();

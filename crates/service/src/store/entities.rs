@@ -41,6 +41,7 @@ entity! { resource_types, "resource_types",
     stored: bool,
     owner_property: Option<String>,
     owner_matches: Option<String>,
+    shares_need_role: Option<bool>,
 }
 
 entity! { actions, "actions",
@@ -67,16 +68,19 @@ entity! { resources, "resources",
     address: Option<String>,
     address_writes: Option<String>,
     parent_id: Option<i64>,
+    attributes: Option<String>,
 }
 
 entity! { users, "users",
     key { organization_id: i64, id: i64 }
     kind: String,
     email: String,
+    manager_id: Option<i64>,
 }
 
 entity! { workgroups, "workgroups",
     key { organization_id: i64, id: i64 }
+    rule: Option<String>,
 }
 
 entity! { workspaces, "workspaces",
@@ -108,6 +112,7 @@ entity! { permissions, "permissions",
     actions: Vec<String>,
     reach: String,
     environment_ids: Vec<i64>,
+    conditions: Option<String>,
 }
 
 entity! { memberships, "memberships",
@@ -316,6 +321,7 @@ entity! { scim_documents, "scim_documents",
     document: String,
     created_at: TimeDateTimeWithTimeZone,
     modified_at: TimeDateTimeWithTimeZone,
+    is_mapped: bool,
 }
 
 entity! { second_factors, "second_factors",

@@ -91,6 +91,10 @@ fn parse<T: FromStr>(word: &str) -> Result<T> {
     word.parse().map_err(|_| internal(format!("the database holds the unknown value {word:?}")))
 }
 
+fn from_json<T: serde::de::DeserializeOwned + Default>(column: Option<String>) -> Result<T> {
+    column.map_or_else(|| Ok(T::default()), |json| serde_json::from_str(&json).map_err(internal))
+}
+
 fn expiry(expires_at: Option<OffsetDateTime>) -> Expiry {
     expires_at.map(Timestamp::from).into()
 }
@@ -113,6 +117,7 @@ async fn load_types(from: &impl ConnectionTrait, graph: &mut Loading) -> Result<
             name: row.name.into(),
             label: row.label,
             stored: row.stored,
+            shares_need_role: row.shares_need_role,
             owner: row.owner_property.zip(matches).map(|(property, matches)| OwnerProperty { property, matches }),
         };
         definition.sort_actions();
@@ -125,7 +130,11 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
     let mut details: HashMap<i64, Details> = HashMap::new();
     details.extend(roles(from, graph).await?.into_iter().map(|(id, role)| (id, Details::Role(Box::new(role)))));
     for row in all::<users::Entity>(from, graph).await? {
-        details.insert(row.id, Details::User(Box::new(User { kind: parse(&row.kind)?, email: row.email })));
+        let user = User { kind: parse(&row.kind)?, email: row.email, manager: row.manager_id.map(Id::from) };
+        details.insert(row.id, Details::User(Box::new(user)));
+    }
+    for row in all::<workgroups::Entity>(from, graph).await?.into_iter().filter(|row| row.rule.is_some()) {
+        details.insert(row.id, Details::of_rule(from_json(row.rule)?));
     }
     for workspaces::Model { id, provider, credential_reference, .. } in all::<workspaces::Entity>(from, graph).await? {
         details.insert(id, Details::Workspace(Box::new(Workspace { provider, credential_reference })));
@@ -160,6 +169,7 @@ async fn load_resources(from: &impl ConnectionTrait, graph: &mut Loading) -> Res
             environment: row.environment_id.map(Id::from),
             parent: row.parent_id.map(Id::from),
             active: row.active,
+            attributes: from_json(row.attributes)?,
             creator: row.creator_id.map(Id::from),
             details: details.remove(&row.id).unwrap_or(Details::Plain),
             source: sources.remove(&row.id),
@@ -192,6 +202,7 @@ async fn roles(from: &impl ConnectionTrait, graph: &Loading) -> Result<HashMap<i
             type_name: row.type_name,
             actions: row.actions,
             reach: parse(&row.reach)?,
+            when: from_json(row.conditions)?,
             environments: row.environment_ids.into_iter().map(Id::from).collect(),
         });
     }

@@ -57,7 +57,7 @@ pub fn connection(
     organization_id: i64,
     Connection { id, key, name, enabled, protocol }: Connection,
 ) -> connections::Model {
-    let protocol = serde_json::to_string(&protocol).unwrap_or_default();
+    let protocol = json(&protocol);
     connections::Model { organization_id, id: id.get(), key, name, enabled, protocol }
 }
 
@@ -65,17 +65,22 @@ pub fn expires_at(expiry: Expiry) -> Option<OffsetDateTime> {
     expiry.instant().map(Into::into)
 }
 
+fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default()
+}
+
 pub fn word(variant: impl AsRef<str>) -> String {
     variant.as_ref().to_owned()
 }
 
 pub fn resource_type(organization_id: i64, definition: &ResourceType) -> (resource_types::Model, Vec<actions::Model>) {
-    let ResourceType { name, label, actions, stored, owner, parents: _ } = definition;
+    let ResourceType { name, label, actions, stored, owner, parents: _, shares_need_role } = definition;
     let row = resource_types::Model {
         organization_id,
         name: name.to_string(),
         label: label.clone(),
         stored: *stored,
+        shares_need_role: *shares_need_role,
         owner_property: owner.as_ref().map(|owner| owner.property.clone()),
         owner_matches: owner.as_ref().map(|owner| word(owner.matches)),
     };
@@ -129,6 +134,7 @@ impl ResourceRows {
             source,
             former_source,
             address,
+            attributes,
         } = resource;
         let id = id.get();
         self.resources.push(resources::Model {
@@ -142,6 +148,7 @@ impl ResourceRows {
             workspace_id: workspace.map(Id::get),
             environment_id: environment.map(Id::get),
             parent_id: parent.map(Id::get),
+            attributes: (!attributes.is_empty()).then(|| json(attributes)),
             active: *active,
             creator_id: creator.map(Id::get),
             address: address.as_ref().map(|address| address.url.clone()),
@@ -166,12 +173,21 @@ impl ResourceRows {
         }
         match details {
             Details::Plain if resource.is(names::WORKGROUP) => {
-                self.workgroups.push(workgroups::Model { organization_id, id })
+                self.workgroups.push(workgroups::Model { organization_id, id, rule: None })
+            }
+            Details::Rule(rule) => {
+                self.workgroups.push(workgroups::Model { organization_id, id, rule: Some(json(rule)) })
             }
             Details::Plain => {}
             Details::User(user) => {
-                let User { kind, email } = (**user).clone();
-                self.users.push(users::Model { organization_id, id, kind: word(kind), email });
+                let User { kind, email, manager } = (**user).clone();
+                self.users.push(users::Model {
+                    organization_id,
+                    id,
+                    kind: word(kind),
+                    email,
+                    manager_id: manager.map(Id::get),
+                });
             }
             Details::Workspace(workspace) => {
                 let Workspace { provider, credential_reference } = (**workspace).clone();
@@ -208,7 +224,7 @@ impl ResourceRows {
         let usual = permissions.iter().map(|permission| (None, permission));
         let replacing = replacements.iter().flat_map(|(id, set)| set.iter().map(|it| (Some(id.get()), it)));
         self.permissions.extend(usual.chain(replacing).zip(0..).map(|((workspace_id, permission), position)| {
-            let Permission { type_name, actions, reach, environments } = permission;
+            let Permission { type_name, actions, reach, environments, when } = permission;
             permissions::Model {
                 organization_id,
                 role_id,
@@ -217,6 +233,7 @@ impl ResourceRows {
                 type_name: type_name.clone(),
                 actions: actions.clone(),
                 reach: word(reach),
+                conditions: (!when.is_empty()).then(|| json(when)),
                 environment_ids: environments.iter().map(|id| id.get()).collect(),
             }
         }));

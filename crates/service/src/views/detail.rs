@@ -119,6 +119,9 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
     if let Details::Role(role) = &mut details {
         role.replacements.retain(|&workspace, _| access.may_name(workspace));
     }
+    if let Details::User(user) = &mut details {
+        user.manager.take_if(|id| !access.may_name(*id));
+    }
     Detail {
         card: card(access, resource),
         type_label: graph.resource_type(&resource.type_name).map(|it| it.label.clone()).unwrap_or_default(),
@@ -132,6 +135,8 @@ fn describe(access: &Access, resource: &Resource) -> Detail {
         credentials: Default::default(),
         origin: graph.origin(resource),
         abilities: abilities(access, resource),
+        attributes: resource.attributes.clone(),
+        manager: resource.manager().and_then(|id| name(access, id)),
         trail: trees::trail(access, resource),
         creatable_inside: trees::creatable_inside(access, resource),
     }

@@ -9,6 +9,7 @@ mod picking;
 mod related;
 mod role_access;
 mod rows;
+mod rules;
 pub mod selecting;
 mod sharing;
 mod tables;

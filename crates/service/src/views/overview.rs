@@ -187,15 +187,14 @@ fn bypassed_limits(access: &Access) -> Vec<Finding> {
     let finding = |role: &Resource| {
         let definition = role.role()?;
         let sets = definition.replacements.values().chain([&definition.permissions]);
-        let limited = sets.filter(|set| set.iter().any(|permission| !permission.environments.is_empty()));
-        let cells = limited.flat_map(|set| Grid::of(set).shareable_limits(graph.types()));
+        let limited = sets.filter(|set| set.iter().any(|permission| !permission.is_unlimited()));
+        let cells =
+            limited.flat_map(|set| Grid::of(set).shareable_limits(graph.types(), graph.settings().shares_need_role));
         let labels: BTreeSet<String> = cells.map(|(row, _)| row.label.to_lowercase()).collect();
         let note = format!("Limits what its holders do with {}", names::and_list(labels.iter().cloned().collect()));
         (!labels.is_empty()).then(|| finding(access, role, note, None, (role, "")))
     };
-    let roles = graph
-        .all_of(names::ROLE)
-        .filter(|role| !graph.settings().shares_need_role && role.active && access.may_view(role.id));
+    let roles = graph.all_of(names::ROLE).filter(|role| role.active && access.may_view(role.id));
     roles.filter_map(finding).collect()
 }
 

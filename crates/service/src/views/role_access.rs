@@ -14,10 +14,10 @@ fn environments(subject: &Access, target: &Target) -> impl Iterator<Item = Id> +
     target.placement.is_none().then(|| subject.named_environments()).into_iter().flatten()
 }
 
-/// In any environment, or in none.
+/// In any environment or in none, and on any condition.
 pub fn allows_anything(subject: &Access, target: &Target) -> bool {
-    subject.allows_anything(target)
-        || environments(subject, target).any(|id| subject.allows_anything(&target.named_in(Some(id))))
+    subject.could_allow_anything(target)
+        || environments(subject, target).any(|id| subject.could_allow_anything(&target.named_in(Some(id))))
 }
 
 pub fn allowed(subject: &Access, target: &Target) -> Vec<String> {
@@ -33,8 +33,12 @@ pub fn limited(viewer: &Access, subject: &Access, target: &Target) -> Vec<Limite
         // The hidden ones come last, as one.
         places.sort_by_key(|place| (place.is_none(), place.as_ref().map(|place| place.name.clone())));
         places.dedup();
-        limited
-            .extend(places.into_iter().map(|environment| LimitedAction { action: action.name.clone(), environment }));
+        let line = |environment, conditional| LimitedAction { action: action.name.clone(), environment, conditional };
+        limited.extend(places.into_iter().map(|environment| line(environment, false)));
+        let mut named = environments(subject, target).map(Some).chain([None]);
+        if named.any(|named| subject.prospect(&action.name, &target.named_in(named)).is_conditional()) {
+            limited.push(line(None, true));
+        }
     }
     limited
 }
@@ -50,7 +54,9 @@ pub fn giving_role<'g>(viewer: &Access, subject: &Access<'g>, target: &Target) -
                 Ground::Role { held, .. } => Some(held.role),
                 Ground::Share { .. } => None,
             });
-            roles.min_by_key(|role| (!viewer.may_name(role.id), &role.key))
+            roles
+                .chain(subject.conditional_roles(action, target))
+                .min_by_key(|role| (!viewer.may_name(role.id), &role.key))
         })
     };
     role_in(target).or_else(|| environments(subject, target).find_map(|id| role_in(&target.named_in(Some(id)))))

@@ -46,6 +46,7 @@ pub fn row(access: &Access, resource: &Resource) -> Row {
         inherited: false,
         is_synced: resource.is(names::WORKGROUP) && access.graph.origin(resource).is_some_and(|it| it.owns_key),
         is_from_directory: resource.is(names::WORKGROUP) && resource.source.is_some(),
+        is_by_rule: resource.has_rule(),
         can_be_given_up: false,
         via: None,
         scope: None,

@@ -34,13 +34,13 @@ impl Caller {
 
     pub fn share_advice(&self, resource: Id, holder: Id, level: Level) -> Result<ShareAdvice> {
         let access = self.access();
-        access.viewed(resource)?;
+        let type_name = &access.viewed(resource)?.type_name;
         let recipient = access.named(holder)?;
         if !access.may_operate(names::SHARE, resource) {
             return Err(Error::forbidden("You may not share this."));
         }
         let present = self.graph().share(resource, holder).filter(|share| share.expires.is_live(self.now));
-        if !self.graph().settings().shares_need_role {
+        if self.graph().resource_type(type_name).is_none_or(|it| !self.graph().shares_need_role(it)) {
             return Ok(ShareAdvice { present, warning: None });
         }
 
@@ -52,7 +52,9 @@ impl Caller {
         let top = actions.iter().filter_map(|action| action.level).filter(|&needed| needed <= level).max();
         let can_use = |user: Id| {
             let theirs = Access::new(&graph, user, self.now);
-            actions.iter().any(|action| top.is_some() && action.level == top && theirs.allows(&action.name, &target))
+            actions
+                .iter()
+                .any(|action| top.is_some() && action.level == top && theirs.could_allow(&action.name, &target))
         };
         let within = graph.within([holder], |expires| expires.is_live(self.now));
         let mut users = within.into_iter().filter_map(|id| graph.get(id)).filter(|it| it.active && it.user().is_some());

@@ -67,7 +67,7 @@ pub fn abilities(access: &Access, user: &Resource) -> Option<Abilities> {
         let mut permissions = subject.roles().flat_map(|held| held.definition.all_permissions());
         permissions.any(|it| definition.actions.iter().any(|action| it.lists(&definition.name, &action.name)))
     };
-    let is_owned_freely = |definition: &ResourceType| definition.owner.is_some() && !graph.settings().shares_need_role;
+    let is_owned_freely = |definition: &ResourceType| definition.owner.is_some() && !graph.shares_need_role(definition);
     Some(Abilities {
         organization: role_access::allowed(&subject, &Target::stored(graph, graph.organization())?),
         creates: labels(&|definition| subject.may_create_somewhere(&definition.name)),

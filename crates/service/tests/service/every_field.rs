@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 use grantbook_engine::Graph;
 use grantbook_formats::policy::Format;
 use grantbook_model::{
-    Action, BudgetCode, Change, Details, Expiry, Fields, Id, Level, Operation, OwnerMatch, OwnerProperty, Permission,
-    Place, Reach, Recipient, Resource, ResourceType, Role, Settings, Share, User, UserKind, Workspace, log::LogQuery,
-    names, policy::ApplyOptions,
+    Action, AttributeEdits, BudgetCode, Change, Details, Expiry, Fields, Id, Level, Operation, OwnerMatch,
+    OwnerProperty, Permission, Place, Reach, Recipient, Resource, ResourceType, Role, Settings, Share, User, UserKind,
+    Value, Workspace, condition::Comparison, log::LogQuery, names, policy::ApplyOptions,
 };
 use grantbook_service::Caller;
 
@@ -19,9 +19,9 @@ use crate::{history::recorded, installation::Installation};
 const BARE: &str = r#"
 types.note = {}
 types.folder.parents.folder = "edit"
-users.one = {}
+users = { one = {}, boss0 = {}, boss1 = {} }
 roles.one = {}
-workgroups.one = {}
+workgroups = { one = {}, by-hand = {} }
 workspaces = { one = {}, home0 = {}, home1 = {} }
 budget_codes.one = {}
 resources = { "application:one" = {}, "environment:stage0" = {}, "environment:stage1" = {}, "folder:one" = {}, "folder:outer0" = {}, "folder:outer1" = {} }
@@ -94,7 +94,19 @@ fn definition(round: usize) -> ResourceType {
         stored: round != 0,
         owner: (round == 0).then(|| OwnerProperty { property: "author".to_owned(), matches: OwnerMatch::Email }),
         parents: [(FOLDER.to_owned(), [names::EDIT, names::VIEW][round].to_owned())].into(),
+        shares_need_role: Some(round != 0),
     }
+}
+
+fn attributes(round: usize) -> AttributeEdits {
+    let typed = ["\"say \"\"1\"\"\"", "-12.345678901234", "true", "[a, \"2\"]"];
+    let named = ["text", "number", "flag", "list"].into_iter().zip(typed.into_iter().cycle().skip(round));
+    named.map(|(name, typed)| (name.to_owned(), Some(Value::from_typed(typed)))).collect()
+}
+
+fn comparisons(round: usize, entity: &str) -> Vec<Comparison> {
+    let tests = ["is 1", "is_not x", "one_of a, 2", "has subject.b", "at_most 0.1", "at_least -3", "in_network ::1"];
+    tests.iter().skip(round).map(|test| format!("{entity}.a {test}").parse().unwrap()).collect()
 }
 
 fn fields(graph: &Graph, kind: &str, round: usize) -> Fields {
@@ -116,6 +128,9 @@ fn fields(graph: &Graph, kind: &str, round: usize) -> Fields {
         soft_quota: (kind == names::BUDGET_CODE).then(|| text("1").parse().unwrap()),
         hard_quota: (kind == names::BUDGET_CODE).then(|| text("2").parse().unwrap()),
         address: (kind == names::APPLICATION).then(|| text("https://example.com/app") + "/"),
+        attributes: if names::can_have_attributes(kind) { attributes(round) } else { AttributeEdits::new() },
+        manager: (kind == names::USER).then(|| place(names::USER, "boss")),
+        rule: (kind == names::WORKGROUP).then(|| comparisons(round, "subject")),
         address_writes: (kind == names::APPLICATION).then(|| [names::EDIT, names::RUN][round].to_owned()),
     }
 }
@@ -129,6 +144,7 @@ fn set_everything(graph: &Graph, subjects: [Id; 7], round: usize) -> Vec<Operati
             type_name: [names::APPLICATION, names::ANY][round].to_owned(),
             actions: vec![action.to_owned()],
             reach: [Reach::Shared, Reach::All][round],
+            when: comparisons(round, "context"),
             environments: [graph.id_of(names::ENVIRONMENT, &format!("stage{round}")).unwrap()].into(),
         }])
     };
@@ -141,7 +157,11 @@ fn set_everything(graph: &Graph, subjects: [Id; 7], round: usize) -> Vec<Operati
             permissions: permissions([names::VIEW, names::EDIT][round]),
         },
         Operation::SetPermissions { role, workspace: Some(home), permissions: permissions(names::DELETE) },
-        Operation::SetMembership { workgroup, member: user, expires: Some(expires) },
+        Operation::SetMembership {
+            workgroup: graph.id_of(names::WORKGROUP, "by-hand").unwrap(),
+            member: user,
+            expires: Some(expires),
+        },
         Operation::SetAssignment { holder: workgroup, role, scope: home, expires: Some(expires) },
         Operation::SetShare {
             resource: application,
@@ -174,8 +194,10 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             source: _,
             former_source: _,
             address,
+            attributes,
         } = resource;
         states.extend([
+            ("attributes", !attributes.is_empty()),
             ("name", !name.is_empty()),
             ("description", !description.is_empty()),
             ("workspace", workspace.is_some()),
@@ -185,9 +207,11 @@ fn unset_fields(graph: &Graph) -> BTreeSet<&'static str> {
             ("address", address.as_ref().is_some_and(|address| address.writes.is_some())),
         ]);
         match details.clone() {
-            Details::Plain => {}
+            Details::Plain => states.push(("rule", false)),
+            Details::Rule(_) => states.push(("rule", true)),
             Details::User(user) => {
-                let User { kind, email } = *user;
+                let User { kind, email, manager } = *user;
+                states.push(("manager", manager.is_some()));
                 states.extend([("kind", kind != UserKind::default()), ("email", !email.is_empty())]);
             }
             Details::Role(role) => {

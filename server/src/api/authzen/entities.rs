@@ -1,12 +1,14 @@
 //! The standard's subject, action, resource and context. As it requires, unknown fields are ignored.
 
-use grantbook_engine::Subject as About;
-use grantbook_model::{Error, Result, Timestamp, names};
+use std::fmt;
+
+use grantbook_engine::{Subject as About, conditions};
+use grantbook_model::{Error, Result, Timestamp, limits, names};
 use grantbook_service::Decider;
 use schemars::JsonSchema;
 use serde::{
     Deserialize, Deserializer, Serialize,
-    de::{Error as _, IgnoredAny},
+    de::{Error as _, IgnoredAny, MapAccess, Visitor},
 };
 use serde_json::value::RawValue;
 
@@ -60,25 +62,64 @@ pub struct Action {
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "AskedResource")]
-pub struct Resource {
+pub struct Resource<Type = String> {
     #[serde(rename = "type")]
     #[schemars(example = &"application")]
-    pub type_name: String,
+    pub type_name: Type,
     /// It is required, except for `create` and in a resource search.
     pub id: Option<String>,
-    /// May hold `environment`, `workspace`, `parent` and the type's owner property.
+    /// May hold `environment`, `workspace`, `parent`, the type's owner property, and what conditions read.
     pub properties: Option<Properties>,
     #[serde(rename = "as_of", default, skip_serializing)]
     #[schemars(skip)]
     pub _as_of: Misplaced,
 }
 
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, JsonSchema)]
 pub struct Context {
     /// Adds `reasons` to the decision's context.
     pub explain: Option<bool>,
     /// Answers for that past moment. It takes `read_audit`.
     pub as_of: Option<Time>,
+    /// Any other field is for conditions.
+    #[serde(flatten)]
+    pub values: Properties,
+}
+
+impl<'de> Deserialize<'de> for Context {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Context, D::Error> {
+        from.deserialize_map(Context::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Context {
+    type Value = Context;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Context, A::Error> {
+        while let Some(name) = map.next_key::<String>()? {
+            match name.as_str() {
+                "explain" => self.explain = map.next_value()?,
+                "as_of" if self.as_of.is_some() => return Err(A::Error::duplicate_field("as_of")),
+                "as_of" => self.as_of = map.next_value()?,
+                _ if self.values.0.len() < limits::PROPERTIES_PER_QUESTION => self.values.read(name, map.next_value()?),
+                // A context may be of any size, and what is missing of it never matches.
+                _ => drop(map.next_value::<IgnoredAny>()?),
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// The parts of a question, besides its resource, that can have properties.
+#[derive(Clone, Copy)]
+pub struct Parts<'a> {
+    pub subject: &'a Subject,
+    pub action: Option<&'a Action>,
+    pub context: Option<&'a Context>,
 }
 
 impl Context {
@@ -122,22 +163,41 @@ impl Subject {
 }
 
 impl Resource {
-    pub fn about(&self, decider: &Decider, needs_id: bool) -> Result<About<'_>> {
-        let property = |name: &str| match self.properties.as_ref().and_then(|properties| properties.get(name)) {
+    pub fn about<'a>(&'a self, decider: &Decider, parts: Parts<'a>, needs_id: bool) -> Result<About<'a>> {
+        self.about_type(&self.type_name, decider, parts, needs_id)
+    }
+}
+
+impl<Type> Resource<Type> {
+    pub fn about_type<'a>(
+        &'a self,
+        type_name: &'a str,
+        decider: &Decider,
+        parts: Parts<'a>,
+        needs_id: bool,
+    ) -> Result<About<'a>> {
+        let values = |properties: &'a Option<Properties>| properties.as_ref().map(|properties| &properties.0);
+        let property = |name: &str| match self.properties.as_ref().and_then(|properties| properties.text(name)) {
             None => Ok(None),
             Some(Some(text)) => Ok(Some(text)),
             Some(None) => Err(Error::invalid(format!("The field `resource.properties.{name}` must be a string."))),
         };
         Ok(About {
-            type_name: &self.type_name,
+            properties: conditions::Properties {
+                subject: values(&parts.subject.properties),
+                resource: values(&self.properties),
+                action: parts.action.and_then(|action| values(&action.properties)),
+                context: parts.context.map(|context| &context.values.0),
+            },
+            type_name,
             key: self.id.as_deref().or((!needs_id).then_some("")).ok_or_else(|| missing("resource.id"))?,
             workspace: property(names::WORKSPACE)?,
             environment: property(names::ENVIRONMENT)?,
-            parent: match self.properties.is_some() && decider.reads_parent_of(&self.type_name) {
+            parent: match self.properties.is_some() && decider.reads_parent_of(type_name) {
                 true => property(names::PARENT)?,
                 false => None,
             },
-            owner: decider.owner_property(&self.type_name).map_or(Ok(None), property)?,
+            owner: decider.owner_property(type_name).map_or(Ok(None), property)?,
         })
     }
 }

@@ -11,7 +11,7 @@ use serde::{
 };
 use strum::{EnumString, VariantNames};
 
-use super::entities::{Action, Context, MaybeWhole, Misplaced, Resource, Subject, missing};
+use super::entities::{Action, Context, MaybeWhole, Misplaced, Parts, Resource, Subject, missing};
 use crate::api::{
     input::Sent,
     problem::Problem,
@@ -38,7 +38,7 @@ struct BatchItem {
     #[schemars(with = "Option<Object<Action>>")]
     action: Option<MaybeWhole<Action>>,
     #[schemars(with = "Option<Object<Resource>>")]
-    resource: Option<MaybeWhole<Resource>>,
+    resource: Option<MaybeWhole<Resource<Option<String>>>>,
     context: Option<Object<Context>>,
     #[serde(rename = "as_of", default)]
     #[schemars(skip)]
@@ -148,7 +148,13 @@ pub struct Decisions {
 pub async fn one(call: Call, _: NoQuery, Sent(asked): Sent<Evaluation>) -> Result<Json<Decision>, Problem> {
     let context = asked.context.unwrap_or_default().0;
     let decider = call.caller.decider(context.as_of()).await?;
-    let question = question(&decider, &asked.subject.0, &asked.action.0, &asked.resource.0)?;
+    let (subject, action) = (&asked.subject.0, &asked.action.0);
+    let parts = Parts { subject, action: Some(action), context: Some(&context) };
+    let question = Question {
+        login: subject.login()?,
+        action: &action.name,
+        about: asked.resource.0.about(&decider, parts, action.name != names::CREATE)?,
+    };
     let explain = context.explain == Some(true);
     Ok(Json(heavy_if(explain, || decide(&call, &mut decider.questioning(), &question, explain))?))
 }
@@ -171,21 +177,7 @@ pub async fn many(call: Call, _: NoQuery, Sent(batch): Sent<Batch>) -> Result<Js
         let field = |name: &str| {
             missing(&if items.is_some() { format!("evaluations[{index}].{name}") } else { name.to_owned() })
         };
-        let subject = own_or_default(&item.subject, &batch.subject).ok_or_else(|| field("subject"))?;
-        let action = own_or_default(&item.action, &batch.action).ok_or_else(|| field("action"))?;
-        let resource = own_or_default(&item.resource, &batch.resource).ok_or_else(|| field("resource"))?;
-        questions.push(match (subject, action, resource) {
-            (Err(name), ..) => Err(field(&format!("subject.{name}"))),
-            (_, Err(name), _) => Err(field(&format!("action.{name}"))),
-            (.., Err(name)) => Err(field(&format!("resource.{name}"))),
-            (Ok(subject), ..) if item.subject.is_some() && subject.id.is_none() => Err(field("subject.id")),
-            (_, Ok(action), Ok(resource))
-                if item.resource.is_some() && resource.id.is_none() && action.name != names::CREATE =>
-            {
-                Err(field("resource.id"))
-            }
-            (Ok(subject), Ok(action), Ok(resource)) => Ok(question(&decider, subject, action, resource)?),
-        });
+        questions.push(batch.question(item, &decider, &field)?);
     }
     let stop_at = match batch.options.as_ref().and_then(|options| options.0.evaluations_semantic) {
         None | Some(Word(Semantic::ExecuteAll)) => None,
@@ -236,17 +228,44 @@ fn undecidable(lack: &Error) -> Decision {
     Decision { decision: false, context: Some(Explanation { reasons: Vec::new(), reason_facts: Vec::new(), error }) }
 }
 
-fn question<'a>(
-    decider: &Decider,
-    subject: &'a Subject,
-    action: &'a Action,
-    resource: &'a Resource,
-) -> Result<Question<'a>> {
-    Ok(Question {
-        login: subject.login()?,
-        action: &action.name,
-        about: resource.about(decider, action.name != names::CREATE)?,
-    })
+impl Batch {
+    /// The inner error is for an item whose own subject, action or resource lacks a field.
+    fn question<'a>(
+        &'a self,
+        item: &'a BatchItem,
+        decider: &Decider,
+        field: &dyn Fn(&str) -> Error,
+    ) -> Result<Result<Question<'a>>> {
+        let subject = own_or_default(&item.subject, &self.subject).ok_or_else(|| field("subject"))?;
+        let action = own_or_default(&item.action, &self.action).ok_or_else(|| field("action"))?;
+        let default = self.resource.as_ref().map(|default| &default.0);
+        if item.resource.is_none() && default.is_none() {
+            return Err(field("resource"));
+        }
+        let lacks = |name: &str| Ok(Err(field(name)));
+        let (subject, action) = match (subject, action) {
+            (Err(name), _) => return lacks(&format!("subject.{name}")),
+            (_, Err(name)) => return lacks(&format!("action.{name}")),
+            (Ok(subject), _) if item.subject.is_some() && subject.id.is_none() => return lacks("subject.id"),
+            (Ok(subject), Ok(action)) => (subject, action),
+        };
+        let parts = Parts { subject, action: Some(action), context: either(&item.context, &self.context) };
+        let needs_id = action.name != names::CREATE;
+        let about = match item.resource.as_ref().map(|own| &own.0) {
+            None => default.ok_or_else(|| field("resource"))?.about(decider, parts, needs_id)?,
+            Some(Err(name)) => return lacks(&format!("resource.{name}")),
+            Some(Ok(own)) => {
+                // A default with no id is there to give the items their type.
+                let common_type = default.filter(|default| default.id.is_none()).map(|default| &default.type_name);
+                let Some(type_name) = own.type_name.as_ref().or(common_type) else { return lacks("resource.type") };
+                if needs_id && own.id.is_none() {
+                    return lacks("resource.id");
+                }
+                own.about_type(type_name, decider, parts, needs_id)?
+            }
+        };
+        Ok(Ok(Question { login: subject.login()?, action: &action.name, about }))
+    }
 }
 
 fn decide(call: &Call, questioning: &mut Questioning, question: &Question, explain: bool) -> Result<Decision> {

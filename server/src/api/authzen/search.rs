@@ -1,11 +1,12 @@
 use axum::Json;
+use grantbook_engine::Subject as About;
 use grantbook_model::{Error, Result, limits, names};
 use grantbook_service::{Found, Slice};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::entities::{Action, Context, Misplaced, Resource, Subject};
+use super::entities::{Action, Context, Misplaced, Parts, Resource, Subject};
 use crate::api::{
     input::Sent,
     problem::Problem,
@@ -111,20 +112,29 @@ impl Pager {
     }
 }
 
+/// Without the properties, as a context's time changes from page to page.
+fn lasting(about: About) -> About {
+    About { properties: Default::default(), ..about }
+}
+
 pub async fn subjects(call: Call, _: NoQuery, Sent(search): Sent<Search>) -> Result<Json<Results<Entity>>, Problem> {
-    let (action, as_of) = (&search.action.0.name, search.context.unwrap_or_default().0.as_of());
+    let context = search.context.unwrap_or_default().0;
+    let (action, as_of) = (&search.action.0.name, context.as_of());
+    let parts = Parts { subject: &search.subject.0, action: Some(&search.action.0), context: Some(&context) };
     let decider = call.caller.decider(as_of).await?;
-    let about = search.resource.0.about(&decider, action != names::CREATE)?;
-    let pager = Pager::new(search.page, ("subjects", action, about, as_of))?;
+    let about = search.resource.0.about(&decider, parts, action != names::CREATE)?;
+    let pager = Pager::new(search.page, ("subjects", action, lasting(about), as_of))?;
     let found = decider.users(action, &about, &pager.slice)?;
     let found = if search.subject.0.is_user() { found } else { Found { items: Vec::new(), total: 0, next: None } };
     Ok(pager.answer(found, |id| Entity { type_name: search.subject.0.type_name.clone(), id }))
 }
 
 pub async fn resources(call: Call, _: NoQuery, Sent(search): Sent<Search>) -> Result<Json<Results<Entity>>, Problem> {
-    let (action, as_of) = (&search.action.0.name, search.context.unwrap_or_default().0.as_of());
+    let context = search.context.unwrap_or_default().0;
+    let (action, as_of) = (&search.action.0.name, context.as_of());
+    let parts = Parts { subject: &search.subject.0, action: Some(&search.action.0), context: Some(&context) };
     let decider = call.caller.decider(as_of).await?;
-    let (login, about) = (search.subject.0.login()?, search.resource.0.about(&decider, false)?);
+    let (login, about) = (search.subject.0.login()?, search.resource.0.about(&decider, parts, false)?);
     let pager = Pager::new(search.page, ("resources", login, action, about.type_name, about.environment, as_of))?;
     let found = decider.resources(login, action, &about, &pager.slice)?;
     Ok(pager.answer(found, |id| Entity { type_name: about.type_name.to_owned(), id }))
@@ -135,10 +145,12 @@ pub async fn actions(
     _: NoQuery,
     Sent(search): Sent<ActionSearch>,
 ) -> Result<Json<Results<ActionName>>, Problem> {
-    let as_of = search.context.unwrap_or_default().0.as_of();
+    let context = search.context.unwrap_or_default().0;
+    let as_of = context.as_of();
+    let parts = Parts { subject: &search.subject.0, action: None, context: Some(&context) };
     let decider = call.caller.decider(as_of).await?;
-    let (login, about) = (search.subject.0.login()?, search.resource.0.about(&decider, true)?);
-    let pager = Pager::new(search.page, ("actions", login, about, as_of))?;
+    let (login, about) = (search.subject.0.login()?, search.resource.0.about(&decider, parts, true)?);
+    let pager = Pager::new(search.page, ("actions", login, lasting(about), as_of))?;
     let found = decider.actions(login, &about, &pager.slice)?;
     Ok(pager.answer(found, |name| ActionName { name }))
 }

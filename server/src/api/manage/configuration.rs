@@ -83,6 +83,8 @@ struct ResourceType {
     owner: Option<OwnerProperty>,
     /// The types that its resources may lie in, each with the action that putting one there requires on the parent.
     parents: BTreeMap<String, String>,
+    /// In place of the organization's setting. `null` leaves it to that.
+    shares_need_role: Option<bool>,
     built_in: bool,
 }
 
@@ -98,6 +100,8 @@ struct ResourceTypeEdit {
     owner: Given<Option<Object<OwnerProperty>>>,
     /// All the types that its resources may lie in, each with the action that putting one there requires on the parent.
     parents: Given<BTreeMap<String, String>>,
+    /// In place of the organization's setting. `null` leaves it to that.
+    shares_need_role: Given<Option<bool>>,
     #[serde(rename = "name")]
     _name: ReadOnly,
     #[serde(rename = "built_in")]
@@ -191,6 +195,7 @@ fn resource_type(it: &model::ResourceType) -> ResourceType {
             .as_ref()
             .map(|owner| OwnerProperty { property: owner.property.clone(), matches: Word(owner.matches) }),
         parents: it.parents.clone(),
+        shares_need_role: it.shares_need_role,
         built_in: built_in::is_type(&it.name),
     }
 }
@@ -213,6 +218,7 @@ async fn define(call: Call, _: NoQuery, Sent(edit): Sent<ResourceTypeEdit>) -> R
         actions: edit.actions.0.map(|actions| actions.into_iter().map(action).collect()),
         stored: edit.stored.0,
         parents: edit.parents.0,
+        shares_need_role: edit.shares_need_role.0.map(Into::into),
         owner: edit.owner.0.map(|owner| match owner {
             Some(Object(owner)) => model::OwnerProperty { property: owner.property, matches: owner.matches.0 },
             None => model::OwnerProperty { property: String::new(), matches: OwnerMatch::Login },

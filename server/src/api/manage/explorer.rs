@@ -1,6 +1,6 @@
 use axum::{Json, http::Method};
 use grantbook_model::{
-    Timestamp,
+    Error, Timestamp,
     explorer::{Explanation, Reached, Survey, Why},
 };
 use schemars::JsonSchema;
@@ -28,6 +28,10 @@ struct Asked {
     /// A past moment. It takes `read_audit`.
     #[serde(default)]
     as_of: Given<Timestamp>,
+    /// A JSON object of values for conditions, such as `{"context.ip": "10.1.2.3"}`.
+    #[serde(default)]
+    #[schemars(example = &"{}")]
+    properties: Given<String>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -68,7 +72,10 @@ pub fn add(routes: &mut Routes) {
 
 async fn explain(call: Call, asked: Asked, (): ()) -> Result<Json<Explanation>, Problem> {
     let environment = asked.environment.0.map(|id| format!("environment:{id}"));
+    let properties = asked.properties.0.as_deref().map(serde_json::from_str).transpose();
+    let properties = properties.map_err(|error| Error::invalid(format!("`properties` cannot be read: {error}.")))?;
     let why = Why {
+        properties: properties.unwrap_or_default(),
         user: user(&asked.user),
         action: asked.action,
         resource: asked.resource,

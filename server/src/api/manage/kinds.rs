@@ -1,6 +1,9 @@
 //! The JSON of each kind of resource. In an edit, what is left out stays, and `null` clears.
 
-use grantbook_model::{self as model, Details, Error, Field, Fields, Id, Place, Quota, Result, UserKind, names};
+use grantbook_model::{
+    self as model, AttributeEdits, Attributes, Details, Error, Field, Fields, Id, Place, Quota, Result, UserKind,
+    condition::Comparison, names,
+};
 use grantbook_service::{Caller, Record};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,6 +12,15 @@ use super::collection::{Collection, Edits};
 use crate::api::shapes::{Given, ReadOnly, Word, written};
 
 pub type Text = Given<Option<String>>;
+
+/// Sets each attribute named, or with `null` removes it. `null` in place of them all removes every one.
+type AttributesEdit = Given<Option<AttributeEdits>>;
+
+fn attribute_edits(edit: AttributesEdit, caller: &Caller, id: Id) -> AttributeEdits {
+    let all =
+        || caller.record(id).map(|record| record.resource.attributes.edits_to(Attributes::NONE)).unwrap_or_default();
+    edit.0.map(|edits| edits.unwrap_or_else(all)).unwrap_or_default()
+}
 
 /// What every kind has.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -48,6 +60,7 @@ pub struct Resource {
     address: Option<String>,
     /// The action that methods other than GET, HEAD and OPTIONS require there, in place of `view`.
     address_writes: Option<String>,
+    attributes: Attributes,
     #[serde(flatten)]
     common: Common,
 }
@@ -66,6 +79,8 @@ pub struct ResourceEdit {
     /// Such as `https://wiki.example.com/`. Changing it or `address_writes` takes `manage_settings`.
     address: Text,
     address_writes: Text,
+    /// Sets each one named, or with `null` removes it. One that a condition reads takes `share`.
+    attributes: AttributesEdit,
     /// Only when creating: the login of a user who will own it in your place.
     owner: Given<String>,
     #[serde(rename = "type")]
@@ -84,6 +99,7 @@ impl From<Record> for Resource {
             address: written(it.address_url().to_owned()),
             address_writes: written(it.address_writes().to_owned()),
             type_name: it.type_name.to_string(),
+            attributes: it.attributes,
             id: it.key,
             name: written(it.name),
             workspace,
@@ -128,6 +144,7 @@ impl Collection for Resources {
             workspace: place(names::WORKSPACE, edit.workspace)?,
             environment: place(names::ENVIRONMENT, edit.environment)?,
             address: edit.address.text(),
+            attributes: attribute_edits(edit.attributes, caller, id),
             address_writes: edit.address_writes.text(),
             ..Fields::default()
         };
@@ -144,6 +161,10 @@ pub struct User {
     pub email: Option<String>,
     pub kind: Word<UserKind>,
     pub active: bool,
+    #[serde(default)]
+    pub attributes: Attributes,
+    /// A login. Also `null` if you may not know of them.
+    pub manager: Option<String>,
     /// The directory that owns it.
     pub source: Option<String>,
     #[serde(flatten)]
@@ -166,6 +187,12 @@ pub struct UserEdit {
     pub kind: Given<Word<UserKind>>,
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub active: Given<bool>,
+    /// Sets each one named, or with `null` removes it. One that a condition or a rule reads takes `manage_access`.
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub attributes: AttributesEdit,
+    /// A login. It takes `manage_access`.
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub manager: Text,
     #[serde(rename = "source", skip_serializing)]
     pub _source: ReadOnly,
     #[serde(rename = "uid", skip_serializing)]
@@ -175,13 +202,15 @@ pub struct UserEdit {
 impl From<Record> for User {
     fn from(record: Record) -> User {
         let common = Common::from(&record);
-        let Record { resource, source, .. } = record;
-        let model::User { kind, email } = resource.user().cloned().unwrap_or_default();
+        let Record { resource, source, manager, .. } = record;
+        let model::User { kind, email, manager: _ } = resource.user().cloned().unwrap_or_default();
         User {
             login: resource.key,
             name: written(resource.name),
             email: written(email),
             kind: Word(kind),
+            attributes: resource.attributes,
+            manager,
             source,
             active: resource.active,
             common,
@@ -197,9 +226,18 @@ impl Collection for Users {
     type Item = User;
     type Edit = UserEdit;
 
-    fn edits(edit: UserEdit, _: &Caller, _: Id) -> Result<Edits> {
-        let UserEdit { login, name, description, email, kind, active, _source, _uid } = edit;
+    fn edits(edit: UserEdit, caller: &Caller, id: Id) -> Result<Edits> {
+        let UserEdit { login, name, description, email, kind, active, attributes, manager, _source, _uid } = edit;
+        let manager = match manager.text().as_deref() {
+            None => None,
+            Some("") => Some(Place::Nowhere),
+            Some(login) => {
+                Some(Place::In(caller.resolve(names::USER, login).map_err(|error| error.at(Field::Manager))?))
+            }
+        };
         let fields = Fields {
+            manager,
+            attributes: attribute_edits(attributes, caller, id),
             key: login.0,
             name: name.text(),
             description: description.text(),
@@ -220,6 +258,8 @@ pub struct Workgroup {
     /// The directory that owns it.
     pub source: Option<String>,
     pub built_in: bool,
+    /// Its members are exactly the people for whom all of these hold. `null` if they are chosen otherwise.
+    pub rule: Option<Vec<Comparison>>,
     #[serde(flatten)]
     pub common: Common,
 }
@@ -231,6 +271,9 @@ pub struct WorkgroupEdit {
     pub name: Given<String>,
     #[serde(skip_serializing_if = "Given::is_left_out")]
     pub description: Text,
+    /// `null` ends the rule, and the members stay. Either takes `manage_access`.
+    #[serde(skip_serializing_if = "Given::is_left_out")]
+    pub rule: Given<Option<Vec<Comparison>>>,
     #[serde(rename = "source", skip_serializing)]
     pub _source: ReadOnly,
     #[serde(rename = "built_in", skip_serializing)]
@@ -244,6 +287,7 @@ impl From<Record> for Workgroup {
         Workgroup {
             common: Common::from(&record),
             built_in: record.resource.is_built_in(),
+            rule: record.resource.has_rule().then(|| record.resource.details.rule().to_vec()),
             name: record.resource.key,
             source: record.source,
         }
@@ -259,7 +303,8 @@ impl Collection for Workgroups {
     type Edit = WorkgroupEdit;
 
     fn edits(edit: WorkgroupEdit, _: &Caller, _: Id) -> Result<Edits> {
-        Ok(Fields { key: edit.name.0, description: edit.description.text(), ..Fields::default() }.into())
+        let rule = edit.rule.0.map(Option::unwrap_or_default);
+        Ok(Fields { key: edit.name.0, description: edit.description.text(), rule, ..Fields::default() }.into())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grantbook_model::{self as model, Error, Fields, Id, Operation, Reach, Result, names};
+use grantbook_model::{self as model, Error, Fields, Id, Operation, Reach, Result, condition::Comparison, names};
 use grantbook_service::{Caller, Record};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -47,6 +47,10 @@ pub struct Permission {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1))]
     pub environments: Option<Vec<String>>,
+    /// If given, it holds only where all of these do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1))]
+    pub when: Option<Vec<Comparison>>,
 }
 
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
@@ -82,6 +86,7 @@ impl From<Record> for Role {
                 type_name: it.type_name.clone(),
                 actions: it.actions.clone(),
                 reach: Word(it.reach),
+                when: Some(it.when.clone()).filter(|when| !when.is_empty()),
                 environments: Some(environments).filter(|environments| !environments.is_empty()),
             }
         };
@@ -172,12 +177,15 @@ impl HiddenLimits {
 }
 
 fn resolved(
-    Permission { type_name, actions, reach, environments: keys }: Permission,
+    Permission { type_name, actions, reach, environments: keys, when }: Permission,
     caller: &Caller,
     hidden: &mut HiddenLimits,
 ) -> Result<model::Permission> {
     if keys.as_ref().is_some_and(Vec::is_empty) {
         return Err(Error::invalid("`environments` cannot be empty. Leave it out for every environment."));
+    }
+    if when.as_ref().is_some_and(Vec::is_empty) {
+        return Err(Error::invalid("`when` cannot be empty. Leave it out for no conditions."));
     }
     let mut environments = BTreeSet::new();
     for key in keys.into_iter().flatten().collect::<BTreeSet<String>>() {
@@ -186,5 +194,5 @@ fn resolved(
             id => drop(environments.insert(id?)),
         }
     }
-    Ok(model::Permission { type_name, actions, reach: reach.0, environments })
+    Ok(model::Permission { type_name, actions, reach: reach.0, environments, when: when.unwrap_or_default() })
 }

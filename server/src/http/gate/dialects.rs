@@ -1,9 +1,12 @@
 //! How each proxy tells of the request that it asks about. No dialect reads another's headers, as a proxy passes on
 //! whatever the client wrote in those.
 
+use std::net::IpAddr;
+
 use axum::http::{HeaderMap, HeaderName, request::Parts};
 use grantbook_engine::gate::Destination;
 use grantbook_model::{Error, Result};
+use grantbook_service::Circumstances;
 
 /// Some frameworks take the method from one of these.
 const METHOD_OVERRIDES: [&str; 3] = ["x-http-method-override", "x-http-method", "x-method-override"];
@@ -27,15 +30,19 @@ pub struct Original<'r> {
 }
 
 impl Original<'_> {
-    pub fn is_write(&self, headers: &HeaderMap) -> bool {
+    pub fn circumstances(&self, headers: &HeaderMap, client: Option<IpAddr>) -> Circumstances<'_> {
+        let method = Some(self.method).filter(|_| !self.overrides_method(headers));
+        Circumstances { is_write: !matches!(method, Some("GET" | "HEAD" | "OPTIONS")), method, client }
+    }
+
+    fn overrides_method(&self, headers: &HeaderMap) -> bool {
         // CGI and its heirs read any sign in a header's name as a hyphen.
         let is_override = |name: &HeaderName| {
             name.as_str().contains("method")
                 && METHOD_OVERRIDES.contains(&&*name.as_str().replace(|sign: char| !sign.is_ascii_alphanumeric(), "-"))
         };
         let query = self.destination.target.split_once('?').map_or("", |(_, query)| query);
-        !matches!(self.method, "GET" | "HEAD" | "OPTIONS")
-            || headers.keys().any(is_override)
+        headers.keys().any(is_override)
             || url::form_urlencoded::parse(query.as_bytes())
                 .any(|(name, _)| METHOD_PARAMETERS.contains(&name.trim_start()))
     }

@@ -77,7 +77,8 @@ async fn decide(dialect: Dialect, site: &Site, request: &Parts) -> Result<Respon
         let sign_in = sign_in::console_url(site, &organization, address, original.destination.target);
         return Ok(ask_to_sign_in(dialect, &original, headers, sign_in));
     };
-    match gate.decide(visitor, &guarding, original.is_write(headers)) {
+    let client = client::forwarded_address(headers, &site.trusted_proxies);
+    match gate.decide(visitor, &guarding, original.circumstances(headers, client)) {
         Verdict::Allowed { workgroups, actions } => {
             refuse_the_consoles_cookie(site, headers, address)?;
             Ok(identity::headers(visitor, &workgroups, &actions).into_response())

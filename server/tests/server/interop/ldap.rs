@@ -307,3 +307,32 @@ async fn a_directory_neither_takes_an_owners_email_nor_empties_its_groups_unaske
     assert!(held["result"] == "held" && held["to_confirm"] == 12 && admin.members("all").await.len() == 12, "{held}");
     assert_eq!(sync(&admin, json!({ "confirm": 12 })).await["report"]["memberships_removed"], 12);
 }
+
+#[tokio::test]
+async fn a_sync_fills_attributes_and_managers_and_workgroups_by_rule_follow() {
+    let slapd = Slapd::start(&(person("kim") + &person("lee")), PAGED);
+    let rule = "workgroups.finance.rule = [{ attribute = 'subject.department', is = 'Finance' }]";
+    let (_database, _server, admin) = installation(rule).await;
+    let mut settings = slapd.settings();
+    settings["attributes"] = json!({ "grade": "employeeType as number" });
+    connect(&admin, settings, json!({})).await;
+    let kim = "uid=kim,ou=People";
+    for (name, value) in
+        [("departmentNumber", "Finance"), ("employeeType", "7"), ("manager", "uid=lee,ou=People,dc=example,dc=com")]
+    {
+        slapd.set(kim, name, Some(value)).await;
+    }
+    apply(&admin).await;
+    let read = admin.read("users/kim").await;
+    assert_eq!(
+        [&read["attributes"], &read["manager"]],
+        [&json!({ "department": "Finance", "grade": 7 }), &json!("lee")]
+    );
+    assert_eq!(admin.members("finance").await, ["user:kim"]);
+    assert_eq!(apply(&admin).await["change_count"], 0);
+
+    slapd.set(kim, "departmentNumber", None).await;
+    slapd.set(kim, "manager", None).await;
+    apply(&admin).await;
+    assert!(admin.members("finance").await.is_empty() && admin.read("users/kim").await["manager"].is_null());
+}

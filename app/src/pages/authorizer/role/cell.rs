@@ -88,7 +88,7 @@ impl Cell {
             // For a whole row, that only means that its actions are set one by one.
             Setting::Everywhere(None) if *self.action.read_value() == names::ANY => "Set one by one",
             Setting::Everywhere(reach) => {
-                reach_label(reach, self.takes_shares && !self.cells.vocabulary.shares_need_role.get())
+                reach_label(reach, self.takes_shares && !self.cells.vocabulary.needs_role(&self.row.read_value().name))
             }
         }
     }
@@ -130,6 +130,10 @@ impl Cell {
                 </span>
             })
         };
+        let conditional = move || {
+            let has_more = staged.read().has_conditions(&self.row.read_value().name, &self.action.read_value());
+            has_more.then(|| view! { <span class="differs">"More on conditions"</span> })
+        };
         let title = match self.action.read_value().as_str() {
             names::ANY => "Every action".to_owned(),
             action => names::as_title(action),
@@ -141,6 +145,7 @@ impl Cell {
                 <span class=class>{control}</span>
                 {move || self.environments(&value.read())}
                 {move || self.is_adding.get().then(|| untrack(|| self.picker()))}
+                {conditional}
                 {default}
             </div>
         }

@@ -1,6 +1,7 @@
 //! A role's form. Edits to its permissions are staged, and reviewed before they are saved.
 
 mod cell;
+mod conditions;
 mod grid;
 mod replacement;
 mod review;
@@ -141,7 +142,7 @@ pub fn form(
             {above} <div class="field-row uneven">
                 <TextField form label="Name" value=name.value field=Field::Key locked />
                 <DescriptionField form value=description.value readonly=locked.is_some() />
-            </div> {offer} {below} {grid::section(cells, grid_locked, sets)}
+            </div> {offer} {below} {grid::section(cells, grid_locked, sets)} {conditions::section(console, cells)}
             {has_footer.then(|| editor.footer(Signal::derive(move || edits(false)), save, reset))}
         </FormTag>
     }

@@ -29,7 +29,7 @@ pub fn view(
         }
     };
     let mut cells: Vec<(&str, &str)> = (old.rights.symmetric_difference(&new.rights))
-        .filter(|right| right.environments.is_empty())
+        .filter(|right| right.is_unlimited())
         .map(|right| (right.type_name.as_str(), right.action.as_str()))
         .collect();
     // Spelling out a row's "every action" can lower a cell that has no right of its own.
@@ -47,14 +47,9 @@ pub fn view(
         );
         (from != to).then(|| line(vocabulary.subject(type_name, action), extent, to > from))
     });
-    let limited =
-        old.rights.symmetric_difference(&new.rights).filter(|right| !right.environments.is_empty()).map(|right| {
-            line(
-                vocabulary.subject(&right.type_name, &right.action),
-                vocabulary.extent(right),
-                new.rights.contains(right),
-            )
-        });
+    let limited = old.rights.symmetric_difference(&new.rights).filter(|right| !right.is_unlimited()).map(|right| {
+        line(vocabulary.subject(&right.type_name, &right.action), vocabulary.extent(right), new.rights.contains(right))
+    });
     let lines = cells.chain(limited).collect_view();
 
     let effect = match operations {

@@ -48,7 +48,18 @@ pub fn view(
     };
     let may_hide = role.reserved.is_none() && !console.viewer.read().sees_everything;
     let is_administrator = role.reserved == Some(grantbook_model::Reserved::Administrator);
-    let shares = move || if vocabulary.shares_need_role.get() { NO_SHARE_ALONE } else { BY_SHARE };
+    let shares = move || {
+        let by_default = vocabulary.shares_need_role.get();
+        let types = vocabulary.types.read_value();
+        let others =
+            types.iter().filter(|it| it.needs_role(by_default) != by_default).map(|it| it.label.to_lowercase());
+        match (names::and_list(others.collect()), by_default) {
+            (none, true) if none.is_empty() => NO_SHARE_ALONE.to_owned(),
+            (none, false) if none.is_empty() => BY_SHARE.to_owned(),
+            (others, true) => format!("{NO_SHARE_ALONE} Shares of {others} need none."),
+            (others, false) => format!("{BY_SHARE} Shares of {others} do need one."),
+        }
+    };
     view! {
         <section class="role-summary" aria-label="Summary" tabindex="0">
             <h3>"Where it is assigned, its holders can"</h3>
@@ -62,7 +73,10 @@ pub fn view(
 }
 
 pub fn full_control_warning(grid: &Grid) -> Option<AnyView> {
-    let gives = |action: &str| grid.reach(names::ORGANIZATION, action) == Some(Reach::All);
+    let gives = |action: &str| {
+        let conditional = grid.conditional().any(|it| it.reach == Reach::All && it.lists(names::ORGANIZATION, action));
+        conditional || grid.reach(names::ORGANIZATION, action) == Some(Reach::All)
+    };
     (gives(names::MANAGE_ACCESS) || gives(names::MANAGE_SETTINGS)).then(|| {
         warning("“Manage access” and “manage settings” on the organization each amount to full control: whoever holds either can give themselves everything else.")
     })
@@ -70,21 +84,31 @@ pub fn full_control_warning(grid: &Grid) -> Option<AnyView> {
 
 fn bypass_warning(console: Console, vocabulary: Vocabulary, sets: &[(Option<Id>, Grid)]) -> Option<AnyView> {
     let types = vocabulary.types.read_value();
-    let (row, action) = sets
-        .iter()
-        .filter(|_| !vocabulary.shares_need_role.get())
-        .find_map(|(_, grid)| grid.shareable_limits(types.iter()).pop())?;
+    let by_default = vocabulary.shares_need_role.get();
+    let (grid, (row, action)) =
+        sets.iter().find_map(|(_, grid)| Some((grid, grid.shareable_limits(types.iter(), by_default).pop()?)))?;
+    let is_conditional = grid.has_conditions(&row.name, &action.name);
+    let (limit, despite) = if is_conditional {
+        ("conditions", "on no condition")
+    } else {
+        ("limit to some environments", "in any environment")
+    };
     let words = format!(
-        "A share gets round this role's limit to some environments. For example, its holders can {} {} in any environment if they own them, or have a share that is high enough.",
+        "A share gets round this role's {limit}. For example, its holders can {} {} {despite} if they own them, or have a share that is high enough.",
         names::as_verb(&action.name),
         row.label.to_lowercase()
     );
+    let offer = if is_conditional || row.shares_need_role.is_some() {
+        share_rule::offer_for(console, row)
+    } else {
+        share_rule::offer(console)
+    };
     Some(
         view! {
             <div class="callout warning" role="status">
                 {Icon::WARNING.view()}
                 <span>{words}</span>
-                {share_rule::offer(console)}
+                {offer}
             </div>
         }
         .into_any(),

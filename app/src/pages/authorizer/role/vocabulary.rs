@@ -1,4 +1,4 @@
-use grantbook_model::{Id, Reach, ResourceType, Right, names, views::Named};
+use grantbook_model::{Id, Reach, ResourceType, Right, condition::proviso, names, views::Named};
 use leptos::prelude::*;
 
 use crate::ui::Form;
@@ -46,7 +46,13 @@ impl Vocabulary {
     }
 
     pub fn reach_label(self, type_name: &str, action: &str, reach: Option<Reach>) -> &'static str {
-        reach_label(reach, !self.shares_need_role.get() && self.takes_shares(type_name, action))
+        reach_label(reach, !self.needs_role(type_name) && self.takes_shares(type_name, action))
+    }
+
+    /// Whether shares of the type need a role. For `*`, the organization's setting stands.
+    pub fn needs_role(self, type_name: &str) -> bool {
+        let own = self.types.read_value().iter().find(|it| *it.name == *type_name).and_then(|it| it.shares_need_role);
+        own.unwrap_or(self.shares_need_role.get())
     }
 
     pub fn place(self, id: Id) -> String {
@@ -70,6 +76,8 @@ impl Vocabulary {
         let mut places: Vec<String> = right.environments.iter().map(|&id| self.place(id)).collect();
         places.sort();
         let reach = right.reach.label();
-        if places.is_empty() { reach.to_owned() } else { format!("{reach}, only in {}", places.join(", ")) }
+        let extent =
+            if places.is_empty() { reach.to_owned() } else { format!("{reach}, only in {}", places.join(", ")) };
+        extent + &proviso(&right.when)
     }
 }

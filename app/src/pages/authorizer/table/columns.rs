@@ -2,16 +2,16 @@
 
 use grantbook_model::{
     names,
-    table::{Sort, TableRow},
+    table::{Sort, Table, TableRow},
     views::{Few, path_of},
 };
 use leptos::{ev::MouseEvent, prelude::*};
 
-use super::Kind;
+use super::{Kind, filters::column_choices};
 use crate::{
     console::Console,
     parts::selection::Selection,
-    ui::{Address, Icon, MAIN_LIST, TABLE_ORDER, badge, linked, listed, local_day, tag, text},
+    ui::{Address, Icon, MAIN_LIST, TABLE_COLUMN, TABLE_ORDER, badge, linked, listed, local_day, mention, tag, text},
 };
 
 struct Column {
@@ -32,7 +32,11 @@ const ROLES: Column = Column { heading: "Roles", sort: None, cell: |row| names_i
 const SOURCE: Column = Column {
     heading: "Source",
     sort: Some(Sort::Source),
-    cell: |row| row.source.as_deref().map_or_else(|| quiet("Local"), text),
+    cell: |row| match &row.source {
+        Some(source) => text(source),
+        None if row.is_by_rule => "By rule".into_any(),
+        None => quiet("Local"),
+    },
 };
 
 /// After the name.
@@ -75,11 +79,32 @@ fn columns(kind: Kind) -> &'static [Column] {
 pub fn table(
     console: Console,
     kind: Kind,
-    rows: &[TableRow],
+    table: &Table,
     selected: Memo<String>,
     selection: Option<Selection>,
 ) -> AnyView {
     let address = console.address;
+    let rows = &table.rows.items;
+    let choices = column_choices(table);
+    let attribute = choices.iter().find(|&&name| name == address.get(TABLE_COLUMN)).or(choices.first()).copied();
+    let has_managers = rows.iter().any(|row| row.manager.is_some());
+    let own_headings = attribute.map(names::as_title).into_iter().chain(has_managers.then(|| "Manager".to_owned()));
+    let own_headings = own_headings
+        .map(|label| {
+            view! {
+                <th scope="col" class="detail attribute">
+                    {label}
+                </th>
+            }
+        })
+        .collect_view();
+    let own_cells = |row: &TableRow| {
+        let value = attribute.map(|name| row.attributes.get(name).map(|value| text(&value.plain())));
+        let manager = has_managers.then(|| row.manager.as_ref().map(|manager| mention(&manager.mention())));
+        let cell =
+            |content: Option<AnyView>| view! { <td class="detail">{content.unwrap_or_else(|| quiet("None"))}</td> };
+        value.into_iter().chain(manager).map(cell).collect_view()
+    };
     let tick_all = selection
         .map(|selection| view! { <td class="tick-cell">{selection.tick_all(rows.iter().map(|row| &row.item))}</td> });
     let headings = columns(kind).iter().map(|column| heading(address, column.heading, column.sort, "detail"));
@@ -110,6 +135,7 @@ pub fn table(
                         </span>
                     </span>
                 </th>
+                {own_cells(row)}
                 {columns(kind)
                     .iter()
                     .map(|column| view! { <td class="detail">{(column.cell)(row)}</td> })
@@ -121,7 +147,8 @@ pub fn table(
         <table class=format!("table people {}s", kind.type_name()) aria-label=kind.label()>
             <thead>
                 <tr>
-                    {tick_all} {heading(address, "Name", Some(Sort::Name), "name-column")} {headings.collect_view()}
+                    {tick_all} {heading(address, "Name", Some(Sort::Name), "name-column")} {own_headings}
+                    {headings.collect_view()}
                 </tr>
             </thead>
             <tbody>{rows.iter().map(line).collect_view()}</tbody>

@@ -1,6 +1,7 @@
 //! The table's order and filters, which the URL holds.
 
 use grantbook_model::{
+    attributes::DEPARTMENT,
     names,
     table::{LOCAL, Table, TableQuery},
     views::Named,
@@ -10,12 +11,16 @@ use leptos::prelude::*;
 use super::Kind;
 use crate::{
     console::Console,
-    ui::{Address, FILTER, Icon, MAIN_LIST, Picker, TABLE_FILTERS, TABLE_ORDER, filter_select, parameter_select},
+    ui::{
+        Address, FILTER, Icon, MAIN_LIST, Picker, TABLE_COLUMN, TABLE_FILTERS, TABLE_ORDER, filter_select,
+        parameter_select,
+    },
 };
 
 pub fn query(address: Address) -> TableQuery {
     let [sort, order] = TABLE_ORDER.map(|name| address.get(name));
-    let [role, workgroup, source, seen, second_factor, held] = TABLE_FILTERS.map(|name| address.get(name));
+    let [role, workgroup, source, seen, second_factor, held, attribute, manager] =
+        TABLE_FILTERS.map(|name| address.get(name));
     TableQuery {
         list: address.list_query(MAIN_LIST),
         sort: sort.parse().unwrap_or_default(),
@@ -26,12 +31,14 @@ pub fn query(address: Address) -> TableQuery {
         seen: seen.parse().ok(),
         second_factor: second_factor.parse().ok(),
         held: held.parse().ok(),
+        attribute,
+        manager: manager.parse().ok(),
     }
 }
 
 pub fn controls(console: Console, kind: Kind, table: &Table) -> AnyView {
     let address = console.address;
-    let [role, workgroup, source, seen, second_factor, held] = TABLE_FILTERS;
+    let [role, workgroup, source, seen, second_factor, held, attribute, manager] = TABLE_FILTERS;
     let choice = |label, name, options: &[(&str, &str)]| {
         parameter_select(
             label,
@@ -74,8 +81,46 @@ pub fn controls(console: Console, kind: Kind, table: &Table) -> AnyView {
         ];
         let factors = [("", "Second factor or not"), ("true", "With a second factor"), ("false", "No second factor")];
         controls.extend([choice("Last seen", seen, &times), choice("Second factor", second_factor, &factors)]);
+        if table.manager.is_some() || table.rows.items.iter().any(|row| row.manager.is_some()) {
+            controls.push(named(address, ("With the manager", "Any manager"), manager, names::USER, &table.manager));
+        }
+        if let [_, others @ ..] = &column_choices(table)[..] {
+            controls.push(attribute_filter(address, attribute));
+            let label = |name: &str| format!("Column: {name}");
+            let first = (String::new(), label(column_choices(table)[0]));
+            let options = [first].into_iter().chain(others.iter().map(|&name| (name.to_owned(), label(name))));
+            controls.extend(
+                (!others.is_empty()).then(|| parameter_select("Attribute column", TABLE_COLUMN, options.collect())),
+            );
+        }
     }
     controls.into_any()
+}
+
+/// The attributes that the table can have a column for, and first the one that it has by default.
+pub fn column_choices(table: &Table) -> Vec<&str> {
+    let mut names: Vec<&str> = table.attribute_names.iter().map(String::as_str).collect();
+    names.sort_by_key(|&name| name != DEPARTMENT);
+    names
+}
+
+fn attribute_filter(address: Address, name: &'static str) -> AnyView {
+    let present = untrack(|| address.get(name));
+    view! {
+        <div class="choice wide" class:set=!present.is_empty()>
+            <input
+                type="text"
+                aria-label="With the attribute"
+                placeholder="attribute=value"
+                autocomplete="off"
+                value=present.clone()
+                on:change:target=move |event| {
+                    address.go(address.with(&[(name, event.target().value().trim()), (MAIN_LIST.page, "")]))
+                }
+            />
+        </div>
+    }
+    .into_any()
 }
 
 fn named(

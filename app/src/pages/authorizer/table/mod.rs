@@ -49,7 +49,7 @@ impl Data {
             let rows = match table.rows.total {
                 0 if table.unfiltered > 0 => view! { <p class="rows-empty">"Nothing matches."</p> }.into_any(),
                 0 => view! { <p class="rows-empty">"There are none that you can see."</p> }.into_any(),
-                _ => columns::table(console, kind, &table.rows.items, selected, selection),
+                _ => columns::table(console, kind, &table, selected, selection),
             };
             let count = Prose::counted(table.rows.total, kind.type_name(), &kind.label().to_lowercase());
             view! {

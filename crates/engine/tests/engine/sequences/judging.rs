@@ -48,7 +48,7 @@ impl Entitlement {
             || self
                 .rule
                 .has_share(thing, level, |holder| self.sharing.contains(&holder) || self.managed.contains(&holder))
-            || (level.is_some() && self.rule.permits(&self.held, SHARE, thing, None, Reach::All))
+            || (level.is_some() && self.rule.permits(self.user, &self.held, SHARE, thing, None, Reach::All))
             || [self.rule.placed(thing).home, self.rule.placed(thing).placement]
                 .into_iter()
                 .flatten()
@@ -106,7 +106,14 @@ impl Judge<'_> {
 
     /// Owning a user, role or workgroup that they made ends with the right to make it.
     fn may_own_new(&self, resource: &Resource) -> bool {
-        let thing = Thing { type_name: &resource.type_name, id: None, home: None, placement: None, parent: None };
+        let thing = Thing {
+            type_name: &resource.type_name,
+            id: None,
+            home: None,
+            placement: None,
+            parent: None,
+            ..Thing::bare("")
+        };
         !governs_access(&resource.type_name) || [CREATE, SHARE].iter().any(|action| self.given.may(action, thing))
     }
 }
@@ -118,7 +125,7 @@ pub fn judge(story: &Story, at: Timestamp, seed: u64) {
     let by_role = |first: &&Resource| {
         let thing = Thing::stored(first);
         governs_access(&first.type_name)
-            || today.rule.permits(&today.held, DELETE, thing, None, Reach::All)
+            || today.rule.permits(today.user, &today.held, DELETE, thing, None, Reach::All)
             || !today.managed.is_empty()
     };
     let judge = Judge {

@@ -30,6 +30,7 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
         source: _,
         former_source: _,
         address: _,
+        attributes: _,
     } = resource;
     let mut texts =
         vec![(text::key_word(type_name), key.clone()), ("name", name.clone()), ("description", description.clone())];
@@ -37,7 +38,7 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
     texts.push(("address_writes", resource.address_writes().to_owned()));
     match details {
         Details::User(user) => {
-            let User { kind, email } = &**user;
+            let User { kind, email, manager: _ } = &**user;
             texts.extend([("email", email.clone()), ("kind", kind.as_ref().to_owned())]);
         }
         Details::Workspace(workspace) => {
@@ -50,7 +51,7 @@ fn texts(resource: &Resource) -> Vec<(&'static str, String)> {
             texts.extend([("soft_quota", text(soft_quota)), ("hard_quota", text(hard_quota))]);
         }
         Details::Role(role) => texts.push(("shareable", role.shareable.to_string())),
-        Details::Plain => {}
+        Details::Plain | Details::Rule(_) => {}
     }
     texts
 }
@@ -64,6 +65,7 @@ impl Describer<'_> {
         if let Some((old, new)) = before.role().zip(after.role()) {
             edits.extend(self.role_edits(old, new));
         }
+        edits.extend(self.attribute_edits(before, after));
         edits.extend(self.handover(before, after));
         if before.active != after.active {
             edits.push(if after.active { Edit::Reactivated } else { Edit::Deactivated });
@@ -71,6 +73,21 @@ impl Describer<'_> {
         edits.extend(self.moved(before.parent, after.parent));
         edits.extend(self.moved(before.workspace, after.workspace));
         edits.extend(self.moved(before.environment, after.environment));
+        edits
+    }
+
+    /// With the manager, and a workgroup's rule.
+    fn attribute_edits(&self, before: &Resource, after: &Resource) -> Vec<Edit> {
+        let attribute =
+            |(name, after): (String, _)| Edit::Attribute { before: before.attributes.get(&name).cloned(), name, after };
+        let mut edits: Vec<Edit> = before.attributes.edits_to(&after.attributes).into_iter().map(attribute).collect();
+        if before.manager() != after.manager() {
+            let [before, after] = [before, after].map(|user| user.manager().map(|id| self.thing(id)));
+            edits.push(Edit::Manager { before, after });
+        }
+        if before.details.rule() != after.details.rule() {
+            edits.push(Edit::Rule { before: before.details.rule().to_vec(), after: after.details.rule().to_vec() });
+        }
         edits
     }
 
@@ -130,11 +147,12 @@ impl Describer<'_> {
         permitted.chain(withdrawn).collect()
     }
 
-    fn right(&self, Right { type_name, action, reach, environments }: &Right) -> RightFact {
+    fn right(&self, Right { type_name, action, reach, environments, when }: &Right) -> RightFact {
         RightFact {
             type_name: type_name.clone(),
             action: action.clone(),
             reach: *reach,
+            when: when.clone(),
             environments: environments.iter().map(|&id| self.thing(id)).collect(),
         }
     }

@@ -5,7 +5,7 @@
 
 mod questioning;
 
-use grantbook_engine::{Access, Decision, Graph, Question, Subject};
+use grantbook_engine::{Access, Decision, Graph, Question, Subject, Target};
 use grantbook_model::{Resource, Result, Timestamp, names};
 
 pub use self::questioning::Questioning;
@@ -46,7 +46,21 @@ impl Decider<'_> {
         self.questioning().explain(question)
     }
 
-    /// Whether the question places its resource where the caller may not ask. It is then denied, as for a missing place.
+    /// Whether the answer would tell of something that the caller may not know of. It is then denied, as for what is missing.
+    fn hides<'a>(&self, action: &str, about: &Subject, asker: impl Fn() -> &'a Access<'a>) -> bool {
+        let is_hidden = || {
+            let stored = self.graph().id_of(about.type_name, about.key).filter(|_| action != names::CREATE);
+            stored.and_then(|id| Target::stored(asker().graph, id)).is_some_and(|it| !is_in_sight(asker(), &it))
+        };
+        self.hides_place(action, about, &asker) || (self.could_pry(about) && is_hidden())
+    }
+
+    /// Somebody who asks about themselves could claim any attributes, and so find what a condition keeps from them.
+    fn could_pry(&self, about: &Subject) -> bool {
+        !self.checks_others && about.properties.could_override()
+    }
+
+    /// Whether the question places its resource where the caller may not ask.
     fn hides_place<'a>(&self, action: &str, about: &Subject, asker: impl FnOnce() -> &'a Access<'a>) -> bool {
         let is_described =
             || action == names::CREATE || self.graph().resource_type(about.type_name).is_some_and(|it| !it.stored);
@@ -67,12 +81,18 @@ impl Decider<'_> {
         keys(target.map(|target| self.graph().who_may(action, &target, self.moment.at)).unwrap_or_default(), slice)
     }
 
-    /// Of `about`, the type and the environment count. Only stored resources can be found.
+    /// Of `about`, the type, the environment and the properties count. Only stored resources can be found.
     pub fn resources(&self, login: &str, action: &str, about: &Subject, slice: &Slice) -> Result<Found> {
         let user = self.subject(login)?.filter(|_| action != names::CREATE);
         let named = about.environment.and_then(|key| self.graph().id_of(names::ENVIRONMENT, key));
         let access = user.map(|user| Access::new(self.graph(), user.id, self.moment.at));
-        let found = access.iter().flat_map(|access| access.listed(action, about.type_name, named)).map(|it| ("", it));
+        let mut in_sight = access
+            .as_ref()
+            .filter(|_| self.could_pry(about))
+            .map(|own| own.sieve(about.type_name, |it| is_in_sight(own, it)));
+        let found =
+            access.iter().flat_map(|access| access.listed_for(action, about.type_name, named, about.properties));
+        let found = found.filter(|&it| in_sight.as_mut().is_none_or(|sieve| sieve.passes(it))).map(|it| ("", it));
         Ok(slice.of_listed(self.graph(), found)?.map(|it| it.key.clone()))
     }
 
@@ -81,7 +101,7 @@ impl Decider<'_> {
         let mut allowed: Vec<&str> = Vec::new();
         let asker = self.moment.caller.access();
         if let Some(user) = self.subject(login)?
-            && !self.hides_place(names::VIEW, about, || &asker)
+            && !self.hides(names::VIEW, about, || &asker)
             && let Ok(target) = self.graph().target(names::VIEW, about, Some(user))
         {
             let access = Access::new(self.graph(), user.id, self.moment.at);
@@ -113,6 +133,12 @@ impl Decider<'_> {
     fn graph(&self) -> &Graph {
         self.moment.graph()
     }
+}
+
+/// Going by what is stored, in any environment.
+fn is_in_sight(asker: &Access, target: &Target) -> bool {
+    let mut named = asker.named_environments().into_iter().map(Some).chain([None]);
+    asker.may_operate_on(names::VIEW, target) || named.any(|named| asker.could_allow_anything(&target.named_in(named)))
 }
 
 fn parent_of<'a>(about: &Subject<'a>) -> Option<(&'a str, &'a str)> {

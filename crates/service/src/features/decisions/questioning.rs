@@ -22,7 +22,7 @@ impl<'d> Questioning<'d> {
 
     pub fn check(&mut self, question: &Question) -> Result<bool> {
         self.turn_to(question.login)?;
-        let is_answered = !self.decider.hides_place(question.action, &question.about, || self.asker());
+        let is_answered = !self.decider.hides(question.action, &question.about, || self.asker());
         Ok(is_answered && self.user().is_some_and(|user| user.check(question.action, &question.about)))
     }
 
@@ -37,7 +37,7 @@ impl<'d> Questioning<'d> {
             Some(user) => user.check_with_reasons(question.action, about, &naming),
             None => graph.explain_with(question, self.decider.moment.at, &naming),
         };
-        let is_allowed = decision.allowed && !self.decider.hides_place(question.action, about, || asker);
+        let is_allowed = decision.allowed && !self.decider.hides(question.action, about, || asker);
         if is_allowed || asker.manages_organization() {
             return Ok(decision);
         }

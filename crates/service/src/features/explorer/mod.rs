@@ -5,7 +5,7 @@ mod surveys;
 
 use std::sync::Arc;
 
-use grantbook_engine::{Access, Decision, Graph, Ground, HeldRole, Route, Target};
+use grantbook_engine::{Access, Decision, Graph, Ground, HeldRole, Route, Target, conditions::GivenProperties};
 use grantbook_model::{
     Error, Expiry, Grant, Id, Resource, Result, Share, Timestamp,
     explorer::{Explanation, Mention, Path, Step, StepKind, Why},
@@ -99,7 +99,9 @@ impl Lens<'_> {
             .environment
             .as_deref()
             .map(|text| self.find(text).ok().filter(|it| it.is(names::ENVIRONMENT)).ok_or_else(Error::not_found));
-        let mut target = Target::stored(self.graph, resource.id).ok_or_else(Error::not_found)?;
+        let properties: GivenProperties = why.properties.clone().into_iter().collect();
+        let mut target =
+            Target::stored(self.graph, resource.id).ok_or_else(Error::not_found)?.asked_with(properties.borrowed());
         target.named_environment = environment.transpose()?.map(|it| it.id);
         if why.action == names::CREATE {
             return Err(Error::invalid("“create” is asked of a type, and not of a resource."));
@@ -118,7 +120,12 @@ impl Lens<'_> {
             grants.extend(steps.iter().zip(behind).map(|(step, grant)| grant.filter(|_| is_known(step))));
             paths.push(Path { steps, until: route.until().instant() });
         }
-        Ok(Traced { explanation: Explanation { allowed, reasons, reason_facts: facts, paths, complete }, grants })
+        let reads = access.attributes_read(&why.action, &target, &|role| self.knows(role));
+        let reads = reads.iter().map(ToString::to_string).collect();
+        Ok(Traced {
+            explanation: Explanation { allowed, reasons, reason_facts: facts, paths, complete, reads },
+            grants,
+        })
     }
 }
 
@@ -158,7 +165,9 @@ impl<'m> Lens<'m> {
     }
 
     fn sees(&self, id: Id) -> bool {
-        self.viewer.may_view(id) || self.viewer.may_do_anything(id) || self.is_known_deleted(id)
+        let is_usable =
+            || Target::stored(self.viewer.graph, id).is_some_and(|it| self.viewer.could_allow_anything(&it));
+        self.viewer.may_view(id) || is_usable() || self.is_known_deleted(id)
     }
 
     fn find(&self, text: &str) -> Result<&'m Resource> {

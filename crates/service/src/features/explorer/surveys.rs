@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Listed, Target};
+use grantbook_engine::{Access, Listed, Prospect, Target};
 use grantbook_formats::csv;
 use grantbook_model::{
     Error, Id, Resource, Result, Timestamp,
@@ -104,7 +104,7 @@ impl<'m> Lens<'m> {
     }
 
     /// What one user can reach, or where two differ.
-    fn belonging<'a>(&'a self, users: &'a [Access<'m>], type_name: &str) -> Box<dyn FnMut(Listed) -> bool + 'a> {
+    fn belonging<'a>(&'a self, users: &'a [Access<'m>], type_name: &str) -> Box<dyn FnMut(Listed<'a>) -> bool + 'a> {
         let user = &users[0];
         if let Some(other) = users.get(1) {
             let differs = move |it: &Target| self.actions(user, it) != self.actions(other, it);
@@ -113,16 +113,16 @@ impl<'m> Lens<'m> {
         let named: Vec<Option<Id>> =
             [None].into_iter().chain(user.named_environments().into_iter().map(Some)).collect();
         let mut sieve =
-            user.sieve(type_name, move |it| named.iter().any(|&named| user.allows_anything(&it.named_in(named))));
+            user.sieve(type_name, move |it| named.iter().any(|&named| user.could_allow_anything(&it.named_in(named))));
         Box::new(move |it| sieve.passes(it))
     }
 
     /// [`Lens::sees`] for a whole type. The past has to be asked one by one, as things may have moved since.
-    fn seeing(&self, type_name: &str) -> impl FnMut(Listed) -> bool {
+    fn seeing<'a>(&'a self, type_name: &str) -> impl FnMut(Listed<'a>) -> bool {
         let (viewer, is_known) = (&self.viewer, type_name == names::ORGANIZATION);
         let is_present = std::ptr::eq(self.graph, viewer.graph);
         let mut sieve =
-            viewer.sieve(type_name, |it| viewer.may_operate_on(names::VIEW, it) || viewer.allows_anything(it));
+            viewer.sieve(type_name, |it| viewer.may_operate_on(names::VIEW, it) || viewer.could_allow_anything(it));
         move |it| is_known || if is_present { sieve.passes(it) } else { self.sees(it.id()) }
     }
 
@@ -143,7 +143,7 @@ impl<'m> Lens<'m> {
             named.into_iter().flat_map(|named| target.resource_type.actions.iter().map(move |it| (named, &it.name)))
         {
             target.named_environment = named;
-            let users = self.graph.who_may(action, &target, self.at).into_iter();
+            let users = self.graph.who_could(action, &target, self.at).into_iter();
             reachers.extend(users.map(|user| user.id).filter(|_| action != names::CREATE));
         }
         let is_in = |it: Listed| reachers.contains(&it.id()) && self.knows(it.id()) && search.finds(it.label());
@@ -163,14 +163,13 @@ impl<'m> Lens<'m> {
         let mut allowed = Vec::new();
         for action in target.resource_type.actions.iter().map(|it| &it.name).filter(|it| *it != names::CREATE) {
             target.named_environment = None;
-            if user.allows(action, &target) {
-                allowed.push(action.clone());
-                continue;
-            }
-            for id in user.named_environments() {
+            let widest = user.prospect(action, &target);
+            allowed.extend(marked(action.clone(), &widest));
+            for id in user.named_environments().into_iter().take_while(|_| widest != Prospect::Always) {
                 target.named_environment = Some(id);
                 let key = self.graph.get(id).filter(|_| self.knows(id)).map_or("an environment", |it| &it.key);
-                allowed.extend(user.allows(action, &target).then(|| format!("{action} in {key}")));
+                let there = Some(user.prospect(action, &target)).filter(|there| *there != widest);
+                allowed.extend(there.and_then(|there| marked(format!("{action} in {key}"), &there)));
             }
         }
         allowed
@@ -185,5 +184,13 @@ impl<'m> Lens<'m> {
             actions: of_item.or_else(|| actions.next()).unwrap_or_default(),
             other_actions: actions.next(),
         }
+    }
+}
+
+/// None if it is never allowed.
+fn marked(action: String, prospect: &Prospect) -> Option<String> {
+    match prospect {
+        Prospect::Always => Some(action),
+        Prospect::When(ways) => (!ways.is_empty()).then(|| format!("{action} (conditional)")),
     }
 }

@@ -2,14 +2,16 @@
 
 mod passes;
 
-use std::sync::Arc;
+use std::{net::IpAddr, sync::Arc};
 
 use grantbook_engine::{
     Access, Graph, Target,
+    conditions::GivenProperties,
     gate::{Destination, Guarded},
 };
 use grantbook_model::{
     Error, Id, Level, Recipient, Resource, Result, Timestamp,
+    condition::{Attribute, Entity},
     gate::{Address, Standing},
     names,
     request::RequestState,
@@ -47,6 +49,26 @@ impl Visitor<'_> {
 
     pub fn email(&self) -> &str {
         self.0.user().map_or("", |user| &user.email)
+    }
+}
+
+/// What the proxy tells of a request, besides where it goes.
+#[derive(Clone, Copy)]
+pub struct Circumstances<'r> {
+    pub is_write: bool,
+    /// None if the application could take it for another.
+    pub method: Option<&'r str>,
+    /// None if the proxy does not say.
+    pub client: Option<IpAddr>,
+}
+
+impl Circumstances<'_> {
+    /// `action.method` and `context.ip`.
+    fn properties(self) -> GivenProperties {
+        let named = |entity: Entity, name: &str, text: &str| (Attribute { entity, name: name.to_owned() }, text.into());
+        let method = self.method.map(|method| named(Entity::Action, "method", method));
+        let client = self.client.map(|address| named(Entity::Context, "ip", &address.to_string()));
+        method.into_iter().chain(client).collect()
     }
 }
 
@@ -99,10 +121,13 @@ impl Gate<'_> {
         user.map(Visitor).ok_or_else(crate::core::caller::invalid_key)
     }
 
-    pub fn decide<'g>(&'g self, visitor: Visitor, guarding: &[Guarded<'g>], is_write: bool) -> Verdict<'g> {
+    pub fn decide<'g>(&'g self, visitor: Visitor, guarding: &[Guarded<'g>], request: Circumstances) -> Verdict<'g> {
         let graph = self.graph();
         let access = Access::new(graph, visitor.0.id, self.now);
-        if let Some(refusing) = guarding.iter().find(|guarded| !guarded.admits(&access, is_write)) {
+        let is_write = request.is_write;
+        let given = if access.has_conditions() { request.properties() } else { GivenProperties::default() };
+        let properties = given.borrowed();
+        if let Some(refusing) = guarding.iter().find(|guarded| !guarded.admits_with(&access, is_write, properties)) {
             let definition = graph.resource_type(&refusing.resource.type_name);
             let level = definition.and_then(|definition| definition.action(refusing.action(is_write))?.level);
             let level = level.filter(|_| graph.settings().share_with.contains(&Recipient::User));
@@ -113,8 +138,10 @@ impl Gate<'_> {
         let mut workgroups: Vec<&str> = workgroups.map(|workgroup| workgroup.key.as_str()).collect();
         workgroups.sort_unstable();
 
-        let targets: Vec<Target> = guarding.iter().filter_map(|it| Target::stored(graph, it.resource.id)).collect();
-        let actions = targets.first().into_iter().flat_map(|target| &target.resource_type.actions);
+        let targets = guarding.iter().filter_map(|it| Target::stored(graph, it.resource.id));
+        let targets: Vec<Target> = targets.map(|target| target.asked_with(properties)).collect();
+        let first = guarding.first().and_then(|guarded| graph.resource_type(&guarded.resource.type_name));
+        let actions = first.into_iter().flat_map(|definition| &definition.actions);
         let is_allowed =
             |action: &&str| *action != names::CREATE && targets.iter().all(|target| access.allows(action, target));
         Verdict::Allowed {

@@ -14,7 +14,7 @@ impl Caller {
 
     pub fn users_csv(&self) -> String {
         let row = |it: &Resource| {
-            let User { kind, email } = it.user().cloned().unwrap_or_default();
+            let User { kind, email, manager: _ } = it.user().cloned().unwrap_or_default();
             [it.key.clone(), it.name.clone(), email, it.active.to_string(), kind.as_ref().to_owned()]
         };
         heavy(|| {

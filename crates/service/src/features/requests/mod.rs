@@ -268,6 +268,11 @@ impl Caller {
                 if group.is_everyone() || graph.membership(group.id, self.user) == Some(Expiry::NEVER) {
                     return Err(Error::new(ErrorKind::InUse, "You are in this workgroup already.").at(Field::Key));
                 }
+                if group.has_rule() {
+                    let message =
+                        "Its members are those who match its rule. Ask an administrator about your attributes.";
+                    return Err(Error::new(ErrorKind::InUse, message).at(Field::Key));
+                }
                 if group.source.is_some() {
                     return Err(Error::new(
                         ErrorKind::InUse,

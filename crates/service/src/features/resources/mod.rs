@@ -19,6 +19,9 @@ pub struct Record {
     /// For one with a parent: that one's reference, if the caller may know it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parent: Option<String>,
+    /// For a user with a manager: that one's login, if the caller may know it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub manager: Option<String>,
     pub currency: Currency,
     /// The name of the directory that owns it.
     pub source: Option<String>,
@@ -77,6 +80,7 @@ pub fn record(access: &Access, resource: &Resource) -> Record {
         version: version_of(resource),
         places: places.collect(),
         parent: resource.parent.and_then(|id| access.named(id).ok()).map(Resource::reference),
+        manager: resource.manager().and_then(|id| access.named(id).ok()).map(|it| it.key.clone()),
         resource: placed,
         currency: access.graph.settings().currency,
         source: access.graph.origin(resource).map(|origin| origin.name),

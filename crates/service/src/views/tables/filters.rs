@@ -2,7 +2,7 @@
 
 use grantbook_engine::{Access, Assignment};
 use grantbook_model::{
-    Id, Result, names,
+    Attributes, Id, Result, Value, names,
     table::{LOCAL, Seen, TableQuery},
 };
 
@@ -16,7 +16,19 @@ const LATELY_DAYS: i64 = 30;
 const DORMANT_DAYS: i64 = 90;
 
 pub(super) fn apply(access: &Access, list: &mut Marked, query: &TableQuery, activity: &Activity) -> Result<()> {
-    let TableQuery { list: _, sort: _, descending: _, role, workgroup, source, seen, second_factor, held } = query;
+    let TableQuery {
+        list: _,
+        sort: _,
+        descending: _,
+        role,
+        workgroup,
+        source,
+        seen,
+        second_factor,
+        held,
+        attribute,
+        manager,
+    } = query;
     let graph = access.graph;
     if list.type_name == names::ROLE {
         held.iter().for_each(|&held| keep_held(access, list, held));
@@ -52,10 +64,35 @@ pub(super) fn apply(access: &Access, list: &mut Marked, query: &TableQuery, acti
             }
         });
     }
+    if let Some(manager) = manager.filter(|_| list.type_name == names::USER) {
+        access.named(manager)?;
+        let reports: FxHashSet<Id> = graph.reports_of(manager).collect();
+        list.retain(|listed| reports.contains(&listed.id()));
+    }
+    if list.type_name == names::USER && !attribute.trim().is_empty() {
+        let has_it = attribute_test(attribute);
+        list.retain(|listed| has_it(listed.attributes()));
+    }
     if let Some(has_one) = second_factor.filter(|_| list.type_name == names::USER) {
         list.retain(|listed| !listed.is_service() && activity.second_factors.contains(&listed.id()) == has_one);
     }
     Ok(())
+}
+
+fn attribute_test(filter: &str) -> impl Fn(&Attributes) -> bool {
+    let (name, wanted) = filter.split_once('=').map_or((None, filter), |(name, wanted)| (Some(name.trim()), wanted));
+    let wanted = wanted.trim().to_lowercase();
+    let typed = Value::from_typed(&wanted);
+    let is_wanted = move |item: &Value| match item.text() {
+        _ if wanted.is_empty() => true,
+        Some(text) if text.is_ascii() => text.eq_ignore_ascii_case(&wanted),
+        Some(text) => text.to_lowercase() == wanted,
+        None => *item == typed,
+    };
+    move |attributes| {
+        let mut named = attributes.iter().filter(|(other, _)| name.is_none_or(|name| name.eq_ignore_ascii_case(other)));
+        named.any(|(_, value)| value.items().iter().any(&is_wanted))
+    }
 }
 
 pub(super) fn assignments(access: &Access, role: Id) -> impl Iterator<Item = Assignment> {

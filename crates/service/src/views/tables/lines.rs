@@ -4,7 +4,7 @@ use grantbook_engine::Access;
 use grantbook_model::{Id, Resource, names, table::TableRow, views::Few};
 
 use super::{Activity, filters::assignments};
-use crate::views::rows::{few, named};
+use crate::views::rows::{few, name, named};
 
 const NAMES_IN_A_CELL: usize = 2;
 
@@ -31,6 +31,9 @@ pub(super) fn line(access: &Access, resource: &Resource, activity: &Activity) ->
         workgroups: cell(workgroups.collect()),
         holders: cell(holders(access, &resource.type_name, resource.id, is_all_known)),
         source: access.graph.origin(resource).map(|origin| origin.name),
+        attributes: resource.attributes.clone(),
+        manager: resource.manager().and_then(|id| name(access, id)),
+        is_by_rule: resource.has_rule(),
         last_seen: activity.last_seen.of(resource.id),
         has_second_factor: activity.second_factors.contains(&resource.id),
     }

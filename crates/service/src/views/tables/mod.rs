@@ -3,11 +3,11 @@
 mod filters;
 mod lines;
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::BTreeSet};
 
 use grantbook_engine::{Access, Graph};
 use grantbook_model::{
-    Error, Id, Resource, Result,
+    Attributes, Error, Id, Resource, Result,
     connection::{Directory, Protocol},
     names,
     table::{Sort, Source, Table, TableQuery},
@@ -23,6 +23,9 @@ use crate::{
     },
     store::activity::{self, LastSeen},
 };
+
+/// So many users are looked at for the names of attributes.
+const SAMPLED_USERS: usize = 2_000;
 
 /// What the database knows of some users.
 #[derive(Default)]
@@ -59,12 +62,15 @@ impl Caller {
             )?;
         }
         let access = self.access();
+        let shown_attributes: Vec<&Attributes> = page.items.iter().map(|it| &it.attributes).collect();
         Ok(Table {
             type_name: type_name.to_owned(),
             may_create: access.may_create_somewhere(type_name),
             unfiltered,
             rows: page.map(|resource| lines::line(&access, resource, &shown)),
             sources: sources(&access),
+            manager: query.manager.and_then(|id| name(&access, id)),
+            attribute_names: attribute_names(&access, type_name, &shown_attributes),
             role: query.role.and_then(|id| name(&access, id)),
             workgroup: query.workgroup.and_then(|id| name(&access, id)),
         })
@@ -108,6 +114,17 @@ fn sorted<'g>(access: &Access<'g>, list: &Marked<'g>, query: &TableQuery, activi
         true => page_ranked(list, query.list.page, |id| Reverse(rank(id))),
         false => page_ranked(list, query.list.page, rank),
     }
+}
+
+/// `shown` are those of the page's own rows.
+fn attribute_names(access: &Access, type_name: &str, shown: &[&Attributes]) -> Vec<String> {
+    if type_name != names::USER {
+        return Vec::new();
+    }
+    let sample = access.list_viewable(type_name).take(SAMPLED_USERS).map(|user| user.attributes());
+    let names: BTreeSet<&str> =
+        sample.chain(shown.iter().copied()).flat_map(Attributes::iter).map(|(name, _)| name).collect();
+    names.into_iter().map(str::to_owned).collect()
 }
 
 fn directories(graph: &Graph) -> impl Iterator<Item = Directory> {

@@ -1,6 +1,7 @@
 //! What a connection's settings must be before they are saved.
 
 use grantbook_formats::directory::Dn;
+use grantbook_model::mapping;
 use grantbook_model::{
     Error, Field, Result,
     connection::{Connection, ConnectionEdit, Kerberos, Ldap, Oidc, Protocol},
@@ -125,6 +126,15 @@ fn clean_ldap(it: &mut Ldap) -> Result<()> {
         is_name && !it.login_attribute.to_ascii_lowercase().contains("passw"),
         Field::Login,
         "Enter an attribute's name, such as uid.",
+    )?;
+    let is_readable = |field: &str| {
+        field.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+            && !grantbook_formats::import::is_secret(field)
+    };
+    require(
+        mapping::in_effect(&it.attributes).iter().all(|mapped| is_readable(&mapped.field)),
+        Field::Attributes,
+        "Name one LDAP attribute for each, such as employeeType, and none that is about passwords.",
     )?;
     let (least, most) = SYNC_MINUTES.into_inner();
     require(

@@ -6,7 +6,8 @@ mod runs;
 mod session;
 mod sync;
 
-use grantbook_formats::directory::{Entry, GROUP_ATTRIBUTES, Gathering, PERSON_ATTRIBUTES};
+use grantbook_formats::directory::{DEPARTMENT_NUMBER, Entry, GROUP_ATTRIBUTES, Gathering, PERSON_ATTRIBUTES};
+use grantbook_model::mapping;
 use grantbook_model::{Result, connection::Ldap, names::counted, roster::Roster};
 
 use self::session::Session;
@@ -23,7 +24,10 @@ fn person_attributes(settings: &Ldap) -> Vec<&str> {
 /// Everybody or an error, unless it is told to stop after so many.
 async fn read(settings: &Ldap, password: &str, stop_after: Option<usize>) -> Result<Roster> {
     let mut session = Session::open(settings, password).await?;
-    let mut gathering = Gathering::at(now());
+    let mapped = mapping::in_effect(&settings.attributes);
+    let mut wanted = person_attributes(settings);
+    wanted.extend(mapped.iter().map(|it| it.field.as_str()).chain([DEPARTMENT_NUMBER]));
+    let mut gathering = Gathering::at(now()).mapping(mapped.clone());
     let mut unreadable = None;
     let add = |entry: Entry| {
         if entry.hides_state() && !entry.is_no_account_of_a_person() {
@@ -31,7 +35,7 @@ async fn read(settings: &Ldap, password: &str, stop_after: Option<usize>) -> Res
         }
         gathering.add_person(&entry, &settings.login_attribute);
     };
-    session.search(&settings.user_base, &settings.user_filter, &person_attributes(settings), stop_after, add).await?;
+    session.search(&settings.user_base, &settings.user_filter, &wanted, stop_after, add).await?;
     if let Some(dn) = unreadable {
         return Err(unreachable(format!(
             "The reading account cannot see userAccountControl of “{dn}”, so disabled accounts would pass for active. \

@@ -225,6 +225,9 @@ impl Admission<'_> {
             return Ok(());
         }
         draft.take_over(id, subject)?;
-        draft.provide(names::USER, Some(id), subject, &self.claims.profile()).map(drop)
+        draft.provide(names::USER, Some(id), subject, &self.claims.profile())?;
+        let manager =
+            self.claims.manager(self.settings).map(|name| roster::Managers::new(draft.graph()).find(&name).into());
+        draft.provide_attributes(id, &self.claims.attributes(self.settings), manager).map(drop)
     }
 }

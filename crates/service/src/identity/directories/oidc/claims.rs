@@ -1,7 +1,13 @@
 //! What a provider's claims say, in each provider's dialect.
 
 use grantbook_engine::{identity::Identity, text};
-use grantbook_model::{Error, Fields, Result, connection::Oidc, limits};
+use grantbook_model::{
+    AttributeEdits, Error, Fields, Result,
+    attributes::MANAGER,
+    connection::Oidc,
+    limits,
+    mapping::{self, Mapped},
+};
 use serde_json::Value;
 
 /// The claims that say an email is verified. The second is Entra's.
@@ -59,7 +65,9 @@ impl Claims {
     pub fn lacks_any(&self, settings: &Oidc) -> bool {
         let names =
             ["name", &settings.groups_claim, &settings.login_claim, &settings.link_claim, &settings.required_claim];
-        self.lacks_verified_email() || names.iter().any(|name| self.lacks(name))
+        self.lacks_verified_email()
+            || names.iter().any(|name| self.lacks(name))
+            || mapping::in_effect(&settings.attributes).iter().any(|mapped| self.lacks(&mapped.field))
     }
 
     /// Refuses for now, if the user info failed and this sign-in could go wrong without it.
@@ -144,6 +152,34 @@ impl Claims {
     pub fn profile(&self) -> Fields {
         let name = self.values["name"].as_str().and_then(|name| text::line(name).ok());
         Fields { name, email: self.verified_email(), ..Fields::default() }
+    }
+
+    /// The mapped claims that this sign-in speaks of. If the user info failed, a missing claim may well be there.
+    fn mapped(&self, settings: &Oidc) -> Vec<Mapped> {
+        let mut mapped = mapping::in_effect(&settings.attributes);
+        mapped.retain(|mapped| !self.lacks(&mapped.field) || !matches!(self.user_info, UserInfo::Failed(_)));
+        mapped
+    }
+
+    pub fn attributes(&self, settings: &Oidc) -> AttributeEdits {
+        let text = |value: &Value| match value {
+            Value::String(text) => Some(text.clone()),
+            Value::Bool(_) | Value::Number(_) => Some(value.to_string()),
+            Value::Null | Value::Array(_) | Value::Object(_) => None,
+        };
+        let attribute = |Mapped { attribute, field, kind }| {
+            let claim = self.get(&field);
+            let texts: Vec<String> =
+                claim.as_array().map_or(std::slice::from_ref(claim), Vec::as_slice).iter().filter_map(text).collect();
+            (attribute, kind.read(texts.iter().map(String::as_str)))
+        };
+        self.mapped(settings).into_iter().filter(|mapped| mapped.attribute != MANAGER).map(attribute).collect()
+    }
+
+    /// A login or an email, or empty for nobody. None if this sign-in does not say.
+    pub fn manager(&self, settings: &Oidc) -> Option<String> {
+        let mapped = self.mapped(settings).into_iter().find(|mapped| mapped.attribute == MANAGER)?;
+        Some(self.text(&mapped.field).unwrap_or_default())
     }
 
     /// How an administrator would know them. None of it need be verified.

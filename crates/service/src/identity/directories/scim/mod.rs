@@ -1,5 +1,6 @@
 //! SCIM's users and groups. It sees and changes only those that it made or adopted.
 
+mod attributes;
 mod reading;
 mod refusing;
 mod writing;

@@ -17,7 +17,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::Value;
 
 use super::{
-    Scim, ScimSearch, own,
+    Scim, ScimSearch, attributes, own,
     refusing::{id_at_leaving, report_awaited},
     stored, type_name,
 };
@@ -176,7 +176,15 @@ impl Scim {
                 Known::Departed(departed) => draft.retire_login(departed)?,
                 Known::Nobody | Known::Namesake(_) => {}
             }
+            let mut fields = fields.clone();
+            // So that a new user is one change, and not two.
+            if kind == Kind::User && present.is_none() {
+                fields.attributes = attributes::attributes(&document);
+            }
             id = draft.provide(type_name(kind), present, external_id, &fields)?;
+            if kind == Kind::User {
+                attributes::follow(draft, id, &document)?;
+            }
             let mut leavers = graph.members_of(id).filter(|it| !members.contains(&it.0));
             leavers.try_for_each(|it| draft.set_membership(id, it.0, None))?;
             members.iter().try_for_each(|&member| draft.set_membership(id, member, Some(Expiry::NEVER)))
@@ -193,6 +201,7 @@ impl Scim {
             created_at: old.as_ref().map_or(now, |old| old.created_at),
             modified_at: old.filter(|old| is_same && old.document == text).map_or(now, |old| old.modified_at),
             document: text,
+            is_mapped: true,
         };
         let written = write.store(outcome).await?;
         save::upsert::<scim_documents::Entity>(written.transaction(), vec![row.clone()]).await?;
