@@ -55,7 +55,7 @@ pub fn alone(binary: &Path, users: usize) -> Result<()> {
     let clients = [server.client().as_user("admin")?, server.client().as_user("delegate")?];
     add_activity(&data)?;
     clients.iter().zip(["admin", "delegate"]).try_for_each(|(client, who)| run(client, who))?;
-    trees::run(&server, &data, clients.each_ref(), &organization.questions(QUESTIONS))
+    trees::run(&server, &data, clients.each_ref(), users, &organization.questions(QUESTIONS))
 }
 
 pub fn run(client: &Client, who: &str) -> Result<()> {

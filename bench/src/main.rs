@@ -4,6 +4,7 @@
 //! `grantbook-bench gate BINARY [USERS]` prints only the rate of the gate.
 //! `grantbook-bench policy USERS` prints the organization alone, to profile with.
 
+mod attributes;
 mod gate;
 mod in_process;
 mod lists;
@@ -157,7 +158,7 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
         })
     })?;
     gate::run(&server, &data, questions)?;
-    trees::run(&server, &data, [&admin, &delegate], questions)
+    trees::run(&server, &data, [&admin, &delegate], organization.users.len(), questions)
 }
 
 fn preview(admin: &Client, organization: &Organization) -> Result<f64> {

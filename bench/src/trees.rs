@@ -7,7 +7,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::{
-    load, median,
+    attributes, load, median,
     organization::Question,
     report, seconds,
     server::{Client, Server},
@@ -40,26 +40,32 @@ fn policy() -> Result<String> {
         writeln!(text, "'folder:{chain}-{depth}' = {{ parent = 'folder:{parent}', shares = {{ {share} }} }}")?;
     }
     for index in 0..APPLICATIONS {
-        writeln!(text, "'application:deep{index}'.parent = 'folder:{}-{}'", index % CHAINS, DEPTH - 1)?;
+        let parent = format!("folder:{}-{}", index % CHAINS, DEPTH - 1);
+        let region = index / CHAINS % attributes::REGIONS;
+        writeln!(text, "'application:deep{index}' = {{ parent = '{parent}', attributes.region = 'region{region}' }}")?;
     }
     Ok(text)
 }
 
-pub fn run(server: &Server, data: &Path, clients: [&Client; 2], questions: &[Question]) -> Result<()> {
+pub fn run(server: &Server, data: &Path, clients: [&Client; 2], users: usize, questions: &[Question]) -> Result<()> {
     let [admin, delegate] = clients;
-    admin.exchange("POST", "/api/v1/policy", &policy()?)?;
     let mut rng = Rng::with_seed(15);
-
     let deepened = |question: &Question| {
         let mut asked = question.authzen();
         asked["resource"]["id"] = format!("deep{}", question.resource % APPLICATIONS).into();
+        asked["context"] = json!({ "ip": "10.1.2.3" });
         format!("{asked}\n")
     };
     let [plain, deep] = ["plain", "deep"].map(|name| data.with_file_name(name));
     fs::write(&plain, questions.iter().map(|question| format!("{}\n", question.authzen())).collect::<String>())?;
     fs::write(&deep, questions.iter().map(deepened).collect::<String>())?;
-    let ratios = (0..ROUNDS).map(|_| Ok(load::rate(server, &plain)? / load::rate(server, &deep)?));
-    report("a check ten deep, over a plain one", median(ratios.collect::<Result<_>>()?), "times");
+    let rate = |file: &Path| (0..ROUNDS).map(|_| load::rate(server, file)).collect::<Result<_>>().map(median);
+    // Before anybody has a condition.
+    let plain_rate = rate(&plain)?;
+    admin.exchange("POST", "/api/v1/policy", &policy()?)?;
+    admin.exchange("POST", "/api/v1/policy", &attributes::policy(users)?)?;
+    report("a check ten deep with conditions, over a plain one", plain_rate / rate(&deep)?, "times");
+    attributes::run(admin)?;
 
     let top = admin.id("folder", "top")?;
     let workspace = admin.id("workspace", "space0")?;

@@ -37,6 +37,8 @@ pub struct Generator {
     pub rng: Rng,
     /// The expiries that it gives, besides never.
     pub expiries: Vec<Timestamp>,
+    /// Most permissions then have conditions, and most edits are of what those read.
+    pub favours_conditions: bool,
 }
 
 pub fn ids(seed: u64) -> impl FnMut() -> Id + Send {
@@ -53,7 +55,7 @@ fn closes_cycle(graph: &Graph, operation: &Operation) -> bool {
 
 impl Generator {
     pub fn new(seed: u64, expiries: Vec<Timestamp>) -> Generator {
-        Generator { rng: Rng::with_seed(seed), expiries }
+        Generator { rng: Rng::with_seed(seed), expiries, favours_conditions: false }
     }
 
     /// With one Administrator, `admin`.
@@ -191,11 +193,9 @@ impl Generator {
                 let mut definition = ResourceType::standard(self.one(&["ticket", "report"]));
                 definition.set_action("close", self.one(&[None, Some(Level::Edit)]));
                 definition.stored = self.rng.bool();
-                if self.chance(25) {
-                    definition = ResourceType {
-                        shares_need_role: self.one(&[None, Some(true), Some(false)]),
-                        ..graph.resource_type(NOTE).unwrap().clone()
-                    };
+                if let Some(note) = graph.resource_type(NOTE).filter(|_| self.chance(25)) {
+                    definition =
+                        ResourceType { shares_need_role: self.one(&[None, Some(true), Some(false)]), ..note.clone() };
                 }
                 Operation::DefineType(definition.into())
             }
@@ -268,6 +268,9 @@ impl Generator {
     }
 
     fn any(&mut self, graph: &Graph) -> Id {
+        if self.favours_conditions {
+            return self.pick(graph, &[USER, NOTE, APPLICATION]);
+        }
         self.pick(graph, &STARTING.map(|(type_name, _)| type_name))
     }
 
@@ -315,7 +318,8 @@ impl Generator {
 
     fn edit(&mut self, graph: &Graph, type_name: &str) -> Fields {
         let none = Fields::default();
-        match (type_name, self.rng.u8(..8)) {
+        let sort = if self.favours_conditions { self.rng.u8(4..8) } else { self.rng.u8(..8) };
+        match (type_name, sort) {
             (USER, 5) => Fields { manager: Some(self.rng.bool().then(|| self.pick(graph, &[USER])).into()), ..none },
             (USER | NOTE | APPLICATION, 6 | 7) => Fields { attributes: self.attributes(type_name), ..none },
             (WORKGROUP, 6 | 7) => Fields { rule: Some(if self.chance(60) { self.rule() } else { Vec::new() }), ..none },
@@ -356,14 +360,20 @@ impl Generator {
 
     /// At most one about each part of a question.
     fn conditions(&mut self, type_name: &str) -> Vec<Comparison> {
-        let chance = if [NOTE, APPLICATION, REMARK].contains(&type_name) { 25 } else { 6 };
+        let chance = if [NOTE, APPLICATION, REMARK].contains(&type_name) {
+            if self.favours_conditions { 50 } else { 25 }
+        } else {
+            6
+        };
         let parts = [&ABOUT_USERS[..], &ABOUT_RESOURCES, &ABOUT_REQUESTS];
         let chosen: Vec<_> = parts.into_iter().filter(|_| self.chance(chance)).collect();
         chosen.into_iter().map(|part| self.one(part).parse().unwrap()).collect()
     }
 
     fn permission(&mut self, graph: &Graph) -> Permission {
-        let type_name = if self.chance(12) {
+        let type_name = if self.favours_conditions && self.chance(80) {
+            self.one(&[NOTE, NOTE, APPLICATION, REMARK])
+        } else if self.chance(12) {
             ANY
         } else if self.chance(6) {
             REMARK

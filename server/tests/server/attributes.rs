@@ -37,7 +37,7 @@ async fn a_change_of_department_is_one_revision_that_is_previewed_looked_back_on
     let newest = admin.read("history?limit=1").await["items"][0].take();
     let told = newest.to_string();
     assert!(told.contains("department from “Sales” to “Finance”") && told.contains("senior-finance"), "{told}");
-    admin.change(Method::POST, &format!("/api/v1/history/{}/undo", newest["revision"]), Value::Null).await;
+    admin.change(Method::POST, &format!("/api/v1/revisions/{}/undo", newest["revision"]), Value::Null).await;
     assert_eq!(admin.members("senior-finance").await, ["user:chief"]);
     assert!(succeed(&mut admin.command(&["attribute", "list", "seller"])).contains("Sales"));
 

@@ -73,8 +73,8 @@ fn words(concern: Concern) -> Words {
         }
         Concern::BypassedLimits => [
             "Limits that a share gets round",
-            "These roles are limited to some environments. Shares are not: whoever creates something, or has it shared with them, can act on it in any environment.",
-            "No share gets round a limit to environments.",
+            "These roles are limited to some environments, or by conditions. Shares are not: whoever creates something, or has it shared with them, can act on it without the limit.",
+            "No share gets round a role’s limit.",
             "Review",
         ],
         Concern::FailingWebhooks => [

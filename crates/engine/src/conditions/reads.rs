@@ -49,6 +49,11 @@ impl Reads {
             .map(String::as_str)
     }
 
+    /// Whether any attribute of a user or resource of the type is read.
+    pub fn any_of(&self, type_name: &str) -> bool {
+        (type_name == names::USER && !self.subject.is_empty()) || self.of_type(type_name).next().is_some()
+    }
+
     /// Whether this attribute of a user or resource is read. A user can be either side of a question.
     pub fn includes(&self, type_name: &str, name: &str) -> bool {
         (type_name == names::USER && self.subject.contains(name)) || self.of_type(type_name).any(|read| read == name)

@@ -1,8 +1,8 @@
 //! An organization as a policy, sorted by name, so that equal organizations give equal files.
 
 use grantbook_model::{
-    BudgetCode, Details, Fields, Id, Permission, Quota, Resource, ResourceType, Role, SettingsEdit, User, UserKind,
-    Workspace,
+    Attributes, BudgetCode, Details, Fields, Id, Permission, Quota, Resource, ResourceType, Role, SettingsEdit, User,
+    UserKind, Workspace,
     condition::Comparison,
     connection::{Directory, FormerSource, Source, Tie},
     names,
@@ -11,10 +11,11 @@ use grantbook_model::{
     },
 };
 
-use crate::{Graph, built_in};
+use crate::{Graph, built_in, conditions::Reads};
 
 pub fn export(graph: &Graph) -> Policy {
     let settings = graph.settings();
+    let exporter = Exporter { graph, reads: Reads::of_all(graph) };
     let mut resources: Vec<&Resource> = graph.resources().filter(|it| !it.is(names::ORGANIZATION)).collect();
     resources.retain(|it| it.reserved().is_none() || !graph.shares_on(it.id).is_empty());
     resources.sort_by_key(|it| (&it.type_name, &it.key));
@@ -24,7 +25,7 @@ pub fn export(graph: &Graph) -> Policy {
             ..settings.clone().into()
         },
         types: graph.types().filter_map(type_entry).collect(),
-        entries: resources.into_iter().map(|resource| Exporter(graph).entry(resource)).collect(),
+        entries: resources.into_iter().map(|resource| exporter.entry(resource)).collect(),
         ..Policy::default()
     }
 }
@@ -52,15 +53,18 @@ fn type_entry(definition: &ResourceType) -> Option<TypeEntry> {
     })
 }
 
-struct Exporter<'g>(&'g Graph);
+struct Exporter<'g> {
+    graph: &'g Graph,
+    reads: Reads,
+}
 
 impl Exporter<'_> {
     fn name(&self, id: Id) -> Option<Name> {
-        self.0.get(id).map(|resource| resource.key.as_str().into())
+        self.graph.get(id).map(|resource| resource.key.as_str().into())
     }
 
     fn reference(&self, id: Id) -> Option<Reference> {
-        Some(Reference { type_name: self.0.get(id)?.type_name.to_string(), key: self.name(id)? })
+        Some(Reference { type_name: self.graph.get(id)?.type_name.to_string(), key: self.name(id)? })
     }
 
     /// Sorted by type and key.
@@ -71,7 +75,7 @@ impl Exporter<'_> {
     }
 
     fn entry(&self, resource: &Resource) -> Entry {
-        let (graph, id) = (self.0, resource.id);
+        let (graph, id) = (self.graph, resource.id);
         let is_workgroup = resource.is(names::WORKGROUP);
         let role = resource.role().filter(|role| role.reserved.is_none());
         let (permissions, replacements) = role.map(|role| self.sets(role)).unzip();
@@ -83,9 +87,9 @@ impl Exporter<'_> {
             workspace: resource.workspace.and_then(|id| self.name(id)),
             environment: resource.environment.and_then(|id| self.name(id)),
             parent: self.parent(resource),
-            attributes: Some(resource.attributes.clone()).filter(|it| !it.is_empty()),
+            attributes: self.attributes(resource),
             manager: resource.manager().and_then(|id| self.name(id)),
-            rule: resource.has_rule().then(|| comparisons(resource.details.rule())),
+            rule: self.rule(resource),
             permissions,
             replacements,
             members: (is_workgroup && !resource.is_everyone() && !resource.has_rule())
@@ -95,10 +99,24 @@ impl Exporter<'_> {
         }
     }
 
+    /// Even none are written where one could give access, so that applying the file takes back later ones.
+    fn attributes(&self, resource: &Resource) -> Option<Attributes> {
+        let could_matter = names::can_have_attributes(&resource.type_name) && self.reads.any_of(&resource.type_name);
+        (could_matter || !resource.attributes.is_empty()).then(|| resource.attributes.clone())
+    }
+
+    /// Likewise an empty rule, where the organization makes use of its users' attributes.
+    fn rule(&self, resource: &Resource) -> Option<Vec<ComparisonEntry>> {
+        let could_have_one =
+            resource.is(names::WORKGROUP) && resource.reserved().is_none() && resource.source.is_none();
+        let is_written = resource.has_rule() || (could_have_one && self.reads.any_of(names::USER));
+        is_written.then(|| comparisons(resource.details.rule()))
+    }
+
     /// Empty if it could have one, so that applying the file takes it out of any that it has by then.
     fn parent(&self, resource: &Resource) -> Option<Name> {
-        let can_have_one = !self.0.resource_type(&resource.type_name)?.parents.is_empty();
-        let parent = resource.parent.and_then(|id| self.0.get(id)).map(Resource::reference);
+        let can_have_one = !self.graph.resource_type(&resource.type_name)?.parents.is_empty();
+        let parent = resource.parent.and_then(|id| self.graph.get(id)).map(Resource::reference);
         can_have_one.then(|| parent.unwrap_or_default().as_str().into())
     }
 
@@ -106,7 +124,7 @@ impl Exporter<'_> {
     fn mark(&self, resource: &Resource) -> Option<DirectoryMark> {
         if let Some(Source { directory, external_id, active }) = resource.source.as_deref() {
             return Some(DirectoryMark {
-                directory: self.0.directory_key(*directory).to_owned(),
+                directory: self.graph.directory_key(*directory).to_owned(),
                 external_id: external_id.clone(),
                 uid: (*directory == Directory::Scim).then_some(resource.id),
                 active: *active,
@@ -130,8 +148,8 @@ impl Exporter<'_> {
     }
 
     fn assignments(&self, holder: Id) -> Vec<AssignmentEntry> {
-        let entries = self.0.assignments_of(holder).filter_map(|it| {
-            let scope = self.reference(it.scope).filter(|_| it.scope != self.0.organization());
+        let entries = self.graph.assignments_of(holder).filter_map(|it| {
+            let scope = self.reference(it.scope).filter(|_| it.scope != self.graph.organization());
             Some(AssignmentEntry { role: self.name(it.role)?, scope, expires: it.expires })
         });
         let mut entries: Vec<AssignmentEntry> = entries.collect();

@@ -12,12 +12,15 @@ use grantbook_testkit::{
 use crate::world::{now, year};
 
 pub fn organization(seed: u64) -> Graph {
-    let mut generator = Generator::new(seed, vec![year(2020), now(), year(2040)]);
+    organization_by(Generator::new(seed, vec![year(2020), now(), year(2040)]), seed)
+}
+
+pub fn organization_by(mut generator: Generator, seed: u64) -> Graph {
     let mut graph = generator.organization();
     // Past the guards, as a directory may bring cycles.
     for _ in 0..seed % 4 {
         let [workgroup, member] = [(); 2].map(|()| generator.pick(&graph, &[names::WORKGROUP]));
-        if Some(workgroup) != graph.everyone() {
+        if graph.get(workgroup).is_some_and(|it| !it.fills_itself()) {
             graph.apply(&Change::Membership { workgroup, member, before: None, after: Some(Expiry::NEVER) });
         }
     }

@@ -41,7 +41,8 @@ fn nobody_climbs() {
     let (mut accepted, mut refusals) = (BTreeMap::new(), BTreeSet::new());
     let (mut delegated, mut moves) = (0, 0);
     for seed in 0..40 {
-        let mut generator = Generator::new(seed, vec![year(2035), year(2045)]);
+        let mut generator =
+            Generator { favours_conditions: seed % 5 == 4, ..Generator::new(seed, vec![year(2035), year(2045)]) };
         let mut graph = generator.organization();
         let mut new_id = random::ids(seed);
         for _ in 0..1_400 {

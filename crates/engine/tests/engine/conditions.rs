@@ -1,6 +1,7 @@
 //! Conditions: what holds, what a denial says, and what a permission with conditions lets its holder give.
 
 use grantbook_engine::{Prospect, Question, Subject, Target, policy};
+use grantbook_formats::policy::{Format, write};
 use grantbook_model::{ErrorKind, Fields, Guard, Level, Operation, Permission, Place, Reach, Value};
 
 use crate::{agreement::properties, world::*};
@@ -208,4 +209,18 @@ fn an_administrator_for_a_time_carries_no_lasting_role_to_where_it_gives_more() 
     };
     refused(world.update("tim", "folder:outer", to(&world, "workspace:vault")), Guard::Placing);
     world.update("tim", "folder:outer", to(&world, "workspace:lab")).unwrap();
+}
+
+#[test]
+fn an_export_takes_back_an_attribute_or_a_rule_that_was_set_after_it() {
+    let mut world = World::new(&format!("workgroups.tellers.roles = ['Clerk']\n{BANK}"));
+    let export = write(&policy::export(&world.graph), Format::Toml);
+    let later =
+        "users.kim.attributes.duty = true\nworkgroups.tellers.rule = [{ attribute = 'subject.duty', is = true }]";
+    world.apply("admin", later, false).unwrap();
+    assert!(world.may("kim", "view", "account:main"));
+
+    world.apply("admin", &export, false).unwrap();
+    assert!(!world.may("kim", "view", "account:main"));
+    assert!(world.graph.get(world.id("user:kim")).unwrap().attributes.is_empty());
 }

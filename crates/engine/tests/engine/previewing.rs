@@ -16,7 +16,7 @@ use grantbook_testkit::random::{Generator, NOTE, REMARK, ids};
 use strum::VariantArray;
 
 use crate::{
-    agreement::{organization, properties},
+    agreement::{organization_by, properties},
     world::{now, year},
 };
 
@@ -28,8 +28,11 @@ pub fn random_change(generator: &mut Generator, graph: &Graph) -> Outcome {
         let mut draft = Draft::new(graph, None, now(), &mut new_id);
         let passes = (0..generator.rng.usize(1..4)).all(|_| {
             // Edits are of many sorts.
-            let kind =
-                if generator.rng.u8(..5) == 0 { OperationKind::Update } else { generator.one(OperationKind::VARIANTS) };
+            let kind = if generator.rng.u8(..if generator.favours_conditions { 2 } else { 5 }) == 0 {
+                OperationKind::Update
+            } else {
+                generator.one(OperationKind::VARIANTS)
+            };
             draft.perform(&generator.operation(draft.graph(), kind)).is_ok()
         });
         if let Some(outcome) = draft.finish().ok().filter(|it| passes && !it.changes.is_empty()) {
@@ -118,12 +121,32 @@ fn check_inside(
     }
 }
 
+/// An organization, and a change to it.
+fn case(seed: u64, favours_conditions: bool) -> (Graph, Outcome) {
+    let generator = |seed, expiries| Generator { favours_conditions, ..Generator::new(seed, expiries) };
+    let before =
+        with_unstored_type(&organization_by(generator(seed % 50, vec![year(2020), now(), year(2040)]), seed % 50));
+    let outcome = random_change(&mut generator(seed, vec![year(2040)]), &before);
+    (before, outcome)
+}
+
 #[test]
 fn a_preview_equals_the_difference_between_all_answers() {
+    let seen = check_previews(200, false);
+    assert!(seen[..4].iter().all(|&count| count > 40), "too few differences to mean much: {seen:?}");
+}
+
+#[test]
+fn so_does_one_where_conditions_abound() {
+    let seen = check_previews(100, true);
+    assert!(seen.iter().all(|&count| count > 25), "too few differences to mean much: {seen:?}");
+}
+
+/// Returns how many users had a gain, a loss, a narrower line, one about what is inside, and a conditional one.
+fn check_previews(seeds: u64, favours_conditions: bool) -> [usize; 5] {
     let mut seen = [0; 5];
-    for seed in 0..300 {
-        let before = with_unstored_type(&organization(seed % 50));
-        let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
+    for seed in 0..seeds {
+        let (before, Outcome { graph: after, changes, .. }) = case(seed, favours_conditions);
         let graphs = [&before, &after];
         let all = |type_name: &str| {
             graphs.iter().flat_map(|it| it.all_of(type_name)).map(|it| it.id).collect::<BTreeSet<Id>>()
@@ -216,15 +239,14 @@ fn a_preview_equals_the_difference_between_all_answers() {
             seen[2] += usize::from(listed.iter().any(|it| it.0.about != About::Stored(None)));
         }
     }
-    assert!(seen.iter().all(|&count| count > 40), "too few differences to mean much: {seen:?}");
+    seen
 }
 
 #[test]
 fn its_samples_are_the_first_by_name_of_what_the_viewer_sees() {
     let mut cut_short = 0;
     for seed in 0..300 {
-        let before = organization(seed % 50);
-        let Outcome { graph: after, changes, .. } = random_change(&mut Generator::new(seed, vec![year(2040)]), &before);
+        let (before, Outcome { graph: after, changes, .. }) = case(seed, seed % 3 == 0);
         let name = |id: &Id| fold(before.get(*id).or(after.get(*id)).unwrap().display_name());
         for viewer in before.all_of(names::USER).map(|user| Access::new(&before, user.id, now())) {
             let counts = |id: Id| before.get(id).is_none() || viewer.may_view(id);

@@ -51,7 +51,8 @@ fn removing_every_listed_path_denies_and_leaving_one_does_not() {
                     "seed {seed}"
                 );
                 // A share may rest on a role that another path shows.
-                if let Some((left, others)) = all.split_last().filter(|_| !graph.settings().shares_need_role) {
+                if let Some((left, others)) = all.split_last().filter(|_| !graph.shares_need_role(target.resource_type))
+                {
                     assert!(
                         allows_without(others.iter().flatten().filter(|cut| !left.contains(cut)).collect()),
                         "seed {seed}"

@@ -75,11 +75,21 @@ struct Restored {
 
 impl Release {
     async fn restore(&self) -> Restored {
+        self.restore_and_run("").await
+    }
+
+    /// Without the entry that the first start adds for SCIM's stored fields, so that the history ends as it did.
+    async fn restore_as_it_was(&self) -> Restored {
+        self.restore_and_run("UPDATE scim_documents SET is_mapped = true").await
+    }
+
+    async fn restore_and_run(&self, before_serving: &str) -> Restored {
         let database = TestDatabase::new().await;
         let sample: Sample = self.json("sample.json");
         let printed =
             succeed(grantbook(&["restore", "--database-url", &database.url]).arg(self.folder.join("backup.dump")));
         assert!(printed.starts_with("Restored 2 organizations. The history verifies."), "{printed}");
+        database.execute(before_serving).await;
         let mut command = serve(&["--database-url", &database.url, "--public-url", &sample.public_url]);
         let server = Server::start(command.env("GRANTBOOK_SECRET_KEY", &sample.secret_key));
         let admin = Program::new(&server, &sample.administrator_key);
@@ -125,7 +135,7 @@ fn differences(place: &str, old: &Value, new: &Value) -> Vec<String> {
 #[tokio::test]
 async fn a_released_backup_gives_the_same_answers_past_and_hash() {
     for release in Release::all() {
-        let restored = release.restore().await;
+        let restored = release.restore_as_it_was().await;
         let exchanges = release.exchanges();
         assert!(exchanges.iter().any(|exchange| exchange.answer["body"]["newest_hash"].is_string()));
         let mut breaks = Vec::new();
@@ -142,7 +152,7 @@ async fn a_released_backup_gives_the_same_answers_past_and_hash() {
 #[tokio::test]
 async fn the_commands_print_what_they_printed() {
     for release in Release::all() {
-        let restored = release.restore().await;
+        let restored = release.restore_as_it_was().await;
         for old in release.json::<Vec<Output>>("outputs.json") {
             let new = run(restored.admin.command(&[]).args(&old.words));
             let outcome = |code: i32, stdout: &str, stderr: &str| {
@@ -154,6 +164,18 @@ async fn the_commands_print_what_they_printed() {
             release.assert_unbroken(&differences(&old.words.join(" "), &before, &after));
         }
     }
+}
+
+#[tokio::test]
+async fn the_first_start_adds_one_entry_for_what_scim_had_stored_and_keeps_the_hash() {
+    let release = Release::first();
+    let old = release.exchanges().into_iter().find(|it| it.request.path == "/api/v1/audit").unwrap().answer;
+    let Restored { server: _server, database: _database, admin, .. } = release.restore().await;
+
+    let new = admin.read(&format!("audit?expect={}", old["body"]["newest_hash"].as_str().unwrap())).await;
+    assert_eq!(new["whole"], true);
+    assert_eq!(new["entries"], old["body"]["entries"].as_u64().unwrap() + 1);
+    assert_eq!(admin.read("users/pat").await["attributes"], json!({ "department": "Samples" }));
 }
 
 #[tokio::test]
