@@ -89,7 +89,8 @@ test("a condition is written as rows, read as a sentence and tried in the explor
   await admin.button("Done").click();
   await expect(admin.dialog).toBeHidden();
   await inspect(admin.page, "role-condition");
-  await admin.save();
+  await admin.button("Save").click();
+  await admin.confirm("Save role");
   await admin.button("Make shares of invoices need a role").click();
   await admin.confirm("Change the setting");
   await expect(admin.button("Make shares of invoices need a role")).toBeHidden();
@@ -107,14 +108,14 @@ test("a condition is written as rows, read as a sentence and tried in the explor
   await inspect(admin.page, "resource-conditional");
 
   await admin.open("Explorer");
-  await admin.pick("Person", "Kim Sample");
+  await admin.pick("User", "Kim Sample");
   await admin.pick("Resource", "Rent");
   await admin.field("Action").selectOption("approve");
   const values = admin.page.getByRole("region", { name: "Values for conditions" });
   await expect(admin.heading("Denied")).toBeVisible();
   await admin.field("context.amount", values).fill("900");
   await admin.button("Ask with these").click();
-  await expect(admin.main).toContainText(/context\.amount is at most subject\.limit.*900/);
+  await expect(admin.main).toContainText("it requires that context.amount is at most subject.limit, and that is not so");
   await inspect(admin.page, "explorer-condition-denied");
   await admin.field("context.amount", values).fill("400");
   await admin.button("Ask with these").click();

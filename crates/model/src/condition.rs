@@ -139,7 +139,7 @@ impl Comparison {
     }
 }
 
-/// As a command line takes it: `subject.grade at_least 6`.
+/// As a command line takes it: `subject.grade at_least 6`, or `subject.grade is at least 6`.
 impl FromStr for Comparison {
     type Err = Error;
 
@@ -151,8 +151,13 @@ impl FromStr for Comparison {
             ))
         };
         let (attribute, rest) = text.trim().split_once(' ').ok_or_else(malformed)?;
-        let (operator, typed) = rest.trim_start().split_once(' ').ok_or_else(malformed)?;
-        let operator = operator.parse().map_err(|_| malformed())?;
+        let rest = rest.trim_start();
+        let in_words = Operator::all()
+            .iter()
+            .filter_map(|&operator| Some((operator, rest.strip_prefix(operator.words())?.strip_prefix(' ')?)));
+        let by_name = || rest.split_once(' ').and_then(|(name, typed)| Some((name.parse().ok()?, typed)));
+        // “is not” starts with “is”, so the longest reading counts.
+        let (operator, typed) = in_words.min_by_key(|(_, typed)| typed.len()).or_else(by_name).ok_or_else(malformed)?;
         Ok(Comparison { attribute: attribute.parse()?, operator, operand: Operand::from_typed(operator, typed) })
     }
 }

@@ -71,6 +71,20 @@ async fn claiming_attributes_finds_nothing_that_is_hidden_from_the_caller() {
 }
 
 #[tokio::test]
+async fn the_explorer_names_nothing_that_only_a_request_could_show_to_the_caller() {
+    let (_database, _server, admin) = installation(
+        r#"roles.Office.permissions = [{ type = "application", actions = ["view"], reach = "all", when = [{ attribute = "context.ip", in_network = "10.0.0.0/8" }] }]
+        users.kim.roles = ["Office", "API User"]
+        resources."application:merger" = {}"#,
+    )
+    .await;
+    let kim = admin.as_user("kim").await;
+    for (caller, finds) in [(&admin, true), (&kim, false)] {
+        assert_eq!(caller.read("reach?user=kim").await.to_string().contains("merger"), finds);
+    }
+}
+
+#[tokio::test]
 async fn lists_previews_and_explanations_tell_what_is_conditional() {
     let (_database, _server, admin) = payments().await;
     let reachers = admin.read("reach?resource=account:main").await;

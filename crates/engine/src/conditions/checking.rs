@@ -29,6 +29,9 @@ pub fn check_one(comparison: &Comparison) -> Result<()> {
             Some(network) if network != network.trunc() => {
                 format!("the network's first address, as in {}, not {value}", network.trunc())
             }
+            Some(network) if network.addr() != network.addr().to_canonical() => {
+                format!("an IPv4 network in its own form, such as 10.0.0.0/8, not {value}")
+            }
             Some(_) => return Ok(()),
         },
         Operator::Is | Operator::IsNot | Operator::Has | Operator::OneOf | Operator::AtMost | Operator::AtLeast => {
@@ -47,6 +50,9 @@ pub fn check_rule(rule: &[Comparison]) -> Result<()> {
 pub fn check_rule_part(comparison: &Comparison) -> Result<()> {
     match comparison.attributes().find(|attribute| attribute.entity != Entity::Subject) {
         Some(other) => Err(Error::invalid(format!("A rule reads only subject.NAME, and not {other}."))),
+        None if comparison.attributes().any(|attribute| attribute.name == attributes::MANAGER) => {
+            Err(Error::invalid("A rule cannot read the manager, who is not an attribute."))
+        }
         None => check_one(comparison),
     }
 }

@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
-use grantbook_model::condition::{Attribute, Comparison, Operand, Operator};
+use grantbook_model::{
+    Value,
+    condition::{Attribute, Comparison, Operand, Operator},
+};
 
 use super::{Known, compare, network};
 
@@ -40,6 +43,17 @@ fn mirrored(operator: Operator) -> Option<Operator> {
     }
 }
 
+/// Not where the value is of a kind that the operator cannot compare, such as a limit that is text.
+fn could_hold(Comparison { operator, operand, .. }: &Comparison) -> bool {
+    let Operand::Value(value) = operand else { return true };
+    match operator {
+        Operator::Is | Operator::IsNot | Operator::Has => !matches!(value, Value::List(_)),
+        Operator::OneOf => matches!(value, Value::List(items) if !items.is_empty()),
+        Operator::AtMost | Operator::AtLeast => matches!(value, Value::Number(_)),
+        Operator::InNetwork => network(value).is_some(),
+    }
+}
+
 impl Known<'_> {
     /// What is left to hold, about the attributes that `is_open` accepts. None if one of the comparisons fails already.
     ///
@@ -57,13 +71,14 @@ impl Known<'_> {
                 continue;
             }
             let value = Operand::Value(self.value(settled).map(Cow::into_owned).ok()?);
-            remainder.push(match (operand, mirrored(*operator)) {
+            let narrowed = match (operand, mirrored(*operator)) {
                 _ if is_open(attribute) => Comparison { operand: value, ..comparison.clone() },
                 (Operand::Attribute(open), Some(operator)) => {
                     Comparison { attribute: open.clone(), operator, operand: value }
                 }
                 (Operand::Attribute(_) | Operand::Value(_), _) => comparison.clone(),
-            });
+            };
+            remainder.push(Some(narrowed).filter(could_hold)?);
         }
         Some(remainder)
     }

@@ -4,7 +4,7 @@
 //! the invoices whose author he is not. Owning one, he may share it, but he cannot name another author and then approve it.
 
 use grantbook_model::{
-    AttributeEdits, Error, Expiry, Field, Fields, Guard, Id, Permission, Resource, Result, Role,
+    Action, AttributeEdits, Error, Expiry, Field, Fields, Guard, Id, Permission, Resource, Result, Role,
     attributes::LOGIN,
     condition::{Attribute, Entity, names_read},
     names,
@@ -15,7 +15,7 @@ use super::{
     comparing::{Comparer, Lack, Managing},
 };
 use crate::{
-    Graph, HeldRole, Target,
+    Access, Graph, HeldRole, Target,
     conditions::{Known, is_within, subject_value},
     holdings::Holdings,
 };
@@ -43,6 +43,11 @@ impl Authority<'_> {
                 return Err(Error::refused(Guard::GiveOnlyWhatYouHave, advice).at(field));
             }
             let login = (fields.key.is_some() && is_read(LOGIN)).then_some(LOGIN);
+            if is_own && login.is_some() && self.actor.manages_organization() {
+                let advice =
+                    "A condition or a rule reads the login, so you cannot change your own. Ask another administrator.";
+                return Err(Error::refused(Guard::GiveOnlyWhatYouHave, advice).at(Field::Key));
+            }
             let managing = self.require_managing(
                 read.keys().map(String::as_str).next().or(login),
                 fields.manager.is_some(),
@@ -80,31 +85,36 @@ impl Authority<'_> {
         let is_judged = !self.is_new(resource.id) && self.manages_until(resource.id) != Some(Expiry::NEVER);
         let Some(here) = self.target(resource.id).filter(|_| is_judged) else { return Ok(()) };
         let attributes = resource.attributes.with(edits);
-        let there = here.clone().with_attributes(&attributes);
-        // They could deactivate a role or a workspace of theirs for the time of the edit.
-        let awake = self.actor.waking(|_| true);
-        let is_open = |attribute: &Attribute| matches!(attribute.entity, Entity::Action | Entity::Context);
-        let is_gained = |action: &&grantbook_model::Action| {
-            let gains_in = |named: Option<Id>| {
-                let [here, there]: [Target; 2] = [&here, &there].map(|target| target.named_in(named));
-                let held_until = self.actor.until(&action.name, &here);
-                let mut permits = awake.matching(action, &there, awake.least_reach(action, &there));
-                permits.any(|permit| {
-                    let [before, after] = [&here, &there].map(|it| awake.known(it).remainder(permit.when, is_open));
-                    let is_wider = after.is_some_and(|after| !before.is_some_and(|before| is_within(&after, &before)));
-                    is_wider && Some(permit.held.until) > held_until
-                })
-            };
-            action.name != names::CREATE && awake.named_environments().into_iter().map(Some).chain([None]).any(gains_in)
+        let edited = here.clone().with_attributes(&attributes);
+        let makers: Vec<Access> =
+            self.actor.behind.iter().map(|&maker| Access::new(self.actor.graph, maker, self.actor.now)).collect();
+        let is_gained = |action: &&Action| {
+            makers.iter().chain([self.actor]).any(|person| could_gain(person, action, &here, &edited))
         };
-        let Some(action) = here.resource_type.actions.iter().find(is_gained) else { return Ok(()) };
+        let mut actions = here.resource_type.actions.iter().filter(|action| action.name != names::CREATE);
+        let Some(action) = actions.find(is_gained) else { return Ok(()) };
         let advice = format!(
-            "This would give you “{}” on {}, which you do not hold, or not for as long. Ask an administrator.",
+            "This could give you “{}” on {}, which you do not hold, or not for as long. Ask an administrator.",
             names::in_words(&action.name),
             resource.phrase()
         );
         Err(Error::refused(Guard::GiveOnlyWhatYouHave, advice).at(Field::Attributes))
     }
+}
+
+/// Every role of theirs counts, whatever its scope or reach. For the time of the edit they could move the resource away,
+/// give up their share of it, or deactivate the role.
+fn could_gain(person: &Access, action: &Action, present: &Target, edited: &Target) -> bool {
+    let is_open = |attribute: &Attribute| matches!(attribute.entity, Entity::Action | Entity::Context);
+    let is_widened = |permission: &Permission| {
+        let [before, after] = [present, edited].map(|it| person.known(it).remainder(&permission.when, is_open));
+        after.is_some_and(|after| !before.is_some_and(|before| is_within(&after, &before)))
+    };
+    let held_until = person.until(&action.name, present);
+    let outlasting = person.all_roles().iter().filter(|held| Some(held.until) > held_until);
+    outlasting
+        .flat_map(|held| held.definition.all_permissions())
+        .any(|permission| permission.lists(&present.resource_type.name, &action.name) && is_widened(permission))
 }
 
 impl Comparer<'_> {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_model::{Error, Expiry, Field, Guard, Id, Reach, Resource, Result, names};
+use grantbook_model::{Attributes, Error, Expiry, Field, Guard, Id, Reach, Resource, Result, names};
 
 use super::{Authority, Spot};
 use crate::{Ground, Target, text::key_word};
@@ -43,7 +43,8 @@ impl Authority<'_> {
         Err(self.denial(resource.id, Error::forbidden(message).at(Field::Key)))
     }
 
-    pub(super) fn relocate(&self, resource: &Resource, spot: Spot) -> Result<()> {
+    /// `attributes` are those that it arrives with.
+    pub(super) fn relocate(&self, resource: &Resource, spot: Spot, attributes: &Attributes) -> Result<()> {
         let Spot { workspace, environment, parent } = spot;
         let mut left = resource.places().filter(|&place| ![workspace, environment, parent].contains(&Some(place)));
         // Another parent brings other shares.
@@ -52,7 +53,7 @@ impl Authority<'_> {
         let missing = match self.deletes_until(resource.id) {
             None => "“delete” on it where it is",
             Some(_) if !left.all(|place| self.knows(place)) => "to see the place that it leaves",
-            Some(_) if self.create(&resource.type_name, spot, &resource.attributes).is_err() => match parent {
+            Some(_) if self.create(&resource.type_name, spot, attributes).is_err() => match parent {
                 Some(_) => "the right to create it where it goes",
                 None => "“create” where it goes",
             },

@@ -141,17 +141,17 @@ impl<'a> Authority<'a> {
         if resource.is(names::ORGANIZATION) {
             return self.configure();
         }
-        let rest = self.describe(resource, fields)?;
+        let mut rest = self.describe(resource, fields)?;
+        if rest.address.is_some() || rest.address_writes.is_some() {
+            self.require(names::VIEW, resource.id)?;
+            self.configure()?;
+            rest = Fields { address: None, address_writes: None, ..rest };
+        }
         if rest.is_empty() && !fields.is_empty() {
             return Ok(());
         }
+        let attributes = resource.attributes.with(&fields.attributes);
         let fields = &rest;
-        if fields.address.is_some() || fields.address_writes.is_some() {
-            self.require(names::VIEW, resource.id)?;
-            self.configure()?;
-            let rest = Fields { address: None, address_writes: None, ..fields.clone() };
-            return if rest.is_empty() { Ok(()) } else { self.update(resource, &rest) };
-        }
         let is_only = |wanted: Fields| wanted == *fields;
         let is_own_name =
             resource.id == self.actor.user && is_only(Fields { name: fields.name.clone(), ..Fields::default() });
@@ -173,7 +173,7 @@ impl<'a> Authority<'a> {
         if fields.key.as_ref().is_some_and(|key| unique(key) != unique(&resource.key)) {
             self.rename(resource)?;
         }
-        if moves { self.relocate(resource, spot) } else { Ok(()) }
+        if moves { self.relocate(resource, spot, &attributes) } else { Ok(()) }
     }
 
     pub fn change_membership(&self, workgroup: Id, member: &Resource, is_leaving: bool) -> Result<()> {

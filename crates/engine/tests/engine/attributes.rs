@@ -73,6 +73,40 @@ fn a_resources_attribute_that_decides_access_takes_share_and_gives_its_editor_no
 }
 
 #[test]
+fn no_detour_lets_somebody_name_another_author_and_then_approve() {
+    let mut world = World::new(
+        r#"
+        types.bill = { shares_need_role = true, actions = { create = "role", view = "view", pay = "edit", delete = "own", share = "edit" } }
+        roles.Filer.permissions = [
+          { type = "bill", actions = ["view", "share", "delete"], reach = "all" },
+          { type = "bill", actions = ["create"], reach = "all", when = [{ attribute = "resource.author", is = { attribute = "subject.login" } }] },
+          { type = "workspace", actions = ["view"], reach = "all" },
+        ]
+        roles.Payer.permissions = [{ type = "bill", actions = ["pay"], reach = "all", when = [{ attribute = "resource.author", is_not = { attribute = "subject.login" } }] }]
+        roles.Sharer.permissions = [{ type = "bill", actions = ["pay"], reach = "shared", when = [{ attribute = "resource.author", is_not = { attribute = "subject.login" } }] }]
+        workspaces = { fin = {}, scratch = {} }
+        [users]
+        ivy.roles = ["Filer", { role = "Payer", in = "workspace:fin" }]
+        pat.roles = ["Filer", "Sharer"]
+        sam.roles = ["Filer"]
+        tia.roles = ["Payer", { role = "Administrator", expires = 2031-01-01T00:00:00Z }]
+        [resources]
+        "bill:ivy" = { workspace = "scratch", attributes.author = "ivy" }
+        "bill:pat".attributes.author = "pat"
+        "bill:sam" = { workspace = "scratch", attributes.author = "sam" }
+        "#,
+    );
+    for login in ["ivy", "pat"] {
+        refused(world.update(login, &format!("bill:{login}"), setting("author", "ben")), Guard::GiveOnlyWhatYouHave);
+    }
+    let moving = Fields { workspace: Some(Place::In(world.id("workspace:fin"))), ..Fields::default() };
+    let with_another_author = Fields { workspace: moving.workspace, ..setting("author", "ben") };
+    refused(world.update("sam", "bill:sam", with_another_author), Guard::Placing);
+    world.update("sam", "bill:sam", moving).unwrap();
+    refused(world.update("tia", "tia", Fields::keyed("tia2")), Guard::GiveOnlyWhatYouHave);
+}
+
+#[test]
 fn a_rule_takes_manage_access_and_then_decides_alone_who_is_in() {
     let mut world = World::new(OFFICE);
     fails(world.update("hal", "workgroup:club", ruling(&["subject.desk is 4"])), ErrorKind::Forbidden);
@@ -82,6 +116,7 @@ fn a_rule_takes_manage_access_and_then_decides_alone_who_is_in() {
     fails(world.join("admin", "kim", "finance", None), ErrorKind::InUse);
     fails(world.update("admin", "workgroup:Everyone", ruling(&["subject.team is ops"])), ErrorKind::Invalid);
     fails(world.update("admin", "workgroup:club", ruling(&["context.ip is x"])), ErrorKind::Invalid);
+    fails(world.update("admin", "workgroup:club", ruling(&["subject.manager is lee"])), ErrorKind::Invalid);
 
     world.update("admin", "workgroup:club", ruling(&["subject.login one_of hal, kim"])).unwrap();
     assert_eq!(members(&world, "club"), ["hal", "kim"]);

@@ -2,7 +2,10 @@
 
 use grantbook_engine::{Prospect, Question, Subject, Target, policy};
 use grantbook_formats::policy::{Format, write};
-use grantbook_model::{ErrorKind, Fields, Guard, Level, Operation, Permission, Place, Reach, Value};
+use grantbook_model::{
+    ErrorKind, Fields, Guard, Level, Operation, Permission, Place, Reach, Value,
+    condition::{Comparison, Operator},
+};
 
 use crate::{agreement::properties, world::*};
 
@@ -73,6 +76,7 @@ fn a_malformed_comparison_is_refused_with_its_cause_and_line() {
         ("attribute = 'context.a b', is = 1", "cannot name an attribute"),
         ("attribute = 'context.x', in_network = '10.0.0.0/33'", "takes a network such as"),
         ("attribute = 'context.x', in_network = '10.1.2.3/8'", "as in 10.0.0.0/8"),
+        ("attribute = 'context.x', in_network = '::ffff:10.0.0.0/104'", "an IPv4 network in its own form"),
         ("attribute = 'context.x', at_most = '5'", "takes a number"),
         ("attribute = 'context.x', at_most = 0x10", "in decimal digits"),
         ("attribute = 'context.x', at_most = nan", "is not a number"),
@@ -223,4 +227,21 @@ fn an_export_takes_back_an_attribute_or_a_rule_that_was_set_after_it() {
     world.apply("admin", &export, false).unwrap();
     assert!(!world.may("kim", "view", "account:main"));
     assert!(world.graph.get(world.id("user:kim")).unwrap().attributes.is_empty());
+}
+
+#[test]
+fn a_comparison_reads_the_same_in_the_words_that_the_history_uses() {
+    for operator in Operator::all() {
+        let typed = |name: &str| format!("subject.level {name} 4").parse::<Comparison>().unwrap();
+        assert_eq!(typed(operator.words()).operator, *operator);
+        assert_eq!(typed(operator.words()), typed(operator.as_ref()));
+    }
+}
+
+#[test]
+fn a_limit_that_is_text_is_not_listed_as_conditional_access() {
+    let mut world = World::new(BANK);
+    world.apply("admin", "users.peer.attributes.limit = '500'", false).unwrap();
+    let account = Target::stored(&world.graph, world.id("account:main")).unwrap();
+    assert_eq!(world.access("peer").prospect("transfer", &account), Prospect::NEVER);
 }

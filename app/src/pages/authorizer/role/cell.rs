@@ -132,7 +132,7 @@ impl Cell {
         };
         let conditional = move || {
             let has_more = staged.read().has_conditions(&self.row.read_value().name, &self.action.read_value());
-            has_more.then(|| view! { <span class="differs">"More on conditions"</span> })
+            has_more.then(|| view! { <span class="differs">"Wider, on conditions"</span> })
         };
         let title = match self.action.read_value().as_str() {
             names::ANY => "Every action".to_owned(),

@@ -89,7 +89,7 @@ fn bypass_warning(console: Console, vocabulary: Vocabulary, sets: &[(Option<Id>,
         sets.iter().find_map(|(_, grid)| Some((grid, grid.shareable_limits(types.iter(), by_default).pop()?)))?;
     let is_conditional = grid.has_conditions(&row.name, &action.name);
     let (limit, despite) = if is_conditional {
-        ("conditions", "on no condition")
+        ("conditions", "regardless")
     } else {
         ("limit to some environments", "in any environment")
     };

@@ -11,7 +11,7 @@ use super::{Kind, filters::column_choices};
 use crate::{
     console::Console,
     parts::selection::Selection,
-    ui::{Address, Icon, MAIN_LIST, TABLE_COLUMN, TABLE_ORDER, badge, linked, listed, local_day, mention, tag, text},
+    ui::{Address, Icon, MAIN_LIST, TABLE_ORDER, badge, linked, listed, local_day, mention, tag, text},
 };
 
 struct Column {
@@ -80,13 +80,14 @@ pub fn table(
     console: Console,
     kind: Kind,
     table: &Table,
+    column: &str,
     selected: Memo<String>,
     selection: Option<Selection>,
 ) -> AnyView {
     let address = console.address;
     let rows = &table.rows.items;
     let choices = column_choices(table);
-    let attribute = choices.iter().find(|&&name| name == address.get(TABLE_COLUMN)).or(choices.first()).copied();
+    let attribute = choices.iter().find(|&&name| name == column).or(choices.first()).copied();
     let has_managers = rows.iter().any(|row| row.manager.is_some());
     let own_headings = attribute.map(names::as_title).into_iter().chain(has_managers.then(|| "Manager".to_owned()));
     let own_headings = own_headings

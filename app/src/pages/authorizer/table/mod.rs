@@ -17,7 +17,7 @@ use crate::{
     console::{Console, use_console},
     parts::selection::Selection,
     remote::{Answer, Failure},
-    ui::{Icon, MAIN_LIST, SearchBox, load, loaded, pager, unlinked},
+    ui::{Icon, MAIN_LIST, SearchBox, TABLE_COLUMN, load, loaded, pager, unlinked},
 };
 
 #[server(GetTable, prefix = "/console", endpoint = "table", input = Json)]
@@ -43,13 +43,21 @@ impl Data {
 
     pub fn view(self, kind: Memo<Kind>, selected: Memo<String>) -> AnyView {
         let console = use_console();
+        let column = Memo::new(move |_| console.address.get(TABLE_COLUMN));
         let content = loaded(self.table, move |table: Table| {
             let kind = Kind::of(&table.type_name);
             let selection = (kind == Kind::User).then_some(self.selection);
             let rows = match table.rows.total {
                 0 if table.unfiltered > 0 => view! { <p class="rows-empty">"Nothing matches."</p> }.into_any(),
                 0 => view! { <p class="rows-empty">"There are none that you can see."</p> }.into_any(),
-                _ => columns::table(console, kind, &table, selected, selection),
+                _ => {
+                    let table = table.clone();
+                    let draw = move || {
+                        let column = column.get();
+                        untrack(|| columns::table(console, kind, &table, &column, selected, selection))
+                    };
+                    draw.into_any()
+                }
             };
             let count = Prose::counted(table.rows.total, kind.type_name(), &kind.label().to_lowercase());
             view! {

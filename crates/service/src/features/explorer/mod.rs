@@ -165,9 +165,7 @@ impl<'m> Lens<'m> {
     }
 
     fn sees(&self, id: Id) -> bool {
-        let is_usable =
-            || Target::stored(self.viewer.graph, id).is_some_and(|it| self.viewer.could_allow_anything(&it));
-        self.viewer.may_view(id) || is_usable() || self.is_known_deleted(id)
+        self.viewer.may_view(id) || self.viewer.may_do_anything(id) || self.is_known_deleted(id)
     }
 
     fn find(&self, text: &str) -> Result<&'m Resource> {

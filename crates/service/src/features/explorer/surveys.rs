@@ -122,7 +122,7 @@ impl<'m> Lens<'m> {
         let (viewer, is_known) = (&self.viewer, type_name == names::ORGANIZATION);
         let is_present = std::ptr::eq(self.graph, viewer.graph);
         let mut sieve =
-            viewer.sieve(type_name, |it| viewer.may_operate_on(names::VIEW, it) || viewer.could_allow_anything(it));
+            viewer.sieve(type_name, |it| viewer.may_operate_on(names::VIEW, it) || viewer.allows_anything(it));
         move |it| is_known || if is_present { sieve.passes(it) } else { self.sees(it.id()) }
     }
 
