@@ -232,7 +232,11 @@ impl<'g> Access<'g> {
         target: &'a Target,
         reach: Reach,
     ) -> impl Iterator<Item = Permit<'g>> + use<'a, 'g> {
-        self.roles().flat_map(move |held| {
+        // Looking for a loan on every ancestor costs more than reading the role.
+        let is_worth_it = move |held: &&HeldRole<'g>| {
+            !target.has_parent() || conditions_of(held, action, target, reach).next().is_some()
+        };
+        self.roles().filter(is_worth_it).flat_map(move |held| {
             self.covers(held.scope, action, target).filter_map(move |cover| {
                 let mut conditional = None;
                 for when in conditions_of(held, action, target, reach) {
@@ -256,8 +260,8 @@ impl<'g> Access<'g> {
         reach: Reach,
     ) -> impl Iterator<Item = Permit<'g>> + use<'a, 'g> {
         self.roles().flat_map(move |held| {
-            self.covers(held.scope, action, target).flat_map(move |cover| {
-                conditions_of(held, action, target, reach).map(move |when| Permit { held: *held, cover, when })
+            conditions_of(held, action, target, reach).flat_map(move |when| {
+                self.covers(held.scope, action, target).map(move |cover| Permit { held: *held, cover, when })
             })
         })
     }
@@ -294,7 +298,7 @@ impl<'g> Access<'g> {
     /// Each share's expiry is cut to that of the way to its holder.
     fn holding<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = Shared> + use<'a, 'g> {
         let principals = &self.holdings.principals;
-        target.share_lists().flat_map(move |(inherited_from, shares)| {
+        target.share_lists().filter(|(_, shares)| !shares.is_empty()).flat_map(move |(inherited_from, shares)| {
             // Walks the shorter side, so a widely shared resource costs no more than the user's own holdings.
             let few_shares = shares.len() <= principals.len();
             let from_shares = (few_shares.then(|| shares.iter()).into_iter().flatten())

@@ -4,13 +4,12 @@
 //! is its **subtree**: whatever happens to the folder happens to that. One that has a parent and does not follow it has
 //! **moved**, and starts a subtree of its own.
 
-use std::{cell::OnceCell, collections::BTreeMap, rc::Rc, sync::Arc};
+use std::{borrow::Cow, cell::OnceCell, collections::BTreeMap, rc::Rc, sync::Arc};
 
 use grantbook_model::{Change, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::name;
-use crate::Graph;
+use crate::{Graph, text::fold};
 
 /// By type, the resources that count, by name.
 pub type Subtree = BTreeMap<Arc<str>, Rc<[Id]>>;
@@ -78,7 +77,7 @@ impl<'g> Forest<'g> {
             return (known.clone(), 0);
         }
         let graph = self.graphs[usize::from(self.graphs[0].get(top).is_none())];
-        let mut by_type = BTreeMap::<Arc<str>, Vec<Id>>::new();
+        let mut by_type = BTreeMap::<&Arc<str>, Vec<(Cow<str>, Id)>>::new();
         let mut pending = vec![top];
         let mut read = 0;
         while let Some(parent) = pending.pop() {
@@ -87,20 +86,24 @@ impl<'g> Forest<'g> {
                 read += 1;
                 pending.push(child.id);
                 if counts(child.id) {
-                    by_type.entry(child.type_name.clone()).or_default().push(child.id);
+                    by_type.entry(&child.type_name).or_default().push((fold(child.display_name()), child.id));
                 }
             }
         }
-        by_type.values_mut().for_each(|ids| ids.sort_by_cached_key(|&id| name(&self.graphs, id)));
-        let subtree: Rc<Subtree> =
-            Rc::new(by_type.into_iter().map(|(type_name, ids)| (type_name, ids.into())).collect());
+        let by_name = |(type_name, mut named): (&Arc<str>, Vec<(Cow<str>, Id)>)| {
+            named.sort_unstable();
+            (type_name.clone(), named.into_iter().map(|(_, id)| id).collect())
+        };
+        let subtree: Rc<Subtree> = Rc::new(by_type.into_iter().map(by_name).collect());
         self.subtrees.insert(top, subtree.clone());
         (subtree, read)
     }
 
     pub fn underneath(&self, tops: &FxHashSet<Id>) -> Underneath {
         let mut found = Underneath::default();
-        for graph in self.graphs {
+        let is_same = |&top: &Id| self.moved.is_empty() && self.graphs.iter().all(|graph| graph.get(top).is_some());
+        let sides = if tops.iter().all(is_same) { &self.graphs[..1] } else { &self.graphs[..] };
+        for graph in sides {
             for id in tops.iter().flat_map(|&top| graph.descendants(top)) {
                 // Its shares are the same on both sides, or else it is one of the tops.
                 if found.ids.insert(id) {

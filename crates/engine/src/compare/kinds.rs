@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use grantbook_model::{Attributes, Id, Value};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::{Graph, Target};
 
@@ -14,17 +15,20 @@ pub struct Kind {
     pub ids: Rc<[Id]>,
 }
 
+/// One for each attribute that is read.
+type Values<'g> = SmallVec<[Option<&'g Value>; 2]>;
+
 /// Each kind keeps the order of the ids.
 pub fn split(graphs: [&Graph; 2], ids: &Rc<[Id]>, read: &[String]) -> Vec<Kind> {
     if read.is_empty() {
         return vec![Kind { attributes: Default::default(), ids: ids.clone() }];
     }
-    let mut by_values = FxHashMap::<[Vec<Option<&Value>>; 2], Vec<Id>>::default();
+    let mut by_values = FxHashMap::<[Values; 2], Vec<Id>>::default();
     for &id in ids.iter() {
         let stored = graphs.map(|graph| graph.get(id).map_or(Attributes::NONE, |it| &it.attributes));
         by_values.entry(stored.map(|it| read.iter().map(|name| it.get(name)).collect())).or_default().push(id);
     }
-    let named = |values: Vec<Option<&Value>>| {
+    let named = |values: Values| {
         read.iter().zip(values).filter_map(|(name, value)| Some((name.clone(), value?.clone()))).collect()
     };
     by_values.into_iter().map(|(values, ids)| Kind { attributes: values.map(named), ids: ids.into() }).collect()

@@ -6,6 +6,7 @@
 mod candidates;
 mod forest;
 mod kinds;
+mod leaning;
 mod sides;
 mod tally;
 
@@ -17,6 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::{
     forest::{Forest, Underneath},
     kinds::Kind,
+    leaning::Leaning,
     sides::{Sides, Signature},
     tally::Tally,
 };
@@ -24,6 +26,8 @@ use crate::{Access, Graph, Listed, Target, conditions::Reads, text::fold};
 
 /// Fewer changed resources than this are each asked about, which saves going through all that a user was shared.
 const FEW: usize = 64;
+/// How many resources of each place and type are tried before all are gone through.
+const WITNESSES: usize = 3;
 
 /// One kind of answer that changed for a user.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,6 +93,9 @@ pub struct Comparison<'g> {
     edited: FxHashSet<String>,
     forest: Forest<'g>,
     underneath: OnceCell<Underneath>,
+    leaning: Leaning,
+    /// A few of what was touched and of what lies in that.
+    witnesses: Option<Rc<[Id]>>,
     /// By type, by whether the resources that stayed where they were are among them, and by the attributes that tell them apart.
     classes: FxHashMap<(Arc<str>, bool, Read), Classes>,
     /// Likewise for what lies in a parent.
@@ -159,11 +166,14 @@ impl<'g> Comparison<'g> {
             counts,
             viewer: None,
             is_sweeping,
+            leaning: Leaning::of(graphs, changes, &touched),
             touched,
             edited: edits.into_iter().map(|(_, name)| name).collect(),
             kinds: FxHashMap::default(),
             forest,
             underneath: OnceCell::new(),
+
+            witnesses: None,
             classes: FxHashMap::default(),
             by_role: FxHashMap::default(),
             work: 0,
@@ -179,11 +189,29 @@ impl<'g> Comparison<'g> {
     pub fn turns(&mut self, user: Id) -> Option<[bool; 2]> {
         let sides = Sides::new(self, user);
         self.work += 1;
-        let turns = |side: usize| match self.touched.is_empty() && !sides.could_allow_more(side) {
-            true => Some(false),
-            false => sides.has_witness(side, self.counts).then_some(true),
+        let witnesses = self.witnesses();
+
+        let turns = |side: usize| match sides.could_allow_more(side, &self.leaning) {
+            false => Some(false),
+            true => sides.has_witness(side, &witnesses, self.counts).then_some(true),
         };
         Some([turns(0)?, turns(1)?])
+    }
+
+    fn witnesses(&mut self) -> Rc<[Id]> {
+        if let Some(known) = &self.witnesses {
+            return known.clone();
+        }
+        let mut witnesses = Vec::new();
+        for &id in self.touched.iter().take(WITNESSES) {
+            witnesses.push(id);
+            let (subtree, read) = self.forest.subtree(id, self.counts);
+            self.work += read;
+            for ids in subtree.values() {
+                witnesses.extend(ids.iter().step_by(ids.len().div_ceil(WITNESSES)));
+            }
+        }
+        self.witnesses.insert(witnesses.into()).clone()
     }
 
     /// All that changes for the user, with up to so many resources of each shift.

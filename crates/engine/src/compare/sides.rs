@@ -10,11 +10,8 @@ use grantbook_model::{
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{About, Comparison, Shift};
+use super::{About, Comparison, Shift, WITNESSES, leaning::Leaning};
 use crate::{Access, HeldRole, Prospect, Scope, Target, conditions::subject_value};
-
-/// How many resources of each place are tried before all are gone through.
-const WITNESSES: usize = 3;
 
 /// Users with the same one get the same from their roles.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -50,6 +47,8 @@ pub struct Sides<'g> {
     is_any_action: bool,
     /// The permissions that one side has and the other has not, in the same scope.
     differing: Vec<&'g Permission>,
+    /// Where things only changed workspaces, the permissions that this bears on.
+    moved: Option<Vec<&'g Permission>>,
     /// Whether each side has one that gives more.
     has_own: [bool; 2],
     /// The workspaces and environments that the user's roles single out.
@@ -79,7 +78,7 @@ fn is_within((workspace, permission): (Option<Id>, &Permission), held: &HeldRole
 
 impl<'g> Sides<'g> {
     pub fn new(comparison: &Comparison<'g>, user: Id) -> Sides<'g> {
-        let &Comparison { graphs, now, is_sweeping, ref edited, .. } = comparison;
+        let &Comparison { graphs, now, is_sweeping, ref edited, ref leaning, .. } = comparison;
         let access = graphs.map(|graph| Access::new(graph, user, now));
         let roles = access.each_ref().map(|it| {
             let roles: BTreeSet<(Id, Id)> = it
@@ -134,7 +133,22 @@ impl<'g> Sides<'g> {
             is_any_action || before.len() != after.len() || before.keys().any(|id| !after.contains_key(id));
         let scopes = access.iter().flat_map(Access::resource_scopes).collect();
         let signature = Signature { roles, attributes };
-        Sides { scopes, signature, holds_other_shares, is_any_action, differing, has_own, homes, environments, access }
+        let moved = (leaning.is_only_a_move() && !holds_other_shares).then(|| {
+            let roles = [0, 1].into_iter().flat_map(|side| leaning.moved_roles(side, &access[side]));
+            roles.flat_map(|held| held.definition.all_permissions()).collect()
+        });
+        Sides {
+            moved,
+            scopes,
+            signature,
+            holds_other_shares,
+            is_any_action,
+            differing,
+            has_own,
+            homes,
+            environments,
+            access,
+        }
     }
 
     /// The type's attributes that the user's conditions read, sorted.
@@ -170,18 +184,18 @@ impl<'g> Sides<'g> {
             .then(|| loans.chain(self.scopes.iter().copied()))
     }
 
-    /// Whether the side could allow anything that the other does not, on resources that did not change.
-    pub fn could_allow_more(&self, side: usize) -> bool {
-        self.holds_other_shares || self.has_own[side]
+    /// Whether the side could allow anything that the other does not.
+    pub fn could_allow_more(&self, side: usize, leaning: &Leaning) -> bool {
+        self.holds_other_shares || self.has_own[side] || leaning.could_favour(side, &self.access[side])
     }
 
     /// Whether, among a few likely resources, there is one on which only this side allows something.
-    pub fn has_witness(&self, side: usize, counts: &dyn Fn(Id) -> bool) -> bool {
+    pub fn has_witness(&self, side: usize, changed: &[Id], counts: &dyn Fn(Id) -> bool) -> bool {
         let graph = self.access[side].graph;
         let placed =
             self.homes.iter().chain(&self.environments).flat_map(|&place| graph.contents_of(place).take(WITNESSES));
         let first = graph.types().flat_map(|it| graph.listed(&it.name).take(1)).map(|it| it.id());
-        placed.chain(first).any(|id| {
+        changed.iter().copied().chain(placed).chain(first).any(|id| {
             let targets = self.access.each_ref().map(|it| Target::stored(it.graph, id));
             let mut actions =
                 targets[side].iter().flat_map(|it| &it.resource_type.actions).filter(|it| it.name != names::CREATE);
@@ -191,10 +205,14 @@ impl<'g> Sides<'g> {
         })
     }
 
-    /// The type's actions: all of them, or those that the user's roles could have changed.
+    /// The type's actions that the user's roles could have changed and, with `all`, those that a change to a resource could.
     pub fn actions(&self, type_name: &str, all: bool) -> Vec<Arc<str>> {
-        let could_differ =
-            |action: &&str| all || self.is_any_action || self.differing.iter().any(|it| it.lists(type_name, action));
+        let could_differ = |action: &&str| {
+            let is_among = |permissions: &Vec<&Permission>| permissions.iter().any(|it| it.lists(type_name, action));
+            // Creating also turns on an action on the parent.
+            let is_disturbed = || *action == names::CREATE || self.moved.as_ref().is_none_or(is_among);
+            self.is_any_action || is_among(&self.differing) || (all && is_disturbed())
+        };
         let types = self.access.iter().filter_map(|it| it.graph.resource_type(type_name));
         let actions: BTreeSet<&str> =
             types.flat_map(|it| &it.actions).map(|action| &*action.name).filter(could_differ).collect();

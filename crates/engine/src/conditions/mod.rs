@@ -62,6 +62,20 @@ pub fn matches_rule(rule: &[Comparison], user: &Resource) -> bool {
     user.is_person() && Known::of(user).all_hold(rule)
 }
 
+/// As [`matches_rule`] for a person, where the rule does not read the login.
+pub(crate) fn attributes_match(rule: &[Comparison], attributes: &Attributes) -> bool {
+    rule.iter().all(|Comparison { attribute, operator, operand }| {
+        let right = match operand {
+            Operand::Value(value) => Some(value),
+            Operand::Attribute(other) => attributes.get(&other.name),
+        };
+        attributes
+            .get(&attribute.name)
+            .zip(right)
+            .is_some_and(|(left, right)| compare(left, *operator, right) == Ok(true))
+    })
+}
+
 impl<'a> Known<'a> {
     /// With no question, and no resource.
     pub fn of(user: &'a Resource) -> Known<'a> {

@@ -8,14 +8,14 @@ use std::hash::BuildHasher;
 use grantbook_model::{
     Id, Resource, Value,
     attributes::LOGIN,
-    condition::{Comparison, Operand, Operator},
+    condition::{Comparison, Entity, Operand, Operator, names_read},
     names,
 };
 use imbl::OrdSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Graph, Listed};
-use crate::conditions::matches_rule;
+use crate::conditions::{attributes_match, matches_rule};
 
 const UNFILED: u64 = 0;
 
@@ -53,15 +53,13 @@ impl Graph {
 
     /// The people who would be the members of a workgroup with this rule, by name.
     pub fn matching_rule(&self, rule: &[Comparison]) -> impl Iterator<Item = Id> {
-        // Nearly everybody is ruled out by the catalog alone.
-        let could_match = |listed: &Listed| {
-            let differs = |comparison| {
-                stated(comparison).is_some_and(|(name, value)| listed.attributes().get(name) != Some(value))
-            };
-            !rule.iter().any(differs)
+        // The catalog has all but the exact login, and saves reading each user.
+        let reads_login = names_read(rule, Entity::Subject).any(|name| name == LOGIN);
+        let matches = move |listed: &Listed| match reads_login {
+            true => self.get(listed.id()).is_some_and(|user| matches_rule(rule, user)),
+            false => !listed.is_service() && attributes_match(rule, listed.attributes()),
         };
-        let candidates = self.listed(names::USER).filter(could_match).map(Listed::id);
-        candidates.filter(|&id| self.get(id).is_some_and(|user| matches_rule(rule, user)))
+        self.listed(names::USER).filter(matches).map(Listed::id)
     }
 
     pub(crate) fn rule_count(&self) -> usize {

@@ -224,7 +224,7 @@ fn an_export_takes_back_an_attribute_or_a_rule_that_was_set_after_it() {
     world.apply("admin", later, false).unwrap();
     assert!(world.may("kim", "view", "account:main"));
 
-    world.apply("admin", &export, false).unwrap();
+    world.apply("admin", export.trim_start_matches("version = 1"), false).unwrap();
     assert!(!world.may("kim", "view", "account:main"));
     assert!(world.graph.get(world.id("user:kim")).unwrap().attributes.is_empty());
 }

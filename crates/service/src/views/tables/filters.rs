@@ -89,9 +89,10 @@ fn attribute_test(filter: &str) -> impl Fn(&Attributes) -> bool {
         Some(text) => text.to_lowercase() == wanted,
         None => *item == typed,
     };
+    // The value comes first, as its length alone rules out most.
     move |attributes| {
-        let mut named = attributes.iter().filter(|(other, _)| name.is_none_or(|name| name.eq_ignore_ascii_case(other)));
-        named.any(|(_, value)| value.items().iter().any(&is_wanted))
+        let mut matching = attributes.iter().filter(|(_, value)| value.items().iter().any(&is_wanted));
+        matching.any(|(other, _)| name.is_none_or(|name| name.eq_ignore_ascii_case(other)))
     }
 }
 
