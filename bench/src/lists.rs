@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::{
     QUESTIONS,
     organization::{Organization, WORDS},
-    report, seconds,
+    periods, report, seconds,
     server::{Client, Server, execute},
     slow_end, trees,
 };
@@ -55,7 +55,8 @@ pub fn alone(binary: &Path, users: usize) -> Result<()> {
     let clients = [server.client().as_user("admin")?, server.client().as_user("delegate")?];
     add_activity(&data)?;
     clients.iter().zip(["admin", "delegate"]).try_for_each(|(client, who)| run(client, who))?;
-    trees::run(&server, &data, clients.each_ref(), users, &organization.questions(QUESTIONS))
+    trees::run(&server, &data, clients.each_ref(), users, &organization.questions(QUESTIONS))?;
+    periods::run(&clients[0], &organization)
 }
 
 pub fn run(client: &Client, who: &str) -> Result<()> {

@@ -10,6 +10,7 @@ mod in_process;
 mod lists;
 mod load;
 mod organization;
+mod periods;
 mod scaling;
 mod server;
 mod trees;
@@ -158,7 +159,8 @@ fn served(binary: &Path, cerbos: &Path, organization: &Organization, questions: 
         })
     })?;
     gate::run(&server, &data, questions)?;
-    trees::run(&server, &data, [&admin, &delegate], organization.users.len(), questions)
+    trees::run(&server, &data, [&admin, &delegate], organization.users.len(), questions)?;
+    periods::run(&admin, organization)
 }
 
 fn preview(admin: &Client, organization: &Organization) -> Result<f64> {

@@ -127,6 +127,6 @@ test("a condition is written as rows, read as a sentence and tried in the explor
   await expect(admin.field("A share of one").locator("option:checked")).toHaveText("Gives only what a role permits too");
   await inspect(admin.page, "type-share-rule");
   await admin.visit("/directories/add/ldap");
-  await expect(admin.field("Attributes")).toHaveValue(/department = /);
+  await admin.field("Attributes").fill("grade = employeeType");
   await inspect(admin.page, "connection-mapping");
 });

@@ -4,7 +4,7 @@ use sea_orm_migration::prelude::*;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const SCRIPTS: [Script; 14] = [
+const SCRIPTS: [Script; 15] = [
     Script { name: "0001_access", sql: include_str!("0001_access.sql") },
     Script { name: "0002_sign_in", sql: include_str!("0002_sign_in.sql") },
     Script { name: "0003_api", sql: include_str!("0003_api.sql") },
@@ -19,6 +19,7 @@ const SCRIPTS: [Script; 14] = [
     Script { name: "0012_feed", sql: include_str!("0012_feed.sql") },
     Script { name: "0013_parents", sql: include_str!("0013_parents.sql") },
     Script { name: "0014_attributes", sql: include_str!("0014_attributes.sql") },
+    Script { name: "0015_separations", sql: include_str!("0015_separations.sql") },
 ];
 
 pub struct Migrator;

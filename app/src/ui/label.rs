@@ -1,7 +1,7 @@
 //! How a resource is shown wherever it is mentioned.
 
 use grantbook_model::{
-    Door, Expiry,
+    Expiry,
     explorer::Mention,
     names, prose,
     views::{Few, Named},
@@ -107,18 +107,4 @@ pub fn listed(few: &Few, name: impl Fn(&Named) -> Prose) -> Prose {
         Prose::join(few.first.iter().map(name), ", "),
         (more > 0).then(|| prose![" and ", Part::Number(more), " more"])
     ]
-}
-
-pub fn by_way_of(door: Door) -> &'static str {
-    match door {
-        Door::Console => "in the console",
-        Door::Api => "through the API",
-        Door::Policy => "with a policy file",
-        Door::Import => "by importing a file",
-        Door::Ldap => "by a directory sync",
-        Door::Scim => "through SCIM",
-        Door::Oidc => "at an OpenID sign-in",
-        Door::Setup => "at first start",
-        Door::Recovery => "by the recover command",
-    }
 }

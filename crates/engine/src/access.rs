@@ -55,6 +55,17 @@ pub(crate) struct Permit<'g> {
     pub when: &'g [Comparison],
 }
 
+impl<'g> Permit<'g> {
+    /// For one of reach `all`.
+    pub fn ground(self) -> Ground<'g> {
+        let Permit { held, cover, when } = self;
+        match cover {
+            Cover::Direct => Ground::Role { held, lent: None, inherited_from: None, when },
+            Cover::Lent { share, inherited_from } => Ground::Role { held, lent: Some(share), inherited_from, when },
+        }
+    }
+}
+
 impl Ground<'_> {
     pub fn is_conditional(&self) -> bool {
         let (Ground::Role { when, .. } | Ground::Share { when, .. }) = self;
@@ -200,12 +211,9 @@ impl<'g> Access<'g> {
         target: &'a Target,
         end: Expiry,
     ) -> impl Iterator<Item = Ground<'g>> + use<'a, 'g> {
-        self.permitting(action, target, Reach::All).map(move |Permit { held, cover, when }| {
-            let held = HeldRole { until: held.until.min(end), ..held };
-            match cover {
-                Cover::Direct => Ground::Role { held, lent: None, inherited_from: None, when },
-                Cover::Lent { share, inherited_from } => Ground::Role { held, lent: Some(share), inherited_from, when },
-            }
+        let permits = self.permitting(action, target, Reach::All);
+        permits.map(move |permit| {
+            Permit { held: HeldRole { until: permit.held.until.min(end), ..permit.held }, ..permit }.ground()
         })
     }
 
@@ -296,7 +304,7 @@ impl<'g> Access<'g> {
     }
 
     /// Each share's expiry is cut to that of the way to its holder.
-    fn holding<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = Shared> + use<'a, 'g> {
+    pub(crate) fn holding<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = Shared> + use<'a, 'g> {
         let principals = &self.holdings.principals;
         target.share_lists().filter(|(_, shares)| !shares.is_empty()).flat_map(move |(inherited_from, shares)| {
             // Walks the shorter side, so a widely shared resource costs no more than the user's own holdings.

@@ -83,7 +83,8 @@ pub fn owner_losses<'g, 'c>(
             | Change::Type { .. }
             | Change::Key { .. }
             | Change::Connection { .. }
-            | Change::Credential { .. } => {}
+            | Change::Credential { .. }
+            | Change::Approval(_) => {}
         }
     }
     let mut seen = FxHashSet::default();

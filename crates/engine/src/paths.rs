@@ -1,9 +1,9 @@
 //! Every way by which a user comes to a ground. A check needs only the longest-lasting one.
 
-use grantbook_model::{Expiry, Id, limits};
+use grantbook_model::{Expiry, Id, Share, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Access, Ground, Target};
+use crate::{Access, Graph, Ground, HeldRole, Scope, Target};
 
 /// Bounds the search among workgroups that contain each other.
 const STEPS: usize = 100_000;
@@ -14,15 +14,70 @@ pub struct Route<'g> {
     pub ground: Ground<'g>,
 }
 
+/// A route as the grants that it consists of, each with its own end. It borrows from no graph.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Chain {
+    pub through: Vec<(Id, Expiry)>,
+    /// With its holder.
+    pub share: Option<(Id, Share)>,
+    /// Beside a share, the role that lets it count.
+    pub role: Option<RoleLink>,
+    /// The ancestor that the share or the loan is on.
+    pub inherited_from: Option<Id>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RoleLink {
+    pub holder: Id,
+    pub role: Id,
+    pub scope: Scope,
+    pub expires: Expiry,
+    /// The share with the role's workspace, when that is why its scope covers the resource.
+    pub loan: Option<Share>,
+}
+
 impl Route<'_> {
     pub fn until(&self) -> Expiry {
         self.through.iter().map(|hop| hop.1).fold(self.ground.until(), Expiry::min)
+    }
+
+    /// `resource` is the one that it leads to.
+    pub fn chain(&self, graph: &Graph, resource: Id) -> Chain {
+        let link = |held: HeldRole, loan: Option<Share>| RoleLink {
+            holder: held.holder,
+            role: held.role.id,
+            scope: held.scope,
+            expires: graph.assignment(held.holder, held.role.id, held.scope.id(graph)).unwrap_or(held.until),
+            loan,
+        };
+        let through = self.through.clone();
+        match self.ground {
+            Ground::Role { held, lent, inherited_from, .. } => {
+                Chain { through, share: None, role: Some(link(held, lent)), inherited_from }
+            }
+            Ground::Share { holder, share, backing, inherited_from, .. } => {
+                let own = graph.share(inherited_from.unwrap_or(resource), holder).unwrap_or(share);
+                Chain {
+                    through,
+                    share: Some((holder, own)),
+                    role: backing.map(|held| link(held, None)),
+                    inherited_from,
+                }
+            }
+        }
     }
 }
 
 impl<'g> Access<'g> {
     /// The routes, and whether they are all. Each ground has at least one.
     pub fn routes(&self, action: &str, target: &Target) -> (Vec<Route<'g>>, bool) {
+        self.routes_to(self.grounds(action, target).collect())
+    }
+
+    pub(crate) fn routes_to(&self, grounds: Vec<Ground<'g>>) -> (Vec<Route<'g>>, bool) {
+        if grounds.is_empty() {
+            return (Vec::new(), true);
+        }
         let mut members: FxHashMap<Id, Vec<(Id, Expiry)>> = FxHashMap::default();
         for member in self.principals() {
             let groups = self.graph.groups_of(member).iter().filter(|it| it.1.is_live(self.now));
@@ -32,7 +87,7 @@ impl<'g> Access<'g> {
         members.extend(everyone.map(|id| (id, vec![(self.user, Expiry::NEVER)])));
 
         let (mut routes, mut is_complete, mut steps) = (Vec::new(), true, 0);
-        for ground in self.grounds(action, target) {
+        for ground in grounds {
             let holder = match ground {
                 Ground::Role { held, .. } => held.holder,
                 Ground::Share { holder, .. } => holder,

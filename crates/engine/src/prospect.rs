@@ -6,7 +6,7 @@ use grantbook_model::{
     names,
 };
 
-use crate::{Access, Graph, Target, conditions::is_within};
+use crate::{Access, Graph, Ground, Shared, Target, access::Permit, conditions::is_within};
 
 /// Stored attributes are taken as they are, though a question could override them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,6 +85,33 @@ impl<'g> Access<'g> {
             .filter(|permit| known.remainder(permit.when, is_open).is_some())
             .map(|permit| permit.held.role)
             .collect()
+    }
+
+    /// The grounds that hold for some questions only, whatever else allows the action. It is for a stored resource.
+    pub(crate) fn conditional_grounds(&self, action: &Action, target: &Target) -> Vec<Ground<'g>> {
+        if !self.is_active || !self.has_conditions() {
+            return Vec::new();
+        }
+        let known = self.known(target);
+        let is_open = |attribute: &Attribute| matches!(attribute.entity, Entity::Action | Entity::Context);
+        let permits = |reach: Reach| {
+            let is_undecided =
+                |permit: &Permit| known.remainder(permit.when, is_open).is_some_and(|rest| !rest.is_empty());
+            self.matching(action, target, reach).filter(is_undecided)
+        };
+        let mut grounds: Vec<Ground> = permits(Reach::All).map(Permit::ground).collect();
+        let backing = permits(Reach::Shared).filter(|_| self.graph.shares_need_role(target.resource_type));
+        if let Some(Permit { held, when, .. }) = backing.max_by_key(|permit| permit.held.until) {
+            let enough = self.holding(target).filter(|it| action.level.is_some_and(|level| it.share.level >= level));
+            grounds.extend(enough.map(|Shared { holder, share, inherited_from }| Ground::Share {
+                holder,
+                share,
+                backing: Some(held),
+                inherited_from,
+                when,
+            }));
+        }
+        grounds
     }
 
     /// Whether a permission of reach `shared` comes into it: the user has the share, and shares need a role.

@@ -1,9 +1,12 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumString, VariantNames};
 
-use crate::{Currency, Expiry};
+use crate::{
+    Currency, Expiry,
+    separation::{Separation, SeparationEdits},
+};
 
 /// How much of one resource a share gives. Each level includes the ones before it.
 #[derive(
@@ -30,7 +33,7 @@ impl Level {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Share {
     pub level: Level,
     pub expires: Expiry,
@@ -74,6 +77,9 @@ pub struct Settings {
     /// Whether SCIM takes over a user or workgroup whose name it is asked to create.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub scim_adopt: bool,
+    /// By name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub separations: BTreeMap<String, Separation>,
 }
 
 /// The settings to change. The others stay as they are.
@@ -86,12 +92,23 @@ pub struct SettingsEdit {
     pub currency: Option<Currency>,
     pub require_second_factor: Option<bool>,
     pub scim_adopt: Option<bool>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub separations: SeparationEdits,
 }
 
 impl Settings {
     pub fn with(&self, edit: &SettingsEdit) -> Settings {
-        let SettingsEdit { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
-            edit;
+        let SettingsEdit {
+            shares_need_role,
+            share_with,
+            return_urls,
+            currency,
+            require_second_factor,
+            scim_adopt,
+            separations,
+        } = edit;
+        let kept = self.separations.clone().into_iter().filter(|(name, _)| !separations.contains_key(name));
+        let set = separations.iter().filter_map(|(name, separation)| Some((name.clone(), separation.clone()?)));
         Settings {
             shares_need_role: shares_need_role.unwrap_or(self.shares_need_role),
             share_with: share_with.as_ref().unwrap_or(&self.share_with).clone(),
@@ -99,15 +116,32 @@ impl Settings {
             currency: currency.unwrap_or(self.currency),
             require_second_factor: require_second_factor.unwrap_or(self.require_second_factor),
             scim_adopt: scim_adopt.unwrap_or(self.scim_adopt),
+            separations: kept.chain(set).collect(),
         }
+    }
+
+    /// The edit that makes these into the others.
+    pub fn edit_to(&self, wanted: Settings) -> SettingsEdit {
+        let mut edit = SettingsEdit::from(wanted);
+        for name in self.separations.keys() {
+            edit.separations.entry(name.clone()).or_insert(None);
+        }
+        edit
     }
 }
 
 /// The edit that sets every one of them.
 impl From<Settings> for SettingsEdit {
     fn from(settings: Settings) -> SettingsEdit {
-        let Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
-            settings;
+        let Settings {
+            shares_need_role,
+            share_with,
+            return_urls,
+            currency,
+            require_second_factor,
+            scim_adopt,
+            separations,
+        } = settings;
         SettingsEdit {
             shares_need_role: Some(shares_need_role),
             share_with: Some(share_with),
@@ -115,6 +149,7 @@ impl From<Settings> for SettingsEdit {
             currency: Some(currency),
             require_second_factor: Some(require_second_factor),
             scim_adopt: Some(scim_adopt),
+            separations: separations.into_iter().map(|(name, separation)| (name, Some(separation))).collect(),
         }
     }
 }
@@ -128,6 +163,7 @@ impl Default for Settings {
             currency: Currency::default(),
             require_second_factor: false,
             scim_adopt: false,
+            separations: BTreeMap::new(),
         }
     }
 }

@@ -3,7 +3,10 @@ use std::mem::swap;
 use serde::{Deserialize, Serialize};
 use strum::{AsRefStr, EnumDiscriminants, EnumString, VariantArray, VariantNames};
 
-use crate::{ApiKey, Expiry, Grant, GrantChange, Id, Resource, ResourceType, Settings, Share, connection::Connection};
+use crate::{
+    ApiKey, Expiry, Grant, GrantChange, Id, Resource, ResourceType, Settings, Share, connection::Connection,
+    request::Approval,
+};
 
 /// One fact before and after a write; a missing side means that it did not exist.
 ///
@@ -59,6 +62,8 @@ pub enum Change {
         user: Id,
         event: CredentialEvent,
     },
+    /// Records that the entry's actor approved a request. What it gave comes before it, in the same entry.
+    Approval(Box<Approval>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,7 +98,8 @@ impl Change {
             | Change::Resource { .. }
             | Change::Key { .. }
             | Change::Connection { .. }
-            | Change::Credential { .. } => None,
+            | Change::Credential { .. }
+            | Change::Approval(_) => None,
         }
     }
 
@@ -112,7 +118,7 @@ impl Change {
             Change::Share { before, after, .. } => swap(before, after),
             Change::Key { before, after } => swap(before, after),
             Change::Connection { before, after, .. } => swap(before, after),
-            Change::Credential { .. } => {}
+            Change::Credential { .. } | Change::Approval(_) => {}
         }
         self
     }
@@ -138,7 +144,8 @@ impl Change {
                 | Change::Share { .. }
                 | Change::Key { .. }
                 | Change::Connection { .. }
-                | Change::Credential { .. },
+                | Change::Credential { .. }
+                | Change::Approval(_),
                 _,
             ) => {}
         }
@@ -153,7 +160,7 @@ impl Change {
             Change::Share { before, after, .. } => before == after,
             Change::Key { before, after } => before == after,
             Change::Connection { before, after, new_secret } => before == after && !new_secret,
-            Change::Credential { .. } => false,
+            Change::Credential { .. } | Change::Approval(_) => false,
         }
     }
 
@@ -167,6 +174,7 @@ impl Change {
             Change::Share { resource, holder, .. } => vec![*resource, *holder],
             Change::Key { before, after } => after.iter().chain(before).take(1).map(|key| key.user).collect(),
             Change::Credential { user, .. } => vec![*user],
+            Change::Approval(approval) => vec![approval.resource, approval.requester],
         }
     }
 }

@@ -50,6 +50,7 @@ pub enum Guard {
     OwnerRemains,
     Placing,
     NoCycles,
+    SeparationOfDuties,
 }
 
 impl Guard {
@@ -63,6 +64,7 @@ impl Guard {
             Guard::OwnerRemains => "An owner remains",
             Guard::Placing => "Placing and moving take access to both places",
             Guard::NoCycles => "A workgroup cannot contain itself",
+            Guard::SeparationOfDuties => "Duties are kept apart",
         }
     }
 }
@@ -167,7 +169,9 @@ impl Error {
         match self.kind {
             ErrorKind::Invalid => 400,
             ErrorKind::SignedOut => 401,
-            ErrorKind::Refused(Guard::AdministratorRemains | Guard::OwnerRemains | Guard::NoCycles) => 409,
+            ErrorKind::Refused(
+                Guard::AdministratorRemains | Guard::OwnerRemains | Guard::NoCycles | Guard::SeparationOfDuties,
+            ) => 409,
             ErrorKind::Forbidden | ErrorKind::Refused(_) => 403,
             ErrorKind::NotFound => 404,
             ErrorKind::Duplicate | ErrorKind::InUse => 409,

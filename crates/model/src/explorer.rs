@@ -103,6 +103,18 @@ pub struct Giving {
     pub by: Option<Mention>,
     pub door: crate::Door,
     pub at: Timestamp,
+    /// If it was given by approving one. `by` is then the approver.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub request: Option<ApprovedRequest>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ApprovedRequest {
+    pub id: String,
+    pub asked_at: Timestamp,
+    /// For another user's request, it takes `read_audit`.
+    pub reason: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -149,4 +161,32 @@ pub struct Reached {
     /// In a comparison, the second user's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub other_actions: Option<Vec<String>>,
+    /// For a period: each path that the user had in it, earliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spans: Vec<Span>,
+}
+
+/// Who had access to a resource at any time between two moments, both included.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct During {
+    /// A reference, or a `uid`.
+    pub resource: String,
+    /// With none, any action.
+    pub action: Option<String>,
+    pub from: Timestamp,
+    /// With none, now.
+    pub until: Option<Timestamp>,
+}
+
+/// One path, for as long as it stayed the same. A new end on one of its steps starts another.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Span {
+    /// The start of the period, if they had it before.
+    pub from: Timestamp,
+    /// `null` if they still had it as the period ended.
+    pub until: Option<Timestamp>,
+    pub actions: Vec<String>,
+    /// Things have the names that they had as the period ended.
+    pub steps: Vec<Step>,
 }

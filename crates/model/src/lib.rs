@@ -32,6 +32,7 @@ pub mod request;
 mod resource;
 mod resource_type;
 pub mod roster;
+pub mod separation;
 pub mod sign_in;
 pub mod spending;
 mod suggestion;

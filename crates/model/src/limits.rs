@@ -128,3 +128,11 @@ pub const FEED_WAIT_SECONDS: u64 = 60;
 pub const WEBHOOKS: usize = 20;
 /// In the log of one webhook.
 pub const KEPT_DELIVERIES: usize = 200;
+
+pub const SEPARATIONS: usize = 200;
+pub const SEPARATED_ROLES: usize = 50;
+/// In all separations together. Each change to the settings keeps all of them in the history.
+pub const EXCEPTIONS: usize = 1_000;
+/// In the answer about one period: the stretches of access, and the times that somebody's access is worked out.
+pub const PERIOD_SPANS: usize = 300_000;
+pub const PERIOD_CHECKS: usize = 2_000_000;

@@ -20,10 +20,13 @@ pub enum Concern {
     BypassedLimits,
     /// Webhooks whose receiver does not take what it is sent.
     FailingWebhooks,
+    /// Users who hold two roles that a separation of duties keeps apart.
+    SeparationConflicts,
 }
 
 impl Concern {
-    pub const ALL: [Concern; 8] = [
+    pub const ALL: [Concern; 9] = [
+        Concern::SeparationConflicts,
         Concern::FailingWebhooks,
         Concern::OpenRequests,
         Concern::BypassedLimits,

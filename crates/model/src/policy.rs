@@ -9,6 +9,7 @@ use crate::{
     facts::ChangeFact,
     limits,
     roster::clip,
+    separation::Exception,
 };
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,7 +19,17 @@ pub struct Policy {
     pub types: Vec<TypeEntry>,
     /// Users, roles, workgroups, workspaces, budget codes and resources alike.
     pub entries: Vec<Entry>,
+    pub separations: Vec<SeparationEntry>,
     pub expectations: Vec<Expectation>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SeparationEntry {
+    pub name: Name,
+    /// With none in it, the separation is removed.
+    pub roles: Option<Vec<Name>>,
+    /// By login.
+    pub exceptions: Option<Vec<(Name, Exception)>>,
 }
 
 /// A name and the line on which it stands.

@@ -72,6 +72,17 @@ pub struct AccessRequest {
     pub offered_to: Option<String>,
 }
 
+/// An approved request, as the history keeps it for good.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Approval {
+    pub request: Id,
+    pub requester: Id,
+    /// What was asked for or offered.
+    pub resource: Id,
+    pub reason: String,
+    pub asked_at: Timestamp,
+}
+
 /// `for 2 days`.
 pub fn duration(hours: Option<u32>) -> String {
     match hours.map(|hours| hours as usize) {

@@ -453,6 +453,7 @@ pub struct Configuration {
     pub settings: Settings,
     /// Each with whether it is built in, and the actions that it then cannot lose.
     pub types: Vec<(ResourceType, Option<Vec<String>>)>,
+    pub separations: Vec<crate::separation::NamedSeparation>,
     pub version: String,
 }
 

@@ -209,6 +209,7 @@ impl Generator {
                 }),
                 require_second_factor: None,
                 scim_adopt: None,
+                separations: Default::default(),
                 currency: self.one(&["USD", "EUR"]).parse().ok(),
                 return_urls: self.rng.bool().then(|| vec![format!("https://{}.example.com", self.key())]),
             }),

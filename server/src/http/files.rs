@@ -11,7 +11,12 @@ use axum::{
     routing::{get, post},
 };
 use grantbook_app::serve::Visit;
-use grantbook_model::{Id, Result, Timestamp, explorer::Survey, log::LogQuery, spending::Month};
+use grantbook_model::{
+    Id, Result, Timestamp,
+    explorer::{During, Survey},
+    log::LogQuery,
+    spending::Month,
+};
 use grantbook_service::{Caller, LogFormat};
 
 use super::{
@@ -29,6 +34,7 @@ pub fn router() -> Router<Arc<Site>> {
         .route("/users.csv", get(users))
         .route("/memberships.csv", get(memberships))
         .route("/access.csv", get(survey))
+        .route("/period.csv", get(period))
         .route("/history.csv", get(|visit, query| log(visit, query, LogFormat::Csv)))
         .route("/history.jsonl", get(|visit, query| log(visit, query, LogFormat::JsonLines)))
         .route("/upload", post(import))
@@ -74,6 +80,10 @@ async fn survey(Extension(visit): Extension<Visit>, Query(it): Query<SurveyWante
         "access",
         noting_refusal(&visit, |caller| async move { caller.survey_csv(&survey?, it.as_of).await }).await,
     )
+}
+
+async fn period(Extension(visit): Extension<Visit>, Query(during): Query<During>) -> Response {
+    download("access", noting_refusal(&visit, |caller| async move { caller.period_csv(&during).await }).await)
 }
 
 async fn log(Extension(visit): Extension<Visit>, Query(query): Query<LogQuery>, format: LogFormat) -> Response {

@@ -16,7 +16,9 @@ use crate::{
 const MARK: &str = "classified";
 const POLICY: &str = r#"
 types.spare = {}
-roles.it = { description = "classified" }
+roles = { it.description = "classified", classified = {}, apart = {} }
+separations.spare.roles = ["classified", "apart"]
+
 users = { leaver.email = "classified-too@example.com", nobody.roles = ["API User"], it = { email = "classified@example.com", roles = ["API User"] } }
 workgroups = { it.description = "classified", other = {} }
 workspaces.it.description = "classified"
@@ -30,9 +32,20 @@ fn is_filtered(method: &Method, route: &str) -> bool {
     let route = route.trim_start_matches("/api/v1/");
     method == Method::GET
         && (!route.contains('{')
-            && !["policy", "connections", "history", "audit", "explain", "reach", "troubles", "events", "webhooks"]
-                .iter()
-                .any(|it| route.starts_with(it))
+            && ![
+                "policy",
+                "connections",
+                "history",
+                "audit",
+                "explain",
+                "reach",
+                "troubles",
+                "events",
+                "webhooks",
+                "separations",
+            ]
+            .iter()
+            .any(|it| route.starts_with(it))
             || ["resources/{type}", "types/{type}"].contains(&route))
 }
 
@@ -49,6 +62,7 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("{holder}", "workgroup:other"),
         ("{member}", "user:it"),
         ("{role}", "it"),
+        ("{separation}", "spare"),
         ("{key}", made),
         ("{concern}", "ownerless"),
         ("{revision}", made),
@@ -88,6 +102,9 @@ fn request_for(method: &Method, route: &str, made: &str) -> (String, Value) {
         ("POST", "policy") => json!({ "version": 1, "users": { "it": { "name": "Renamed" } } }),
         ("PATCH", _) => json!({ "description": "classified still" }),
         ("PUT", "{holder}") => json!({ "level": "view" }),
+        ("PUT", "{separation}") => {
+            json!({ "exceptions": { "it": { "reason": "classified", "expires": "2099-01-01T00:00:00Z" } } })
+        }
         ("PUT", "{type}") => json!({ "label": "Spares" }),
         _ => panic!("say here what {method} {route} is sent"),
     };

@@ -1,6 +1,7 @@
 //! Resource types, settings and templates: the pages that take `manage_settings`.
 
 mod parent_types;
+mod separations;
 mod settings;
 mod templates;
 mod type_editor;

@@ -1,7 +1,7 @@
 use grantbook_model::{Error, Field, Fields, Operation, Recipient, SettingsEdit, views::Configuration};
 use leptos::prelude::*;
 
-use super::{configuration, templates};
+use super::{configuration, separations, templates};
 use crate::{
     console::{Console, use_console},
     parts::preview::{self, Names},
@@ -14,7 +14,8 @@ const RECIPIENTS: [(Recipient, &str); 3] =
 #[component]
 pub fn SettingsPage() -> impl IntoView {
     let console = use_console();
-    let content = loaded(load(|| (), |()| configuration()), move |present| {
+    let content = loaded(load(|| (), |()| configuration()), move |present: Configuration| {
+        let separations = separations::list(console, &present);
         view! {
             {title("Settings")}
             <header class="page-header">
@@ -23,6 +24,7 @@ pub fn SettingsPage() -> impl IntoView {
             <section class="panel padded" aria-label="Organization">
                 {form(console, present)}
             </section>
+            {section("Separation of duties", separations)}
             {section("Templates", templates::list(console))}
         }
         .into_any()

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use grantbook_model::{
     Error, Timestamp,
-    explorer::{Explanation, Mention, Reached},
+    explorer::{During, Explanation, Mention, Reached},
     views::{Page, Query},
 };
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -19,6 +19,7 @@ pub enum Tab {
     Reach,
     Who,
     Compare,
+    Period,
 }
 
 impl Tab {
@@ -27,6 +28,7 @@ impl Tab {
             "reach" => Tab::Reach,
             "who" => Tab::Who,
             "compare" => Tab::Compare,
+            "period" => Tab::Period,
             _ => Tab::Why,
         }
     }
@@ -40,6 +42,11 @@ pub struct Question {
     pub named: [String; 4],
     pub action: String,
     pub as_of: String,
+    /// For a period.
+    #[serde(default)]
+    pub from: String,
+    #[serde(default)]
+    pub until: String,
     /// By attribute, as typed.
     #[serde(default)]
     pub values: BTreeMap<String, String>,
@@ -51,6 +58,7 @@ pub enum Outcome {
     Incomplete,
     Explained(Explanation),
     Surveyed(Page<Reached>),
+    Replayed(During, Page<Reached>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,7 +77,8 @@ pub async fn explore(question: Question) -> Result<Explored, Failure> {
     if question.named[0].is_empty() {
         question.named[0] = caller.user().to_string();
     }
-    let as_of = (!question.as_of.is_empty()).then(|| question.as_of.parse()).transpose()?;
+    // A period finds what has been deleted as of its start.
+    let as_of = time(if question.tab == Tab::Period { &question.from } else { &question.as_of })?;
     let (mut named, mut actions) = ([None, None, None, None], Vec::new());
     for (index, text) in question.named.iter().enumerate().filter(|it| !it.1.is_empty()) {
         let found = match caller.explorable(text, None).await {
@@ -83,10 +92,16 @@ pub async fn explore(question: Question) -> Result<Explored, Failure> {
         }
     }
     let usual = actions.iter().find(|it| *it == grantbook_model::names::VIEW).or(actions.first());
+    let usual = usual.filter(|_| question.tab != Tab::Period);
     let action = actions.iter().find(|it| **it == question.action).or(usual).cloned().unwrap_or_default();
     let tab = question.tab;
     let outcome = outcome(&caller, question, &action, as_of).await;
-    Ok(Explored { tab, named, actions, action, as_of, outcome })
+    Ok(Explored { tab, named, actions, action, as_of: as_of.filter(|_| tab != Tab::Period), outcome })
+}
+
+#[cfg(feature = "ssr")]
+fn time(text: &str) -> Result<Option<Timestamp>, Error> {
+    (!text.is_empty()).then(|| text.parse()).transpose()
 }
 
 #[cfg(feature = "ssr")]
@@ -101,9 +116,11 @@ async fn outcome(
         explorer::{Survey, Why},
     };
 
+    const USUAL_PERIOD_SECONDS: i64 = 90 * 24 * 60 * 60;
+
     let [user, other, resource, environment] = question.named;
     let survey = match question.tab {
-        Tab::Why | Tab::Who if resource.is_empty() => return Ok(Outcome::Incomplete),
+        Tab::Why | Tab::Who | Tab::Period if resource.is_empty() => return Ok(Outcome::Incomplete),
         Tab::Compare if other.is_empty() => return Ok(Outcome::Incomplete),
         Tab::Why => {
             let property = |(name, typed): (&String, &String)| Ok((name.parse()?, Value::from_typed(typed)));
@@ -116,6 +133,14 @@ async fn outcome(
                 as_of,
             };
             return caller.explain(&why).await.map(Outcome::Explained);
+        }
+        Tab::Period => {
+            let until = time(&question.until)?;
+            let from =
+                as_of.unwrap_or(until.unwrap_or_else(grantbook_service::now).plus_seconds(-USUAL_PERIOD_SECONDS));
+            let during = During { resource, action: Some(action.to_owned()).filter(|it| !it.is_empty()), from, until };
+            let page = caller.period(&during, &question.list).await?;
+            return Ok(Outcome::Replayed(during, page));
         }
         Tab::Reach => Survey::Reach(user),
         Tab::Who => Survey::Reachers(resource),

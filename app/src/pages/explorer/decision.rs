@@ -1,14 +1,14 @@
 //! A decision, with each path drawn from the user to the resource.
 
 use grantbook_model::{
-    explorer::{Explanation, Giving, Path, Step, StepKind},
-    names, prose,
-    wording::{Part, Prose, Worded},
+    explorer::{Explanation, Step, StepKind},
+    names,
+    wording::Worded,
 };
 use leptos::prelude::*;
 
 use super::Explored;
-use crate::ui::{Icon, by_way_of, linked, mention, text, until};
+use crate::ui::{Icon, linked, mention, text, until};
 
 pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, complete, .. }: Explanation) -> AnyView {
     let name = |index: usize| asked.named[index].as_ref().map(mention);
@@ -21,7 +21,7 @@ pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, comple
     let drawn = allowed.then(|| {
         view! {
             <h3>{names::counted(paths.len(), "path", "paths")}</h3>
-            <div class="paths">{paths.into_iter().enumerate().map(path).collect_view()}</div>
+            <div class="paths">{paths.into_iter().map(|it| it.steps).enumerate().map(path).collect_view()}</div>
             {(!complete)
                 .then(|| {
                     view! {
@@ -56,10 +56,10 @@ pub fn view(asked: &Explored, Explanation { allowed, reason_facts, paths, comple
     .into_any()
 }
 
-fn path((index, path): (usize, Path)) -> AnyView {
+pub fn path((index, steps): (usize, Vec<Step>)) -> AnyView {
     view! {
         <ol class="path" aria-label=format!("Path {}", index + 1)>
-            {path.steps.into_iter().map(step).collect_view()}
+            {steps.into_iter().map(step).collect_view()}
         </ol>
     }
     .into_any()
@@ -68,7 +68,7 @@ fn path((index, path): (usize, Path)) -> AnyView {
 fn step(step: Step) -> AnyView {
     let note = step.words();
     let Step { kind, item, level, until: end, given, .. } = step;
-    let given = given.map(|given| view! { <span class="note given">{linked(giving(given))}</span> });
+    let given = given.map(|given| view! { <span class="note given">{linked(given.words())}</span> });
     let type_name = item.as_ref().map(|it| it.type_and_key().0);
     let (label, icon) = match kind {
         StepKind::User => ("User".to_owned(), Icon::USER),
@@ -94,9 +94,4 @@ fn step(step: Step) -> AnyView {
         </li>
     }
     .into_any()
-}
-
-fn giving(Giving { by, door, at }: Giving) -> Prose {
-    let by = by.map_or_else(|| by_way_of(door).into(), |giver| prose!["by ", Part::Name(giver)]);
-    prose!["Given ", by, " on ", Part::Day(at)]
 }

@@ -2,6 +2,7 @@
 
 mod answer;
 mod decision;
+mod periods;
 mod surveys;
 mod values;
 
@@ -25,6 +26,8 @@ const ACTION: &str = "action";
 const RESOURCE: &str = "resource";
 const ENVIRONMENT: &str = "environment";
 const AS_OF: &str = "as_of";
+const FROM: &str = "from";
+const UNTIL: &str = "until";
 
 /// What is being typed in each picker, which an answer that arrives meanwhile must not wipe.
 type Searches = HashMap<&'static str, RwSignal<Option<String>>>;
@@ -38,11 +41,16 @@ pub fn ExplorerPage() -> impl IntoView {
         named: [USER, OTHER, RESOURCE, ENVIRONMENT].map(|name| address.get(name)),
         action: address.get(ACTION),
         as_of: address.get(AS_OF),
+        from: address.get(FROM),
+        until: address.get(UNTIL),
         values: values::typed(&address.get(values::VALUES)),
         list: address.list_query(INNER_LIST),
     };
     let explored = load(question, explore);
-    let sections = match viewer.checks_access {
+    let is_period = Memo::new(move |_| tab.get() == Tab::Period);
+    let is_moment = Memo::new(move |_| viewer.reads_history && !is_period.get());
+    let period = move || is_period.get().then(|| untrack(|| (time_filter("From", FROM), time_filter("Until", UNTIL))));
+    let mut sections = match viewer.checks_access {
         true => vec![
             ("", "Why"),
             ("reach", "What a user can reach"),
@@ -51,6 +59,7 @@ pub fn ExplorerPage() -> impl IntoView {
         ],
         false => vec![("", "Why"), ("reach", "What I can reach")],
     };
+    sections.extend((viewer.checks_access && viewer.reads_history).then_some(("period", "Who had access")));
     let searches = Searches::from([USER, OTHER, RESOURCE, ENVIRONMENT].map(|name| (name, RwSignal::new(None))));
     let inputs = loaded(explored, move |it: Explored| inputs(address, it, viewer.checks_access, &searches));
     let outcome = loaded(explored, move |it: Explored| {
@@ -64,6 +73,7 @@ pub fn ExplorerPage() -> impl IntoView {
                 (values::form(address, &explanation.reads), decision::view(&it, explanation)).into_any()
             }
             Ok(Outcome::Surveyed(page)) => surveys::view(address, &it, page),
+            Ok(Outcome::Replayed(during, page)) => periods::view(address, during, page, viewer.manages_access),
             Err(error) => alert(error.message),
         };
         view! {
@@ -77,13 +87,14 @@ pub fn ExplorerPage() -> impl IntoView {
         <div class="page">
             <header class="page-header large">
                 <h1>"Explorer"</h1>
-                {viewer.reads_history.then(|| time_filter("As of", AS_OF))}
+                {move || is_moment.get().then(|| untrack(|| time_filter("As of", AS_OF)))}
             </header>
             {tabs("Questions", sections)}
             {inputs}
             // Outside what is redrawn, so that typing goes on.
-            <div class="toolbar" hidden=move || tab.get() == Tab::Why>
+            <div class="toolbar wrapping" hidden=move || tab.get() == Tab::Why>
                 <SearchBox keys=INNER_LIST label="Search the answer" />
+                {period}
             </div>
             {outcome}
         </div>
@@ -137,8 +148,10 @@ fn inputs(address: Address, it: Explored, asks_about_others: bool, searches: &Se
             }
         };
     let [user, other, resource, environment] = it.named;
-    let action = (it.tab == Tab::Why && resource.is_some()).then(|| {
-        let options = it.actions.iter().map(|name| (name.clone(), names::in_words(name))).collect();
+    let action = (matches!(it.tab, Tab::Why | Tab::Period) && resource.is_some()).then(|| {
+        let any = (it.tab == Tab::Period).then(|| (String::new(), "Any action".to_owned()));
+        let options =
+            any.into_iter().chain(it.actions.iter().map(|name| (name.clone(), names::in_words(name)))).collect();
         view! {
             <label class="field">
                 <span>"Action"</span>
@@ -153,9 +166,10 @@ fn inputs(address: Address, it: Explored, asks_about_others: bool, searches: &Se
     });
     view! {
         <div class="field-row question">
-            {(it.tab != Tab::Who).then(|| field("User", USER, vec![names::USER], user))}
+            {(!matches!(it.tab, Tab::Who | Tab::Period)).then(|| field("User", USER, vec![names::USER], user))}
             {(it.tab == Tab::Compare).then(|| field("Compared with", OTHER, vec![names::USER], other))}
-            {matches!(it.tab, Tab::Why | Tab::Who).then(|| field("Resource", RESOURCE, Vec::new(), resource))} {action}
+            {matches!(it.tab, Tab::Why | Tab::Who | Tab::Period)
+                .then(|| field("Resource", RESOURCE, Vec::new(), resource))} {action}
             {(it.tab == Tab::Why)
                 .then(|| field("In the environment", ENVIRONMENT, vec![names::ENVIRONMENT], environment))}
         </div>
@@ -169,6 +183,9 @@ fn incomplete(tab: Tab) -> AnyView {
             ("Choose a second user", "You will see each resource on which the two can do different things.")
         }
         Tab::Who => ("Choose a resource", "You will see everybody who can do anything with it, by role or by share."),
+        Tab::Period => {
+            ("Choose a resource", "You will see everybody who had access to it in a period, and who gave it.")
+        }
         Tab::Why | Tab::Reach => {
             ("Choose a resource", "You will see each path that allows an action on it, or what is missing.")
         }

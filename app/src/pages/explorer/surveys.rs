@@ -31,9 +31,10 @@ pub fn view(address: Address, asked: &Explored, page: Page<Reached>) -> AnyView 
     let actions =
         |user: Option<&Mention>, resource: Option<&Mention>, actions: &[String], others: Option<&Vec<String>>| {
             let action = |held: &String| {
-                let (action, place) = held
+                let plain = held.trim_end_matches(" (conditional)");
+                let (action, place) = plain
                     .split_once(" in ")
-                    .map_or((&**held, String::new()), |(action, key)| (action, format!("environment:{key}")));
+                    .map_or((plain, String::new()), |(action, key)| (action, format!("environment:{key}")));
                 let href = link(
                     paths::EXPLORER,
                     vec![

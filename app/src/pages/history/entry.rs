@@ -2,14 +2,14 @@ use grantbook_model::{
     explorer::Mention,
     log::{LogEntry, LogKind},
     prose,
-    wording::{Part, Prose, Worded},
+    wording::{Part, Prose, Worded, by_way_of},
 };
 use leptos::prelude::*;
 
 use super::undo::open_undo;
 use crate::{
     console::Console,
-    ui::{by_way_of, dotted, linked, tag},
+    ui::{dotted, linked, tag},
 };
 
 const SENTENCES_SHOWN: usize = 3;

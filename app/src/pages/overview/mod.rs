@@ -83,6 +83,12 @@ fn words(concern: Concern) -> Words {
             "No webhook is failing.",
             "Review",
         ],
+        Concern::SeparationConflicts => [
+            "Duties that are not kept apart",
+            "They hold two roles that a separation forbids together, and have no exception.",
+            "No separation of duties is broken.",
+            "Review",
+        ],
         Concern::DormantUsers => ["Dormant users", "Active, but not seen for 90 days.", "Nobody is dormant.", "Review"],
         Concern::DormantKeys => ["Dormant keys", "Valid, but not used for 90 days.", "No key is dormant.", "Revoke"],
     };

@@ -32,7 +32,8 @@ impl Comparison<'_> {
                 | Change::Type { .. }
                 | Change::Key { .. }
                 | Change::Connection { .. }
-                | Change::Credential { .. } => {}
+                | Change::Credential { .. }
+                | Change::Approval(_) => {}
             }
         }
         for graph in self.graphs {

@@ -150,7 +150,8 @@ impl<'g> Comparison<'g> {
                 | Change::Assignment { .. }
                 | Change::Key { .. }
                 | Change::Connection { .. }
-                | Change::Credential { .. } => {}
+                | Change::Credential { .. }
+                | Change::Approval(_) => {}
             }
         }
         let edits = edited_attributes(graphs, changes);

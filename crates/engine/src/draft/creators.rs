@@ -71,7 +71,8 @@ impl Draft<'_> {
                 | Change::Type { .. }
                 | Change::Key { .. }
                 | Change::Connection { .. }
-                | Change::Credential { .. } => {}
+                | Change::Credential { .. }
+                | Change::Approval(_) => {}
             }
         }
         holders

@@ -1,6 +1,8 @@
 //! Memberships, assignments and shares.
 
-use grantbook_model::{Change, Error, Expiry, Guard, Id, Level, Recipient, Resource, Result, Share, names};
+use grantbook_model::{
+    Change, Error, Expiry, Guard, Id, Level, Recipient, Resource, Result, Share, names, request::Approval,
+};
 
 use super::Draft;
 use crate::{Assignment, Scope};
@@ -32,6 +34,11 @@ pub(super) enum Binding {
 }
 
 impl Draft<'_> {
+    /// After the share or membership that it gave.
+    pub fn record_approval(&mut self, approval: Approval) {
+        self.imply(Change::Approval(Box::new(approval)));
+    }
+
     /// `None` ends the membership.
     pub fn set_membership(&mut self, workgroup: Id, member: Id, after: Option<Expiry>) -> Result<()> {
         self.write_membership(

@@ -13,6 +13,7 @@ mod operations;
 mod parents;
 mod resources;
 mod roles;
+mod separations;
 mod types;
 mod undo;
 
@@ -49,6 +50,7 @@ pub struct Draft<'g> {
     emails: Emails,
     /// The resources whose shares a policy file states in full.
     stated: FxHashSet<Id>,
+    ignores_separations: bool,
     first_refusal: OnceLock<Error>,
     steps: Vec<Step>,
     last_created: Option<Id>,
@@ -107,6 +109,7 @@ impl<'g> Draft<'g> {
             provisioner: None,
             emails: Emails::default(),
             stated: FxHashSet::default(),
+            ignores_separations: false,
             first_refusal: OnceLock::new(),
             steps: Vec::new(),
             last_created: None,
@@ -197,11 +200,17 @@ impl<'g> Draft<'g> {
                 checked
                     .err()
                     .or_else(|| self.address_clash(&step.change))
-                    .or_else(|| self.misshapen_tree(&step.change))?,
+                    .or_else(|| self.misshapen_tree(&step.change))
+                    .or_else(|| self.broken_separation(&step.change))?,
             ))
         });
         // First, as the other guards take long over what this one refuses.
-        self.steps.last().zip(load).into_iter().chain(refused)
+        self.steps
+            .last()
+            .zip(load)
+            .into_iter()
+            .chain(refused)
+            .chain(std::iter::once_with(|| self.new_conflict()).flatten())
     }
 
     /// For an error that is reported as one of a file's problems.

@@ -20,7 +20,7 @@ enum Fact {
     Grant(Grant),
 }
 
-/// None for a change to secrets, which cannot be brought back.
+/// None for a change to secrets, which cannot be brought back, and for an approval, which stays on record.
 fn fact(change: &Change) -> Option<Fact> {
     Some(match change {
         Change::Settings { .. } => Fact::Settings,
@@ -29,7 +29,9 @@ fn fact(change: &Change) -> Option<Fact> {
         Change::Membership { .. } | Change::Assignment { .. } | Change::Share { .. } => {
             Fact::Grant(change.grant()?.grant)
         }
-        Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => return None,
+        Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } | Change::Approval(_) => {
+            return None;
+        }
     })
 }
 
@@ -169,7 +171,7 @@ impl Reversal {
             // They would go with their user, and could not be brought back.
             Change::Key { after: Some(key), .. } => self.created(key.user) && graph.key(key.id).is_some(),
             Change::Credential { user, event } => self.created(*user) && *event != CredentialEvent::LinkIssued,
-            Change::Key { after: None, .. } | Change::Connection { .. } => false,
+            Change::Key { after: None, .. } | Change::Connection { .. } | Change::Approval(_) => false,
             Change::Settings { .. }
             | Change::Type { .. }
             | Change::Resource { .. }
@@ -296,7 +298,7 @@ impl Draft<'_> {
             Change::Resource { after, .. } => (5, after.as_ref().map_or(0, |it| -depth(it))),
             Change::Membership { before, after, .. } => (6, isize::from(before > after)),
             Change::Assignment { .. } | Change::Share { .. } | Change::Type { before: None, .. } => (7, 0),
-            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => (8, 0),
+            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } | Change::Approval(_) => (8, 0),
         });
         for change in changes {
             // A deletion takes its links along.
@@ -306,7 +308,7 @@ impl Draft<'_> {
                 _ if is_gone => {}
                 Change::Settings { before, after } => {
                     let settings = merged(before, after, self.graph.settings()).ok_or_else(changed_since)?;
-                    self.configure(&settings.into())?;
+                    self.configure(&self.graph.settings().edit_to(settings))?;
                 }
                 Change::Type { before: Some(before), .. } => self.write_type((**before).clone())?,
                 Change::Type { after, .. } => after.iter().try_for_each(|it| self.erase_type(&it.name))?,
@@ -331,7 +333,7 @@ impl Draft<'_> {
                         self.declare_share(resource, holder, before)?;
                     }
                 }
-                Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => {}
+                Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } | Change::Approval(_) => {}
             }
         }
         self.check_roles_fit_types()

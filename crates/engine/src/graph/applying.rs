@@ -53,7 +53,7 @@ impl Graph {
                 drop(self.connections.insert(it.id, Arc::new((**it).clone())))
             }
             Change::Connection { before, .. } => drop(before.as_ref().map(|it| self.connections.remove(&it.id))),
-            Change::Credential { .. } => {}
+            Change::Credential { .. } | Change::Approval(_) => {}
         }
     }
 

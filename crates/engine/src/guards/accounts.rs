@@ -26,6 +26,7 @@ pub(crate) fn account_entered(change: &Change) -> Option<Id> {
         | Change::Assignment { .. }
         | Change::Share { .. }
         | Change::Connection { .. }
+        | Change::Approval(_)
         | Change::Type { .. }
         | Change::Settings { .. } => None,
     }

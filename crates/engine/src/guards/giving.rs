@@ -86,6 +86,7 @@ impl Delegate<'_> {
             | Change::Resource { .. }
             | Change::Key { .. }
             | Change::Credential { .. }
+            | Change::Approval(_)
             | Change::Connection { .. }
             | Change::Type { .. }
             | Change::Settings { .. } => None,

@@ -101,6 +101,7 @@ impl<'a> Takings<'a> {
             | Change::Resource { .. }
             | Change::Key { .. }
             | Change::Credential { .. }
+            | Change::Approval(_)
             | Change::Connection { .. }
             | Change::Type { .. }
             | Change::Settings { .. } => false,

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, btree_map};
 
 use grantbook_model::{
-    AttributeEdits, Attributes, Error, Fields, Id, Level, ResourceType, Result, Role,
+    AttributeEdits, Attributes, Error, Fields, Id, Level, ResourceType, Result, Role, SettingsEdit,
     attributes::MANAGER,
     names,
-    policy::{Entry, Policy, Problems, Reference, Rejection, TypeEntry},
+    policy::{Entry, Policy, Problems, Reference, Rejection, SeparationEntry, TypeEntry},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,6 +54,7 @@ pub fn apply(draft: &mut Draft, policy: &Policy, prune: bool) -> Result<(), Reje
         applier.assignments(id, entry);
         applier.shares(id, entry);
     }
+    policy.separations.iter().for_each(|entry| applier.separation(entry));
     let Applier { problems, mut named, .. } = applier;
     problems.or(())?;
     if prune {
@@ -126,6 +127,19 @@ impl<'g> Applier<'_, 'g> {
         if present.with(&policy.settings) != *present {
             let result = self.draft.configure(&policy.settings);
             self.report(policy.settings_line, result);
+        }
+    }
+
+    fn separation(&mut self, entry: &SeparationEntry) {
+        let name = entry.name.text.trim();
+        let present = self.draft.graph().settings().separations.get(name).cloned();
+        let Some(wanted) = self.resolver().separation(entry, present.clone().unwrap_or_default()) else { return };
+        let wanted = Some(wanted).filter(|_| entry.roles.as_ref().is_none_or(|roles| !roles.is_empty()));
+        // Or trying files would tell a delegate what the separations are.
+        if wanted != present || !self.draft.may_in_organization(names::MANAGE_SETTINGS) {
+            let edit = SettingsEdit { separations: [(name.to_owned(), wanted)].into(), ..SettingsEdit::default() };
+            let result = self.draft.configure(&edit);
+            self.report(entry.name.line, result);
         }
     }
 

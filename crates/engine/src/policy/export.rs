@@ -7,8 +7,10 @@ use grantbook_model::{
     connection::{Directory, FormerSource, Source, Tie},
     names,
     policy::{
-        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry,
+        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference,
+        SeparationEntry, TypeEntry,
     },
+    separation::Separation,
 };
 
 use crate::{Graph, built_in, conditions::Reads};
@@ -22,10 +24,12 @@ pub fn export(graph: &Graph) -> Policy {
     Policy {
         settings: SettingsEdit {
             currency: Some(settings.currency).filter(|currency| !currency.is_default()),
+            separations: Default::default(),
             ..settings.clone().into()
         },
         types: graph.types().filter_map(type_entry).collect(),
         entries: resources.into_iter().map(|resource| exporter.entry(resource)).collect(),
+        separations: settings.separations.iter().map(|(name, it)| exporter.separation(name, it)).collect(),
         ..Policy::default()
     }
 }
@@ -96,6 +100,16 @@ impl Exporter<'_> {
                 .then(|| self.references(graph.members_of(id))),
             roles: (is_workgroup || resource.is(names::USER)).then(|| self.assignments(id)),
             shares: Some(self.references(graph.shares_on(id).iter().copied())),
+        }
+    }
+
+    fn separation(&self, name: &str, Separation { roles, exceptions }: &Separation) -> SeparationEntry {
+        let roles = self.references(roles.iter().map(|&role| (role, ())));
+        let exceptions = self.references(exceptions.clone().into_iter());
+        SeparationEntry {
+            name: name.into(),
+            roles: Some(roles.into_iter().map(|(role, ())| role.key).collect()),
+            exceptions: Some(exceptions.into_iter().map(|(user, exception)| (user.key, exception)).collect()),
         }
     }
 

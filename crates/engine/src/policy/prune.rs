@@ -1,6 +1,6 @@
 //! Removing what a policy file does not name.
 
-use grantbook_model::{Error, ErrorKind, Id, Result, names, policy::Policy};
+use grantbook_model::{Error, ErrorKind, Id, Result, SettingsEdit, names, policy::Policy, separation::SeparationEdits};
 use rustc_hash::FxHashSet;
 
 use crate::{Draft, built_in};
@@ -16,6 +16,12 @@ pub(super) fn prune(draft: &mut Draft, policy: &Policy, named: &FxHashSet<Id>) -
     if let Some(own) = unnamed.iter().find(|it| Some(it.id) == draft.actor()) {
         let message = format!("Pruning would delete your own user, {:?}, and its keys. Name it in the file.", own.key);
         return Err(Error::new(ErrorKind::InUse, message));
+    }
+    let is_named = |name: &String| policy.separations.iter().any(|entry| entry.name.text.trim() == name);
+    let separations: SeparationEdits =
+        graph.settings().separations.keys().filter(|name| !is_named(name)).map(|name| (name.clone(), None)).collect();
+    if !separations.is_empty() {
+        draft.configure(&SettingsEdit { separations, ..SettingsEdit::default() })?;
     }
     // Places and parents last, once they are empty.
     unnamed.sort_by_cached_key(|&it| {

@@ -4,7 +4,8 @@ use grantbook_model::{
     Id, Permission, Place, Result,
     condition::Comparison,
     names,
-    policy::{ComparisonEntry, Name, PermissionEntry, Problems, Reference, unknown},
+    policy::{ComparisonEntry, Name, PermissionEntry, Problems, Reference, SeparationEntry, unknown},
+    separation::{Exception, Separation},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -96,6 +97,24 @@ impl Resolver<'_, '_> {
     pub fn permissions(&mut self, entries: &[PermissionEntry]) -> Option<Vec<Permission>> {
         let resolved: Vec<Option<Permission>> = entries.iter().map(|entry| self.permission(entry)).collect();
         resolved.into_iter().collect()
+    }
+
+    /// `present` with the entry's keys set.
+    pub fn separation(&mut self, entry: &SeparationEntry, mut present: Separation) -> Option<Separation> {
+        let roles: Vec<Option<Id>> = entry.roles.iter().flatten().map(|role| self.id(names::ROLE, role)).collect();
+        let exception =
+            |(login, exception): &(Name, Exception)| Some((self.id(names::USER, login)?, exception.clone()));
+        let exceptions: Vec<_> = entry.exceptions.iter().flatten().map(exception).collect();
+        if entry.roles.is_some() {
+            present.roles = roles.into_iter().collect::<Option<_>>()?;
+        }
+        if entry.exceptions.is_some() {
+            // No file can name a deleted user.
+            present.exceptions.retain(|&user, _| self.draft.graph().get(user).is_none());
+            present.exceptions.extend(exceptions.into_iter().collect::<Option<Vec<_>>>()?);
+        }
+        self.named.extend(&present.roles);
+        Some(present)
     }
 
     /// None if `check` refuses any.

@@ -50,7 +50,8 @@ fn report(draft: &Draft, listed: &FxHashSet<Id>, skipped: usize, notes: Notes) -
             | Change::Type { .. }
             | Change::Key { .. }
             | Change::Connection { .. }
-            | Change::Credential { .. } => {}
+            | Change::Credential { .. }
+            | Change::Approval(_) => {}
         }
     }
     report.users_unchanged = listed.difference(&touched).count();

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod document;
+mod separations;
 mod tables;
 mod tree;
 mod values;

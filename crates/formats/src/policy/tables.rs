@@ -13,7 +13,7 @@ use super::{
     values::{Reader, Record},
 };
 
-const TOP: [&str; 10] = [
+const TOP: [&str; 11] = [
     "version",
     "settings",
     "types",
@@ -23,6 +23,7 @@ const TOP: [&str; 10] = [
     "workspaces",
     "budget_codes",
     "resources",
+    "separations",
     "expect",
 ];
 
@@ -82,6 +83,7 @@ impl<'a> Reader<'a> {
             }));
         }
         policy.entries.extend(self.section(&top, "resources", Self::resource));
+        policy.separations = self.section(&top, "separations", Self::separation);
         let rows = self.section(&top, "expect", |it, user, node| it.list(node, |it, row| it.expectation(&user, row)));
         policy.expectations = rows.into_iter().flatten().collect();
         Some(policy)
@@ -96,6 +98,7 @@ impl<'a> Reader<'a> {
             currency: self.optional(record, "currency", Self::parsed),
             require_second_factor: self.optional(record, "require_second_factor", Self::flag),
             scim_adopt: self.optional(record, "scim_adopt", Self::flag),
+            separations: Default::default(),
         }
     }
 

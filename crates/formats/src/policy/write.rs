@@ -4,8 +4,10 @@ use grantbook_model::{
     self as model, Attributes, Expiry, Fields, Quota, SettingsEdit,
     condition::{ATTRIBUTE, Comparison, Operand},
     policy::{
-        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference, TypeEntry,
+        AssignmentEntry, ComparisonEntry, DirectoryMark, Entry, Name, PermissionEntry, Policy, Reference,
+        SeparationEntry, TypeEntry,
     },
+    separation::Exception,
 };
 
 use super::{
@@ -55,6 +57,21 @@ fn sections(policy: &Policy) -> Vec<(&'static str, Vec<(String, Table)>)> {
     let others = policy.entries.iter().filter(|it| NAMED.iter().all(|named| named.1 != it.reference.type_name));
     sections.push(("resources", others.map(|it| (reference(&it.reference), entry(it))).collect()));
     sections
+        .push(("separations", policy.separations.iter().map(|it| (it.name.text.clone(), separation(it))).collect()));
+    sections
+}
+
+fn separation(SeparationEntry { name: _, roles, exceptions }: &SeparationEntry) -> Table {
+    let exception = |(login, Exception { reason, until }): &(Name, Exception)| {
+        (
+            login.text.clone(),
+            Value::Table(given([("reason", Some(text(reason))), ("expires", Some(Value::Time(*until)))])),
+        )
+    };
+    given([
+        ("roles", roles.as_ref().map(|roles| list(roles, name))),
+        ("exceptions", exceptions.as_ref().map(|all| Value::Table(all.iter().map(exception).collect()))),
+    ])
 }
 
 fn given<const N: usize>(pairs: [(&str, Option<Value>); N]) -> Table {
@@ -86,8 +103,15 @@ fn short(first: (&str, Value), scope: Option<Value>, expires: Expiry) -> Value {
 }
 
 fn settings(Policy { settings, .. }: &Policy) -> Table {
-    let SettingsEdit { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
-        settings;
+    let SettingsEdit {
+        shares_need_role,
+        share_with,
+        return_urls,
+        currency,
+        require_second_factor,
+        scim_adopt,
+        separations: _,
+    } = settings;
     given([
         ("shares_need_role", shares_need_role.map(Value::Flag)),
         ("share_with", share_with.as_ref().map(|kinds| list(kinds, text))),

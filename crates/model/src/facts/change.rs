@@ -40,6 +40,8 @@ pub enum ChangeFact {
     },
     Settings {
         settings: Vec<SettingChange>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        separations: Vec<SeparationChange>,
     },
     Type {
         name: String,
@@ -63,6 +65,25 @@ pub enum ChangeFact {
         user: Thing,
         event: CredentialEvent,
     },
+    Approval {
+        /// The request's id.
+        request: String,
+        requester: Thing,
+        resource: Thing,
+        /// As the requester gave it. The feed leaves it out.
+        reason: Option<String>,
+    },
+}
+
+/// One change to a separation of duties.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum SeparationChange {
+    Defined { name: String, roles: Vec<Thing> },
+    Removed { name: String },
+    Excepted { name: String, user: Thing, reason: String, until: Timestamp },
+    ExceptionRemoved { name: String, user: Thing },
 }
 
 /// One difference between a resource before and after a change.

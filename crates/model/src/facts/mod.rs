@@ -10,7 +10,7 @@ mod reason;
 use serde::{Deserialize, Serialize};
 
 pub use self::{
-    change::{ChangeFact, Conflict, ConnectionEvent, Edit, RightFact, SettingChange, SettingValue},
+    change::{ChangeFact, Conflict, ConnectionEvent, Edit, RightFact, SeparationChange, SettingChange, SettingValue},
     event::{EventFact, SignInMethod, Wish},
     preview::{AccessFact, Extent, Granted, PreviewNote},
     reason::{Mismatch, Reason, RoleInScope, RoleObstacle, ScopeKind, ShareObstacle},

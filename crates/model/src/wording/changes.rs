@@ -1,7 +1,7 @@
 use super::{Prose, Worded, edits, lasting, until};
 use crate::{
     CredentialEvent,
-    facts::{ChangeFact, Conflict, ConnectionEvent, GrantTerms, ShareTerms, Thing},
+    facts::{ChangeFact, Conflict, ConnectionEvent, GrantTerms, SeparationChange, ShareTerms, Thing},
     names::in_own_direction,
     prose,
 };
@@ -19,7 +19,9 @@ impl ChangeFact {
     pub fn sentences(&self) -> Vec<Prose> {
         let sentence = match self {
             ChangeFact::Edited { item, edits } => return edits.iter().map(|edit| edits::edit(item, edit)).collect(),
-            ChangeFact::Settings { settings } => return settings.iter().map(edits::setting).collect(),
+            ChangeFact::Settings { settings, separations } => {
+                return settings.iter().map(edits::setting).chain(separations.iter().map(separation)).collect();
+            }
             ChangeFact::Type { before: Some(before), after: Some(after), .. } => {
                 return edits::redefinition(before, after);
             }
@@ -58,8 +60,31 @@ impl ChangeFact {
                 prose![format!("{verb} the connection “{name}”"), new_secret.then_some(", with a new secret")]
             }
             ChangeFact::Credential { user, event } => credential(user, *event),
+            ChangeFact::Approval { requester, resource, reason, .. } => {
+                prose!["Approved the request of ", requester, " about ", resource, reason.as_deref().map(because)]
+            }
         };
         vec![prose![sentence, "."]]
+    }
+}
+
+pub(super) fn because(reason: &str) -> String {
+    if reason.is_empty() { String::new() } else { format!(", for the reason “{}”", in_own_direction(reason)) }
+}
+
+fn separation(change: &SeparationChange) -> Prose {
+    let called = |name: &str| format!("the separation “{}”", in_own_direction(name));
+    match change {
+        SeparationChange::Defined { name, roles } => {
+            prose!["Set ", called(name), " to keep apart ", Prose::join(roles.iter().map(Prose::from), " and "), "."]
+        }
+        SeparationChange::Removed { name } => prose!["Removed ", called(name), "."],
+        SeparationChange::Excepted { name, user, reason, until } => {
+            prose!["Excepted ", user, " from ", called(name), " until ", *until, because(reason), "."]
+        }
+        SeparationChange::ExceptionRemoved { name, user } => {
+            prose!["Removed the exception of ", user, " from ", called(name), "."]
+        }
     }
 }
 

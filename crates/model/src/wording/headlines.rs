@@ -60,6 +60,9 @@ fn short(fact: &ChangeFact) -> Prose {
             let verb = if after.is_some() { "Changed the share of " } else { "Stopped sharing " };
             prose![verb, resource, " with ", holder]
         }
+        ChangeFact::Approval { requester, resource, .. } => {
+            prose!["Approved the request of ", requester, " about ", resource]
+        }
         ChangeFact::Share { before: None, .. }
         | ChangeFact::Created { .. }
         | ChangeFact::Deleted { .. }

@@ -11,8 +11,8 @@ mod reasons;
 
 pub use self::prose::{Part, Prose};
 use crate::{
-    Error, Timestamp,
-    explorer::Mention,
+    Door, Error, Timestamp,
+    explorer::{Giving, Mention},
     facts::{ShareTerms, Thing},
     limits, names,
     overview::{Ending, Idle},
@@ -115,5 +115,29 @@ impl Worded for Error {
             Some(prose![before, time, after])
         };
         self.time.and_then(around).unwrap_or_else(|| self.message.as_str().into())
+    }
+}
+
+pub fn by_way_of(door: Door) -> &'static str {
+    match door {
+        Door::Console => "in the console",
+        Door::Api => "through the API",
+        Door::Policy => "with a policy file",
+        Door::Import => "by importing a file",
+        Door::Ldap => "by a directory sync",
+        Door::Scim => "through SCIM",
+        Door::Oidc => "at an OpenID sign-in",
+        Door::Setup => "at first start",
+        Door::Recovery => "by the recover command",
+    }
+}
+
+impl Worded for Giving {
+    fn words(&self) -> Prose {
+        let Giving { by, door, at, request } = self;
+        let by = by.clone().map_or_else(|| by_way_of(*door).into(), |giver| prose!["by ", Part::Name(giver)]);
+        let verb = if request.is_some() { "Approved " } else { "Given " };
+        let reason = request.as_ref().and_then(|request| request.reason.as_deref()).map(changes::because);
+        prose![verb, by, " on ", Part::Day(*at), reason]
     }
 }

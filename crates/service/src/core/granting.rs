@@ -99,7 +99,8 @@ impl Granting<'_> {
             | Change::Type { .. }
             | Change::Key { .. }
             | Change::Connection { .. }
-            | Change::Credential { .. } => Vec::new(),
+            | Change::Credential { .. }
+            | Change::Approval(_) => Vec::new(),
         }
     }
 
@@ -130,7 +131,7 @@ impl Granting<'_> {
                     && before.permits_the_same_as(after)
                     && before.attributes == after.attributes
             }
-            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } => true,
+            Change::Key { .. } | Change::Connection { .. } | Change::Credential { .. } | Change::Approval(_) => true,
             Change::Resource { .. }
             | Change::Membership { .. }
             | Change::Assignment { .. }

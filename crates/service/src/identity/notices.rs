@@ -78,6 +78,7 @@ fn notice<'w>(write: &Pending<'w>, change: &Change, is_delegate: bool) -> Option
         | Change::Share { .. }
         | Change::Settings { .. }
         | Change::Type { .. }
-        | Change::Connection { .. } => None,
+        | Change::Connection { .. }
+        | Change::Approval(_) => None,
     }
 }

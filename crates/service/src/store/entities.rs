@@ -33,6 +33,7 @@ entity! { organizations, "organizations",
     currency: String,
     require_second_factor: bool,
     scim_adopt: bool,
+    separations: String,
 }
 
 entity! { resource_types, "resource_types",

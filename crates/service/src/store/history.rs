@@ -105,9 +105,23 @@ pub async fn replay(from: &impl ConnectionTrait, graph: &mut Graph, head: Head, 
 pub async fn read_on(
     from: &impl ConnectionTrait,
     organization: Id,
-    mut head: Head,
+    head: Head,
     until: i64,
     visit: &mut (dyn FnMut(i64, &Change) + Send),
+) -> Result<Head> {
+    let mut each = |entry: &history::Model, changes: &[Change]| changes.iter().for_each(|it| visit(entry.revision, it));
+    read_entries(from, organization, head, until, &mut each).await
+}
+
+pub type Visitor<'v> = dyn FnMut(&history::Model, &[Change]) + Send + 'v;
+
+/// As [`read_on`], an entry at a time.
+pub async fn read_entries(
+    from: &impl ConnectionTrait,
+    organization: Id,
+    mut head: Head,
+    until: i64,
+    visit: &mut Visitor<'_>,
 ) -> Result<Head> {
     while head.length < until {
         let entries = history::Entity::find()
@@ -125,7 +139,7 @@ pub async fn read_on(
                 let Some(changes) = changes_of(entry).filter(|_| follows && entry.hash == hash(entry)) else {
                     return false;
                 };
-                changes.iter().for_each(|change| visit(entry.revision, change));
+                visit(entry, &changes);
                 head = head_after(entry);
                 true
             })
@@ -167,7 +181,7 @@ pub async fn state_at(
     at: Timestamp,
     known: Vec<Arc<State>>,
 ) -> Result<Option<State>> {
-    state_after(from, organization, history::Column::RecordedAt.lte(time::OffsetDateTime::from(at)), known).await
+    state_after(from, organization, recorded_by(at), known).await
 }
 
 /// As [`state_at`], after the last entry that meets the condition.
@@ -177,11 +191,7 @@ pub async fn state_after(
     condition: Expr,
     mut known: Vec<Arc<State>>,
 ) -> Result<Option<State>> {
-    let last = history::Entity::find()
-        .filter(history::Column::OrganizationId.eq(organization.get()))
-        .filter(condition)
-        .order_by_desc(history::Column::Position);
-    let Some(head) = last.one(from).await.stored()?.as_ref().map(head_after) else { return Ok(None) };
+    let Some(head) = last_head(from, organization, condition).await? else { return Ok(None) };
     known.push(Arc::new(State { head: Head::default(), graph: Graph::empty(organization) }));
     known.sort_by_key(|it| it.head.length.abs_diff(head.length));
     // After a restore, a known state may lie on another history.
@@ -195,7 +205,29 @@ pub async fn state_after(
             return Ok(Some(State { head, graph }));
         }
     }
-    Err(internal(format!("the history is broken before entry {}; run `grantbook audit verify`", head.length + 1)))
+    Err(broken(&head))
+}
+
+/// For a reading that stopped short of this.
+pub fn broken(head: &Head) -> Error {
+    internal(format!("the history is broken before entry {}; run `grantbook audit verify`", head.length + 1))
+}
+
+/// The end of the history as it was at that time.
+pub async fn head_at(from: &impl ConnectionTrait, organization: Id, at: Timestamp) -> Result<Option<Head>> {
+    last_head(from, organization, recorded_by(at)).await
+}
+
+fn recorded_by(at: Timestamp) -> Expr {
+    history::Column::RecordedAt.lte(time::OffsetDateTime::from(at))
+}
+
+async fn last_head(from: &impl ConnectionTrait, organization: Id, condition: Expr) -> Result<Option<Head>> {
+    let last = history::Entity::find()
+        .filter(history::Column::OrganizationId.eq(organization.get()))
+        .filter(condition)
+        .order_by_desc(history::Column::Position);
+    Ok(last.one(from).await.stored()?.as_ref().map(head_after))
 }
 
 /// None for a format that this version cannot read.

@@ -40,6 +40,7 @@ pub async fn state(from: &impl ConnectionTrait, organization: Id) -> Result<Stat
         currency: parse(&row.currency)?,
         require_second_factor: row.require_second_factor,
         scim_adopt: row.scim_adopt,
+        separations: serde_json::from_str(&row.separations).map_err(internal)?,
     };
     graph.apply(&Change::Settings { before: Settings::default(), after: settings });
     load_types(from, &mut graph).await?;

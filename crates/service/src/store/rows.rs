@@ -12,8 +12,15 @@ use time::OffsetDateTime;
 use super::entities::*;
 
 pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
-    let Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
-        graph.settings();
+    let Settings {
+        shares_need_role,
+        share_with,
+        return_urls,
+        currency,
+        require_second_factor,
+        scim_adopt,
+        separations,
+    } = graph.settings();
     organizations::Model {
         id: graph.organization().get(),
         key: key.to_owned(),
@@ -26,6 +33,7 @@ pub fn organization(graph: &Graph, key: &str) -> organizations::Model {
         currency: currency.to_string(),
         require_second_factor: *require_second_factor,
         scim_adopt: *scim_adopt,
+        separations: serde_json::to_string(separations).unwrap_or_default(),
     }
 }
 

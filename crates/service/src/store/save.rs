@@ -66,7 +66,7 @@ impl<'a> Effect<'a> {
                 }
                 Change::Key { before, after } => effect.keys.extend(before.iter().chain(after).map(|key| key.id)),
                 // Secrets are stored by whoever has them.
-                Change::Credential { .. } => {}
+                Change::Credential { .. } | Change::Approval(_) => {}
             }
         }
         effect

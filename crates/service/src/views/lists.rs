@@ -104,6 +104,7 @@ impl Caller {
         };
         let (settings, version) = self.configuration();
         Ok(Configuration {
+            separations: self.separations()?,
             settings,
             version,
             types: self.types().into_iter().map(|it| (it.clone(), fixed(&it))).collect(),

@@ -11,6 +11,7 @@ mod role_access;
 mod rows;
 mod rules;
 pub mod selecting;
+mod separations;
 mod sharing;
 mod tables;
 mod their_view;

@@ -1,8 +1,8 @@
 //! What wants somebody's attention, each with the page that deals with it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use grantbook_engine::Access;
+use grantbook_engine::{Access, Conflict, HeldRole};
 use grantbook_model::{
     Expiry, Id, Permission, Reach, Reserved, Resource, Result, Timestamp,
     explorer::Mention,
@@ -69,6 +69,7 @@ impl Caller {
             Concern::Ownerless => heavy(|| ownerless(&self.access())),
             Concern::Administrators => administrators(&self.access()),
             Concern::BypassedLimits => bypassed_limits(&self.access()),
+            Concern::SeparationConflicts => heavy(|| conflicts(&self.access())),
             Concern::DormantUsers | Concern::DormantKeys => self.dormant(concern == Concern::DormantKeys).await?,
         };
         findings.sort_by(|one, other| {
@@ -180,6 +181,28 @@ fn administrators(access: &Access) -> Vec<Finding> {
         Some(finding(access, user, how.join(", "), None, (holder, "")))
     };
     ways.into_iter().filter_map(finding).collect()
+}
+
+/// One for each user, separation and pair of roles.
+fn conflicts(access: &Access) -> Vec<Finding> {
+    let graph = access.graph;
+    let way = |held: HeldRole, user: Id| {
+        let workgroup = graph.get(held.holder).filter(|holder| holder.id != user);
+        format!("“{}”{}", held.role.key, workgroup.map(|it| format!(" through “{}”", it.key)).unwrap_or_default())
+    };
+    let mut notes = BTreeMap::new();
+    for Conflict { separation, user, mut held } in graph.conflicts(access.now) {
+        held.sort_by_key(|held| &held.role.key);
+        let [one, other] = held.map(|held| way(held, user));
+        let note = format!("Holds {one} and {other}, against “{separation}”");
+        let known = notes.entry((user, separation, held.map(|held| held.role.id))).or_insert_with(|| note.clone());
+        *known = note.min(known.clone());
+    }
+    let finding = |((user, ..), note): ((Id, &str, [Id; 2]), String)| {
+        let user = access.named(user).ok().filter(|user| user.active)?;
+        Some(finding(access, user, note, None, (user, "")))
+    };
+    notes.into_iter().filter_map(finding).collect()
 }
 
 fn bypassed_limits(access: &Access) -> Vec<Finding> {

@@ -83,6 +83,8 @@ fn settings(round: usize) -> Settings {
         currency: ["EUR", "CHF"][round].parse().unwrap(),
         require_second_factor: round == 0,
         scim_adopt: round == 0,
+        // They name roles, and have tests of their own.
+        separations: Default::default(),
     }
 }
 

@@ -7,6 +7,7 @@ use grantbook_model::{
     Change, ChangeKind, ErrorKind, Expiry, Fields, Operation, OperationKind,
     connection::{ConnectionEdit, Oidc, Protocol},
     job::Job,
+    request::{Asking, Verdict},
 };
 use grantbook_service::now;
 use grantbook_testkit::random::Generator;
@@ -24,7 +25,7 @@ pub async fn recorded(installation: &Installation, after: usize) -> Vec<Vec<Chan
 
 #[tokio::test]
 async fn every_change_is_recorded() {
-    let installation = Installation::new("users.keeper.roles = ['Administrator']", &[]).await;
+    let installation = Installation::new("users.keeper.roles = ['Administrator']", &["keeper"]).await;
     let (admin, organization) = (installation.sign_in("admin").await, installation.organization().await);
     let me = admin.id("admin").await;
     let mut generator = Generator::new(7, vec![now().plus_seconds(86_400)]);
@@ -57,6 +58,14 @@ async fn every_change_is_recorded() {
                 expected: None,
             };
             admin.request().await.save_connection(edit).await.unwrap();
+        }
+        if step == 1 {
+            let team = Operation::Create { type_name: "workgroup".to_owned(), fields: Fields::keyed("asked for") };
+            admin.request().await.perform(&[team]).await.unwrap();
+            let asking =
+                Asking { resource: "workgroup:asked for".into(), level: None, reason: "To try".into(), hours: None };
+            let request = installation.sign_in("keeper").await.request().await.ask(&asking).await.unwrap();
+            admin.request().await.decide(request.id, Verdict::Approve(None), "").await.unwrap();
         }
         if step % 300 == 208 {
             admin.request().await.remove_connection("it").await.unwrap();

@@ -140,14 +140,22 @@ pub fn add(routes: &mut Routes) {
 }
 
 /// After the operations, which are refused if `If-Match` is out of date.
-async fn change(call: &Call, operations: Vec<Operation>) -> Result<Caller> {
+pub(super) async fn change(call: &Call, operations: Vec<Operation>) -> Result<Caller> {
     let expected = call.expected_version(|| Ok(call.caller.configuration().1))?.map(Operation::ExpectConfiguration);
     Ok(call.caller.change(&[expected.into_iter().collect(), operations].concat()).await?.0)
 }
 
 fn settings(caller: &Caller) -> Result<Tagged<Settings>, Problem> {
     let (
-        model::Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt },
+        model::Settings {
+            shares_need_role,
+            share_with,
+            return_urls,
+            currency,
+            require_second_factor,
+            scim_adopt,
+            separations: _,
+        },
         version,
     ) = caller.configuration();
     let (organization, share_with) = (caller.viewer()?.organization, share_with.into_iter().map(Word).collect());
@@ -175,6 +183,7 @@ async fn configure(call: Call, _: NoQuery, Sent(edit): Sent<SettingsEdit>) -> Re
         currency: edit.currency.0.map(|code| code.parse()).transpose()?,
         require_second_factor: edit.require_second_factor.0,
         scim_adopt: edit.scim_adopt.0,
+        separations: Default::default(),
     };
     // With no name, the organization reads as its id.
     let read = call.caller.viewer()?.organization.name;

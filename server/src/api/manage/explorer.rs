@@ -1,7 +1,7 @@
 use axum::{Json, http::Method};
 use grantbook_model::{
     Error, Timestamp,
-    explorer::{Explanation, Reached, Survey, Why},
+    explorer::{During, Explanation, Reached, Survey, Why},
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -45,6 +45,12 @@ struct Surveying {
     resource: Given<String>,
     /// A past moment. It takes `read_audit`.
     as_of: Given<Timestamp>,
+    /// With `resource`, for everybody who could reach it at any time since then. It takes `read_audit`.
+    from: Given<Timestamp>,
+    /// With `from`, the end of that period. The default is now.
+    until: Given<Timestamp>,
+    /// With `from`, for this action only.
+    action: Given<String>,
     /// The `next_cursor` of the answer before.
     cursor: Given<String>,
     limit: Given<Limit>,
@@ -55,6 +61,20 @@ fn user(login: &str) -> String {
 }
 
 impl Surveying {
+    /// None unless it asks about a period.
+    fn during(&self) -> Result<Option<During>, Problem> {
+        let Surveying { from, until, action, as_of, .. } = self;
+        if from.0.is_none() && until.0.is_none() && action.0.is_none() {
+            return Ok(None);
+        }
+        let (Ok(Survey::Reachers(resource)), Some(from), None) = (self.survey(), from.0, as_of.0) else {
+            return Err(
+                Error::invalid("For a period, give `resource` and `from`, and neither `user` nor `as_of`.").into()
+            );
+        };
+        Ok(Some(During { resource, action: action.0.clone(), from, until: until.0 }))
+    }
+
     fn survey(&self) -> Result<Survey, Problem> {
         Ok(Survey::of(self.user.0.as_deref().map(user), self.other.0.as_deref().map(user), self.resource.0.clone())?)
     }
@@ -64,7 +84,7 @@ pub fn add(routes: &mut Routes) {
     routes.add(Method::GET, &format!("{ROOT}/explain"), "explain-a-decision", "Explain a decision", explain);
     routes
         .add(Method::GET, &format!("{ROOT}/reach"), "list-who-reaches-what", "List who reaches what", list)
-        .about("Give `user`, or `user` and `other`, or `resource`.");
+        .about("Give `user`, or `user` and `other`, or `resource`. With `resource` and `from`, each user has `spans`.");
     routes
         .add(Method::GET, &format!("{ROOT}/reach.csv"), "export-who-reaches-what", "Export who reaches what", export)
         .about("The whole list, whatever `cursor` and `limit` say.");
@@ -86,10 +106,18 @@ async fn explain(call: Call, asked: Asked, (): ()) -> Result<Json<Explanation>, 
 }
 
 async fn list(call: Call, query: Surveying, (): ()) -> Result<Json<List<Reached>>, Problem> {
-    let (survey, slice) = (query.survey()?, Paging { cursor: query.cursor, limit: query.limit }.slice());
-    Ok(List::of(call.caller.survey_slice(&survey, query.as_of.0, &slice).await?, |it| it))
+    let slice = Paging { cursor: Given(query.cursor.0.clone()), limit: Given(query.limit.0) }.slice();
+    let found = match query.during()? {
+        Some(during) => call.caller.period_slice(&during, &slice).await?,
+        None => call.caller.survey_slice(&query.survey()?, query.as_of.0, &slice).await?,
+    };
+    Ok(List::of(found, |it| it))
 }
 
 async fn export(call: Call, query: Surveying, (): ()) -> Result<Csv, Problem> {
-    Ok(Csv("access", call.caller.survey_csv(&query.survey()?, query.as_of.0).await?))
+    let table = match query.during()? {
+        Some(during) => call.caller.period_csv(&during).await?,
+        None => call.caller.survey_csv(&query.survey()?, query.as_of.0).await?,
+    };
+    Ok(Csv("access", table))
 }

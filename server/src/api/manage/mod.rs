@@ -16,6 +16,7 @@ mod overview;
 pub(super) mod policy;
 mod requests;
 pub(super) mod roles;
+mod separations;
 pub(super) mod shares;
 mod troubles;
 mod webhooks;
@@ -72,6 +73,7 @@ pub fn add(routes: &mut Routes) {
     requests::add(routes);
     routes.section("Organization", "Settings, resource types, policy files, and views across all types.");
     configuration::add(routes);
+    separations::add(routes);
     policy::add(routes);
     overview::add(routes);
 }

@@ -1,6 +1,7 @@
 //! Changes as facts, naming only what the reader may know of.
 
 mod edits;
+mod separations;
 
 use std::collections::HashMap;
 
@@ -75,7 +76,10 @@ impl<'a> Describer<'a> {
                 before: before.map(Into::into),
                 after: after.map(Into::into),
             },
-            Change::Settings { before, after } => ChangeFact::Settings { settings: changed_settings(before, after) },
+            Change::Settings { before, after } => ChangeFact::Settings {
+                settings: changed_settings(before, after),
+                separations: self.separations(before, after),
+            },
             Change::Type { before, after } => ChangeFact::Type {
                 name: after
                     .as_ref()
@@ -102,6 +106,12 @@ impl<'a> Describer<'a> {
                 new_secret: *new_secret,
             },
             &Change::Credential { user, event } => ChangeFact::Credential { user: self.thing(user), event },
+            Change::Approval(approval) => ChangeFact::Approval {
+                request: approval.request.to_string(),
+                requester: self.thing(approval.requester),
+                resource: self.thing(approval.resource),
+                reason: self.access.map(|_| approval.reason.clone()),
+            },
         }
     }
 
@@ -122,8 +132,15 @@ impl<'a> Describer<'a> {
 
 fn changed_settings(before: &Settings, after: &Settings) -> Vec<SettingChange> {
     let values = |settings: &Settings| {
-        let Settings { shares_need_role, share_with, return_urls, currency, require_second_factor, scim_adopt } =
-            settings;
+        let Settings {
+            shares_need_role,
+            share_with,
+            return_urls,
+            currency,
+            require_second_factor,
+            scim_adopt,
+            separations: _,
+        } = settings;
         [
             ("shares_need_role", SettingValue::Flag(*shares_need_role)),
             ("share_with", SettingValue::List(share_with.iter().map(|kind| kind.as_ref().to_owned()).collect())),

@@ -1,17 +1,20 @@
 //! Why somebody may or may not do something, now or at a past moment.
 
 mod givers;
+mod periods;
 mod surveys;
 
 use std::sync::Arc;
 
-use grantbook_engine::{Access, Decision, Graph, Ground, HeldRole, Route, Target, conditions::GivenProperties};
+use grantbook_engine::{Access, Chain, Decision, Graph, RoleLink, Target, conditions::GivenProperties};
 use grantbook_model::{
-    Error, Expiry, Grant, Id, Resource, Result, Share, Timestamp,
+    Error, Expiry, Grant, Id, Resource, Result, Timestamp,
     explorer::{Explanation, Mention, Path, Step, StepKind, Why},
     names,
     wording::Worded,
 };
+
+use rustc_hash::FxHashMap;
 
 use crate::{
     core::caller::Caller,
@@ -41,19 +44,18 @@ impl Caller {
         if at > self.now {
             return Err(Error::invalid("That time is in the future."));
         }
+        let past =
+            self.state_at(at).await?.ok_or_else(|| Error::invalid("That time is before the organization existed."))?;
+        Ok(Moment { caller: self, at, past: Some(past) })
+    }
+
+    async fn state_at(&self, at: Timestamp) -> Result<Option<Arc<State>>> {
         let tenant = self.service.tenant(self.organization());
         // One at a time, as each can hold the organization in memory once more.
         let mut kept = tenant.past.lock().await;
-        let past = history::state_at(
-            self.service.database(),
-            self.organization(),
-            at,
-            kept.take().into_iter().chain([self.state.clone()]).collect(),
-        )
-        .await?;
-        let past = Some(Arc::new(past.ok_or_else(|| Error::invalid("That time is before the organization existed."))?));
-        kept.clone_from(&past);
-        Ok(Moment { caller: self, at, past })
+        let known = kept.take().into_iter().chain([self.state.clone()]).collect();
+        *kept = history::state_at(self.service.database(), self.organization(), at, known).await?.map(Arc::new);
+        Ok(kept.clone())
     }
 
     /// What the text names, and the actions that can be asked about it.
@@ -115,7 +117,7 @@ impl Lens<'_> {
         let mut grants = Vec::new();
         for route in &routes {
             let (steps, behind): (Vec<Step>, Vec<Option<Grant>>) =
-                self.steps(user, resource, route).into_iter().unzip();
+                self.steps(user.id, resource.id, &route.chain(self.graph, resource.id)).into_iter().unzip();
             let is_known = |step: &Step| tells_givers && (step.item.is_some() || step.kind == StepKind::Share);
             grants.extend(steps.iter().zip(behind).map(|(step, grant)| grant.filter(|_| is_known(step))));
             paths.push(Path { steps, until: route.until().instant() });
@@ -135,14 +137,7 @@ impl Moment<'_> {
     }
 
     fn lens(&self) -> Lens<'_> {
-        let viewer = self.caller.access();
-        Lens {
-            caller: self.caller,
-            graph: self.graph(),
-            at: self.at,
-            knows_deleted: viewer.manages_organization(),
-            viewer,
-        }
+        Lens::new(self.caller, self.graph(), self.at)
     }
 }
 
@@ -153,9 +148,21 @@ struct Lens<'m> {
     knows_deleted: bool,
     graph: &'m Graph,
     at: Timestamp,
+    /// For a period, what was deleted before `graph`.
+    deleted: Option<&'m FxHashMap<Id, Resource>>,
 }
 
 impl<'m> Lens<'m> {
+    fn new(caller: &'m Caller, graph: &'m Graph, at: Timestamp) -> Lens<'m> {
+        let viewer = caller.access();
+        Lens { caller, graph, at, knows_deleted: viewer.manages_organization(), viewer, deleted: None }
+    }
+
+    /// If the caller may know of it.
+    fn known(&self, id: Id) -> Option<&'m Resource> {
+        self.graph.get(id).or_else(|| self.deleted?.get(&id)).filter(|_| self.knows(id))
+    }
+
     fn is_known_deleted(&self, id: Id) -> bool {
         self.knows_deleted && self.viewer.graph.get(id).is_none()
     }
@@ -187,7 +194,7 @@ impl<'m> Lens<'m> {
     fn step(&self, kind: StepKind, id: Id, end: Option<Expiry>) -> Step {
         Step {
             kind,
-            item: self.graph.get(id).filter(|_| self.knows(id)).map(|item| self.mention(item)),
+            item: self.known(id).map(|item| self.mention(item)),
             note: String::new(),
             scope: None,
             level: None,
@@ -197,49 +204,42 @@ impl<'m> Lens<'m> {
         }
     }
 
-    fn role_steps(
-        &self,
-        held: &HeldRole,
-        backs_share: bool,
-        loan: Option<Share>,
-        resource: Id,
-    ) -> [(Step, Option<Grant>); 2] {
-        let scope = held.scope.id(self.graph);
-        let end = self.graph.assignment(held.holder, held.role.id, scope);
-        let role = Step { backs_share, ..self.step(StepKind::Role, held.role.id, end) };
-        let place = Step {
-            scope: Some(held.scope.into()),
+    /// `shared` is the resource that a loan is on.
+    fn role_steps(&self, link: RoleLink, backs_share: bool, shared: Id) -> [(Step, Option<Grant>); 2] {
+        let RoleLink { holder, role, scope, expires, loan } = link;
+        let place = scope.id(self.graph);
+        let role_step = Step { backs_share, ..self.step(StepKind::Role, role, Some(expires)) };
+        let place_step = Step {
+            scope: Some(scope.into()),
             level: loan.map(|loan| loan.level),
-            ..self.step(StepKind::Scope, scope, loan.map(|loan| loan.expires))
+            ..self.step(StepKind::Scope, place, loan.map(|loan| loan.expires))
         };
         [
-            (role, Some(Grant::Assignment { holder: held.holder, role: held.role.id, scope })),
-            (place, loan.map(|_| Grant::Share { resource, holder: scope })),
+            (role_step, Some(Grant::Assignment { holder, role, scope: place })),
+            (place_step, loan.map(|_| Grant::Share { resource: shared, holder: place })),
         ]
     }
 
     /// Each with the grant that it stands for.
-    fn steps(&self, user: &Resource, resource: &Resource, route: &Route) -> Vec<(Step, Option<Grant>)> {
-        let mut steps = vec![(self.step(StepKind::User, user.id, None), None)];
-        let mut member = user.id;
-        for &(workgroup, expires) in &route.through {
+    fn steps(&self, user: Id, resource: Id, chain: &Chain) -> Vec<(Step, Option<Grant>)> {
+        let mut steps = vec![(self.step(StepKind::User, user, None), None)];
+        let mut member = user;
+        for &(workgroup, expires) in &chain.through {
             let grant = (Some(workgroup) != self.graph.everyone()).then_some(Grant::Membership { workgroup, member });
             steps.push((self.step(StepKind::Workgroup, workgroup, Some(expires)), grant));
             member = workgroup;
         }
-        let (Ground::Role { inherited_from, .. } | Ground::Share { inherited_from, .. }) = route.ground;
-        let shared = inherited_from.unwrap_or(resource.id);
-        match route.ground {
-            Ground::Role { held, lent, .. } => steps.extend(self.role_steps(&held, false, lent, shared)),
-            Ground::Share { holder, share, backing, .. } => {
-                let end = self.graph.share(shared, holder).map(|share| share.expires);
-                let step = Step { item: None, level: Some(share.level), ..self.step(StepKind::Share, shared, end) };
-                steps.push((step, Some(Grant::Share { resource: shared, holder })));
-                steps.extend(backing.iter().flat_map(|held| self.role_steps(held, true, None, shared)));
-            }
+        let shared = chain.inherited_from.unwrap_or(resource);
+        if let Some((holder, share)) = chain.share {
+            let step = self.step(StepKind::Share, shared, Some(share.expires));
+            steps.push((
+                Step { item: None, level: Some(share.level), ..step },
+                Some(Grant::Share { resource: shared, holder }),
+            ));
         }
-        steps.extend(inherited_from.map(|ancestor| (self.step(StepKind::Resource, ancestor, None), None)));
-        steps.push((self.step(StepKind::Resource, resource.id, None), None));
+        steps.extend(chain.role.into_iter().flat_map(|link| self.role_steps(link, chain.share.is_some(), shared)));
+        steps.extend(chain.inherited_from.map(|ancestor| (self.step(StepKind::Resource, ancestor, None), None)));
+        steps.push((self.step(StepKind::Resource, resource, None), None));
         for (step, _) in &mut steps {
             step.note = step.text();
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grantbook_engine::{Access, Listed, Prospect, Target};
+use grantbook_engine::{Access, Listed, Prospect, Target, period::Allowed};
 use grantbook_formats::csv;
 use grantbook_model::{
     Error, Id, Resource, Result, Timestamp,
@@ -63,7 +63,7 @@ impl Caller {
             let mut items: Vec<&Resource> = listed.filter_map(|it| lens.graph.get(it.id())).collect();
             items.sort_by_key(|it| (&it.type_name, &it.key));
             let cells = |it: &&Resource| {
-                let Reached { item, actions, other_actions } = lens.row(&found, it);
+                let Reached { item, actions, other_actions, .. } = lens.row(&found, it);
                 [
                     it.type_name.to_string(),
                     it.key.clone(),
@@ -164,15 +164,21 @@ impl<'m> Lens<'m> {
         for action in target.resource_type.actions.iter().map(|it| &it.name).filter(|it| *it != names::CREATE) {
             target.named_environment = None;
             let widest = user.prospect(action, &target);
-            allowed.extend(marked(action.clone(), &widest));
+            allowed.extend(self.marked(action, None, &widest));
             for id in user.named_environments().into_iter().take_while(|_| widest != Prospect::Always) {
                 target.named_environment = Some(id);
-                let key = self.graph.get(id).filter(|_| self.knows(id)).map_or("an environment", |it| &it.key);
+
                 let there = Some(user.prospect(action, &target)).filter(|there| *there != widest);
-                allowed.extend(there.and_then(|there| marked(format!("{action} in {key}"), &there)));
+                allowed.extend(there.and_then(|there| self.marked(action, Some(id), &there)));
             }
         }
         allowed
+    }
+
+    /// None if it is never allowed.
+    fn marked(&self, action: &str, environment: Option<Id>, prospect: &Prospect) -> Option<String> {
+        let allowed = Allowed { action: action.to_owned(), environment, conditional: prospect.is_conditional() };
+        (*prospect != Prospect::NEVER).then(|| self.worded(&allowed))
     }
 
     fn row(&self, found: &Found, item: &Resource) -> Reached {
@@ -183,14 +189,7 @@ impl<'m> Lens<'m> {
             item: self.mention(item),
             actions: of_item.or_else(|| actions.next()).unwrap_or_default(),
             other_actions: actions.next(),
+            spans: Vec::new(),
         }
-    }
-}
-
-/// None if it is never allowed.
-fn marked(action: String, prospect: &Prospect) -> Option<String> {
-    match prospect {
-        Prospect::Always => Some(action),
-        Prospect::When(ways) => (!ways.is_empty()).then(|| format!("{action} (conditional)")),
     }
 }

@@ -210,6 +210,7 @@ impl Service {
         let mut user = write.graph().id_of(names::USER, login).unwrap_or(Id::NEW);
         let had_factor = second_factors::remove(&write.transaction, organization, user).await?;
         let outcome = write.draft(|draft| {
+            draft.ignore_separations();
             user = make_administrator(draft, login)?;
             if had_factor {
                 draft.change_credential(user, CredentialEvent::SecondFactorRemoved)?;

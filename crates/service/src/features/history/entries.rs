@@ -8,6 +8,7 @@ use grantbook_model::{
     facts::{ChangeFact, EventFact},
     log::{LogEntry, LogKind},
     names::{self, in_own_direction},
+    separation::Separation,
     wording::{Prose, Worded},
 };
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, Select};
@@ -62,6 +63,9 @@ impl Caller {
             ids.extend(change.subjects());
             if let Change::Resource { before, after } = change {
                 ids.extend(before.iter().chain(after).flat_map(|resource| resource.places()));
+            }
+            if let Change::Settings { before, after } = change {
+                ids.extend(before.separations.values().chain(after.separations.values()).flat_map(Separation::ids));
             }
         }
         FormerNames::since(from, self.organization(), ids.into_iter().map(Id::get).collect(), revision).await

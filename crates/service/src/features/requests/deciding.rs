@@ -3,7 +3,7 @@ use grantbook_model::{
     Error, ErrorKind, Expiry, Field, Id, Operation, Result,
     facts::EventFact,
     feed::EventType,
-    request::{RequestState, Verdict},
+    request::{Approval, RequestState, Verdict},
 };
 use sea_orm::EntityTrait;
 
@@ -55,12 +55,23 @@ impl Caller {
                 format!("They hold {}, which this would lower. Change their share instead.", held.level.label());
             return Err(Error::new(ErrorKind::InUse, message));
         }
-        let outcome = match expires.filter(|_| row.offered_to.is_some()) {
-            Some(expires) => {
-                write.draft_as(Some(row.requester_id.into()), |draft| offers::accept(draft, &row, expires))?
+        let approval = expires.and(row.resource_id).map(|resource| Approval {
+            request: id,
+            requester: row.requester_id.into(),
+            resource: resource.into(),
+            reason: row.reason.clone(),
+            asked_at: row.created_at.into(),
+        });
+        let offered = expires.filter(|_| row.offered_to.is_some());
+        let giver = if offered.is_some() { row.requester_id.into() } else { caller.user };
+        let outcome = write.draft_as(Some(giver), |draft| {
+            match offered {
+                Some(expires) => offers::accept(draft, &row, expires)?,
+                None => draft.perform_all(&operations)?,
             }
-            None => write.draft(|draft| draft.perform_all(&operations))?,
-        };
+            approval.into_iter().for_each(|approval| draft.record_approval(approval));
+            Ok::<_, Error>(())
+        })?;
         let row = Row {
             state: word(state),
             decider_login: Some(caller.account()?.key.clone()),

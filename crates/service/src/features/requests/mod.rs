@@ -107,6 +107,8 @@ fn could_grant(graph: &Graph, approver: Id, row: &Row, now: Timestamp) -> bool {
     let end = held.and_then(Expiry::instant).map_or(now, |end| end.max(now)).plus_seconds(1);
     let mut new_id = secrets::new_id;
     let mut draft = Draft::new(graph, Some(approver), now, &mut new_id);
+    // It is still theirs to answer. Approving then says which separation stands in the way.
+    draft.ignore_separations();
     is_for_another
         && grant(graph, row, Expiry::at(end)).is_some_and(|it| draft.perform(&it).is_ok() && draft.finish().is_ok())
 }

@@ -101,7 +101,8 @@ async fn end_for_closed_ways(transaction: &impl ConnectionTrait, outcome: &Outco
             | Change::Share { .. }
             | Change::Key { .. }
             | Change::Connection { .. }
-            | Change::Credential { .. } => continue,
+            | Change::Credential { .. }
+            | Change::Approval(_) => continue,
         };
         let text = "DELETE FROM sign_ins WHERE organization_id = $1 AND data::jsonb -> 'identity' @> $2::jsonb";
         transaction
