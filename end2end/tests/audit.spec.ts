@@ -73,7 +73,7 @@ test("a separation is defined, reported, enforced and given an exception", async
 
   await admin.open("Settings");
   await admin.choose("Payments", "Edit");
-  await admin.pick("Except a user…", "Kim Sample");
+  await admin.pick("Except a user", "Kim Sample");
   await admin.field("Reason for Kim Sample").fill("Holiday cover");
   await inspect(admin.page, "separation-dialog");
   await admin.confirm("Save");

@@ -43,6 +43,12 @@ pub struct Findings {
 
 pub struct Period {
     graph: Graph,
+    deleted: FxHashMap<Id, Resource>,
+    tracker: Tracker,
+}
+
+/// The spans so far, and what could end one or start another.
+struct Tracker {
     resource: Id,
     /// With none, every action.
     action: Option<String>,
@@ -57,7 +63,6 @@ pub struct Period {
     stale: Concerned,
     /// Likewise for the expiries to come.
     expiries: BTreeMap<Timestamp, Concerned>,
-    deleted: FxHashMap<Id, Resource>,
     checks: usize,
 }
 
@@ -71,8 +76,7 @@ struct Concerned {
 impl Period {
     /// The resource need not exist yet.
     pub fn new(graph: Graph, resource: Id, action: Option<String>, from: Timestamp) -> Period {
-        Period {
-            graph,
+        let tracker = Tracker {
             resource,
             action,
             now: from,
@@ -81,19 +85,19 @@ impl Period {
             scopes: FxHashSet::default(),
             stale: Concerned { everybody: true, ..Concerned::default() },
             expiries: BTreeMap::new(),
-            deleted: FxHashMap::default(),
             checks: 0,
-        }
+        };
+        Period { graph, deleted: FxHashMap::default(), tracker }
     }
 
     /// In the order of the history. Changes with the same time take effect together.
     pub fn apply(&mut self, at: Timestamp, changes: &[Change]) -> Result<()> {
-        self.advance_to(at)?;
+        self.tracker.advance_to(&self.graph, at)?;
         for change in changes {
             self.graph.apply(change);
             self.deleted.extend(change.deleted().map(|resource| (resource.id, resource.clone())));
-            if !self.stale.everybody {
-                self.note(change);
+            if !self.tracker.stale.everybody {
+                self.tracker.note(&self.graph, change);
             }
         }
         Ok(())
@@ -101,23 +105,25 @@ impl Period {
 
     /// The period includes `until`.
     pub fn finish(mut self, until: Timestamp) -> Result<Findings> {
-        self.advance_to(until)?;
-        self.settle()?;
-        Ok(Findings { spans: self.spans, graph: self.graph, deleted: self.deleted })
+        self.tracker.advance_to(&self.graph, until)?;
+        self.tracker.settle(&self.graph)?;
+        Ok(Findings { spans: self.tracker.spans, graph: self.graph, deleted: self.deleted })
     }
+}
 
+impl Tracker {
     /// It leaves what expires at that very time to be settled with the changes of that time.
-    fn advance_to(&mut self, at: Timestamp) -> Result<()> {
+    fn advance_to(&mut self, graph: &Graph, at: Timestamp) -> Result<()> {
         while self.now < at {
-            self.settle()?;
+            self.settle(graph)?;
             self.now = self.expiries.keys().next().map_or(at, |&next| next.min(at));
             self.stale = self.expiries.remove(&self.now).unwrap_or_default();
         }
         Ok(())
     }
 
-    fn note(&mut self, change: &Change) {
-        let Period { graph, scopes, stale, .. } = self;
+    fn note(&mut self, graph: &Graph, change: &Change) {
+        let Tracker { scopes, stale, .. } = self;
         match change {
             Change::Settings { before, after } => stale.everybody |= before.shares_need_role != after.shares_need_role,
             Change::Type { .. } => stale.everybody = true,
@@ -146,19 +152,19 @@ impl Period {
     }
 
     /// Works out the paths of whoever is stale, as of `now`.
-    fn settle(&mut self) -> Result<()> {
+    fn settle(&mut self, graph: &Graph) -> Result<()> {
         let Concerned { everybody, holders } = std::mem::take(&mut self.stale);
         if !everybody && holders.is_empty() {
             return Ok(());
         }
-        let graph = self.graph.clone();
+
         let now = self.now;
-        let target = Target::stored(&graph, self.resource);
+        let target = Target::stored(graph, self.resource);
         let is_asked =
             |action: &&Action| action.name != names::CREATE && self.action.as_ref().is_none_or(|it| *it == action.name);
         let actions: Vec<&Action> = target.iter().flat_map(|it| &it.resource_type.actions).filter(is_asked).collect();
         let users: BTreeSet<Id> = if everybody {
-            self.survey(target.as_ref());
+            self.survey(graph, target.as_ref());
             let candidates = target.iter().flat_map(|target| {
                 actions.iter().flat_map(|action| graph.candidates_for(&action.name, target, now)).map(|user| user.id)
             });
@@ -173,7 +179,7 @@ impl Period {
                     "Too much changed in this period. Ask about a shorter one, or about one action.",
                 ));
             }
-            let access = Access::new(&graph, user, now);
+            let access = Access::new(graph, user, now);
             let paths = target.as_ref().map(|target| self.paths(&access, &actions, target)).unwrap_or_default();
             self.record(user, paths);
         }
@@ -181,11 +187,11 @@ impl Period {
     }
 
     /// Notes where the resource lies now, and when each of its loans ends.
-    fn survey(&mut self, target: Option<&Target>) {
-        self.scopes = [self.resource, self.graph.organization()].into_iter().collect();
+    fn survey(&mut self, graph: &Graph, target: Option<&Target>) {
+        self.scopes = [self.resource, graph.organization()].into_iter().collect();
         let Some(target) = target else { return };
         self.scopes.extend(target.lineage().chain(target.home).chain(target.placement));
-        let is_workspace = |id: Id| self.graph.get(id).is_some_and(|it| it.is(names::WORKSPACE));
+        let is_workspace = |id: Id| graph.get(id).is_some_and(|it| it.is(names::WORKSPACE));
         for loan in target.all_shares().filter(|it| it.share.expires.is_live(self.now) && is_workspace(it.holder)) {
             self.scopes.insert(loan.holder);
             // A role that lets a share count can rest on it, and the share's path does not show that.

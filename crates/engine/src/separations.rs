@@ -23,10 +23,12 @@ impl Conflict<'_> {
         self.held[0].until.min(self.held[1].until)
     }
 
-    /// Whether the other is of the same roles in the same scopes, and lasts as long.
+    /// Whether the other is of the same roles, each in the same scope or in the whole organization, and lasts as long.
     pub fn is_within(&self, other: &Conflict) -> bool {
-        let places = |conflict: &Conflict| conflict.held.map(|held| (held.role.id, held.scope));
-        places(self) == places(other) && self.until() <= other.until()
+        let is_covered = |(own, wider): (&HeldRole, &HeldRole)| {
+            own.role.id == wider.role.id && [own.scope, Scope::Organization].contains(&wider.scope)
+        };
+        self.held.iter().zip(&other.held).all(is_covered) && self.until() <= other.until()
     }
 }
 

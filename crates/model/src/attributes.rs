@@ -15,7 +15,27 @@ pub const MANAGER: &str = "manager";
 
 /// Sorted by name. Most resources have none, which takes one word.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Attributes(Option<Arc<Vec<(String, Value)>>>);
+pub struct Attributes(Option<Arc<Entries>>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Entries {
+    sorted: Vec<(String, Value)>,
+    /// The [`TextMark`] of every text among the values.
+    marks: u64,
+}
+
+/// One bit of 64, by a text in lower case. With it, a search of 100,000 users reads the values of only a few.
+#[derive(Clone, Copy)]
+pub struct TextMark(u64);
+
+impl TextMark {
+    pub fn of(text: &str) -> TextMark {
+        // Other letters can have two lower cases, as sigma does.
+        let letters = text.chars().flat_map(char::to_lowercase).filter(char::is_ascii);
+        let hash = letters.fold(0_u64, |hash, letter| hash.wrapping_mul(31).wrapping_add(letter.into()));
+        TextMark(1 << (hash % u64::from(u64::BITS)))
+    }
+}
 
 /// What is `None` is removed, and what is left out stays.
 pub type AttributeEdits = BTreeMap<String, Option<Value>>;
@@ -34,7 +54,13 @@ impl Attributes {
 
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.0.as_ref().map_or(&[][..], |entries| entries).iter().map(|(name, value)| (name.as_str(), value))
+        self.0.as_ref().map_or(&[][..], |entries| &entries.sorted).iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// False only if no value is or holds that text, in any letter case.
+    #[inline]
+    pub fn could_have(&self, TextMark(mark): TextMark) -> bool {
+        self.0.as_ref().is_some_and(|entries| entries.marks & mark != 0)
     }
 
     pub fn with(&self, edits: &AttributeEdits) -> Attributes {
@@ -54,7 +80,9 @@ impl Attributes {
 impl FromIterator<(String, Value)> for Attributes {
     fn from_iter<I: IntoIterator<Item = (String, Value)>>(entries: I) -> Attributes {
         let sorted: BTreeMap<String, Value> = entries.into_iter().collect();
-        Attributes((!sorted.is_empty()).then(|| Arc::new(sorted.into_iter().collect())))
+        let texts = sorted.values().flat_map(Value::items).filter_map(Value::text);
+        let marks = texts.fold(0, |marks, text| marks | TextMark::of(text).0);
+        Attributes((!sorted.is_empty()).then(|| Arc::new(Entries { sorted: sorted.into_iter().collect(), marks })))
     }
 }
 

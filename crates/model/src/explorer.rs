@@ -113,7 +113,7 @@ pub struct Giving {
 pub struct ApprovedRequest {
     pub id: String,
     pub asked_at: Timestamp,
-    /// For another user's request, it takes `read_audit`.
+    /// For another user's request, only if you could read it in the history.
     pub reason: Option<String>,
 }
 

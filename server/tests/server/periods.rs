@@ -7,10 +7,13 @@ use serde_json::{Value, json};
 use crate::program::installation;
 
 const COMPANY: &str = r#"
-roles.Auditor.permissions = [{ type = "*", actions = ["view", "read_audit", "check_access"], reach = "all" }]
+roles.Auditor.permissions = [
+  { type = "organization", actions = ["read_audit", "check_access"], reach = "all" },
+  { type = "environment", actions = ["view"], reach = "all" },
+]
 workgroups.on-call = {}
 workgroups.operators = { members = ["workgroup:on-call"], roles = [{ role = "Environment Administrator", in = "environment:production" }] }
-users = { kim.roles = ["API User"], lee = {}, auditor.roles = ["Auditor", "API User"] }
+users = { kim.roles = ["API User"], lee.name = "Lee Sample", auditor.roles = ["Auditor", "API User"] }
 resources."environment:production" = {}
 "#;
 
@@ -65,14 +68,16 @@ async fn a_period_tells_who_administered_an_environment_and_who_approved_it() {
     assert_eq!(admin.read("audit").await["whole"], true);
 
     let audited = admin.as_user("auditor").await.read(&format!("reach?{question}")).await;
-    assert_eq!(row(&audited, "kim").unwrap()["spans"][0]["steps"][1]["given"]["request"]["id"], request);
+    let approved = &row(&audited, "kim").unwrap()["spans"][0]["steps"][1]["given"]["request"];
+    assert_eq!((&approved["id"], &approved["reason"]), (&request, &Value::Null));
+    assert!(row(&audited, "lee").is_some() && !audited.to_string().contains("Lee Sample"), "{audited}");
     assert_eq!(kim.get(&format!("/api/v1/reach?{question}")).await.status, 403);
 }
 
 #[tokio::test]
 async fn a_period_can_start_before_everything_and_name_what_is_gone() {
-    let logins: Vec<String> = (0..600).map(|index| format!("'user:u{index}'")).collect();
-    let users: String = (0..600).map(|index| format!("users.u{index} = {{}}\n")).collect();
+    let logins: Vec<String> = (0..10_050).map(|index| format!("'user:u{index}'")).collect();
+    let users: String = (0..10_050).map(|index| format!("users.u{index} = {{}}\n")).collect();
     let crowd = format!(
         "workgroups.crowd.members = [{}]\nresources.'application:cart'.shares.'workgroup:crowd' = 'view'",
         logins.join(",")
@@ -83,7 +88,8 @@ async fn a_period_can_start_before_everything_and_name_what_is_gone() {
 
     let question = format!("resource=application:cart&from=2001-01-01T00:00:00Z&until={until}");
     let table = admin.get(&format!("/api/v1/reach.csv?{question}")).await.text;
-    assert_eq!(table.lines().filter(|line| line.contains("workgroup:crowd: Given ")).count(), 600, "{table}");
+    assert_eq!(table.lines().filter(|line| line.contains("workgroup:crowd: Given ")).count(), 10_050);
+    assert_eq!(admin.read("reach?resource=application:cart&from=2001-01-01T00:00:00Z").await["total"], 10_051);
     for (wrong, cause) in [
         (format!("{question}&action=veiw"), "view"),
         (format!("{question}&user=admin"), "neither `user`"),

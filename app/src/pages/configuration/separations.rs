@@ -150,7 +150,7 @@ fn dialog(console: Console, original: NamedSeparation, present: Present) -> AnyV
             <fieldset class="section">
                 <legend>"Exceptions"</legend>
                 <p class="note">"Somebody who may be given two of them for a time."</p>
-                <Picker id=form.id("exception") label="Except a user…" type_names=vec![names::USER] on_pick=except />
+                <Picker id=form.id("exception") label="Except a user" type_names=vec![names::USER] on_pick=except />
                 <ul class="exceptions" hidden=move || exceptions.read().is_empty()>
                     <For
                         each=move || exceptions.get()

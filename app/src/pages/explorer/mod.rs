@@ -73,7 +73,7 @@ pub fn ExplorerPage() -> impl IntoView {
                 (values::form(address, &explanation.reads), decision::view(&it, explanation)).into_any()
             }
             Ok(Outcome::Surveyed(page)) => surveys::view(address, &it, page),
-            Ok(Outcome::Replayed(during, page)) => periods::view(address, during, page, viewer.manages_access),
+            Ok(Outcome::Replayed(during, page)) => periods::view(address, during, page),
             Err(error) => alert(error.message),
         };
         view! {

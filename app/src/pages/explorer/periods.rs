@@ -14,14 +14,14 @@ use crate::ui::{Address, INNER_LIST, Icon, empty, mentioned, nothing_matches, pa
 /// Of one user. The CSV has them all.
 const SPANS_SHOWN: usize = 20;
 
-pub fn view(address: Address, during: During, page: Page<Reached>, knows_deleted: bool) -> AnyView {
+pub fn view(address: Address, during: During, page: Page<Reached>) -> AnyView {
     let During { resource, action, from, until } = during;
     if page.total == 0 && !address.get(INNER_LIST.search).is_empty() {
         return nothing_matches();
     }
     let end = until.map_or_else(|| "now".into(), Prose::from);
-    let omission = (!knows_deleted).then_some(" Users who have since been deleted are shown only to administrators.");
-    let summary = prose![Prose::counted(page.total, "user", "users"), " from ", from, " until ", end, ".", omission];
+
+    let summary = prose![Prose::counted(page.total, "user", "users"), " from ", from, " until ", end, "."];
     let parameters = [
         (RESOURCE, Some(resource)),
         (ACTION, action),

@@ -8,15 +8,6 @@ use grantbook_model::{
 use super::{Draft, Step};
 use crate::{Conflict, Scope, holdings::Holdings, text};
 
-/// With its names and reasons as they are stored.
-pub(super) fn checked(edits: &SeparationEdits) -> Result<SeparationEdits> {
-    let check = |(name, separation): (&String, &Option<Separation>)| {
-        let name = text::key(names::ROLE, name).map_err(|error| error.at(Field::Name))?;
-        Ok((name, separation.as_ref().map(checked_one).transpose()?))
-    };
-    edits.iter().map(check).collect()
-}
-
 fn checked_one(Separation { roles, exceptions }: &Separation) -> Result<Separation> {
     if !(2..=limits::SEPARATED_ROLES).contains(&roles.len()) {
         return Err(Error::invalid(format!("A separation keeps 2 to {} roles apart.", limits::SEPARATED_ROLES)));
@@ -35,6 +26,21 @@ impl Draft<'_> {
     /// For restoring an administrator, which nothing may stand in the way of, and for trying the other guards.
     pub fn ignore_separations(&mut self) {
         self.ignores_separations = true;
+    }
+
+    /// As they are to be stored. Nobody can name a deleted user, so their exceptions stay until they end, for an undo.
+    pub(super) fn checked_separations(&self, edits: &SeparationEdits) -> Result<SeparationEdits> {
+        let check = |(name, separation): (&String, &Option<Separation>)| {
+            let name = text::key(names::ROLE, name).map_err(|error| error.at(Field::Name))?;
+            let mut wanted = separation.as_ref().map(checked_one).transpose()?;
+            if let Some((wanted, present)) = wanted.as_mut().zip(self.graph.settings().separations.get(&name)) {
+                let is_kept =
+                    |&(user, _): &(Id, Exception)| self.graph.get(user).is_none() && present.excepts(user, self.now);
+                wanted.exceptions.extend(present.exceptions.clone().into_iter().filter(is_kept));
+            }
+            Ok((name, wanted))
+        };
+        edits.iter().map(check).collect()
     }
 
     /// It is judged once the draft is whole, as a role can come or go in the same write.
@@ -99,7 +105,9 @@ impl Draft<'_> {
         }
         // A person is in Everyone.
         let Change::Resource { before, after: Some(after) } = change else { return None };
-        (after.is_person() && !before.as_ref().is_some_and(|before| before.is_person())).then_some(after.id)
+        let becomes_person = after.is_person() && !before.as_ref().is_some_and(|before| before.is_person());
+        let everyone = Holdings::of(&self.graph, self.graph.everyone().filter(|_| becomes_person)?, self.now);
+        everyone.roles.iter().any(|held| self.graph.separation_of(held.role).is_some()).then_some(after.id)
     }
 
     fn new_conflict_of(&self, user: Id) -> Option<Conflict<'_>> {
@@ -121,7 +129,7 @@ impl Draft<'_> {
         let advice = match self.may_in_organization(names::MANAGE_ACCESS) {
             true => format!(
                 "This would give {} both “{one}” and “{other}”, which the separation “{name}” forbids. \
-                 Take one away, or add an exception in the settings.",
+                 Take one away or, in the settings, add an exception or change the separation.",
                 user.phrase()
             ),
             false => {

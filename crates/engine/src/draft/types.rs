@@ -4,13 +4,13 @@ use grantbook_model::{
     Change, Error, ErrorKind, Field, Permission, Resource, ResourceType, Result, SettingsEdit, limits, names,
 };
 
-use super::{Draft, separations};
+use super::Draft;
 use crate::{built_in, return_url, text};
 
 impl Draft<'_> {
     pub fn configure(&mut self, edit: &SettingsEdit) -> Result<()> {
         self.authorize(|actor| actor.configure())?;
-        let edit = SettingsEdit { separations: separations::checked(&edit.separations)?, ..edit.clone() };
+        let edit = SettingsEdit { separations: self.checked_separations(&edit.separations)?, ..edit.clone() };
         let after = self.graph.settings().with(&edit);
         return_url::check_list(&after.return_urls).map_err(|error| error.at(Field::ReturnUrls))?;
         if after.share_with.is_empty() {

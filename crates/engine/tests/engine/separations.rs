@@ -70,6 +70,8 @@ fn what_a_rule_brings_or_was_there_before_is_reported_and_can_only_shrink() {
     world
         .apply("admin", "users.lee.roles = ['Reader', { role = 'Maker', expires = 2039-01-01T00:00:00Z }]", false)
         .unwrap();
+    let narrowed = "users.lee.roles = [{ role = 'Reader', in = 'workspace:pay' }, { role = 'Maker', expires = 2039-01-01T00:00:00Z }]";
+    world.apply("admin", narrowed, false).unwrap();
     world.apply("admin", "workgroups.other.members = ['user:lee', 'user:kim']", false).unwrap();
 }
 
@@ -96,6 +98,12 @@ fn an_exception_lets_it_through_until_it_ends_and_survives_export_and_undo() {
     let reversal = Reversal::of(&world.changes_of("admin", &replacing));
     world.draft("admin", |draft| draft.undo(&reversal)).unwrap();
     assert_eq!(*world.graph.settings(), before);
+
+    let deletion = Reversal::of(&world.changes_of("admin", &Operation::Delete { id: world.id("kim"), heir: None }));
+    let roles = before.separations["payments"].roles.clone();
+    let separations = [("payments".into(), Some(Separation { roles, ..Separation::default() }))].into();
+    world.perform("admin", &[Operation::Configure(SettingsEdit { separations, ..SettingsEdit::default() })]).unwrap();
+    world.draft("admin", |draft| draft.undo(&deletion)).unwrap();
 
     world.apply("admin", "users.admin = {}", true).unwrap();
     assert!(world.graph.settings().separations.is_empty());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use grantbook_model::{Change, Id, Resource, Result};
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, Select, sea_query::Expr};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, QueryOrder, Select, sea_query::Expr};
 
 use super::{database::Stored, entities::former_names, save};
 
@@ -65,4 +65,24 @@ impl FormerNames {
 
 fn rows(organization: Id) -> Select<former_names::Entity> {
     former_names::Entity::find().filter(former_names::Column::OrganizationId.eq(organization.get()))
+}
+
+/// The last revision that deleted something with this key.
+pub async fn last_deletion(
+    from: &impl ConnectionTrait,
+    organization: Id,
+    type_name: &str,
+    key: &str,
+) -> Result<Option<i64>> {
+    // Postgres would refuse it, and no name has one.
+    if type_name.contains('\0') || key.contains('\0') {
+        return Ok(None);
+    }
+    let deletions = former_names::Entity::find()
+        .filter(former_names::Column::OrganizationId.eq(organization.get()))
+        .filter(former_names::Column::TypeName.eq(type_name))
+        .filter(former_names::Column::Key.eq(key))
+        .filter(former_names::Column::IsDeleted.eq(true))
+        .order_by_desc(former_names::Column::Revision);
+    Ok(deletions.one(from).await.stored()?.map(|row| row.revision))
 }

@@ -91,13 +91,21 @@ async fn set(call: &Call, separation: Option<model::Separation>) -> Result<Calle
 
 async fn define(call: Call, _: NoQuery, Sent(edit): Sent<SeparationEdit>) -> Result<Tagged<Separation>, Problem> {
     let name = call.segment("separation");
-    let mut wanted = model::Separation::from(&find(&call.caller, name)?.unwrap_or_default());
+    let present = find(&call.caller, name)?.unwrap_or_default();
+    let mut wanted = model::Separation::from(&present);
+    // What it names already can be sent back, even by somebody who may not view that.
+    let resolve = |type_name: &str, key: &str| {
+        let mut named = present.roles.iter().chain(present.exceptions.iter().map(|(user, _)| user));
+        named
+            .find(|it| it.is(type_name) && it.key == key)
+            .map_or_else(|| call.caller.resolve(type_name, key), |it| Ok(it.id))
+    };
     if let Some(roles) = edit.roles.0 {
-        wanted.roles = roles.iter().map(|role| call.caller.resolve(names::ROLE, role)).collect::<Result<_>>()?;
+        wanted.roles = roles.iter().map(|role| resolve(names::ROLE, role)).collect::<Result<_>>()?;
     }
     if let Some(exceptions) = edit.exceptions.0 {
         let exception = |(login, Object(SeparationException { reason, expires })): (String, _)| {
-            Ok((call.caller.resolve(names::USER, &login)?, model::Exception { reason, until: expires }))
+            Ok((resolve(names::USER, &login)?, model::Exception { reason, until: expires }))
         };
         wanted.exceptions = exceptions.into_iter().map(exception).collect::<Result<_>>()?;
     }

@@ -1,6 +1,6 @@
 //! Who gave each step of a path, and when, from the history.
 
-use std::collections::{BTreeMap, BTreeSet, btree_map::Entry};
+use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_engine::Access;
 use grantbook_model::{
@@ -8,11 +8,12 @@ use grantbook_model::{
     explorer::{ApprovedRequest, Giving, Mention},
     names,
 };
-use sea_orm::{ConnectionTrait, DatabaseTransaction, EntityTrait, TransactionTrait};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, TransactionTrait};
 use time::OffsetDateTime;
 
 use crate::{
     core::caller::Caller,
+    runtime::heavy_if,
     store::{
         database::{Stored, internal, sql},
         entities::history,
@@ -21,14 +22,18 @@ use crate::{
     },
 };
 
-/// For one explanation. The steps that they do not account for are told without a giver.
-const ENTRIES_READ: usize = 100;
 /// For more, reading the whole history is quicker than asking its index about each.
-const GRANTS_LOOKED_UP: usize = 500;
-/// Few enough that each can have several of the entries that are read.
-const GRANTS_AT_ONCE: usize = 10;
-const ABOUT_BOTH: &str =
-    "SELECT position FROM history WHERE subject_ids @> $2 AND organization_id + 0 = $1 AND recorded_at <= $3";
+const GRANTS_LOOKED_UP: usize = 10_000;
+const ENTRIES_AT_ONCE: usize = 100;
+/// The offset keeps Postgres to the index on the subjects.
+const ABOUT_BOTH: &str = "
+    SELECT pair.number, entry.position, entry.recorded_at
+    FROM unnest($2::bigint[], $3::bigint[]) WITH ORDINALITY AS pair (one, other, number),
+    LATERAL (SELECT position, recorded_at FROM history
+             WHERE subject_ids @> ARRAY[pair.one, pair.other] AND organization_id + 0 = $1 OFFSET 0) AS entry";
+
+/// A grant, as it was at that time.
+pub(super) type Asked = (Timestamp, Grant);
 
 /// An entry of the history, and the grants that it made or changed.
 struct Read {
@@ -45,60 +50,66 @@ fn parties(grant: Grant) -> [Id; 2] {
 }
 
 impl Caller {
-    /// The last change, up to that time, to each of the grants.
-    pub(super) async fn givers(&self, grants: Vec<Grant>, until: Timestamp) -> Result<BTreeMap<Grant, Giving>> {
+    /// The last change to each grant, up to its time. Those that `most_entries` do not account for are left out.
+    pub(super) async fn givers(&self, asked: &BTreeSet<Asked>, most_entries: usize) -> Result<BTreeMap<Asked, Giving>> {
+        if asked.len() > GRANTS_LOOKED_UP && most_entries == usize::MAX {
+            return self.givers_by_reading_all(asked).await;
+        }
+        let mut searches = self.entries_about(asked).await?;
+        let mut entries = BTreeMap::<i64, Read>::new();
+        let mut givers = BTreeMap::new();
+        // Each round tries the newest entry that is left for each grant. The first is mostly the one.
+        while !searches.is_empty() {
+            let next = searches.iter().filter_map(|(_, positions)| positions.last().copied());
+            let unread: BTreeSet<i64> = next.filter(|position| !entries.contains_key(position)).collect();
+            let unread: Vec<i64> = unread.into_iter().take(most_entries - entries.len()).collect();
+            for positions in unread.chunks(ENTRIES_AT_ONCE) {
+                entries.extend(self.read_at(positions).await?);
+            }
+            searches.retain_mut(|((at, grant), positions)| {
+                let Some(read) = positions.pop().and_then(|position| entries.get(&position)) else { return false };
+                let is_found = read.grants.contains(grant);
+                givers.extend(is_found.then(|| ((*at, *grant), read.giving.clone())));
+                !is_found
+            });
+        }
+        Ok(givers)
+    }
+
+    /// For each, the positions of the entries up to its time that name both of its parties, oldest first.
+    async fn entries_about(&self, asked: &BTreeSet<Asked>) -> Result<Vec<(Asked, Vec<i64>)>> {
+        let mut searches: Vec<(Asked, Vec<i64>)> = asked.iter().map(|&asked| (asked, Vec::new())).collect();
+        if searches.is_empty() {
+            return Ok(searches);
+        }
+        let side = |index: usize| asked.iter().map(|&(_, grant)| parties(grant)[index].get()).collect::<Vec<i64>>();
+        let statement = sql(ABOUT_BOTH, [self.organization().get().into(), side(0).into(), side(1).into()]);
         let transaction = self.service.database().begin().await.stored()?;
         // Until a vacuum, Postgres would rather unpack every row's subjects than ask their index.
         transaction.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off").await.stored()?;
-        let mut entries = BTreeMap::new();
-        let mut givers = BTreeMap::new();
-        for grant in grants.into_iter().take(ENTRIES_READ) {
-            let subjects = parties(grant).map(Id::get).to_vec();
-            let values = [self.organization().get().into(), subjects.into(), OffsetDateTime::from(until).into()];
-            let rows = transaction.query_all_raw(sql(ABOUT_BOTH, values)).await.stored()?;
-            let mut positions =
-                rows.iter().map(|row| row.try_get_by_index(0).stored()).collect::<Result<Vec<i64>>>()?;
-            positions.sort_unstable();
-            for position in positions.into_iter().rev() {
-                let is_spent = entries.len() >= ENTRIES_READ;
-                let read = match entries.entry(position) {
-                    Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(_) if is_spent => break,
-                    Entry::Vacant(slot) => slot.insert(self.read_entry(&transaction, position).await?),
-                };
-                if read.grants.contains(&grant) {
-                    givers.insert(grant, read.giving.clone());
-                    break;
-                }
-            }
+        let rows = transaction.query_all_raw(statement).await.stored()?;
+        transaction.commit().await.stored()?;
+        for row in rows {
+            let (number, position, recorded): (i64, i64, OffsetDateTime) = row.try_get_many_by_index().stored()?;
+            let ((until, _), positions) = &mut searches[number as usize - 1];
+            positions.extend((Timestamp::from(recorded) <= *until).then_some(position));
         }
-        transaction.commit().await.stored().map(|()| givers)
+        searches.iter_mut().for_each(|(_, positions)| positions.sort_unstable());
+        Ok(searches)
     }
 
-    /// As [`Caller::givers`], for any number of grants, each up to a time of its own.
-    pub(super) async fn givers_at(
-        &self,
-        asked: &BTreeSet<(Timestamp, Grant)>,
-    ) -> Result<BTreeMap<(Timestamp, Grant), Giving>> {
-        if asked.len() > GRANTS_LOOKED_UP {
-            return self.givers_by_reading_all(asked).await;
-        }
-        let mut found = BTreeMap::new();
-        let asked: Vec<&(Timestamp, Grant)> = asked.iter().collect();
-        for part in
-            asked.chunk_by(|one, next| one.0 == next.0).flat_map(|same| same.chunks(GRANTS_AT_ONCE)).collect::<Vec<_>>()
-        {
-            let at = part[0].0;
-            let givers = self.givers(part.iter().map(|&&(_, grant)| grant).collect(), at).await?;
-            found.extend(givers.into_iter().map(|(grant, giving)| ((at, grant), giving)));
-        }
-        Ok(found)
+    async fn read_at(&self, positions: &[i64]) -> Result<Vec<(i64, Read)>> {
+        let rows = history::Entity::find()
+            .filter(history::Column::OrganizationId.eq(self.organization().get()))
+            .filter(history::Column::Position.is_in(positions.iter().copied()));
+        let rows = rows.all(self.service.database()).await.stored()?;
+        let access = self.access();
+        let read =
+            |row: &history::Model| Ok((row.position, self.read(&access, row, &changes_of(row).unwrap_or_default())?));
+        heavy_if(rows.len() > 1, || rows.iter().map(read).collect())
     }
 
-    async fn givers_by_reading_all(
-        &self,
-        asked: &BTreeSet<(Timestamp, Grant)>,
-    ) -> Result<BTreeMap<(Timestamp, Grant), Giving>> {
+    async fn givers_by_reading_all(&self, asked: &BTreeSet<Asked>) -> Result<BTreeMap<Asked, Giving>> {
         let mut givings: BTreeMap<Grant, Vec<Giving>> = asked.iter().map(|&(_, grant)| (grant, Vec::new())).collect();
         let access = self.access();
         let mut visit = |row: &history::Model, changes: &[Change]| {
@@ -113,26 +124,23 @@ impl Caller {
         {
             return Err(broken(head));
         }
-        let last = |&(at, grant): &(Timestamp, Grant)| {
+        let last = |&(at, grant): &Asked| {
             Some(((at, grant), givings.get(&grant)?.iter().rfind(|giving| giving.at <= at)?.clone()))
         };
         Ok(asked.iter().filter_map(last).collect())
-    }
-
-    async fn read_entry(&self, from: &DatabaseTransaction, position: i64) -> Result<Read> {
-        let row = history::Entity::find_by_id((self.organization().get(), position)).one(from).await.stored()?;
-        let row = row.ok_or_else(|| internal(format!("history entry {position} is gone")))?;
-        self.read(&self.access(), &row, &changes_of(&row).unwrap_or_default())
     }
 
     fn read(&self, access: &Access, row: &history::Model, changes: &[Change]) -> Result<Read> {
         let reads_audit = access.may_in_organization(names::READ_AUDIT);
         let request = changes.iter().find_map(|change| {
             let Change::Approval(approval) = change else { return None };
+            let is_in_sight =
+                access.manages_organization() || change.subjects().into_iter().any(|id| access.may_view(id));
             Some(ApprovedRequest {
                 id: approval.request.to_string(),
                 asked_at: approval.asked_at,
-                reason: (reads_audit || approval.requester == self.user).then(|| approval.reason.clone()),
+                reason: ((reads_audit && is_in_sight) || approval.requester == self.user)
+                    .then(|| approval.reason.clone()),
             })
         });
         let present = row.actor_id.and_then(|id| access.mention(self.graph().get(id.into())?));

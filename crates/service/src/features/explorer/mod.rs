@@ -21,6 +21,9 @@ use crate::{
     store::{history, state::State},
 };
 
+/// For one explanation. The steps that they do not account for are told without a giver.
+const ENTRIES_READ: usize = 100;
+
 /// The organization now or in the past. What the caller may see of it is always judged now.
 pub struct Moment<'c> {
     pub caller: &'c Caller,
@@ -75,14 +78,10 @@ impl Caller {
     pub async fn explain(&self, why: &Why) -> Result<Explanation> {
         let moment = self.moment(why.as_of).await?;
         let Traced { mut explanation, grants } = moment.lens().explain(why)?;
-        let mut wanted: Vec<Grant> = grants.iter().flatten().copied().collect();
-        wanted.sort_unstable();
-        wanted.dedup();
-        if !wanted.is_empty() {
-            let givers = self.givers(wanted, moment.at).await?;
-            for (step, grant) in explanation.paths.iter_mut().flat_map(|path| &mut path.steps).zip(grants) {
-                step.given = grant.and_then(|grant| givers.get(&grant).cloned());
-            }
+        let wanted = grants.iter().flatten().map(|&grant| (moment.at, grant)).collect();
+        let givers = self.givers(&wanted, ENTRIES_READ).await?;
+        for (step, grant) in explanation.paths.iter_mut().flat_map(|path| &mut path.steps).zip(grants) {
+            step.given = grant.and_then(|grant| givers.get(&(moment.at, grant)).cloned());
         }
         Ok(explanation)
     }

@@ -8,7 +8,7 @@ use grantbook_engine::{
 };
 use grantbook_formats::csv;
 use grantbook_model::{
-    Change, Error, Grant, Id, Resource, Result, Timestamp,
+    Change, Error, Id, Resource, Result, Timestamp,
     explorer::{During, Reached, Span, Step, StepKind},
     names,
     policy::unknown,
@@ -16,7 +16,10 @@ use grantbook_model::{
     wording::Worded,
 };
 
-use super::{Lens, resolve};
+use rustc_hash::FxHashMap;
+use sea_orm::ColumnTrait;
+
+use super::{Lens, givers::Asked, resolve};
 use crate::{
     core::{
         caller::Caller,
@@ -24,22 +27,35 @@ use crate::{
         slicing::{Slice, Sliced, position},
     },
     runtime::heavy,
-    store::{entities, history},
+    store::{entities, former_names, history},
 };
 
 struct Answer {
     resource: Id,
     until: Timestamp,
     findings: Findings,
+    /// The users with a span whom the caller may not know of, with nothing but their logins. `check_access` is the right
+    /// to those, and an audit that left out leavers would mislead.
+    strangers: FxHashMap<Id, Resource>,
 }
 
-/// A user whom the caller may know of, and their spans.
 struct Holder<'a> {
     user: &'a Resource,
     spans: Vec<&'a period::Span>,
 }
 
 impl Answer {
+    fn new(caller: &Caller, resource: Id, until: Timestamp, findings: Findings) -> Answer {
+        let lens = Lens::new(caller, &findings.graph, until);
+        let users: BTreeSet<Id> = findings.spans.iter().map(|span| span.user).collect();
+        let stranger = |id: Id| {
+            let user = findings.graph.get(id).or(findings.deleted.get(&id))?;
+            Some((id, Resource { name: String::new(), ..user.clone() }))
+        };
+        let strangers = users.into_iter().filter(|&id| !lens.knows(id)).filter_map(stranger).collect();
+        Answer { resource, until, findings, strangers }
+    }
+
     fn lens<'a>(&'a self, caller: &'a Caller) -> Lens<'a> {
         Lens { deleted: Some(&self.findings.deleted), ..Lens::new(caller, &self.findings.graph, self.until) }
     }
@@ -47,7 +63,8 @@ impl Answer {
     fn holders<'a>(&'a self, lens: &Lens<'a>) -> Vec<Holder<'a>> {
         let mut by_user = BTreeMap::<Id, Vec<&period::Span>>::new();
         self.findings.spans.iter().for_each(|span| by_user.entry(span.user).or_default().push(span));
-        by_user.into_iter().filter_map(|(user, spans)| Some(Holder { user: lens.known(user)?, spans })).collect()
+        let user = |id: Id| self.strangers.get(&id).or_else(|| lens.known(id));
+        by_user.into_iter().filter_map(|(id, spans)| Some(Holder { user: user(id)?, spans })).collect()
     }
 }
 
@@ -107,22 +124,35 @@ impl Caller {
             return Err(history::broken(&last));
         }
         replayed?;
-        Ok(Answer { resource, until, findings: heavy(|| period.finish(until))? })
+        heavy(|| Ok(Answer::new(self, resource, until, period.finish(until)?)))
     }
 
-    /// What has the name today or, failing that, what had it at the start or at the end.
+    /// What has the name today or, failing that, what had it at the start, at the end, or when it was deleted.
     async fn subject_of_period(&self, during: &During, start: &Graph, until: Timestamp) -> Result<Id> {
         let find = |graph: &Graph| {
             let resource = resolve(graph, &during.resource).filter(|it| Lens::new(self, graph, until).knows(it.id))?;
             let actions = graph.resource_type(&resource.type_name)?.actions.iter().map(|action| action.name.clone());
             Some((resource.id, actions.filter(|action| action != names::CREATE).collect::<Vec<_>>()))
         };
-        let (id, mut actions) = match find(self.graph()).or_else(|| find(start)) {
-            Some(found) => found,
-            None => self.state_at(until).await?.and_then(|end| find(&end.graph)).ok_or_else(Error::not_found)?,
-        };
+        let mut found = find(self.graph()).or_else(|| find(start));
+        if found.is_none() {
+            found = self.state_at(until).await?.and_then(|end| find(&end.graph));
+        }
+        if let Some((type_name, key)) = during.resource.split_once(':').filter(|_| found.is_none())
+            && let Some(revision) =
+                former_names::last_deletion(self.service.database(), self.organization(), type_name, key).await?
+        {
+            let earlier = entities::history::Column::Revision.lt(revision);
+            let known = vec![self.state.clone()];
+            let before = history::state_after(self.service.database(), self.organization(), earlier, known).await?;
+            found = before.and_then(|state| find(&state.graph));
+        }
+        let (id, mut actions) = found.ok_or_else(Error::not_found)?;
         actions.extend(find(start).into_iter().flat_map(|(_, earlier)| earlier));
         match during.action.as_ref().filter(|action| !actions.contains(action)) {
+            Some(action) if action == names::CREATE => {
+                Err(Error::invalid("“create” is asked of a type, and not of a resource."))
+            }
             Some(action) => Err(Error::invalid(unknown("action", action, actions.iter().map(String::as_str)))),
             None => Ok(id),
         }
@@ -134,7 +164,7 @@ impl Caller {
             let lens = answer.lens(self);
             holders.iter().map(|holder| lens.period_row(answer.resource, holder, &mut behind)).collect()
         });
-        let givers = self.givers_at(&behind.iter().flatten().copied().collect()).await?;
+        let givers = self.givers(&behind.iter().flatten().copied().collect(), usize::MAX).await?;
         let steps = rows.iter_mut().flat_map(|row| &mut row.spans).flat_map(|span| &mut span.steps);
         for (step, asked) in steps.zip(behind) {
             step.given = asked.and_then(|asked| givers.get(&asked).cloned());
@@ -145,7 +175,7 @@ impl Caller {
 
 impl Lens<'_> {
     /// For each step, it adds to `behind` the grant whose giver may be told, and as of when.
-    fn period_row(&self, resource: Id, holder: &Holder, behind: &mut Vec<Option<(Timestamp, Grant)>>) -> Reached {
+    fn period_row(&self, resource: Id, holder: &Holder, behind: &mut Vec<Option<Asked>>) -> Reached {
         let mut spans = Vec::new();
         for span in &holder.spans {
             let mut steps = Vec::new();
@@ -154,6 +184,7 @@ impl Lens<'_> {
                 behind.push(grant.filter(|_| is_known).map(|grant| (span.from, grant)));
                 steps.push(step);
             }
+            steps[0].item = Some(self.mention(holder.user));
             let actions = span.allowed.iter().map(|allowed| self.worded(allowed)).collect();
             spans.push(Span { from: span.from, until: span.until, actions, steps });
         }

@@ -2,7 +2,9 @@
 
 use grantbook_engine::{Access, Assignment};
 use grantbook_model::{
-    Attributes, Id, Result, Value, names,
+    Attributes, Id, Result, Value,
+    attributes::TextMark,
+    names,
     table::{LOCAL, Seen, TableQuery},
 };
 
@@ -83,14 +85,17 @@ fn attribute_test(filter: &str) -> impl Fn(&Attributes) -> bool {
     let (name, wanted) = filter.split_once('=').map_or((None, filter), |(name, wanted)| (Some(name.trim()), wanted));
     let wanted = wanted.trim().to_lowercase();
     let typed = Value::from_typed(&wanted);
+    let mark = (!wanted.is_empty() && typed.text().is_some()).then(|| TextMark::of(&wanted));
     let is_wanted = move |item: &Value| match item.text() {
         _ if wanted.is_empty() => true,
         Some(text) if text.is_ascii() => text.eq_ignore_ascii_case(&wanted),
         Some(text) => text.to_lowercase() == wanted,
         None => *item == typed,
     };
-    // The value comes first, as its length alone rules out most.
     move |attributes| {
+        if mark.is_some_and(|mark| !attributes.could_have(mark)) {
+            return false;
+        }
         let mut matching = attributes.iter().filter(|(_, value)| value.items().iter().any(&is_wanted));
         matching.any(|(other, _)| name.is_none_or(|name| name.eq_ignore_ascii_case(other)))
     }
