@@ -388,7 +388,7 @@ test("where shares need no role, the role editor and the Overview say that they 
   const finding = admin.page.getByRole("region", { name: "Limits that a share gets round" });
 
   await admin.visit("/overview");
-  await expect(finding).toContainText("can act on it in any environment");
+  await expect(finding).toContainText("can act on it without the limit");
   await expect(finding.getByRole("listitem")).toContainText(["CI Tool", "Middleware Administrator", "QA Tech Lead", "SOA Developer"]);
   await offer.click();
   await expect(admin.effect).toContainText("1 user loses access");
